@@ -1,0 +1,144 @@
+//! Derivations, of failures too. A node is unfolded only when something asks for it, by running
+//! its goal again over the memo table, so a huge derivation costs only what is looked at.
+
+mod expand;
+mod node;
+mod rank;
+mod show;
+mod unfold;
+
+use rustc_hash::FxHashMap;
+
+use crate::graph::Graph;
+use crate::rules::{Calculus, Picture};
+use crate::search::{Goal, Path, Solver};
+use crate::term::Id;
+use crate::workbook::Question;
+pub use node::{Basis, NodeId, Status, View};
+pub(crate) use node::{Node, Step, Subject};
+
+/// Everything that the search found for one query: its trees, and its reduction graph if it has one.
+pub struct Derivation {
+    pub(crate) solver: Solver,
+    pub(crate) question: Question,
+    /// The query as a goal, and what it answered.
+    pub(crate) goal: Goal,
+    pub(crate) answers: Vec<Id>,
+    pub(crate) graph: Graph,
+    /// If the search was stopped: the outermost goals in progress.
+    pub(crate) abandoned: Vec<(Goal, Path)>,
+    nodes: Vec<Node>,
+    shared: FxHashMap<(Subject, View), NodeId>,
+}
+
+/// What a node is, apart from its formulas.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct NodeInfo<'a> {
+    /// Whether its conclusion holds.
+    pub status: Status,
+    /// What it rests on.
+    pub basis: Basis,
+    /// The name of its judgment.
+    pub judgment: &'a str,
+    /// Whether it says that its formula does not hold.
+    pub negated: bool,
+    /// A side condition that readers usually skip.
+    pub routine: bool,
+    /// How it is best drawn, step by step.
+    pub picture: Option<Picture>,
+}
+
+impl Derivation {
+    pub(crate) fn new(solver: Solver, question: Question) -> Self {
+        let goal = solver.goal(question.query.judgment, &question.inputs);
+        let (answers, graph, abandoned, nodes, shared) = Default::default();
+        Self { solver, question, goal, answers, graph, abandoned, nodes, shared }
+    }
+
+    /// The calculus whose rules the nodes cite.
+    pub fn calculus(&self) -> &Calculus {
+        &self.solver.calculus
+    }
+
+    /// The nodes for the query itself: one for each answer, or one for its failure.
+    pub(crate) fn query_nodes(&mut self, view: View) -> Vec<NodeId> {
+        let subjects = match self.abandoned.first() {
+            Some((goal, _)) if *goal == self.goal => vec![Subject::Abandoned(0)],
+            _ if self.answers.is_empty() => vec![Subject::Failed(self.goal)],
+            _ => self.answers.iter().map(|answer| Subject::Proved(self.goal, *answer)).collect(),
+        };
+        subjects.into_iter().map(|subject| self.node_for(subject, view)).collect()
+    }
+
+    /// The trees that answer the query: one for each of its judgments and answers.
+    pub fn roots(&mut self, view: View) -> Vec<NodeId> {
+        let (mut roots, mut seen, calculus) =
+            (Vec::new(), rustc_hash::FxHashSet::default(), self.solver.calculus.clone());
+        for query in self.query_nodes(view) {
+            let step = self.step(query).clone();
+            let Basis::Rule(rule) = step.basis else { continue };
+            let shown = calculus.rule(rule).premises.iter().zip(step.premises);
+            roots.extend(
+                shown
+                    .filter(|(premise, node)| !premise.quiet || self.status(*node) != Status::Holds)
+                    .map(|(_, node)| node),
+            );
+        }
+        if self.abandoned.first().is_some_and(|(goal, _)| *goal != self.goal) {
+            roots.push(self.node_for(Subject::Abandoned(0), view));
+        }
+        roots.extend(self.stuck_node(view));
+        if roots.is_empty() {
+            roots = self.first_steps(view);
+        }
+        roots.retain(|root| seen.insert(*root));
+        roots
+    }
+
+    /// Whether a node's conclusion holds. Unlike [`Derivation::info`], this unfolds nothing.
+    pub fn status(&self, id: NodeId) -> Status {
+        self.node(id).status
+    }
+
+    /// What a node is. For a failed goal, the basis is the rule that best explains the failure.
+    pub fn info(&mut self, id: NodeId) -> NodeInfo<'_> {
+        let basis = self.step(id).basis;
+        let node = self.node(id);
+        let judgment = self.calculus().judgment(node.formula.judgment);
+        let routine = judgment.routine || node.negated;
+        NodeInfo {
+            status: node.status,
+            basis,
+            judgment: &judgment.name,
+            negated: node.negated,
+            routine,
+            picture: judgment.picture,
+        }
+    }
+
+    /// A node's premises. Those of a failure end with the one that failed.
+    pub fn premises(&mut self, id: NodeId) -> &[NodeId] {
+        &self.step(id).premises
+    }
+
+    /// One node for each rule that was tried on this node's goal and failed, in order.
+    pub fn attempts(&mut self, id: NodeId) -> Vec<NodeId> {
+        self.failed_attempts(id).to_vec()
+    }
+
+    /// The rules that gave an answer anywhere in the search, and the paper's rules that they expand to.
+    pub fn rules_used(&self) -> Vec<crate::rules::RuleId> {
+        let mut used: Vec<_> = self.solver.fired().collect();
+        for rule in self.solver.fired() {
+            self.calculus()
+                .rule(rule)
+                .expands
+                .iter()
+                .for_each(|proof| expand::cited(self.calculus(), proof, &mut used));
+        }
+        used.sort();
+        used.dedup();
+        used
+    }
+}

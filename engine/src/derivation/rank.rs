@@ -1,0 +1,82 @@
+//! Chooses, of the rules that failed on a goal, the one whose failure explains the most.
+//!
+//! An attempt scores for each premise that held, and for each rule on the way down that matched
+//! the shapes of two inputs, as when two records have the same label.
+
+use super::{Basis, Derivation, NodeId, Status, Subject};
+use crate::limits::deep;
+
+/// How many failed goals are looked into for one choice. The rest score nothing.
+const GOALS_LOOKED_INTO: usize = 50_000;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Rank {
+    #[default]
+    Unranked,
+    InProgress,
+    Ranked {
+        score: u32,
+        best: Option<NodeId>,
+    },
+}
+
+impl Derivation {
+    pub(super) fn best_attempt(&mut self, id: NodeId) -> Option<NodeId> {
+        self.score(id, &mut { GOALS_LOOKED_INTO });
+        if let Rank::Ranked { best, .. } = self.node(id).rank { best } else { None }
+    }
+
+    /// The attempts that apply to a failed goal with their scores, best first.
+    pub(crate) fn ranked_attempts(&mut self, id: NodeId) -> Vec<(NodeId, u32)> {
+        self.rank_attempts(id, &mut { GOALS_LOOKED_INTO })
+    }
+
+    fn rank_attempts(&mut self, id: NodeId, budget: &mut usize) -> Vec<(NodeId, u32)> {
+        let attempts = self.failed_attempts(id).to_vec();
+        let mut ranked: Vec<_> =
+            attempts.into_iter().filter_map(|attempt| Some((self.attempt_score(attempt, budget)?, attempt))).collect();
+        ranked.sort_by_key(|((is_fallback, score), _)| (*is_fallback, std::cmp::Reverse(*score)));
+        ranked.into_iter().map(|((_, score), attempt)| (attempt, score)).collect()
+    }
+
+    /// Nothing, for a goal that is already being ranked: a cycle explains nothing.
+    fn score(&mut self, id: NodeId, budget: &mut usize) -> Option<u32> {
+        match (self.node(id).rank, self.node(id).subject) {
+            (Rank::InProgress, _) => return None,
+            (Rank::Ranked { score, .. }, _) => return Some(score),
+            (Rank::Unranked, Subject::Failed(_)) if *budget > 0 => *budget -= 1,
+            (Rank::Unranked, Subject::Failed(_)) => return Some(0),
+            (Rank::Unranked, _) => return Some(u32::from(self.step(id).basis != Basis::Condition)),
+        }
+        self.node_mut(id).rank = Rank::InProgress;
+        let best = deep(|| self.rank_attempts(id, budget)).first().copied();
+        let score = best.map_or(0, |(_, score)| score);
+        self.node_mut(id).rank = Rank::Ranked { score, best: best.map(|(attempt, _)| attempt) };
+        Some(score)
+    }
+
+    /// Nothing, for a rule that failed before it committed: it was not the rule for this goal.
+    fn attempt_score(&mut self, attempt: NodeId, budget: &mut usize) -> Option<(bool, u32)> {
+        let (step, calculus) = (self.step(attempt).clone(), self.solver.calculus.clone());
+        let Basis::Rule(rule) = step.basis else { return None };
+        let (held, failed): (Vec<NodeId>, Vec<NodeId>) =
+            step.premises.iter().partition(|premise| self.status(**premise) == Status::Holds);
+        let rule = calculus.rule(rule);
+        // A congruence's rules all commit at their ends, which says nothing about which applies.
+        let only_orders = |needed| calculus.judgment(rule.judgment()).congruent && needed == rule.premises.len();
+        if rule.commits_after.is_some_and(|needed| held.len() < needed && !only_orders(needed)) {
+            return None;
+        }
+        let is_substantial = |premise: &&NodeId| {
+            let node = self.node(**premise);
+            matches!(node.subject, Subject::Proved(..)) && !calculus.judgment(node.formula.judgment).routine
+        };
+        let shapes = calculus
+            .judgment(rule.judgment())
+            .subjects()
+            .filter(|place| calculus.store.arity(rule.conclusion.formula.places[*place]) > 0);
+        let own = held.iter().filter(is_substantial).count() as u32 + u32::from(shapes.count() >= 2);
+        let below = failed.first().map_or(Some(0), |failed| self.score(*failed, budget))?;
+        Some((rule.fallback, own.saturating_add(below)))
+    }
+}

@@ -1,0 +1,130 @@
+//! A node's formulas as text.
+
+use super::{Basis, Derivation, NodeId, Subject};
+use crate::rules::{Kind, Role};
+use crate::syntax::{Mark, Printer, Style, Text, print_term};
+use crate::term::{Id, sort};
+
+impl Derivation {
+    pub(crate) fn fold(&mut self, term: Id, style: Style) -> Id {
+        let solver = &mut self.solver;
+        self.question.spelling.fold(term, style, &mut solver.store, &solver.calculus.abbreviations)
+    }
+
+    pub(crate) fn print(&mut self, term: Id, style: Style) -> Text {
+        let folded = self.fold(term, style);
+        print_term(&self.solver.store, folded, style)
+    }
+
+    /// What a node concludes. An output that is not known is `?`.
+    pub fn conclusion(&mut self, id: NodeId, style: Style) -> Text {
+        self.print_formula(id, style, &[], &[])
+    }
+
+    /// A conclusion with the metavariables of `owner`'s rule marked. `owner` is the node itself if
+    /// `premise` is `None`, and otherwise has the node as that premise.
+    pub fn marked_conclusion(&mut self, owner: NodeId, premise: Option<usize>, style: Style) -> Text {
+        let (step, calculus) = (self.step(owner).clone(), self.solver.calculus.clone());
+        let id = premise.and_then(|index| step.premises.get(index).copied()).unwrap_or(owner);
+        let Basis::Rule(rule) = step.basis else { return self.conclusion(id, style) };
+        let rule = calculus.rule(rule);
+        let written = premise.and_then(|index| rule.premises.get(index)).unwrap_or(&rule.conclusion);
+        let pattern = self.viewed(written.formula.clone(), self.node(id).view);
+        let fits = pattern.judgment == self.node(id).formula.judgment;
+        self.print_formula(id, style, if fits { &pattern.places } else { &[] }, &calculus.marks(rule))
+    }
+
+    fn print_formula(&mut self, id: NodeId, style: Style, patterns: &[Id], marks: &[(Id, Mark)]) -> Text {
+        let (mut formula, negated) = (self.node(id).formula.clone(), self.node(id).negated);
+        let briefly = !self.has_local_context(id);
+        formula.places.iter_mut().for_each(|place| *place = self.fold(*place, style));
+        let notation = self.calculus().judgment(formula.judgment).notation(briefly);
+        Printer::new(&self.solver.store, style, marks).formula(
+            if negated { "not " } else { "" },
+            notation,
+            &formula.places,
+            patterns,
+        )
+    }
+
+    fn has_local_context(&self, id: NodeId) -> bool {
+        let formula = &self.node(id).formula;
+        let context = self.calculus().judgment(formula.judgment).context().map(|place| formula.places[place]);
+        context.is_some_and(|context| context != self.solver.context && self.solver.store.size(context) > 1)
+    }
+
+    /// The metavariables of a node's rule that it binds: each one's name, marked, and its term.
+    pub fn bindings(&mut self, id: NodeId, style: Style) -> Vec<(Text, Text)> {
+        let (step, calculus) = (self.step(id).clone(), self.solver.calculus.clone());
+        let Basis::Rule(rule) = step.basis else { return Vec::new() };
+        let marks = calculus.marks(calculus.rule(rule));
+        let bound = marks.iter().filter_map(|(meta, _)| Some((*meta, step.bindings.get(*meta)?)));
+        let name = |meta| Printer::new(&calculus.store, Style::new(style.charset), &marks).term(meta, meta);
+        bound.map(|(meta, term)| (name(meta), self.print(term, style))).collect()
+    }
+
+    /// A node's inputs, its context aside.
+    pub fn inputs(&mut self, id: NodeId, style: Style) -> Vec<Text> {
+        self.subjects(id).into_iter().map(|term| self.print(term, style)).collect()
+    }
+
+    /// A node's outputs, if it holds.
+    pub fn outputs(&mut self, id: NodeId, style: Style) -> Vec<Text> {
+        self.results(id).into_iter().map(|term| self.print(term, style)).collect()
+    }
+
+    pub(crate) fn subjects(&self, id: NodeId) -> Vec<Id> {
+        let formula = &self.node(id).formula;
+        self.calculus().judgment(formula.judgment).subjects().map(|place| formula.places[place]).collect()
+    }
+
+    pub(crate) fn results(&self, id: NodeId) -> Vec<Id> {
+        let formula = &self.node(id).formula;
+        let outputs = self.calculus().judgment(formula.judgment).outputs().map(|place| formula.places[place]);
+        outputs.filter(|term| *term != Id::NONE).collect()
+    }
+
+    /// A statement that asks this node alone, if it needs no local context.
+    pub fn query(&mut self, id: NodeId) -> Option<String> {
+        let (calculus, node) = (self.solver.calculus.clone(), self.node(id));
+        let is_attempt = node.step.as_ref().is_some_and(|step| matches!(step.basis, Basis::Rule(_)));
+        let goal = match node.subject {
+            Subject::Proved(goal, _) | Subject::Failed(goal) => goal,
+            Subject::Abandoned(index) => self.abandoned[index].0,
+            Subject::Given if is_attempt && self.is_its_own_goal(id) => self.goal_of(&node.formula),
+            Subject::Given => return None,
+        };
+        if self.has_local_context(id) {
+            return None;
+        }
+        let judgment = calculus.judgment(goal.judgment);
+        let inputs = judgment.inputs().zip(goal.inputs).filter(|(place, _)| Some(*place) != judgment.context());
+        let inputs: Vec<Id> = inputs.map(|(_, input)| input).collect();
+        let store = &self.solver.store;
+        let form = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find_map(|query| {
+            let notation = &calculus.judgment(query.judgment).notations[0];
+            let fits = |((_, sort), input): ((usize, _), &Id)| {
+                store.signature.is_within(store.sort(*input), sort) && sort != sort::ANY
+            };
+            (notation.holes().count() == inputs.len() && notation.holes().zip(&inputs).all(fits)).then_some(notation)
+        })?;
+        let style = Style::portable();
+        let inputs: Vec<Id> = inputs.into_iter().map(|input| self.fold(input, style)).collect();
+        Some(
+            Printer::new(&self.solver.store, style, &[])
+                .formula(&format!("{} ", judgment.name), form, &inputs, &[])
+                .string,
+        )
+    }
+
+    /// Whether asking the node's formula asks what the node says. A formula that stands for
+    /// another judgment's, with an output given, does not.
+    fn is_its_own_goal(&self, id: NodeId) -> bool {
+        let (node, calculus) = (self.node(id), self.calculus());
+        let Some(Basis::Rule(rule)) = node.step.as_ref().map(|step| step.basis) else { return false };
+        let rule = calculus.rule(rule);
+        rule.judgment() == node.formula.judgment
+            && rule.role != Role::Declarative
+            && calculus.judgment(rule.judgment()).kind == Kind::Defined
+    }
+}

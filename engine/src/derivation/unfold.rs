@@ -1,0 +1,162 @@
+//! Turns one way through a rule into a node's premises.
+
+use super::{Basis, Derivation, NodeId, Status, Step, Subject, View};
+use crate::limits::deep;
+use crate::rules::{Bindings, Code, Formula, Role};
+use crate::search::{Attempt, Goal, Path};
+use crate::term::Id;
+
+impl Derivation {
+    pub(crate) fn step(&mut self, id: NodeId) -> &Step {
+        let step = match self.node_mut(id).step.take() {
+            Some(step) => step,
+            None => self.unfold(id),
+        };
+        self.node_mut(id).step.insert(step)
+    }
+
+    fn unfold(&mut self, id: NodeId) -> Step {
+        let (subject, view) = (self.node(id).subject, self.node(id).view);
+        let unfolded = match subject {
+            Subject::Proved(goal, answer) => {
+                let success = self.retry(goal, Some(answer)).pop().filter(|attempt| attempt.succeeded);
+                success.map(|attempt| self.step_along(&attempt.path, view, None)).map(|step| self.as_in_paper(id, step))
+            }
+            Subject::Failed(_) => {
+                let best = self.best_attempt(id).map(|best| self.step(best).clone());
+                Some(best.map_or(Step::bare(Basis::NoRule, Vec::new()), |step| self.as_in_paper(id, step)))
+            }
+            Subject::Abandoned(index) => Some(self.step_along(&self.abandoned[index].1.clone(), view, Some(index + 1))),
+            Subject::Given => None,
+        };
+        unfolded.unwrap_or(Step::bare(Basis::Unexplored, Vec::new()))
+    }
+
+    /// The paper's step for one that the search took. A step that concludes its own premise, as a
+    /// subsumption to the same type does, is left out.
+    fn as_in_paper(&mut self, id: NodeId, step: Step) -> Step {
+        let Basis::Rule(rule) = step.basis else { return step };
+        let role = self.calculus().rule(rule).role;
+        if self.node(id).view == View::Search || role == Role::Generated {
+            return step;
+        }
+        let formula = self.node(id).formula.clone();
+        let is_alike = |premise: &NodeId| {
+            self.status(*premise) == self.status(id) && (self.status(id) == Status::Holds || role == Role::Algorithmic)
+        };
+        let alike: Vec<NodeId> = step.premises.iter().copied().filter(is_alike).collect();
+        let same = match self.restated(&formula, &alike) {
+            None if role == Role::Algorithmic && self.status(id) == Status::Holds => {
+                self.expansion(rule, formula, &step.premises)
+            }
+            restated => restated,
+        };
+        same.map_or(step, |same| deep(|| self.step(same).clone()))
+    }
+
+    pub(super) fn restated(&mut self, formula: &Formula, premises: &[NodeId]) -> Option<NodeId> {
+        premises.iter().copied().find(|premise| {
+            let other = self.node(*premise).formula.clone();
+            let same_places = formula.judgment == other.judgment
+                && formula.places.iter().zip(other.places).all(|(a, b)| self.solver.store.same(*a, b));
+            same_places && !self.node(*premise).negated
+        })
+    }
+
+    fn retry(&mut self, goal: Goal, wanted: Option<Id>) -> Vec<Attempt> {
+        self.solver.renew_budget();
+        self.solver.attempts(goal, wanted).unwrap_or_default()
+    }
+
+    pub(super) fn failed_attempts(&mut self, id: NodeId) -> &[NodeId] {
+        if self.node(id).attempts.is_none() {
+            let (subject, view) = (self.node(id).subject, self.node(id).view);
+            let (goal, tried) = match subject {
+                Subject::Proved(goal, answer) => (goal, self.retry(goal, Some(answer))),
+                Subject::Failed(goal) => (goal, self.retry(goal, None)),
+                Subject::Abandoned(_) | Subject::Given => return &[],
+            };
+            let nodes = tried.iter().filter(|attempt| !attempt.succeeded).map(|attempt| {
+                let (formula, step) =
+                    (self.formula_of(goal, Id::NONE, view), self.step_along(&attempt.path, view, None));
+                self.given(formula, Status::Fails, view, step)
+            });
+            self.node_mut(id).attempts = Some(nodes.collect());
+        }
+        self.node(id).attempts.as_deref().unwrap_or_default()
+    }
+
+    /// If the search was stopped on this path, `stopped_in` indexes the goal that it was waiting for.
+    fn step_along(&mut self, path: &Path, view: View, stopped_in: Option<usize>) -> Step {
+        let calculus = self.solver.calculus.clone();
+        let (rule, code) = (calculus.rule(path.rule), &calculus.program.code[path.rule.index()]);
+        let (bindings, mut premises) = (path.bindings(code), Vec::new());
+        for (index, (premise, at)) in
+            rule.premises.iter().zip(&code.premises).enumerate().filter(|_| path.position >= code.head_end)
+        {
+            let holds = path.position >= at.end;
+            // A negation's `Not` comes just before its `Call`, and is where it fails.
+            let reached = at.call.filter(|call| path.position + usize::from(premise.negated) >= *call);
+            let node = match (reached.and_then(|call| path.call(code, call)), stopped_in) {
+                (_, Some(next)) if !holds && next < self.abandoned.len() => {
+                    self.node_for(Subject::Abandoned(next), view)
+                }
+                (_, Some(_)) if !holds => self.stated(
+                    code,
+                    index,
+                    &bindings,
+                    Status::Stopped,
+                    view,
+                    Step::bare(Basis::Unexplored, Vec::new()),
+                ),
+                (Some((goal, answer)), _) if holds && !premise.negated => {
+                    self.node_for(Subject::Proved(goal, answer), view)
+                }
+                (Some((goal, _)), _) => match (self.derived(goal, view), premise.negated) {
+                    (failed, false) if self.status(failed) == Status::Fails => failed,
+                    (found, negated) => {
+                        let step = Step::bare(if negated { Basis::Negation } else { Basis::Mismatch }, vec![found]);
+                        self.stated(code, index, &bindings, status(holds), view, step)
+                    }
+                },
+                (None, _) => {
+                    self.stated(code, index, &bindings, status(holds), view, Step::bare(Basis::Condition, Vec::new()))
+                }
+            };
+            if premise.negated && self.node(node).subject == Subject::Given {
+                self.node_mut(node).negated = true;
+            }
+            premises.push(node);
+            if !holds {
+                break;
+            }
+        }
+        Step { basis: Basis::Rule(path.rule), bindings, premises }
+    }
+
+    /// The node for a goal's first answer, or for its failure.
+    pub(crate) fn derived(&mut self, goal: Goal, view: View) -> NodeId {
+        let answer = self.solver.solve(goal).unwrap_or_default().first().copied();
+        self.node_for(answer.map_or(Subject::Failed(goal), |answer| Subject::Proved(goal, answer)), view)
+    }
+
+    /// A node that states a premise as far as it is bound.
+    fn stated(
+        &mut self,
+        code: &Code,
+        premise: usize,
+        bindings: &Bindings,
+        status: Status,
+        view: View,
+        step: Step,
+    ) -> NodeId {
+        let mut formula = code.formulas[premise].clone();
+        formula.places.iter_mut().for_each(|place| *place = self.solver.store.instantiate(*place, bindings));
+        let formula = self.viewed(formula, view);
+        self.given(formula, status, view, step)
+    }
+}
+
+fn status(holds: bool) -> Status {
+    if holds { Status::Holds } else { Status::Fails }
+}

@@ -1,0 +1,84 @@
+//! Evidence that a rejection is deserved. The rules propose it, and the engine checks it.
+
+use crate::derivation::{Derivation, NodeId, View};
+use crate::outcome::{Outcome, Verdict};
+use crate::rules::{Formula, JudgmentId};
+use crate::search::Goal;
+use crate::syntax::Style;
+use crate::workbook::Workbook;
+
+/// How many proposed programs are run.
+const PROGRAMS_TRIED: usize = 16;
+
+/// A type that shows why a judgment fails, derived by the judgment named as its `witness`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The type.
+    pub term: String,
+    /// What it shows.
+    pub text: String,
+}
+
+/// A program that has several values where nothing rejects it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ambiguity {
+    /// The program.
+    pub program: String,
+    /// The calculus that it was run in.
+    pub calculus: String,
+    /// Its values there.
+    pub values: Vec<String>,
+}
+
+impl Derivation {
+    /// The goal of `companion` on the inputs of `formula`.
+    fn companion_goal(&self, formula: &Formula, companion: JudgmentId) -> Goal {
+        let judgment = self.calculus().judgment(formula.judgment);
+        let context = judgment.context().map_or(self.solver.context, |place| formula.places[place]);
+        self.solver.goal_in(
+            companion,
+            context,
+            &judgment.subjects().map(|place| formula.places[place]).collect::<Vec<_>>(),
+        )
+    }
+
+    pub(crate) fn witness(&mut self, path: &[NodeId], style: Style) -> Option<Witness> {
+        let calculus = self.solver.calculus.clone();
+        self.solver.renew_budget();
+        path.iter().find_map(|node| {
+            let formula = self.searched_formula(*node);
+            let goal = self.companion_goal(&formula, calculus.judgment(formula.judgment).witness?);
+            let witness = self.solver.solve(goal).ok()?.first().copied()?;
+            let (found, says) = (self.formula_of(goal, witness, View::Search), &calculus.judgment(goal.judgment).says);
+            let text =
+                says.as_ref().map(|message| self.fill_places(message, &found, style.within(60))).unwrap_or_default();
+            Some(Witness { term: self.print(witness, style).string, text })
+        })
+    }
+}
+
+impl Outcome {
+    /// For a rejection that guards against ambiguity: a program that shows it, if one is found.
+    pub fn ambiguity(&mut self, style: Style) -> Option<Ambiguity> {
+        let fails = self.verdict() == Verdict::Fails;
+        let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
+        let calculus = derivation.solver.calculus.clone();
+        let (goal, target) = derivation.path_to_cause(View::Paper).into_iter().rev().find_map(|node| {
+            let formula = derivation.searched_formula(node);
+            let (proposer, target) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
+            Some((derivation.companion_goal(&formula, *proposer), target))
+        })?;
+        derivation.solver.renew_budget();
+        derivation.solver.solve(goal).ok()?.into_iter().take(PROGRAMS_TRIED).find_map(|program| {
+            let workbook = Workbook::parse(&format!("eval {}", derivation.print(program, Style::portable())));
+            let values = workbook.statements().next()?.ask(&self.library, target, &self.limits).answers(style);
+            (values.len() > 1).then(|| Ambiguity {
+                program: derivation.print(program, style).string,
+                calculus: target.clone(),
+                values,
+            })
+        })
+    }
+}

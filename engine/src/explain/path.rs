@@ -1,0 +1,80 @@
+//! The path from a query to the cause of its failure, and the dead ends beside it.
+
+use rustc_hash::FxHashSet;
+
+use crate::derivation::{Basis, Derivation, NodeId, Status, Subject, View};
+use crate::rules::RuleId;
+
+/// More dead ends than this are not worth reading.
+const MOST_DEAD_ENDS: usize = 20;
+
+/// Another rule that was tried on the way to the cause, and where it ended.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct DeadEnd {
+    /// The rule that was tried.
+    pub rule: RuleId,
+    /// The goal that it came down to.
+    pub cause: NodeId,
+    /// How many dead ends have this cause.
+    pub count: usize,
+}
+
+impl Derivation {
+    /// The failing nodes from a root to the cause. It is empty if nothing fails.
+    pub fn path_to_cause(&mut self, view: View) -> Vec<NodeId> {
+        let failing = self.roots(view).into_iter().find(|root| self.status(*root) != Status::Holds);
+        failing.map(|root| self.descend(root)).unwrap_or_default()
+    }
+
+    fn descend(&mut self, from: NodeId) -> Vec<NodeId> {
+        let (mut path, mut seen, mut node) = (vec![from], FxHashSet::default(), from);
+        while let Some(next) = self.failed_premise(node).filter(|next| seen.insert(*next))
+            && !self.has_only_equal_attempts(node)
+        {
+            path.push(next);
+            node = next;
+        }
+        path
+    }
+
+    pub(super) fn failed_premise(&mut self, node: NodeId) -> Option<NodeId> {
+        let last = self.step(node).premises.last().copied()?;
+        (self.status(last) != Status::Holds && matches!(self.step(node).basis, Basis::Rule(_))).then_some(last)
+    }
+
+    /// Whether several rules apply and none gets anywhere. Following one would be arbitrary, so
+    /// the goal itself is the cause.
+    fn has_only_equal_attempts(&mut self, node: NodeId) -> bool {
+        if !matches!(self.node(node).subject, Subject::Failed(_)) {
+            return false;
+        }
+        let ranked = self.ranked_attempts(node);
+        let ends: FxHashSet<_> = ranked.iter().map(|(attempt, _)| self.failed_premise(*attempt)).collect();
+        ends.len() > 1 && ranked.iter().all(|(_, score)| *score == 0)
+    }
+
+    /// The other attempts along `path`, those that got furthest first, with each cause once.
+    pub fn dead_ends(&mut self, path: &[NodeId]) -> Vec<DeadEnd> {
+        let mut others = Vec::new();
+        for (index, node) in path.iter().enumerate() {
+            let followed = usize::from(index + 1 < path.len());
+            others.extend(self.ranked_attempts(*node).into_iter().skip(followed));
+        }
+        others.sort_by_key(|(_, score)| std::cmp::Reverse(*score));
+        let mut ends = Vec::<DeadEnd>::new();
+        for (attempt, _) in others.into_iter().take(10 * MOST_DEAD_ENDS) {
+            let (Basis::Rule(rule), Some(&cause)) = (self.step(attempt).basis, self.descend(attempt).last()) else {
+                continue;
+            };
+            let is_same = |other: NodeId| self.node(other).formula == self.node(cause).formula;
+            match ends.iter_mut().find(|end| is_same(end.cause)) {
+                Some(end) => end.count += 1,
+                None if path.last().is_some_and(|main| is_same(*main)) => {}
+                None => ends.push(DeadEnd { rule, cause, count: 1 }),
+            }
+        }
+        ends.truncate(MOST_DEAD_ENDS);
+        ends
+    }
+}

@@ -1,0 +1,163 @@
+//! Puts the rule authors' messages along a path together into one sentence:
+//! what went wrong (`else`), where (`in`), and the cause (`fails`).
+
+use crate::derivation::{Basis, Derivation, NodeId, Subject};
+use crate::rules::{Bindings, Formula, JudgmentId, Message, RuleId, Segment};
+use crate::syntax::Style;
+use crate::term::{Id, sort};
+
+/// A term in a sentence is elided to this many columns.
+const TERM_WIDTH: usize = 48;
+
+/// Of more places than this, the middle ones are left out.
+const MOST_PLACES_NAMED: usize = 6;
+
+#[derive(Default)]
+struct Parts {
+    /// The innermost `else`, and the judgment of the rule that has it.
+    headline: Option<(String, JudgmentId)>,
+    places: Vec<(String, RuleId)>,
+    /// Whether the headline belongs to the cause itself.
+    explains_cause: bool,
+}
+
+impl Derivation {
+    pub(super) fn sentence(&mut self, path: &[NodeId], style: Style) -> String {
+        let style = style.within(TERM_WIDTH);
+        let Some(cause) = path.last().copied() else { return "The query has no derivation.".into() };
+        let query = self.query_nodes(self.node(cause).view).first().copied();
+        let is_stuck = self.graph.stuck_term().is_some();
+        let owners: Vec<NodeId> =
+            query.filter(|_| !is_stuck).into_iter().chain(path[..path.len() - 1].iter().copied()).collect();
+        let mut parts = Parts::default();
+        for owner in owners {
+            self.note(owner, style, &mut parts);
+        }
+        let is_goal = matches!(self.node(cause).subject, Subject::Failed(_));
+        let has_words = self.own_words(cause, style).is_some();
+        let cause_text = (!parts.explains_cause || (is_goal && has_words)).then(|| self.cause(cause, style));
+        let mut places: Vec<String> = parts.places.into_iter().map(|(place, _)| place).collect();
+        if places.len() > MOST_PLACES_NAMED {
+            places.splice(2..places.len() - 2, ["and further in".to_string()]);
+        }
+        let detail = places.into_iter().chain(cause_text).collect::<Vec<_>>().join(", ");
+        let stuck = self.graph.stuck_term().map(|term| format!("reduction gets stuck at {}", self.quoted(term, style)));
+        let clauses = stuck
+            .into_iter()
+            .chain(parts.headline.map(|(text, _)| text))
+            .chain(Some(detail).filter(|detail| !detail.is_empty()));
+        let text = clauses.collect::<Vec<_>>().join(": ");
+        let hint = self.hint(cause);
+        capitalized(&text) + if hint.is_empty() { "." } else { &hint }
+    }
+
+    /// Takes in what the failed premise of `owner` says.
+    fn note(&mut self, owner: NodeId, style: Style, parts: &mut Parts) {
+        let (step, calculus) = (self.step(owner).clone(), self.solver.calculus.clone());
+        let Basis::Rule(id) = step.basis else { return };
+        let rule = calculus.rule(id);
+        let Some((premise, failed)) = rule.premises.iter().zip(&step.premises).next_back() else { return };
+        parts.explains_cause = premise.otherwise.is_some();
+        if let Some(message) = &premise.otherwise {
+            parts.headline = Some((self.fill(message, &step.bindings, style), rule.judgment()));
+            parts.places.clear();
+        } else if parts.headline.as_ref().is_some_and(|(_, owner)| *owner == self.searched_formula(*failed).judgment) {
+            // The path is back in the headline's own judgment, so a subterm has a fault of its own.
+            *parts = Parts::default();
+        }
+        let Some(message) = &premise.within else { return };
+        let label = message
+            .metas()
+            .next()
+            .and_then(|meta| step.bindings.get(meta))
+            .filter(|term| self.solver.store.sort(*term) == sort::NAME);
+        match (parts.places.last_mut(), label) {
+            (Some((place, earlier)), Some(label)) if *earlier == id && place.ends_with('`') => {
+                place.insert_str(place.len() - 1, &format!(".{}", self.solver.store.text(label)));
+            }
+            _ => parts.places.push((self.fill(message, &step.bindings, style), id)),
+        }
+    }
+
+    /// A node's formula in the judgment that was searched, whatever it is shown as.
+    pub(super) fn searched_formula(&mut self, node: NodeId) -> Formula {
+        match self.node(node).subject {
+            Subject::Failed(goal) => self.formula_of(goal, Id::NONE, crate::derivation::View::Search),
+            _ => self.node(node).formula.clone(),
+        }
+    }
+
+    /// What a failed node means, in its judgment's words if it has them.
+    pub fn cause(&mut self, node: NodeId, style: Style) -> String {
+        let (step, stated) = (self.step(node).clone(), self.conclusion(node, style).string);
+        match (step.basis, step.premises.first()) {
+            (Basis::Mismatch, Some(found)) => {
+                format!("`{stated}` is needed, but the rules give `{}`", self.conclusion(*found, style))
+            }
+            (Basis::Negation, Some(found)) => format!("`{}` holds, and must not", self.conclusion(*found, style)),
+            (Basis::Condition, ..) => format!("`{stated}` does not hold"),
+            _ => self.own_words(node, style).unwrap_or_else(|| format!("no rule gives `{stated}`")),
+        }
+    }
+
+    fn own_words(&mut self, node: NodeId, style: Style) -> Option<String> {
+        let (goal, calculus) = (self.searched_formula(node), self.solver.calculus.clone());
+        let judgment = calculus.judgment(goal.judgment);
+        judgment.fails.iter().rev().find_map(|(shape, message)| {
+            let (store, mut bindings) = (&mut self.solver.store, Bindings::default());
+            let mut written =
+                judgment.inputs().filter(|place| shape.places.get(*place).is_some_and(|pattern| *pattern != Id::NONE));
+            let fits = written.all(|place| {
+                let pattern = store.expand_all(shape.places[place], &calculus.abbreviations);
+                store.matches(pattern, goal.places[place], &mut bindings)
+            });
+            fits.then(|| self.fill(message, &bindings, style))
+        })
+    }
+
+    fn hint(&self, cause: NodeId) -> String {
+        let store = &self.solver.store;
+        let is_about = |name: Id| {
+            self.node(cause)
+                .formula
+                .places
+                .iter()
+                .any(|place| *place == name || store.children(*place).nth(1) == Some(name))
+        };
+        self.question
+            .spelling
+            .hints
+            .iter()
+            .find(|(name, _)| is_about(*name))
+            .map(|(_, hint)| hint.clone())
+            .unwrap_or_default()
+    }
+
+    /// A type reads as a noun by itself. Anything else is set off by backticks.
+    fn quoted(&mut self, term: Id, style: Style) -> String {
+        let (text, store) = (self.print(term, style), &self.solver.store);
+        if store.signature.is_within(store.sort(term), sort::TYPE) { text.string } else { format!("`{text}`") }
+    }
+
+    pub(super) fn fill_places(&mut self, message: &Message, formula: &Formula, style: Style) -> String {
+        let places = &self.calculus().judgment(formula.judgment).places;
+        let bindings = Bindings(places.iter().map(|place| place.meta).zip(formula.places.iter().copied()).collect());
+        self.fill(message, &bindings, style)
+    }
+
+    fn fill(&mut self, message: &Message, bindings: &Bindings, style: Style) -> String {
+        let text = |segment: &Segment| match segment {
+            Segment::Text(text) => crate::syntax::visible(text).into_owned(),
+            Segment::Meta(meta) => self.quoted(bindings.get(*meta).unwrap_or_default(), style),
+        };
+        message.0.iter().map(text).collect()
+    }
+}
+
+/// Only a plain word is changed: a sentence may start with a type such as `forall X. X`.
+fn capitalized(text: &str) -> String {
+    let first_word = text.split(' ').next().unwrap_or_default();
+    let is_plain = first_word.chars().all(|c| c.is_ascii_lowercase())
+        && !["", "forall", "int", "bool", "string", "unit"].contains(&first_word);
+    if is_plain { text[..1].to_uppercase() + &text[1..] } else { text.into() }
+}

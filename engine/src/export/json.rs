@@ -1,0 +1,237 @@
+//! One JSON object for each query. Its keys are a promise to scripts: add to them, never change one.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::derivation::{Basis, Derivation, NodeId, Status, View};
+use crate::outcome::{Outcome, Verdict};
+use crate::syntax::{Charset, Style};
+
+/// A path can be as long as a term is deep. The goals of a long one are elided to this width.
+const LONG_PATH: usize = 200;
+
+#[derive(Serialize)]
+struct Report {
+    line: usize,
+    calculus: String,
+    query: String,
+    verdict: &'static str,
+    answers: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    met: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<Why>,
+    #[serde(flatten)]
+    tree: Option<Tree>,
+}
+
+#[derive(Serialize)]
+struct Why {
+    text: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    path: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    program: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accepted_by: Option<Vec<String>>,
+}
+
+#[derive(Default, Serialize)]
+struct Tree {
+    roots: Vec<usize>,
+    nodes: Vec<Node>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    graph: Option<Graph>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    truncated: bool,
+}
+
+#[derive(Serialize)]
+struct Node {
+    judgment: String,
+    rule: Option<String>,
+    conclusion: String,
+    holds: bool,
+    premises: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    query: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    negated: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    stopped: bool,
+}
+
+#[derive(Default, Serialize)]
+struct Graph {
+    terms: Vec<String>,
+    steps: Vec<Step>,
+}
+
+#[derive(Serialize)]
+struct Step {
+    from: usize,
+    to: usize,
+    rule: Option<String>,
+    root: usize,
+}
+
+impl Outcome {
+    /// The outcome as one line of JSON. `with_tree` adds the derivations and the reduction graph.
+    pub fn to_json(&mut self, with_tree: bool) -> String {
+        let room = self.limits.output;
+        let report = Report {
+            line: self.statement.line(),
+            calculus: self
+                .library
+                .get(&self.calculus)
+                .map_or_else(|_| self.calculus.clone(), |calculus| calculus.id().into()),
+            query: self.statement.summary(),
+            verdict: self.verdict().name(),
+            answers: self.answers(Style::portable()),
+            expected: self.expectation().map(|expectation| expectation.text.clone()),
+            met: self.expectation().map(|expectation| expectation.met),
+            why: self.why_for_json(),
+            tree: with_tree
+                .then(|| self.derivation().map(|derivation| Writer::new(derivation, room).tree()).unwrap_or_default()),
+        };
+        escape_controls(serde_json::to_string(&report).unwrap_or_default())
+    }
+
+    fn why_for_json(&mut self) -> Option<Why> {
+        let (why, portable) = (self.why(Style::new(Charset::Ascii))?, Style::portable());
+        let is_rejected = matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported);
+        let style = if why.path.len() > LONG_PATH { portable.within(LONG_PATH) } else { portable };
+        let mut derivation = self.derivation.as_deref_mut();
+        Some(Why {
+            text: why.text,
+            path: why
+                .path
+                .iter()
+                .filter_map(|node| Some(derivation.as_mut()?.conclusion(*node, style).string))
+                .collect(),
+            witness: derivation
+                .filter(|_| is_rejected)
+                .and_then(|derivation| derivation.witness(&why.path, portable))
+                .map(|witness| witness.term),
+            program: self.ambiguity(portable).map(|ambiguity| ambiguity.program),
+            accepted_by: is_rejected
+                .then(|| self.accepted_by(Charset::Ascii).into_iter().map(|other| other.calculus).collect()),
+        })
+    }
+}
+
+/// JSON allows some characters raw that a terminal would act on.
+fn escape_controls(json: String) -> String {
+    if !json.contains(crate::syntax::is_unprintable) {
+        return json;
+    }
+    json.chars()
+        .map(|c| if crate::syntax::is_unprintable(c) { format!("\\u{:04x}", c as u32) } else { c.into() })
+        .collect()
+}
+
+/// Numbers the nodes as they are first met, and writes each once.
+struct Writer<'a> {
+    derivation: &'a mut Derivation,
+    numbers: FxHashMap<NodeId, usize>,
+    /// The nodes that have a number but no entry yet, each with the goal that it is an attempt at.
+    pending: VecDeque<(NodeId, NodeId)>,
+    tree: Tree,
+    room: usize,
+}
+
+impl<'a> Writer<'a> {
+    fn new(derivation: &'a mut Derivation, room: usize) -> Self {
+        Self { derivation, numbers: FxHashMap::default(), pending: VecDeque::new(), tree: Tree::default(), room }
+    }
+
+    fn tree(mut self) -> Tree {
+        let roots = self.derivation.roots(View::Paper);
+        self.tree.roots = roots.into_iter().flat_map(|root| self.numbers_of(root)).collect();
+        self.write_pending();
+        self.tree.graph = (self.derivation.term_count() > 0).then(|| self.graph());
+        self.tree
+    }
+
+    /// A failed goal is one node for each rule that was tried.
+    fn numbers_of(&mut self, goal: NodeId) -> Vec<usize> {
+        let attempts =
+            if self.derivation.status(goal) == Status::Fails { self.derivation.attempts(goal) } else { Vec::new() };
+        let nodes = if attempts.is_empty() { vec![goal] } else { attempts };
+        let number = |node: NodeId| {
+            let next = self.numbers.len();
+            *self.numbers.entry(node).or_insert_with(|| {
+                self.pending.push_back((node, goal));
+                next
+            })
+        };
+        nodes.into_iter().map(number).collect()
+    }
+
+    fn spend(&mut self, bytes: usize) {
+        self.room = self.room.saturating_sub(bytes);
+        self.tree.truncated |= self.room == 0;
+    }
+
+    fn rule_name(&mut self, node: NodeId) -> Option<String> {
+        let info = self.derivation.info(node);
+        match info.basis {
+            Basis::Rule(rule) => Some(self.derivation.calculus().rule_name(rule).into()),
+            Basis::Condition if !info.negated => Some(info.judgment.into()),
+            Basis::Condition | Basis::Negation => Some("not".into()),
+            _ => None,
+        }
+    }
+
+    fn write_pending(&mut self) {
+        while let Some((node, goal)) = self.pending.pop_front() {
+            let premises = if self.tree.truncated { Vec::new() } else { self.derivation.premises(node).to_vec() };
+            let style = if self.tree.truncated { Style::portable().within(LONG_PATH) } else { Style::portable() };
+            let (conclusion, rule) = (self.derivation.conclusion(node, style).string, self.rule_name(node));
+            let query = if self.tree.truncated { None } else { self.derivation.query(goal) };
+            self.spend(size_of::<Node>() + conclusion.len() + query.as_ref().map_or(0, String::len));
+            let premises = premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
+            let info = self.derivation.info(node);
+            let (holds, stopped) = (info.status == Status::Holds, info.status == Status::Stopped);
+            self.tree.nodes.push(Node {
+                judgment: info.judgment.into(),
+                rule,
+                conclusion,
+                holds,
+                premises,
+                query,
+                negated: info.negated,
+                stopped,
+            });
+        }
+    }
+
+    fn graph(&mut self) -> Graph {
+        let mut graph = Graph::default();
+        for term in 0..self.derivation.term_count() {
+            if self.tree.truncated && term > 0 {
+                break;
+            }
+            graph.terms.push(self.derivation.term(term, Style::portable()).string);
+            self.spend(graph.terms[term].len());
+        }
+        for from in 0..graph.terms.len() {
+            for to in self.derivation.successors(from) {
+                let Some(step) = self.derivation.step_between(from, to, View::Paper).filter(|_| !self.tree.truncated)
+                else {
+                    continue;
+                };
+                let redex = self.derivation.redex(step);
+                graph.steps.push(Step { from, to, rule: self.rule_name(redex), root: self.numbers_of(step)[0] });
+                self.write_pending();
+            }
+        }
+        graph
+    }
+}

@@ -1,0 +1,3 @@
+//! An outcome in the formats that other programs read.
+
+mod json;

@@ -1,0 +1,82 @@
+//! Follows every step from the query's terms.
+
+use petgraph::graph::NodeIndex;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Graph, TermKind};
+use crate::limits::{Stop, deep};
+use crate::search::Solver;
+use crate::term::{Id, Store, op};
+
+/// A term's node and its edges take memory, so each costs this many steps.
+const STEPS_PER_TERM: u64 = 4;
+
+impl Graph {
+    /// Gives the plain values. After a stop, what was explored stays in the graph.
+    pub fn explore(&mut self, solver: &mut Solver, starts: &[Id], values: &mut Vec<Id>) -> Result<(), Stop> {
+        let named = ["step", "value", "plain"].map(|name| solver.calculus.judgment_named(name));
+        let [Some(step), Some(value), Some(plain)] = named else { return Ok(()) };
+        let (mut known, mut seen_values) = (FxHashMap::default(), FxHashSet::default());
+        for start in starts {
+            self.add(*start, solver, &mut known)?;
+        }
+        let mut next = 0;
+        while next < self.terms.node_count() {
+            let (from, term) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
+            let successors = solver.solve(solver.goal(step, &[term]))?;
+            for successor in &successors {
+                let to = self.add(*successor, solver, &mut known)?;
+                self.terms.add_edge(from, to, *successor);
+                self.terms[from].1 = TermKind::Reducible;
+            }
+            if successors.is_empty() && solver.holds(value, &[term])? {
+                self.terms[from].1 = TermKind::Value;
+                let shown = solver.solve(solver.goal(plain, &[term]))?.first().copied().unwrap_or(term);
+                let shown = solver.store.flatten_merges(shown);
+                values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));
+            } else if successors.is_empty() {
+                self.terms[from].1 = TermKind::Stuck;
+                self.stuck.get_or_insert(from);
+            }
+            next += 1;
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, term: Id, solver: &mut Solver, known: &mut FxHashMap<Id, NodeIndex>) -> Result<NodeIndex, Stop> {
+        let (key, limits) = (solver.store.canonical(term), &solver.limits);
+        solver.store.work += STEPS_PER_TERM;
+        if let Some(index) = known.get(&key) {
+            return Ok(*index);
+        } else if self.terms.node_count() >= limits.terms {
+            return Err(Stop::Terms(limits.terms));
+        } else if solver.store.depth(term) > limits.nesting.saturating_mul(2) {
+            return Err(Stop::Nesting(limits.nesting));
+        }
+        let index = self.terms.add_node((term, TermKind::Unexplored));
+        known.insert(key, index);
+        Ok(index)
+    }
+}
+
+impl Store {
+    /// Nests every merge to the left, keeping the order.
+    pub(crate) fn flatten_merges(&mut self, term: Id) -> Id {
+        // A shared value can be exponentially large as a tree. Such a one is left as it is.
+        if self.size(term) > 1 << 24 {
+            return term;
+        } else if self.op(term) != op::MERGE {
+            return self.map(term, |store, _, kid| deep(|| store.flatten_merges(kid)));
+        }
+        let (mut flat, mut pending) = (None, vec![term]);
+        while let Some(part) = pending.pop() {
+            if let Some([left, right, ..]) = self.unpack(part, op::MERGE) {
+                pending.extend([right, left]);
+            } else {
+                let part = self.flatten_merges(part);
+                flat = Some(flat.map_or(part, |earlier| self.build(op::MERGE, &[earlier, part])));
+            }
+        }
+        flat.unwrap_or(term)
+    }
+}

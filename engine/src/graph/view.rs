@@ -1,0 +1,119 @@
+//! Reading a reduction graph: its terms, and the derivation of each step.
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::NodeIndex;
+
+use super::{TermId, TermKind};
+use crate::derivation::{Basis, Derivation, NodeId, Subject, View};
+use crate::limits::deep;
+use crate::rules::Bindings;
+use crate::search::Goal;
+use crate::syntax::{Mark, Printer, Style, Text};
+use crate::term::{Id, op};
+
+impl Derivation {
+    /// How many terms the reduction graph has. It is empty unless the query reduces.
+    pub fn term_count(&self) -> usize {
+        self.graph.terms.node_count()
+    }
+
+    fn term_at(&self, term: TermId) -> Option<(Id, TermKind)> {
+        self.graph.terms.node_weight(NodeIndex::new(term)).copied()
+    }
+
+    /// A term of the graph. Term 0 is the start.
+    pub fn term(&mut self, term: TermId, style: Style) -> Text {
+        self.print(self.term_at(term).map_or(Id::NONE, |(term, _)| term), style)
+    }
+
+    /// What becomes of a term.
+    pub fn term_kind(&mut self, term: TermId) -> TermKind {
+        if !std::mem::replace(&mut self.graph.has_loops_marked, true) {
+            let terms = &mut self.graph.terms;
+            for component in kosaraju_scc(&*terms) {
+                if component.len() > 1 || terms.contains_edge(component[0], component[0]) {
+                    component.into_iter().for_each(|member| terms[member].1 = TermKind::Looping);
+                }
+            }
+        }
+        self.term_at(term).map_or(TermKind::Unexplored, |(_, kind)| kind)
+    }
+
+    /// The terms that this one steps to, in the order found.
+    pub fn successors(&self, term: TermId) -> Vec<TermId> {
+        let mut successors: Vec<TermId> =
+            self.graph.terms.neighbors(NodeIndex::new(term)).map(NodeIndex::index).collect();
+        successors.reverse();
+        successors
+    }
+
+    fn step_goal(&self, term: Id) -> Option<Goal> {
+        Some(self.solver.goal(self.calculus().judgment_named("step")?, &[term]))
+    }
+
+    /// The derivation of the step between two terms, if there is such a step.
+    pub fn step_between(&mut self, from: TermId, to: TermId, view: View) -> Option<NodeId> {
+        let goal = self.step_goal(self.term_at(from)?.0)?;
+        let edge = self.graph.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?;
+        Some(self.node_for(Subject::Proved(goal, self.graph.terms[edge]), view))
+    }
+
+    /// The premises of a step that are steps of its subterms, each with its position.
+    fn inner_steps(&mut self, step: NodeId) -> Vec<(usize, NodeId)> {
+        let judgment = self.node(step).formula.judgment;
+        let premises = self.premises(step).to_vec().into_iter().enumerate();
+        premises
+            .filter(|(_, premise)| self.node(*premise).formula.judgment == judgment && !self.node(*premise).negated)
+            .collect()
+    }
+
+    /// The node of a step's derivation where the work is done, below any congruence rules.
+    pub fn redex(&mut self, mut step: NodeId) -> NodeId {
+        while let Some((_, inner)) = self.inner_steps(step).first() {
+            step = *inner;
+        }
+        step
+    }
+
+    /// A step's two terms, with the redex marked in the first and what it becomes in the second.
+    pub fn marked_step(&mut self, step: NodeId, style: Style) -> [Text; 2] {
+        let hole = self.solver.store.build(op::BOUND, &[]);
+        let terms = [self.subjects(step), self.results(step)].map(|terms| terms.first().copied().unwrap_or_default());
+        [0, 1].map(|side| {
+            let (term, pattern) = (self.fold(terms[side], style), self.around_redex(step, side, hole));
+            Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)]).focused().term(term, pattern)
+        })
+    }
+
+    /// A pattern for one side of a step, with `hole` at each redex.
+    fn around_redex(&mut self, step: NodeId, side: usize, hole: Id) -> Id {
+        let (inner, calculus) = (self.inner_steps(step), self.solver.calculus.clone());
+        let Basis::Rule(rule) = self.step(step).basis else { return hole };
+        let (rule, judgment) = (calculus.rule(rule), calculus.judgment(self.node(step).formula.judgment));
+        let place = if side == 0 { judgment.subjects().next() } else { judgment.outputs().next() };
+        let Some(place) = place.filter(|_| !inner.is_empty() && rule.judgment() == self.node(step).formula.judgment)
+        else {
+            return hole;
+        };
+        let holes = inner.into_iter().map(|(index, premise)| {
+            (rule.premises[index].formula.places[place], deep(|| self.around_redex(premise, side, hole)))
+        });
+        let bindings = Bindings(holes.collect());
+        self.solver.store.instantiate(rule.conclusion.formula.places[place], &bindings)
+    }
+
+    /// The failure of the first stuck term to take a step.
+    pub(crate) fn stuck_node(&mut self, view: View) -> Option<NodeId> {
+        let goal = self.step_goal(self.graph.stuck_term()?)?;
+        Some(self.node_for(Subject::Failed(goal), view))
+    }
+
+    /// The derivations of the start's steps, or of its being a value.
+    pub(crate) fn first_steps(&mut self, view: View) -> Vec<NodeId> {
+        if let (Some((term, TermKind::Value)), Some(value)) = (self.term_at(0), self.calculus().judgment_named("value"))
+        {
+            return vec![self.derived(self.solver.goal(value, &[term]), view)];
+        }
+        self.successors(0).into_iter().filter_map(|to| self.step_between(0, to, view)).collect()
+    }
+}

@@ -1,0 +1,48 @@
+//! The engine of Derivo: calculi as data, one search for all of them, and derivations that unfold
+//! on demand. It uses no terminal, no files and no clock.
+//!
+//! ```
+//! use derivo_engine::{Library, Limits, Style, Verdict, View, Workbook};
+//!
+//! let (library, limits) = (Library::new(), Limits::default());
+//! let workbook = Workbook::parse("infer 1 ,, 2");
+//! let query = workbook.statements().next().unwrap();
+//!
+//! let mut outcome = query.ask(&library, "app", &limits);
+//! assert_eq!(outcome.answers(Style::portable()), ["Int & Int"]);
+//! let derivation = outcome.derivation().unwrap();
+//! let root = derivation.roots(View::Paper)[0];
+//! assert_eq!(derivation.conclusion(root, Style::default()).string, "⊢ 1 ,, 2 ⇒ Int & Int");
+//! assert_eq!(derivation.premises(root).len(), 2);
+//!
+//! let mut outcome = query.ask(&library, "app-disjoint", &limits);
+//! assert_eq!(outcome.verdict(), Verdict::Fails);
+//! assert!(outcome.why(Style::default()).unwrap().text.ends_with("both sides have the type Int."));
+//! ```
+
+#![warn(missing_docs)]
+
+mod derivation;
+mod error;
+mod explain;
+mod export;
+mod graph;
+mod library;
+mod limits;
+mod outcome;
+mod rules;
+mod search;
+mod syntax;
+mod term;
+mod workbook;
+
+pub use derivation::{Basis, Derivation, NodeId, NodeInfo, Status, View};
+pub use error::Error;
+pub use explain::{Acceptance, Ambiguity, DeadEnd, Underline, Why, Witness};
+pub use graph::{TermId, TermKind};
+pub use library::Library;
+pub use limits::{Limits, Monitor};
+pub use outcome::{Expectation, Outcome, Verdict};
+pub use rules::{Calculus, Change, JudgmentListing, Picture, Role, RuleId, RuleListing};
+pub use syntax::{Charset, Mark, Style, Text, visible};
+pub use workbook::{Statement, StatementKind, Workbook};

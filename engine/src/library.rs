@@ -1,0 +1,106 @@
+//! Finds calculi by id or by path, and loads each only when it is first used.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::error::{Error, suggestion};
+use crate::rules::{Calculus, File, Sources, load};
+
+const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/calculi.rs"));
+
+/// One line for each paper, with its calculi in order.
+const CATALOG: &str = include_str!("../calculi/catalog.txt");
+
+type Reader = dyn Fn(&str) -> Result<String, String> + Send + Sync;
+
+/// The built-in calculi, and a way to read the user's own. Clones share what is loaded.
+#[derive(Clone, Default)]
+pub struct Library {
+    reader: Option<Arc<Reader>>,
+    replacements: Arc<HashMap<String, File>>,
+    loaded: Arc<Mutex<HashMap<String, Arc<Calculus>>>>,
+}
+
+impl Library {
+    /// The calculus of a workbook that names none.
+    pub const DEFAULT: &str = "app";
+
+    /// The built-in calculi alone.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lets a name that ends in `.rules` be a path. The engine reads no file: `read` gives the
+    /// text at a path, or says why it cannot.
+    pub fn with_reader(self, read: impl Fn(&str) -> Result<String, String> + Send + Sync + 'static) -> Self {
+        Self { reader: Some(Arc::new(read)), ..self }
+    }
+
+    /// Makes `id` name this text, in place of any built-in file. Errors in it cite `file`.
+    pub fn with_rules(mut self, id: &str, file: &str, text: &str) -> Self {
+        Arc::make_mut(&mut self.replacements).insert(id.into(), File { name: file.into(), text: text.into() });
+        Self { loaded: Arc::default(), ..self }
+    }
+
+    /// The ids of the built-in calculi, paper by paper.
+    pub fn ids(&self) -> impl Iterator<Item = &'static str> {
+        CATALOG.split_whitespace().filter(|id| self.by_id(id).is_some())
+    }
+
+    /// The calculus with this id, or at this path.
+    pub fn get(&self, name: &str) -> Result<Arc<Calculus>, Error> {
+        let loaded = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(calculus) = loaded().get(name) {
+            return Ok(calculus.clone());
+        }
+        let calculus = Arc::new(load(self.find(name, "").map_err(Error::unplaced)?, self)?);
+        loaded().insert(name.into(), calculus.clone());
+        Ok(calculus)
+    }
+
+    /// Reads `name` again. If it now has a mistake, the version that was loaded stays in use.
+    pub fn reload(&self, name: &str) -> Result<(), Error> {
+        let calculus = Arc::new(load(self.find(name, "").map_err(Error::unplaced)?, self)?);
+        self.loaded.lock().unwrap_or_else(PoisonError::into_inner).insert(name.into(), calculus);
+        Ok(())
+    }
+
+    /// The calculi to compare `name` with, in two groups: those of its own paper, among them
+    /// itself, and then all the others.
+    pub fn relatives(&self, name: &str) -> [Vec<String>; 2] {
+        let is_built_in = self.ids().any(|id| id == name);
+        let ancestors =
+            if is_built_in { Vec::new() } else { self.get(name).map(|own| own.ancestors.clone()).unwrap_or_default() };
+        let is_near = |id: &str| id == name || ancestors.iter().any(|ancestor| ancestor == id);
+        let paper = CATALOG.lines().find(|line| line.split_whitespace().any(is_near)).unwrap_or_default();
+        let (mut near, far): (Vec<String>, Vec<String>) =
+            self.ids().map(String::from).partition(|id| paper.split_whitespace().any(|listed| listed == id));
+        near.extend((!is_built_in).then(|| name.to_string()));
+        [near, far]
+    }
+
+    /// Whether `name` is an id or a path, whether or not what it names is free of mistakes.
+    pub(crate) fn recognizes(&self, name: &str) -> bool {
+        self.by_id(name).is_some() || name.ends_with(".rules")
+    }
+
+    fn by_id(&self, id: &str) -> Option<(&str, &str)> {
+        let built_in = || BUILT_IN.iter().find(|(name, _)| *name == id).copied();
+        self.replacements.get(id).map(|file| (file.name.as_str(), &*file.text)).or_else(built_in)
+    }
+}
+
+impl Sources for Library {
+    fn find(&self, name: &str, from: &str) -> Result<File, String> {
+        if let Some((file, text)) = self.by_id(name) {
+            return Ok(File { name: file.into(), text: text.into() });
+        }
+        let Some(read) = self.reader.as_ref().filter(|_| name.ends_with(".rules")) else {
+            return Err(format!("there is no calculus `{name}`{}", suggestion(name, self.ids())));
+        };
+        let beside = Path::new(from).parent().unwrap_or(Path::new("")).join(name);
+        let path = beside.components().collect::<std::path::PathBuf>().to_string_lossy().into_owned();
+        Ok(File { text: read(&path)?.into(), name: path })
+    }
+}

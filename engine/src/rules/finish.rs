@@ -1,0 +1,123 @@
+//! What can be settled only once every file is read: implied contexts, expansions, and the code.
+
+use super::compile::compile;
+use super::loader::Loader;
+use super::{Calculus, JudgmentId, Kind, Origin, Premise, Program, Proof, Rule, Yields};
+use crate::error::{Error, Fault, suggestion};
+use crate::term::{Id, sort};
+
+/// A mistake, and the file that it is in.
+pub(super) type Placed = (Origin, String);
+
+impl Loader<'_> {
+    pub(super) fn finish(mut self) -> Result<Calculus, Error> {
+        match self.settle() {
+            Ok(()) => Ok(self.calculus),
+            Err((origin, message)) => {
+                let file = &self.calculus.files[origin.file];
+                Err(Fault::new(origin.span, message).within(Some(&file.name), &file.text))
+            }
+        }
+    }
+
+    fn settle(&mut self) -> Result<(), Placed> {
+        self.ask_judgments_by_name();
+        let mut rules = std::mem::take(&mut self.calculus.rules);
+        rules.iter_mut().try_for_each(|rule| self.imply_contexts(rule))?;
+        self.calculus.rules = rules;
+        for index in 0..self.calculus.judgments.len() {
+            let judgment = &self.calculus.judgments[index];
+            let origin = judgment.origin;
+            if judgment.congruent && judgment.kind == Kind::Defined {
+                self.add_congruence(JudgmentId(index as u32)).map_err(|message| (origin, message.to_string()))?;
+            }
+        }
+        for rule in &self.calculus.rules {
+            rule.expands
+                .iter()
+                .try_for_each(|proof| check_proof(&self.calculus, proof))
+                .map_err(|message| (rule.origin, message))?;
+        }
+        self.check_reduction()?;
+        // Sugar is for workbooks alone, so that a rule can still build the form that it stands for.
+        let abbreviations: Vec<_> =
+            self.calculus.abbreviations.iter().filter(|abbreviation| abbreviation.folds).cloned().collect();
+        let code = (0..self.calculus.rules.len()).map(|index| {
+            let mut rule = self.calculus.rules[index].clone();
+            for premise in rule.premises.iter_mut().chain([&mut rule.conclusion]) {
+                premise
+                    .formula
+                    .places
+                    .iter_mut()
+                    .for_each(|place| *place = self.calculus.store.expand_all(*place, &abbreviations));
+            }
+            compile(&self.calculus, rule)
+        });
+        let code = code.collect::<Result<_, _>>()?;
+        self.calculus.program = Program::new(&self.calculus, code)?;
+        Ok(())
+    }
+
+    /// Fills in the context of each formula that was written without one.
+    fn imply_contexts(&mut self, rule: &mut Rule) -> Result<(), Placed> {
+        let context = self.context_meta();
+        let file = rule.origin.file;
+        let fill = |premise: &mut Premise| {
+            let judgment = self.calculus.judgment(premise.formula.judgment);
+            premise.formula.places.resize(judgment.places.len(), Id::NONE);
+            for place in premise.formula.places.iter_mut().filter(|place| **place == Id::NONE) {
+                (*place, premise.brief) = (context, true);
+            }
+            match judgment.kind {
+                Kind::Removed => {
+                    Err((Origin { file, span: premise.span }, format!("the judgment `{}` was removed", judgment.name)))
+                }
+                _ => Ok(()),
+            }
+        };
+        rule.premises.iter_mut().chain([&mut rule.conclusion]).try_for_each(fill)?;
+        let mentions = |place: &Id| self.calculus.store.metas(*place).contains(&context);
+        let given = self
+            .calculus
+            .judgment(rule.judgment())
+            .inputs()
+            .any(|place| mentions(&rule.conclusion.formula.places[place]));
+        let needed = rule.formulas().any(|formula| formula.places.iter().any(mentions));
+        rule.ambient = (needed && !given).then_some(context);
+        Ok(())
+    }
+
+    /// A query that reduces relies on three judgments, which it finds by name.
+    fn check_reduction(&self) -> Result<(), Placed> {
+        let calculus = &self.calculus;
+        let Some(query) = calculus.queries.iter().find(|query| query.yields == Yields::Values) else { return Ok(()) };
+        for (name, outputs) in [("step", 1), ("value", 0), ("plain", 1)] {
+            let fits = calculus.judgment_named(name).map(|id| calculus.judgment(id)).is_some_and(|judgment| {
+                let takes_term =
+                    |place: usize| calculus.store.signature.is_within(sort::TERM, judgment.places[place].sort);
+                judgment.subjects().map(takes_term).eq([true]) && judgment.outputs().count() == outputs
+            });
+            if !fits {
+                let message =
+                    format!("`reduce` needs a judgment `{name}` that takes one term and has {outputs} outputs");
+                return Err((calculus.judgment(query.judgment).origin, message));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_proof(calculus: &Calculus, proof: &Proof) -> Result<(), String> {
+    let Proof::Rule(name, children) = proof else { return Ok(()) };
+    let Some(rule) = calculus.rule_named(name).map(|id| calculus.rule(id)) else {
+        let hint = suggestion(name, calculus.rules.iter().map(|rule| rule.name.as_str()));
+        return Err(format!("this expands to `{name}`, but there is no such rule{hint}"));
+    };
+    if rule.expands.is_some() {
+        Err(format!("this expands to `{name}`, which is itself algorithmic"))
+    } else if rule.premises.len() != children.len() {
+        Err(format!("`{name}` has {} premises, but this expansion gives it {}", rule.premises.len(), children.len()))
+    } else {
+        children.iter().try_for_each(|child| check_proof(calculus, child))
+    }
+}

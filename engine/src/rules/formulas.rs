@@ -1,0 +1,160 @@
+//! The formulas, premises and messages inside a rule.
+
+use super::items::Phrase;
+use super::loader::Loader;
+use super::{Formula, Kind, Message, Premise, Segment};
+use crate::error::{Fault, Span};
+use crate::syntax::{Ast, Parser, Token, TokenKind, lex};
+use crate::term::{Id, Sort, sort};
+
+/// Premises on one line stand at least this many spaces apart.
+const PREMISE_GAP: usize = 3;
+
+/// Premises, and how many of them come before a `!`.
+pub(super) type Premises = (Vec<Premise>, Option<usize>);
+
+impl Loader<'_> {
+    pub(super) fn tokens(&self, span: Span) -> Result<Vec<Token>, Fault> {
+        lex(&self.text(), span, true)
+    }
+
+    pub(super) fn string(&self, span: Span) -> Result<String, Fault> {
+        match &self.tokens(span)?[..] {
+            [token] if token.kind == TokenKind::String => Ok(token.text.clone()),
+            _ => Err(Fault::new(span, "expected text in double quotes")),
+        }
+    }
+
+    /// Text in which `{A}` stands for one of the `known` metavariables, and `{{` for a brace.
+    pub(super) fn message(&self, text: &str, span: Span, known: &[Id]) -> Result<Message, Fault> {
+        let (mut segments, mut rest) = (Vec::new(), text);
+        while let Some((before, after)) = rest.split_once('{') {
+            segments.push(Segment::Text(before.into()));
+            if let Some(after) = after.strip_prefix('{') {
+                segments.push(Segment::Text("{".into()));
+                rest = after;
+                continue;
+            }
+            let (name, after) =
+                after.split_once('}').ok_or_else(|| Fault::new(span, "a `{` in this message is not closed"))?;
+            let meta = known.iter().find(|meta| self.calculus.store.text(**meta) == name);
+            segments.push(Segment::Meta(
+                *meta.ok_or_else(|| Fault::new(span, format!("`{name}` is not known at this message")))?,
+            ));
+            rest = after;
+        }
+        segments.push(Segment::Text(rest.into()));
+        Ok(Message(segments))
+    }
+
+    pub(super) fn pattern(&mut self, span: Span, sort: Sort) -> Result<Id, Fault> {
+        let (tokens, mut ast, calculus) = (self.tokens(span)?, Ast::default(), &mut self.calculus);
+        let mut parser = Parser::for_rules(&tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
+        let root = parser.of_sort(sort)?;
+        parser.expect_end()?;
+        Ok(ast.to_term(root, &mut calculus.store))
+    }
+
+    /// A place that the notation leaves out is [`Id::NONE`] until the calculus is finished.
+    pub(super) fn formula(&mut self, tokens: &[Token], span: Span) -> Result<Formula, Fault> {
+        let (mut ast, calculus) = (Ast::default(), &mut self.calculus);
+        let mut parser = Parser::for_rules(tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
+        let (mut readings, mut furthest) = (Vec::new(), None);
+        // The side conditions come first among the judgments, and are the last resort.
+        for (index, judgment) in calculus.judgments.iter().enumerate().rev() {
+            let wanted =
+                judgment.kind == Kind::Defined || (matches!(judgment.kind, Kind::Primitive(_)) && readings.is_empty());
+            for notation in judgment.notations.iter().rev().filter(|_| wanted) {
+                match parser.notation(notation) {
+                    Ok(holes) => {
+                        readings.push((index, holes));
+                        break;
+                    }
+                    Err(Some(fault)) => furthest = Some(Fault::furthest(furthest, fault)),
+                    Err(None) => {}
+                }
+            }
+        }
+        let name = |reading: &(usize, _)| &calculus.judgments[reading.0].name;
+        let (index, holes) = match &readings[..] {
+            [only] => only,
+            [] => return Err(furthest.unwrap_or_else(|| Fault::new(span, "this is in the notation of no judgment"))),
+            [first, second, ..] => {
+                return Err(Fault::new(span, format!("this reads as both `{}` and `{}`", name(second), name(first))));
+            }
+        };
+        let mut places = vec![Id::NONE; calculus.judgments[*index].places.len()];
+        for (place, tree) in holes {
+            places[*place] = ast.to_term(*tree, &mut calculus.store);
+        }
+        Ok(Formula { judgment: super::JudgmentId(*index as u32), places })
+    }
+
+    /// The formulas on some lines. A gap or a new line ends one, unless a bracket is open.
+    pub(super) fn segments(&self, lines: &[Phrase]) -> Result<Vec<Vec<Token>>, Fault> {
+        let (text, mut segments, mut depth) = (self.text(), Vec::<Vec<Token>>::new(), 0);
+        for line in lines {
+            for token in self.tokens(line.span())? {
+                let gap = |last: &Token| text.get(last.span.end..token.span.start).unwrap_or_default();
+                let apart = |last: &Token| gap(last).len() >= PREMISE_GAP || gap(last).contains(['\n', '\t']);
+                let bracket = token.bracket();
+                match segments.last_mut() {
+                    Some(segment) if depth > 0 || !segment.last().is_some_and(apart) => segment.push(token),
+                    _ => segments.push(vec![token]),
+                }
+                depth += bracket;
+            }
+        }
+        Ok(segments)
+    }
+
+    /// `known` starts as the metavariables of the conclusion's inputs, and gains the premises'.
+    pub(super) fn premises(&mut self, lines: &[Phrase], known: &mut Vec<Id>) -> Result<Premises, Fault> {
+        let (mut premises, mut commit) = (Vec::<Premise>::new(), None);
+        for segment in self.segments(lines)? {
+            let mut tokens = &segment[..];
+            let mut remarks = Vec::new();
+            while let [before @ .., word, text] = tokens
+                && text.kind == TokenKind::String
+                && (word.is("else") || word.is("in"))
+            {
+                remarks.push((word, text));
+                tokens = before;
+            }
+            match tokens {
+                [only] if only.is("!") => commit = commit.or(Some(premises.len())),
+                [] => {}
+                _ => premises.push(self.premise(tokens, known)?),
+            }
+            for (word, text) in remarks {
+                let message = Some(self.message(&text.text, text.span, known)?);
+                let premise =
+                    premises.last_mut().ok_or_else(|| Fault::new(word.span, "this message follows no premise"))?;
+                *if word.is("else") { &mut premise.otherwise } else { &mut premise.within } = message;
+            }
+        }
+        Ok((premises, commit))
+    }
+
+    fn premise(&mut self, mut tokens: &[Token], known: &mut Vec<Id>) -> Result<Premise, Fault> {
+        let span = span_of(tokens);
+        let mut strip = |word: &str| {
+            let present = tokens.len() > 1 && tokens[0].is(word);
+            tokens = &tokens[usize::from(present)..];
+            present
+        };
+        let (quiet, negated) = (strip("quiet"), strip("not"));
+        let formula = self.formula(tokens, span)?;
+        known.extend(formula.places.iter().flat_map(|place| self.calculus.store.metas(*place)));
+        Ok(Premise { quiet, negated, ..Premise::new(formula, span) })
+    }
+
+    /// The metavariable that stands for the workbook's context in queries.
+    pub(super) fn context_meta(&mut self) -> Id {
+        self.generated_meta("G", sort::CONTEXT)
+    }
+}
+
+pub(super) fn span_of(tokens: &[Token]) -> Span {
+    tokens.first().zip(tokens.last()).map(|(first, last)| first.span.to(last.span)).unwrap_or_default()
+}

@@ -1,0 +1,163 @@
+//! A calculus's judgments and rules as text, for reading.
+
+use super::{Calculus, Kind, Premise, Proof, Role, Rule, RuleId};
+use crate::syntax::{Charset, Mark, Printer, Style, Text};
+use crate::term::Id;
+
+/// How a rule differs from the parent calculus.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    /// The parent has the same rule.
+    Inherited,
+    /// The parent has no such rule, or there is no parent.
+    Added,
+    /// The parent has another rule of this name.
+    Replaced,
+}
+
+/// A judgment, as `derivo rules` lists it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct JudgmentListing {
+    /// The name that asks it.
+    pub name: String,
+    /// Its notation, with a metavariable in each place.
+    pub notation: Text,
+    /// What it means, in a few words.
+    pub about: String,
+    /// The rules written for it, in the order that they are tried.
+    pub rules: Vec<RuleId>,
+}
+
+/// A rule as text. Each metavariable is marked with its number.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RuleListing {
+    /// The paper's name for it, where the paper has one.
+    pub name: String,
+    /// The paper and figure, or `None` for an addition to the paper.
+    pub source: Option<String>,
+    /// The `.rules` file and the line that it is written at.
+    pub written_at: (String, usize),
+    /// Whether it is searched, shown, or both.
+    pub role: Role,
+    /// How it differs from the parent calculus.
+    pub change: Change,
+    /// The premises, in the order that they are tried.
+    pub premises: Vec<Text>,
+    /// The conclusion.
+    pub conclusion: Text,
+    /// For an algorithmic rule, the paper's derivation that it stands for.
+    pub expands: Option<String>,
+}
+
+impl Calculus {
+    /// The judgments in the order of their declarations.
+    pub fn judgments(&self, charset: Charset) -> Vec<JudgmentListing> {
+        let listed =
+            self.judgment_ids().filter(|(_, judgment)| judgment.kind == Kind::Defined).map(|(id, judgment)| {
+                let places: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
+                let written = self.rule_ids().filter(|(_, rule)| rule.judgment() == id && rule.role != Role::Generated);
+                JudgmentListing {
+                    name: judgment.name.clone(),
+                    notation: Printer::new(&self.store, Style::new(charset), &[]).formula(
+                        "",
+                        judgment.notation(false),
+                        &places,
+                        &places,
+                    ),
+                    about: judgment.about.clone(),
+                    rules: written.map(|(id, _)| id).collect(),
+                }
+            });
+        listed.collect()
+    }
+
+    /// The names of the parent's rules that this calculus drops.
+    pub fn removed_rules(&self) -> &[String] {
+        &self.removed
+    }
+
+    /// A rule's name.
+    pub fn rule_name(&self, id: RuleId) -> &str {
+        &self.rule(id).name
+    }
+
+    /// A rule as its paper prints it.
+    pub fn listing(&self, id: RuleId, charset: Charset) -> RuleListing {
+        let (rule, mut store) = (self.rule(id), None);
+        let marks = self.marks(rule);
+        let mut print = |premise: &Premise| {
+            let mut formula = premise.formula.clone();
+            if rule.expands.is_none() && self.judgment(formula.judgment).shows.is_some() {
+                formula = self.shown(&formula, Id::NONE, store.get_or_insert_with(|| self.store.clone()));
+            }
+            let judgment = self.judgment(formula.judgment);
+            let brief = premise.brief || formula.places.contains(&Id::NONE);
+            let printer = Printer::new(store.as_ref().unwrap_or(&self.store), Style::new(charset), &marks);
+            printer.formula(
+                if premise.negated { "not " } else { "" },
+                judgment.notation(brief),
+                &formula.places,
+                &formula.places,
+            )
+        };
+        let file = &self.files[rule.origin.file];
+        RuleListing {
+            name: rule.name.clone(),
+            source: rule.source.clone(),
+            written_at: (file.name.clone(), file.text[..rule.origin.span.start].matches('\n').count() + 1),
+            role: rule.role,
+            change: rule.change,
+            premises: rule.premises.iter().map(&mut print).collect(),
+            conclusion: print(&rule.conclusion),
+            expands: rule.expands.as_ref().map(proof_text),
+        }
+    }
+
+    /// A rule's metavariables, numbered as they first appear in its conclusion and then its premises.
+    pub(crate) fn marks(&self, rule: &Rule) -> Vec<(Id, Mark)> {
+        let mut metas = Vec::new();
+        let written = [&rule.conclusion].into_iter().chain(&rule.premises).flat_map(|premise| {
+            let implied = self.judgment(premise.formula.judgment).context().filter(|_| premise.brief);
+            premise.formula.places.iter().enumerate().filter(move |(place, _)| Some(*place) != implied)
+        });
+        for meta in written.flat_map(|(_, pattern)| self.store.metas(*pattern)) {
+            if metas.iter().all(|(known, _)| *known != meta) {
+                metas.push((meta, Mark::Binding(metas.len())));
+            }
+        }
+        metas
+    }
+
+    /// A formula as the paper's judgment that its own is an algorithm for.
+    pub(crate) fn shown(
+        &self,
+        formula: &super::Formula,
+        context: Id,
+        store: &mut crate::term::Store,
+    ) -> super::Formula {
+        let judgment = self.judgment(formula.judgment);
+        let Some(shows) = &judgment.shows else { return formula.clone() };
+        let bindings = super::Bindings(
+            judgment.places.iter().map(|place| place.meta).zip(formula.places.iter().copied()).collect(),
+        );
+        let context = judgment.context().map_or(context, |place| formula.places[place]);
+        let places = (0..self.judgment(shows.judgment).places.len()).map(|place| match shows.places.get(place) {
+            None | Some(&Id::NONE) => context,
+            Some(pattern) => store.instantiate(*pattern, &bindings),
+        });
+        super::Formula { judgment: shows.judgment, places: places.collect() }
+    }
+}
+
+fn proof_text(proof: &Proof) -> String {
+    match proof {
+        Proof::Premise(index) => (index + 1).to_string(),
+        Proof::Search => "_".into(),
+        Proof::Rule(name, children) if children.is_empty() => name.clone(),
+        Proof::Rule(name, children) => {
+            format!("{name}({})", children.iter().map(proof_text).collect::<Vec<_>>().join(", "))
+        }
+    }
+}

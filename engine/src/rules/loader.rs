@@ -1,0 +1,194 @@
+//! Reads a calculus's files in order, applying each item to what its parents built.
+
+use std::sync::Arc;
+
+use super::items::{Item, Phrase, items};
+use super::{Calculus, Change, JudgmentId, Kind, Origin};
+use crate::error::{Error, Fault, Span, suggestion};
+
+/// Deeper than this, files extend each other in a circle under different spellings.
+const MOST_NESTED_FILES: usize = 64;
+
+const ITEMS: &[&str] = &[
+    "calculus",
+    "fragment",
+    "title",
+    "paper",
+    "source",
+    "include",
+    "has",
+    "lacks",
+    "dialect",
+    "compare",
+    "sort",
+    "metavar",
+    "construct",
+    "abbreviation",
+    "sugar",
+    "judgment",
+    "notation",
+    "amend",
+    "rule",
+    "replace",
+    "rename",
+    "remove",
+    "query",
+];
+
+#[derive(Clone, Debug)]
+pub(crate) struct File {
+    pub name: String,
+    pub text: Arc<str>,
+}
+
+/// Finds the file that `extends` or `include` names.
+pub(crate) trait Sources {
+    fn find(&self, name: &str, from: &str) -> Result<File, String>;
+}
+
+pub(super) struct Loader<'a> {
+    sources: &'a dyn Sources,
+    pub calculus: Calculus,
+    /// The files being read, innermost last.
+    reading: Vec<usize>,
+    /// The paper that the current file's rules are from.
+    pub paper: String,
+}
+
+/// A mistake in this file, or one already placed in a file that it reads.
+enum Mistake {
+    Here(Fault),
+    Elsewhere(Error),
+}
+
+impl From<Fault> for Mistake {
+    fn from(fault: Fault) -> Self {
+        Self::Here(fault)
+    }
+}
+
+pub(crate) fn load(file: File, sources: &dyn Sources) -> Result<Calculus, Error> {
+    let mut loader = Loader { sources, calculus: Calculus::default(), reading: Vec::new(), paper: String::new() };
+    loader.declare_primitives();
+    loader.read(&file)?;
+    if loader.calculus.id.is_empty() {
+        let fault = Fault::new(Span::default(), "this is no calculus: one starts with `calculus NAME`");
+        return Err(fault.within(Some(&file.name), &file.text));
+    }
+    loader.finish()
+}
+
+impl Loader<'_> {
+    pub fn origin(&self, span: Span) -> Origin {
+        Origin { file: self.reading.last().copied().unwrap_or_default(), span }
+    }
+
+    pub fn text(&self) -> Arc<str> {
+        self.calculus.files[self.origin(Span::default()).file].text.clone()
+    }
+
+    pub fn judgment_named(&self, name: Phrase) -> Result<JudgmentId, Fault> {
+        self.calculus.judgment_named(name.text).ok_or_else(|| {
+            let defined = self.calculus.judgments.iter().filter(|judgment| judgment.kind == Kind::Defined);
+            let hint = suggestion(name.text, defined.map(|judgment| judgment.name.as_str()));
+            name.fault(format!("there is no judgment `{}`{hint}", name.text))
+        })
+    }
+
+    fn read(&mut self, file: &File) -> Result<(), Error> {
+        self.reading.push(self.calculus.files.len());
+        self.calculus.files.push(file.clone());
+        let outer_paper = std::mem::take(&mut self.paper);
+        let result = items(&file.text)
+            .map_err(Mistake::Here)
+            .and_then(|items| items.iter().try_for_each(|item| self.item(item)));
+        self.paper = outer_paper;
+        self.reading.pop();
+        result.map_err(|mistake| match mistake {
+            Mistake::Here(fault) => fault.within(Some(&file.name), &file.text),
+            Mistake::Elsewhere(error) => error,
+        })
+    }
+
+    /// Reads another file, unless it has been read already.
+    fn include(&mut self, name: Phrase) -> Result<(), Mistake> {
+        let from = &self.calculus.files[self.origin(name.span()).file].name;
+        let file = self.sources.find(name.text, from).map_err(|message| name.fault(message))?;
+        let known = self.calculus.files.iter().position(|known| known.name == file.name);
+        if known.is_some_and(|known| self.reading.contains(&known)) || self.reading.len() > MOST_NESTED_FILES {
+            return Err(name.fault(format!("`{}` extends or includes itself", name.text)).into());
+        }
+        if known.is_some() { Ok(()) } else { self.read(&file).map_err(Mistake::Elsewhere) }
+    }
+
+    fn header(&mut self, rest: Phrase) -> Result<(), Mistake> {
+        let (id, rest) = rest.word();
+        if id.text.is_empty() {
+            return Err(id.fault("expected the calculus's name").into());
+        }
+        if let Some(parent) = rest.after("extends") {
+            self.include(parent)?;
+            let calculus = &mut self.calculus;
+            calculus.ancestors.push(calculus.id.clone());
+            calculus.rules.iter_mut().for_each(|rule| rule.change = Change::Inherited);
+            calculus.removed.clear();
+        } else if !rest.text.is_empty() {
+            return Err(rest.fault("expected `extends` and the parent's name").into());
+        }
+        let calculus = &mut self.calculus;
+        (calculus.id, calculus.title, calculus.paper, calculus.source) =
+            (id.text.into(), String::new(), String::new(), String::new());
+        Ok(())
+    }
+
+    fn item(&mut self, item: &Item) -> Result<(), Mistake> {
+        let (keyword, rest) = item.head.word();
+        let has_body = ["construct", "judgment", "amend", "rule", "replace", "query"].contains(&keyword.text);
+        if let Some(line) = item.body.first().filter(|_| !has_body && ITEMS.contains(&keyword.text)) {
+            return Err(line.fault(format!("`{}` takes one line", keyword.text)).into());
+        }
+        match keyword.text {
+            "calculus" => self.header(rest)?,
+            "fragment" => {}
+            "include" => rest.split(",").try_for_each(|name| self.include(name))?,
+            "title" => self.calculus.title = rest.text.into(),
+            "paper" => self.paper = rest.text.into(),
+            "source" => (self.calculus.paper, self.calculus.source) = (self.paper.clone(), rest.text.into()),
+            "has" | "lacks" => self.features(rest, keyword.text == "has")?,
+            "dialect" => self.dialect(rest)?,
+            "compare" => self.comparison(rest)?,
+            "sort" => self.sort(rest)?,
+            "metavar" => self.metavariables(rest)?,
+            "construct" => self.construct(rest, &item.body)?,
+            "abbreviation" | "sugar" => self.abbreviation(rest, keyword.text == "abbreviation")?,
+            "judgment" => self.judgment(rest, &item.body)?,
+            "notation" => self.notation(rest)?,
+            "amend" => self.amend(required(rest, "judgment")?, &item.body)?,
+            "rule" => self.rule(rest, &item.body, false)?,
+            "replace" => self.rule(required(rest, "rule")?, &item.body, true)?,
+            "rename" => self.rename(required(rest, "rule")?)?,
+            "remove" => self.remove(rest)?,
+            "query" => self.query(rest, &item.body)?,
+            other => {
+                return Err(keyword
+                    .fault(format!("nothing starts with `{other}`{}", suggestion(other, ITEMS.iter().copied())))
+                    .into());
+            }
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, rest: Phrase) -> Result<(), Fault> {
+        let (kind, names) = rest.word();
+        names.split(",").try_for_each(|name| match kind.text {
+            "rule" => self.remove_rule(name),
+            "judgment" => self.remove_judgment(name),
+            "query" => self.remove_query(name),
+            _ => Err(kind.fault("expected `rule`, `judgment` or `query`")),
+        })
+    }
+}
+
+pub(super) fn required<'a>(phrase: Phrase<'a>, words: &str) -> Result<Phrase<'a>, Fault> {
+    phrase.after(words).ok_or_else(|| phrase.fault(format!("expected `{words}`")))
+}

@@ -1,0 +1,119 @@
+//! Goals, their sets of answers, and the tables that remember them.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHashMap;
+
+use crate::rules::JudgmentId;
+use crate::term::{Id, Kids};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Goal {
+    pub judgment: JudgmentId,
+    pub inputs: Kids,
+}
+
+impl Hash for Goal {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let [a, b, c, d] = self.inputs.map(|id| u64::from(id.0));
+        state.write_u64(a << 32 | b);
+        state.write_u64((d << 32 | c) ^ u64::from(self.judgment.0) << 52);
+    }
+}
+
+/// A set of answers in eight bytes: one answer itself, or a range of the pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Answers {
+    first: u32,
+    pub count: u32,
+}
+
+impl Answers {
+    pub const NONE: Self = Self { first: 0, count: 0 };
+    const UNKNOWN: Self = Self { first: 0, count: u32::MAX };
+
+    pub fn one(answer: Id) -> Self {
+        Self { first: answer.0, count: 1 }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Memo {
+    pool: Vec<Id>,
+    /// For each judgment of one input, its answers by term id. These are all worth keeping.
+    by_term: Vec<Vec<Answers>>,
+    by_goal: FxHashMap<Goal, Answers>,
+    /// For each term, the judgments (modulo 32) with a goal in `by_goal` that has it as an input.
+    /// Most goals are not there, and this says so without hashing.
+    mentioned: Vec<u32>,
+}
+
+impl Memo {
+    pub fn new(judgments: usize) -> Self {
+        Self { by_term: vec![Vec::new(); judgments], ..Self::default() }
+    }
+
+    pub fn forget(&mut self) {
+        self.by_term.iter_mut().for_each(Vec::clear);
+        self.by_goal.clear();
+    }
+
+    #[inline]
+    pub fn answers(&mut self, answers: &[Id]) -> Answers {
+        match answers {
+            [] => Answers::NONE,
+            [only] => Answers::one(*only),
+            _ => {
+                self.pool.extend_from_slice(answers);
+                Answers { first: (self.pool.len() - answers.len()) as u32, count: answers.len() as u32 }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn answer(&self, answers: Answers, index: u32) -> Id {
+        if answers.count == 1 { Id(answers.first) } else { self.pool[(answers.first + index) as usize] }
+    }
+
+    pub fn list(&self, answers: Answers) -> Vec<Id> {
+        (0..answers.count).map(|index| self.answer(answers, index)).collect()
+    }
+
+    #[inline]
+    pub fn of_term(&self, judgment: JudgmentId, term: Id) -> Option<Answers> {
+        self.by_term[judgment.index()]
+            .get(term.index())
+            .copied()
+            .filter(|answers| answers.count != Answers::UNKNOWN.count)
+    }
+
+    pub fn keep_for_term(&mut self, judgment: JudgmentId, term: Id, answers: Answers) {
+        let table = &mut self.by_term[judgment.index()];
+        if table.len() <= term.index() {
+            table.resize(term.index() + 1, Answers::UNKNOWN);
+        }
+        table[term.index()] = answers;
+    }
+
+    #[inline]
+    pub fn of_goal(&self, goal: &Goal) -> Option<Answers> {
+        let is_mentioned =
+            |input: Id| self.mentioned.get(input.index()).is_some_and(|set| set >> (goal.judgment.0 % 32) & 1 == 1);
+        if is_mentioned(goal.inputs[0]) && is_mentioned(goal.inputs[1]) {
+            self.by_goal.get(goal).copied()
+        } else {
+            None
+        }
+    }
+
+    pub fn keep_for_goal(&mut self, goal: Goal, answers: Answers) {
+        for input in &goal.inputs[..2] {
+            if self.mentioned.len() <= input.index() {
+                self.mentioned.resize(input.index() + 1, 0);
+            }
+            self.mentioned[input.index()] |= 1 << (goal.judgment.0 % 32);
+        }
+        self.by_goal.insert(goal, answers);
+    }
+}

@@ -1,0 +1,11 @@
+//! The one search that runs every calculus. It decides goals, and builds no strings and no trees.
+
+mod machine;
+mod memo;
+mod solver;
+mod tabling;
+mod trace;
+
+pub(crate) use memo::Goal;
+pub(crate) use solver::Solver;
+pub(crate) use trace::{Attempt, Path};

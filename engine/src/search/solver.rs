@@ -1,0 +1,200 @@
+//! The search's state, its budget, and the way in from the rest of the engine.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::memo::{Answers, Goal, Memo};
+use super::tabling::Tables;
+use super::trace::{Path, Recorder};
+use crate::limits::{Limits, Stop};
+use crate::rules::{Calculus, JudgmentId, RuleId};
+use crate::term::{Id, Store};
+
+/// The budget and the monitor are looked at once in this many steps.
+const CHECK_INTERVAL: u64 = 256;
+
+/// A search may go this much deeper for each node of its goal, up to [`DEEPEST`].
+const DEPTH_PER_NODE: usize = 8;
+const DEEPEST: usize = 400_000;
+
+/// The search is unwinding, for the reason in [`Solver::stop`].
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Halt;
+
+pub(crate) struct Solver {
+    pub calculus: Arc<Calculus>,
+    pub store: Store,
+    /// The workbook's context.
+    pub context: Id,
+    pub limits: Limits,
+    /// Whether each rule has given an answer.
+    pub(super) fired: Vec<bool>,
+    pub(super) memo: Memo,
+    pub(super) tables: Tables,
+    pub(super) recorder: Recorder,
+    /// The answers found so far for each goal in progress.
+    pub(super) found: Vec<Id>,
+    /// Whether the goal in progress has committed to its current rule.
+    pub(super) committed: bool,
+    pub(super) steps: u64,
+    pub(super) next_check: u64,
+    /// The steps that were spent on goals now in the memo, and that will not be spent again.
+    pub(super) saved: u64,
+    budget_start: u64,
+    pub(super) depth: usize,
+    pub(super) deepest: usize,
+    stop: Stop,
+    /// The goals that were in progress at the last halt, innermost first.
+    pub(super) abandoned: Vec<Goal>,
+    /// How far the outermost of them had got.
+    pub(super) abandoned_paths: Vec<(Goal, Path)>,
+}
+
+impl Solver {
+    pub fn new(calculus: Arc<Calculus>, limits: Limits) -> Self {
+        let mut store = calculus.store.clone();
+        Self {
+            context: store.build(crate::term::op::EMPTY_CONTEXT, &[]),
+            store,
+            limits,
+            fired: vec![false; calculus.rules.len()],
+            memo: Memo::new(calculus.judgments.len()),
+            tables: Tables::new(calculus.judgments.len()),
+            recorder: Recorder::default(),
+            found: Vec::new(),
+            committed: false,
+            steps: 0,
+            next_check: 0,
+            saved: 0,
+            budget_start: 0,
+            depth: 0,
+            deepest: 0,
+            stop: Stop::Cancelled,
+            abandoned: Vec::new(),
+            abandoned_paths: Vec::new(),
+            calculus,
+        }
+    }
+
+    /// The goal of `judgment` on these inputs, in the workbook's context if it takes one.
+    pub fn goal(&self, judgment: JudgmentId, subjects: &[Id]) -> Goal {
+        self.goal_in(judgment, self.context, subjects)
+    }
+
+    pub fn goal_in(&self, judgment: JudgmentId, context: Id, subjects: &[Id]) -> Goal {
+        let (declared, mut subjects) = (self.calculus.judgment(judgment), subjects.iter());
+        let mut inputs = [Id::NONE; 4];
+        for (input, place) in inputs.iter_mut().zip(declared.inputs()) {
+            *input =
+                if Some(place) == declared.context() { context } else { subjects.next().copied().unwrap_or_default() };
+        }
+        Goal { judgment, inputs }
+    }
+
+    /// Every answer to `goal`. A judgment without outputs answers [`Id::NONE`] if it holds.
+    pub fn solve(&mut self, goal: Goal) -> Result<Vec<Id>, Stop> {
+        let answers = self.guarded(goal, |solver, calculus| solver.call(&calculus.program, goal))?;
+        Ok(self.memo.list(answers))
+    }
+
+    pub fn holds(&mut self, judgment: JudgmentId, subjects: &[Id]) -> Result<bool, Stop> {
+        Ok(!self.solve(self.goal(judgment, subjects))?.is_empty())
+    }
+
+    /// The rules that have given an answer so far.
+    pub fn fired(&self) -> impl Iterator<Item = RuleId> {
+        (0..).map(RuleId).zip(&self.fired).filter(|(_, fired)| **fired).map(|(rule, _)| rule)
+    }
+
+    /// Starts a new budget, for work that is not part of deciding the query.
+    pub fn renew_budget(&mut self) {
+        self.budget_start = self.spent();
+    }
+
+    /// Runs a search from the top. Goals that come back on their own path are rare, so they are
+    /// not looked for until a search halts. It is then run again, with their judgments tabled.
+    pub(super) fn guarded<T>(
+        &mut self,
+        goal: Goal,
+        search: impl Fn(&mut Self, &Calculus) -> Result<T, Halt>,
+    ) -> Result<T, Stop> {
+        let calculus = self.calculus.clone();
+        let size: usize = goal.inputs.iter().map(|input| self.store.size(*input)).sum();
+        self.deepest = self.limits.depth.saturating_add(size.saturating_mul(DEPTH_PER_NODE).min(DEEPEST));
+        loop {
+            self.abandoned.clear();
+            self.abandoned_paths.clear();
+            if let Ok(result) = search(self, &calculus) {
+                return Ok(result);
+            }
+            (self.depth, self.committed) = (0, false);
+            self.found.clear();
+            self.tables.abandon();
+            let mut seen = FxHashSet::default();
+            let repeated =
+                self.abandoned.iter().find(|goal| !self.tables.is_tabled(goal.judgment) && !seen.insert(**goal));
+            match repeated {
+                Some(goal) if self.stop != Stop::Cancelled => self.tables.table(&calculus.program, goal.judgment),
+                _ => return Err(self.stop),
+            }
+            self.memo.forget();
+        }
+    }
+
+    fn spent(&self) -> u64 {
+        self.steps + self.store.cost()
+    }
+
+    pub(super) fn halt(&mut self, stop: Stop) -> Halt {
+        self.stop = stop;
+        Halt
+    }
+
+    #[inline]
+    pub(super) fn tick(&mut self) -> Result<(), Halt> {
+        self.steps += 1;
+        if self.steps >= self.next_check { self.check_budget() } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(super) fn check_budget(&mut self) -> Result<(), Halt> {
+        let spent = self.spent() - self.budget_start;
+        self.limits.monitor.report(spent);
+        if spent > self.limits.steps {
+            return Err(self.halt(Stop::Steps(self.limits.steps)));
+        } else if self.limits.monitor.is_cancelled() {
+            return Err(self.halt(Stop::Cancelled));
+        }
+        self.next_check = self.steps + CHECK_INTERVAL;
+        Ok(())
+    }
+
+    /// Drops each answer that another is below, and all but the first of those that are equivalent.
+    pub(super) fn least(&mut self, goal: &Goal, order: JudgmentId, answers: Answers) -> Result<Answers, Halt> {
+        let calculus = self.calculus.clone();
+        let judgment = calculus.judgment(goal.judgment);
+        let context = judgment
+            .inputs()
+            .position(|place| Some(place) == judgment.context())
+            .map_or(self.context, |input| goal.inputs[input]);
+        let mut kept: Vec<Id> = Vec::new();
+        for answer in self.memo.list(answers) {
+            let mut is_below = |low: Id, high: Id| {
+                Ok(self.call(&calculus.program, self.goal_in(order, context, &[low, high]))?.count > 0)
+            };
+            if kept.iter().try_fold(false, |covered, other| Ok(covered || is_below(*other, answer)?))? {
+                continue;
+            }
+            let above: Vec<bool> = kept.iter().map(|other| is_below(answer, *other)).collect::<Result<_, _>>()?;
+            kept = kept
+                .into_iter()
+                .zip(above)
+                .filter(|(_, above)| !above)
+                .map(|(other, _)| other)
+                .chain([answer])
+                .collect();
+        }
+        Ok(self.memo.answers(&kept))
+    }
+}

@@ -1,0 +1,78 @@
+//! What a calculus tells the parser: its dialect, and the metavariables of its rules.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{Id, Meta, Sort, Store, WILDCARD};
+
+/// How a calculus reads the text that calculi disagree about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// A record of several fields is an intersection or a merge.
+    #[default]
+    Standard,
+    /// A record is one ordered list of fields.
+    OrderedRecords,
+}
+
+impl Dialect {
+    /// The dialect of plain values and translations.
+    pub fn of_results(self) -> Self {
+        match self {
+            Self::Standard | Self::OrderedRecords => Self::Standard,
+        }
+    }
+}
+
+/// A metavariable's stem: `A` also gives `A1` and `A'`.
+#[derive(Clone, Debug)]
+pub(crate) struct Family {
+    pub sort: Sort,
+    pub guard: Option<String>,
+    pub display: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Grammar {
+    pub families: FxHashMap<String, Family>,
+}
+
+impl Grammar {
+    pub fn family(&self, word: &str) -> Option<&Family> {
+        self.families.get(word).or_else(|| self.families.get(&stem(word)))
+    }
+
+    /// The metavariable that `word` names. A wildcard takes the sort of its place.
+    pub fn meta(&self, word: &str, place: Sort, store: &mut Store) -> Option<Id> {
+        if word == WILDCARD {
+            return Some(store.make_meta(&Meta { name: word, sort: place, guard: None, display: word }));
+        }
+        let family = self.family(word)?;
+        let letters = word.split(|c: char| c.is_ascii_digit() || c == '\'' || c == '^').next().unwrap_or_default();
+        let mut display = family.display.clone().unwrap_or_else(|| letters.into());
+        display.extend(word[letters.len()..].chars().filter_map(decoration));
+        Some(store.make_meta(&Meta {
+            name: word,
+            sort: family.sort,
+            guard: family.guard.as_deref(),
+            display: &display,
+        }))
+    }
+}
+
+fn stem(word: &str) -> String {
+    word.chars().filter(|c| !c.is_ascii_digit() && *c != '\'').collect()
+}
+
+fn decoration(c: char) -> Option<char> {
+    match c {
+        '0'..='9' => char::from_u32('₀' as u32 + (c as u32 - '0' as u32)),
+        '\'' => Some('′'),
+        '^' => None,
+        'o' => Some('°'),
+        '-' => Some('⁻'),
+        '+' => Some('⁺'),
+        'u' => Some('ᵘ'),
+        'i' => Some('ⁱ'),
+        other => Some(other),
+    }
+}

@@ -1,0 +1,277 @@
+//! Terms and formulas as text that parses back, or elided to fit a width.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::text::{is_unprintable, push_symbols};
+use super::{Charset, Mark, Notation, NotationPiece, Style, Text};
+use crate::limits::deep;
+use crate::term::{Id, Level, Piece, Store, op, sort};
+
+/// A shared term can be exponentially long as text. Past this many bytes it is elided.
+const LONGEST: usize = 4 << 20;
+
+/// A context with more nodes than this shows only its last entry, when width matters.
+const LONG_CONTEXT: usize = 8;
+
+/// A term to print, beside the pattern that it matched or [`Id::NONE`].
+#[derive(Clone, Copy)]
+struct Part {
+    term: Id,
+    pattern: Id,
+}
+
+pub(crate) struct Printer<'a> {
+    store: &'a Store,
+    style: Style,
+    /// The subterms that these patterns match are marked.
+    marks: &'a [(Id, Mark)],
+    out: Text,
+    room: usize,
+    /// Whether the parts around a mark are elided before the mark itself is.
+    is_focused: bool,
+}
+
+pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
+    Printer::new(store, style, &[]).term(term, Id::NONE)
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(store: &'a Store, style: Style, marks: &'a [(Id, Mark)]) -> Self {
+        // A column takes at most four bytes.
+        Self {
+            store,
+            style,
+            marks,
+            is_focused: false,
+            out: Text::default(),
+            room: style.width.map_or(LONGEST, |width| width.saturating_mul(4)),
+        }
+    }
+
+    pub fn focused(self) -> Self {
+        Self { is_focused: true, ..self }
+    }
+
+    pub fn term(self, term: Id, pattern: Id) -> Text {
+        self.fit(|printer, depth| printer.part(Part { term, pattern }, Level::LOOSEST, depth))
+    }
+
+    pub fn formula(self, prefix: &str, notation: &Notation, places: &[Id], patterns: &[Id]) -> Text {
+        self.fit(|printer, depth| {
+            printer.out.string.push_str(prefix);
+            let mut after_nothing = false;
+            for (index, piece) in notation.0.iter().enumerate() {
+                match piece {
+                    NotationPiece::Literal(literal) => {
+                        printer.symbols(if after_nothing { literal.text.trim_start() } else { &literal.text });
+                    }
+                    NotationPiece::Hole { place, .. } => {
+                        let part =
+                            Part { term: places[*place], pattern: patterns.get(*place).copied().unwrap_or_default() };
+                        let next = match notation.0.get(index + 1) {
+                            Some(NotationPiece::Literal(literal)) => literal.text.trim_start(),
+                            _ => "",
+                        };
+                        // Papers write `⊢ e : A` for the empty context, but `· ⊢` in a rule.
+                        after_nothing = index == 0
+                            && next.starts_with("|-")
+                            && printer.store.op(part.term) == op::EMPTY_CONTEXT
+                            && part.term != part.pattern;
+                        let before_colon = next.starts_with(':') && printer.store.sort(part.term) == sort::TERM;
+                        if !after_nothing {
+                            printer.part(part, if before_colon { Level::OPEN } else { Level::LOOSEST }, depth);
+                        }
+                    }
+                }
+            }
+        })
+    }
+
+    /// Prints to the greatest depth that fits.
+    fn fit(mut self, print: impl Fn(&mut Self, usize)) -> Text {
+        let width = self.style.width.unwrap_or(LONGEST);
+        let mut attempt = |depth| {
+            print(&mut self, depth);
+            let text = std::mem::take(&mut self.out);
+            let fits = text.string.len() <= width || (text.string.len() <= self.room && text.string.width() <= width);
+            if fits { Ok(text) } else { Err(text) }
+        };
+        if let Ok(whole) = attempt(width) {
+            return whole;
+        }
+        let mut best = match attempt(0) {
+            Ok(text) => text,
+            Err(text) => return cut_short(text, width, self.style.charset),
+        };
+        for depth in 1..width.min(12) {
+            let Ok(deeper) = attempt(depth) else { break };
+            best = deeper;
+        }
+        best
+    }
+
+    fn symbols(&mut self, text: &str) {
+        match self.style.charset {
+            Charset::Ascii => self.out.string.push_str(text),
+            Charset::Unicode => push_symbols(&mut self.out.string, text),
+        }
+    }
+
+    fn either(&mut self, unicode: &str, ascii: &str) {
+        self.out.string.push_str(if self.style.charset == Charset::Unicode { unicode } else { ascii });
+    }
+
+    fn level(&self, term: Id) -> Level {
+        let store = self.store;
+        match store.op(term) {
+            op::BINARY => store.op(store.kids(term)[1]).infix_level().unwrap_or(Level::COMPARE),
+            op::LAMBDA | op::FIX if self.is_schematic(term) => Level::LOOSEST,
+            _ if store.int(term).is_some_and(|n| n < 0) || store.float(term).is_some_and(f64::is_sign_negative) => {
+                Level::PREFIX
+            }
+            _ => store.construct(term).level,
+        }
+    }
+
+    /// Rules write an annotated lambda as the papers do, with its type last.
+    fn is_schematic(&self, binding_form: Id) -> bool {
+        self.store.op(self.store.kids(binding_form)[0]) == op::META
+    }
+
+    fn part(&mut self, part: Part, least: Level, depth: usize) {
+        if self.out.string.len() > self.room {
+            return;
+        }
+        let leads_to_mark = self.is_focused && part.pattern != Id::NONE && self.store.op(part.pattern) != op::META;
+        let depth = depth + usize::from(leads_to_mark);
+        let elided = depth == 0 && self.store.size(part.term) > 1;
+        let parenthesized = !elided && self.level(part.term) < least;
+        self.out.string.extend(parenthesized.then_some('('));
+        let start = self.out.string.len();
+        let mark = self.marks.iter().find(|(pattern, _)| *pattern == part.pattern);
+        let part = if mark.is_some() { Part { pattern: Id::NONE, ..part } } else { part };
+        if elided && self.store.sort(part.term) == sort::CONTEXT {
+            self.either("Γ", "G");
+        } else if elided {
+            self.either("…", "...");
+        } else {
+            deep(|| self.bare(part, depth.saturating_sub(1)));
+        }
+        self.out.marks.extend(mark.map(|(_, mark)| (start..self.out.string.len(), *mark)));
+        self.out.string.extend(parenthesized.then_some(')'));
+    }
+
+    fn child(&self, parent: Part, slot: usize) -> Part {
+        let patterns = self.store.unpack(parent.pattern, self.store.op(parent.term)).unwrap_or_default();
+        Part { term: self.store.kids(parent.term)[slot], pattern: patterns[slot] }
+    }
+
+    /// Prints children in turn, each after its text.
+    fn sequence(&mut self, parent: Part, depth: usize, children: &[(&str, usize, Level)]) {
+        for (text, slot, level) in children {
+            self.symbols(text);
+            self.part(self.child(parent, *slot), *level, depth);
+        }
+    }
+
+    fn bare(&mut self, part: Part, depth: usize) {
+        let (store, term) = (self.store, part.term);
+        let loosest = Level::LOOSEST;
+        match store.op(term) {
+            op::META => store.meta(term).into_iter().for_each(|meta| self.either(meta.display, meta.name)),
+            op::NAME | op::TYPE_VAR | op::NOMINAL => self.out.string.push_str(store.text(term)),
+            op::INT_LITERAL => self.out.string.push_str(&store.int(term).unwrap_or_default().to_string()),
+            op::FLOAT_LITERAL => self.out.string.push_str(&decimal(store.float(term).unwrap_or_default())),
+            op::STRING_LITERAL => self.quoted(store.text(term), '"'),
+            op::CHAR_LITERAL => self.quoted(store.text(term), '\''),
+            op::DISJOINT_FROM => self.either("∗", "*"),
+            op::BINARY => {
+                let level = self.level(term);
+                self.sequence(part, depth, &[("", 0, level), (" ", 1, loosest), (" ", 2, Level(level.0 + 1))]);
+            }
+            op::LAMBDA if self.is_schematic(term) => {
+                let children =
+                    [("\\", 0, loosest), (". ", 3, Level::OPEN), (" : ", 1, Level::OPEN), (" -> ", 2, loosest)];
+                self.sequence(part, depth, &children);
+            }
+            op::FIX if self.is_schematic(term) => {
+                self.sequence(part, depth, &[("fix ", 0, loosest), (". ", 2, Level::OPEN), (" : ", 1, loosest)]);
+            }
+            // Without its parentheses, `({x: A}) -> B` would take named parameters.
+            op::ARROW if store.op(store.kids(term)[0]) == op::ARGUMENTS_TYPE => {
+                self.sequence(part, depth, &[("(", 0, loosest), (") -> ", 1, loosest)]);
+            }
+            op::TUPLE => {
+                for slot in (0..4).filter(|slot| store.kids(term)[*slot] != Id::NONE) {
+                    self.sequence(part, depth + 1, &[(if slot == 0 { "" } else { ", " }, slot, loosest)]);
+                }
+            }
+            _ if store.construct(term).is_empty_list() => self.either("·", "."),
+            _ => self.by_notation(part, depth),
+        }
+    }
+
+    fn by_notation(&mut self, part: Part, depth: usize) {
+        let construct = self.store.construct(part.term);
+        let mut pieces = construct.pieces.iter().enumerate().peekable();
+        while let Some((index, piece)) = pieces.next() {
+            let (slot, level) = match piece {
+                Piece::Literal(literal) => {
+                    self.symbols(&literal.text);
+                    continue;
+                }
+                Piece::Hole { slot, level } => (*slot, *level),
+            };
+            let child = self.child(part, slot);
+            let is_empty = self.store.construct(child.term).is_empty_list()
+                || (child.term == Id::NONE && self.store.op(part.term) == op::ALIAS_ARGUMENTS);
+            let in_braces = matches!(pieces.peek(), Some((_, Piece::Literal(next))) if next.text.starts_with('}'));
+            let starts_list = index == 0 && construct.slots[slot].sort == construct.sort;
+            if is_empty && starts_list {
+                pieces.next();
+            } else if starts_list && construct.sort == sort::CONTEXT && self.style.width.is_some() {
+                self.part(child, level, if self.store.size(child.term) > LONG_CONTEXT { 0 } else { depth });
+            } else if !(is_empty && in_braces) {
+                // A list is as deep as its items, whatever encloses it.
+                self.part(child, level, depth + usize::from(in_braces && construct.slots.len() == 1));
+            }
+        }
+    }
+
+    fn quoted(&mut self, content: &str, quote: char) {
+        let out = &mut self.out.string;
+        out.push(quote);
+        for c in content.chars().take(self.room) {
+            match c {
+                '\n' => out.push_str("\\n"),
+                '\t' => out.push_str("\\t"),
+                _ if c == '\\' || c == quote => out.extend(['\\', c]),
+                _ if is_unprintable(c) => _ = write!(out, "{}", c.escape_unicode()),
+                _ => out.push(c),
+            }
+        }
+        out.push(quote);
+    }
+}
+
+/// Always with a point, which is what makes it a Float.
+fn decimal(value: f64) -> String {
+    let text = format!("{value:?}");
+    if text.contains('.') { text } else { text.replace('e', ".0e") }
+}
+
+fn cut_short(mut text: Text, width: usize, charset: Charset) -> Text {
+    let ellipsis = if charset == Charset::Unicode { "…" } else { "..." };
+    let mut used = ellipsis.width();
+    let overflows = |(_, c): &(usize, char)| {
+        used += unicode_width::UnicodeWidthChar::width(*c).unwrap_or(0);
+        used > width
+    };
+    let end = text.string.char_indices().find(overflows).map_or(text.string.len(), |(at, _)| at);
+    text.string.truncate(end);
+    text.string.push_str(ellipsis);
+    text.marks.retain(|(range, _)| range.end <= end);
+    text
+}

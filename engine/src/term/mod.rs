@@ -1,0 +1,11 @@
+//! Types, terms, contexts and rule patterns: one hash-consed tree type for all of them.
+
+mod binding;
+pub(crate) mod builtin;
+mod primitives;
+mod signature;
+mod store;
+
+pub(crate) use builtin::{op, sort};
+pub(crate) use signature::{Binder, Construct, Level, Op, Piece, Signature, Slot, Sort};
+pub(crate) use store::{Id, Kids, Meta, Store, WILDCARD};

@@ -1,0 +1,105 @@
+//! What the papers leave informal: lookup, arithmetic, fresh names and the annotated forms.
+
+use super::{Id, Kids, Op, Store, op};
+use crate::limits::{Stop, deep};
+
+impl Store {
+    /// The latest entry of `context` that declares `name`, with all that precedes it.
+    pub fn lookup(&mut self, name: Id, mut context: Id) -> Option<Id> {
+        let mut passed = 0;
+        while self.size(context) > 1 && self.kids(context)[1] != name {
+            context = self.kids(context)[0];
+            passed += 1;
+        }
+        self.work += passed / 8;
+        (self.size(context) > 1).then_some(context)
+    }
+
+    /// Calls a primitive function. It has no result on arguments outside its domain.
+    pub fn call(&mut self, function: Op, [a, b, c, _]: Kids) -> Result<Option<Id>, Stop> {
+        Ok(match function {
+            op::SUBSTITUTE => Some(self.substitute(a, b, c)),
+            op::TYPE_OF => self.literal_type(a).map(|base| self.build(base, &[])),
+            op::DELTA_BINARY => self.binary(self.op(a), b, c)?,
+            op::DELTA_UNARY => self.unary(self.op(a), b),
+            op::FRESH | op::FRESH_TYPE => {
+                let like =
+                    if function == op::FRESH { self.named(op::NAME, "z") } else { self.named(op::TYPE_VAR, "Z") };
+                Some(self.fresh(like, &[a, b]))
+            }
+            op::ANNOTATE => Some(self.annotate(a, b)),
+            _ => None,
+        })
+    }
+
+    fn literal_type(&self, literal: Id) -> Option<Op> {
+        match self.op(literal) {
+            op::INT_LITERAL => Some(op::INT),
+            op::FLOAT_LITERAL => Some(op::FLOAT),
+            op::STRING_LITERAL => Some(op::STRING),
+            op::CHAR_LITERAL => Some(op::CHAR),
+            op::TRUE | op::FALSE => Some(op::BOOL),
+            _ => None,
+        }
+    }
+
+    fn boolean(&mut self, value: bool) -> Id {
+        self.build(if value { op::TRUE } else { op::FALSE }, &[])
+    }
+
+    fn binary(&mut self, operator: Op, left: Id, right: Id) -> Result<Option<Id>, Stop> {
+        if let (Some(a), Some(b)) = (self.int(left), self.int(right)) {
+            let result = match operator {
+                op::PLUS => a.checked_add(b),
+                op::MINUS => a.checked_sub(b),
+                op::TIMES => a.checked_mul(b),
+                op::EQUALS => return Ok(Some(self.boolean(a == b))),
+                op::LESS => return Ok(Some(self.boolean(a < b))),
+                _ => return Ok(None),
+            };
+            return Ok(Some(self.make_int(result.ok_or(Stop::IntOverflow)?)));
+        }
+        if let (op::FLOAT_PLUS, Some(a), Some(b)) = (operator, self.float(left), self.float(right)) {
+            return if (a + b).is_finite() { Ok(Some(self.make_float(a + b))) } else { Err(Stop::FloatOverflow) };
+        }
+        if (operator, self.op(left), self.op(right)) == (op::CONCAT, op::STRING_LITERAL, op::STRING_LITERAL) {
+            let joined = [self.text(left), self.text(right)].concat();
+            self.work += joined.len() as u64 / 2;
+            return Ok(Some(self.named(op::STRING_LITERAL, &joined)));
+        }
+        Ok(None)
+    }
+
+    fn unary(&mut self, operator: Op, operand: Id) -> Option<Id> {
+        match operator {
+            op::SHOW_INT => self.int(operand).map(|n| self.named(op::STRING_LITERAL, &n.to_string())),
+            op::TO_FLOAT => self.int(operand).map(|n| self.make_float(n as f64)),
+            op::IS_DIGIT if self.op(operand) == op::CHAR_LITERAL => {
+                Some(self.boolean(self.text(operand).starts_with(|c: char| c.is_ascii_digit())))
+            }
+            _ => None,
+        }
+    }
+
+    /// `term : ty`. On a bare lambda or fixpoint this is the annotated form, not a cast.
+    pub fn annotate(&mut self, term: Id, ty: Id) -> Id {
+        let pushed = self.push_annotation(term, ty);
+        if pushed == term { self.build(op::ANNOTATION, &[term, ty]) } else { pushed }
+    }
+
+    /// Gives `ty` to a bare lambda or fixpoint, and on through the bare lambdas nested in it.
+    pub fn push_annotation(&mut self, term: Id, ty: Id) -> Id {
+        let [name, body, ..] = self.kids(term);
+        match (self.op(term), self.unpack(ty, op::ARROW)) {
+            (op::BARE_LAMBDA, Some([parameter, result, ..])) => {
+                let body = deep(|| self.push_annotation(body, result));
+                self.make(op::LAMBDA, [name, parameter, result, body])
+            }
+            (op::BARE_FIX, _) => {
+                let body = deep(|| self.push_annotation(body, ty));
+                self.build(op::FIX, &[name, ty, body])
+            }
+            _ => term,
+        }
+    }
+}

@@ -1,0 +1,277 @@
+//! The hash-consing table: equal terms get one id, so comparing and hashing them is constant time.
+
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
+
+use super::{Construct, Op, Signature, Sort, builtin, op};
+
+const STEPS_PER_TERM: u64 = 4;
+
+/// The metavariable that matches anything and binds nothing.
+pub(crate) const WILDCARD: &str = "_";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Id(pub u32);
+
+impl Id {
+    /// An absent child, or a place whose term is not known.
+    pub const NONE: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A node's children, padded with [`Id::NONE`]. A leaf keeps its payload here instead.
+pub(crate) type Kids = [Id; 4];
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub kids: Kids,
+    pub op: Op,
+    pub depth: u16,
+    /// The size as a tree, which may be far more than the nodes stored.
+    pub size: u32,
+    /// A Bloom filter of the names inside, free or bound.
+    pub names: u32,
+    /// How deeply binders nest inside.
+    pub binders: u32,
+}
+
+/// A metavariable, as a rule wrote it.
+pub(crate) struct Meta<'a> {
+    pub name: &'a str,
+    pub sort: Sort,
+    /// The judgment that must hold of whatever it matches.
+    pub guard: Option<&'a str>,
+    /// Its name in Unicode output.
+    pub display: &'a str,
+}
+
+#[derive(Clone)]
+pub(crate) struct Store {
+    pub signature: Arc<Signature>,
+    nodes: Vec<Node>,
+    table: HashTable<(u32, Id)>,
+    symbols: Vec<Arc<str>>,
+    symbol_ids: FxHashMap<Arc<str>, u32>,
+    pub(super) canonical: FxHashMap<Id, Id>,
+    /// Steps spent inside primitives, which count against the search's budget.
+    pub work: u64,
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        let none = Node { kids: [Id::NONE; 4], op: op::UNKNOWN, depth: 0, size: 0, names: 0, binders: 0 };
+        Self {
+            signature: builtin::signature(),
+            nodes: vec![none],
+            table: HashTable::new(),
+            symbols: vec![Arc::from("")],
+            symbol_ids: FxHashMap::from_iter([(Arc::from(""), 0)]),
+            canonical: FxHashMap::default(),
+            work: 0,
+        }
+    }
+}
+
+#[inline]
+fn hash(op: Op, [a, b, c, d]: Kids) -> u32 {
+    let pair = |high: Id, low: Id| u64::from(high.0) << 32 | u64::from(low.0);
+    let mixed = u128::from(pair(a, b) ^ 0x9e37_79b9_7f4a_7c15)
+        * u128::from(pair(d, c) ^ u64::from(op.0) << 48 ^ 0xd1b5_4a32_d192_ed03);
+    let folded = (mixed >> 64) as u64 ^ mixed as u64;
+    (folded >> 32) as u32 ^ folded as u32
+}
+
+/// The table takes its tag from the high bits and its bucket from the low ones.
+#[inline]
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Store {
+    /// The steps that the store has cost. Charging for each term is what bounds the memory.
+    pub fn cost(&self) -> u64 {
+        self.work + STEPS_PER_TERM * self.nodes.len() as u64
+    }
+
+    #[inline]
+    pub(super) fn node(&self, id: Id) -> &Node {
+        &self.nodes[id.index()]
+    }
+
+    #[inline]
+    pub fn op(&self, id: Id) -> Op {
+        self.node(id).op
+    }
+
+    #[inline]
+    pub fn kids(&self, id: Id) -> Kids {
+        self.node(id).kids
+    }
+
+    /// The children of `id` if its head is `op`.
+    #[inline]
+    pub fn unpack(&self, id: Id, op: Op) -> Option<Kids> {
+        let node = self.node(id);
+        (node.op == op).then_some(node.kids)
+    }
+
+    pub fn construct(&self, id: Id) -> &Construct {
+        self.signature.construct(self.op(id))
+    }
+
+    pub fn arity(&self, id: Id) -> usize {
+        self.construct(id).slots.len()
+    }
+
+    pub fn children(&self, id: Id) -> impl Iterator<Item = Id> + use<> {
+        self.kids(id).into_iter().take(self.arity(id))
+    }
+
+    pub fn size(&self, id: Id) -> usize {
+        self.node(id).size as usize
+    }
+
+    pub fn depth(&self, id: Id) -> usize {
+        self.node(id).depth.into()
+    }
+
+    /// The sort of a term, or of what a pattern stands for.
+    pub fn sort(&self, id: Id) -> Sort {
+        match self.meta(id) {
+            Some(meta) => meta.sort,
+            None if self.op(id) == op::SUBSTITUTE => self.sort(self.kids(id)[0]),
+            None => self.construct(id).sort,
+        }
+    }
+
+    #[inline]
+    fn intern(&mut self, op: Op, kids: Kids, describe: impl FnOnce(&Self) -> Node) -> Id {
+        let hash = hash(op, kids);
+        let same = |&(other, id): &(u32, Id)| other == hash && self.unpack(id, op) == Some(kids);
+        if let Some(&(_, id)) = self.table.find(widen(hash), same) {
+            return id;
+        }
+        let id = Id(self.nodes.len() as u32);
+        self.nodes.push(describe(self));
+        self.table.insert_unique(widen(hash), (hash, id), |&(hash, _)| widen(hash));
+        id
+    }
+
+    pub fn make(&mut self, op: Op, kids: Kids) -> Id {
+        self.intern(op, kids, |store| {
+            let mut node = Node { kids, op, depth: 0, size: 1, names: 0, binders: 0 };
+            for kid in kids.map(|kid| store.node(kid)) {
+                node.depth = node.depth.max(kid.depth);
+                node.size = node.size.saturating_add(kid.size);
+                node.names |= kid.names;
+                node.binders = node.binders.max(kid.binders);
+            }
+            node.depth = node.depth.saturating_add(1);
+            node.binders += u32::from(store.signature.construct(op).binder.is_some());
+            node
+        })
+    }
+
+    /// [`Store::make`], padding the children.
+    pub fn build(&mut self, op: Op, children: &[Id]) -> Id {
+        let mut kids = [Id::NONE; 4];
+        kids[..children.len()].copy_from_slice(children);
+        self.make(op, kids)
+    }
+
+    /// `id` with each child replaced.
+    pub fn map(&mut self, id: Id, mut replace: impl FnMut(&mut Self, usize, Id) -> Id) -> Id {
+        let mut kids = self.kids(id);
+        for (slot, kid) in kids.iter_mut().enumerate().take(self.arity(id)) {
+            *kid = replace(self, slot, *kid);
+        }
+        if kids == self.kids(id) { id } else { self.make(self.op(id), kids) }
+    }
+
+    pub(super) fn leaf(&mut self, op: Op, payload: [u32; 4]) -> Id {
+        let kids = payload.map(Id);
+        let names = if matches!(op, op::NAME | op::TYPE_VAR) { 1 << (payload[0] % 32) } else { 0 };
+        self.intern(op, kids, |_| Node { kids, op, depth: 0, size: 1, names, binders: 0 })
+    }
+
+    fn symbol(&mut self, text: &str) -> u32 {
+        if let Some(symbol) = self.symbol_ids.get(text) {
+            return *symbol;
+        }
+        let (symbol, text) = (self.symbols.len() as u32, Arc::<str>::from(text));
+        self.symbols.push(text.clone());
+        self.symbol_ids.insert(text, symbol);
+        symbol
+    }
+
+    /// A leaf that holds text: a name of some kind, a string or a character.
+    pub fn named(&mut self, op: Op, text: &str) -> Id {
+        let symbol = self.symbol(text);
+        self.leaf(op, [symbol, 0, 0, 0])
+    }
+
+    /// The text of a leaf made by [`Store::named`] or [`Store::make_meta`].
+    pub fn text(&self, id: Id) -> &str {
+        &self.symbols[self.kids(id)[0].index()]
+    }
+
+    fn number(&mut self, op: Op, bits: u64) -> Id {
+        self.leaf(op, [bits as u32, (bits >> 32) as u32, 0, 0])
+    }
+
+    fn bits(&self, id: Id, op: Op) -> Option<u64> {
+        self.unpack(id, op).map(|[low, high, ..]| u64::from(high.0) << 32 | u64::from(low.0))
+    }
+
+    pub fn make_int(&mut self, value: i64) -> Id {
+        self.number(op::INT_LITERAL, value.cast_unsigned())
+    }
+
+    pub fn int(&self, id: Id) -> Option<i64> {
+        self.bits(id, op::INT_LITERAL).map(u64::cast_signed)
+    }
+
+    pub fn make_float(&mut self, value: f64) -> Id {
+        self.number(op::FLOAT_LITERAL, value.to_bits())
+    }
+
+    pub fn float(&self, id: Id) -> Option<f64> {
+        self.bits(id, op::FLOAT_LITERAL).map(f64::from_bits)
+    }
+
+    pub fn make_meta(&mut self, meta: &Meta) -> Id {
+        let guard = self.symbol(meta.guard.unwrap_or_default());
+        let payload = [self.symbol(meta.name), meta.sort.0.into(), guard, self.symbol(meta.display)];
+        self.leaf(op::META, payload)
+    }
+
+    pub fn meta(&self, id: Id) -> Option<Meta<'_>> {
+        let [name, sort, guard, display] = self.unpack(id, op::META)?;
+        let text = |symbol: Id| &*self.symbols[symbol.index()];
+        let guard = Some(text(guard)).filter(|guard| !guard.is_empty());
+        Some(Meta { name: text(name), sort: Sort(sort.0 as u8), guard, display: text(display) })
+    }
+
+    pub fn is_wildcard(&self, id: Id) -> bool {
+        self.meta(id).is_some_and(|meta| meta.name == WILDCARD)
+    }
+
+    /// Several outputs as one term, so that an answer is always one id.
+    pub fn tuple(&mut self, parts: &[Id]) -> Id {
+        match parts {
+            [] => Id::NONE,
+            [only] => *only,
+            _ => self.build(op::TUPLE, parts),
+        }
+    }
+
+    /// The inverse of [`Store::tuple`].
+    pub fn untuple(&self, tuple: Id, count: usize) -> Kids {
+        if count > 1 { self.kids(tuple) } else { [tuple, Id::NONE, Id::NONE, Id::NONE] }
+    }
+}

@@ -1,0 +1,11 @@
+//! Workbooks: their statements, and what the names in a query stand for.
+
+mod declarations;
+mod question;
+mod resolve;
+mod spelling;
+mod statements;
+
+pub(crate) use question::{Expected, Question, Unasked};
+pub(crate) use spelling::Spelling;
+pub use statements::{Statement, StatementKind, Workbook};

@@ -1,0 +1,213 @@
+//! Reads a query as one calculus does: which of its forms it is, its inputs, and what is expected.
+
+use super::resolve::{Resolver, Site};
+use super::{Spelling, Statement, StatementKind, Workbook};
+use crate::error::{Error, Fault, Span, suggestion};
+use crate::library::Library;
+use crate::limits::Limits;
+use crate::outcome::Verdict;
+use crate::rules::{Calculus, Query, Yields};
+use crate::search::Solver;
+use crate::syntax::{Ast, AstId, Charset, Printer, Style, Token, lex};
+use crate::term::{Id, Sort, sort};
+
+/// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
+const STANDARD: &[&str] = &[
+    "sub",
+    "disjoint",
+    "mergeable",
+    "distinguishable",
+    "wf",
+    "split",
+    "split-union",
+    "dispatch",
+    "equiv",
+    "simplify",
+    "infer",
+    "check",
+    "cast",
+    "step",
+    "eval",
+    "run",
+    "elaborate",
+    "compile",
+    "unify",
+];
+
+/// Why a query never reached the search.
+#[derive(Clone, Debug)]
+pub(crate) enum Unasked {
+    Fault(Fault),
+    /// The calculus has no such construct or query.
+    Lacks {
+        what: String,
+        span: Span,
+    },
+    Unbound(Fault),
+}
+
+impl From<Fault> for Unasked {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Expected {
+    Verdict(Verdict),
+    /// Empty until the query's form says how to read them.
+    Answers(Vec<Id>),
+}
+
+pub(crate) struct Question {
+    pub query: Query,
+    pub inputs: Vec<Id>,
+    pub ast: Ast,
+    pub trees: Vec<AstId>,
+    pub spelling: Spelling,
+}
+
+impl Question {
+    /// Sets the solver's context. `expected` is filled in as far as it can be, whatever the result.
+    pub fn read(
+        statement: &Statement,
+        library: &Library,
+        solver: &mut Solver,
+        expected: &mut Option<(Expected, Span)>,
+    ) -> Result<Self, Unasked> {
+        let (source, calculus) = (&*statement.source, solver.calculus.clone());
+        let body = source.body(statement.index);
+        let tokens = lex(&source.text, body, false)?;
+        let arrow = tokens.iter().position(|token| token.is("==>"));
+        let (asked, wanted) = arrow.map_or((&tokens[..], &[][..]), |arrow| (&tokens[..arrow], &tokens[arrow + 1..]));
+        if let Some(arrow) = arrow.filter(|_| statement.expects) {
+            let span = wanted.first().zip(wanted.last()).map(|(first, last)| first.span.to(last.span));
+            let span =
+                span.ok_or_else(|| Fault::new(tokens[arrow].span, "expected a verdict or an answer after `==>`"))?;
+            let verdict = Verdict::ALL.into_iter().find(|verdict| matches!(wanted, [word] if word.is(verdict.name())));
+            *expected = Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
+        }
+        let mut resolver = Resolver::new(source, &calculus, &solver.limits, &mut solver.store);
+        let site = Site::Workbook(statement.index);
+        let (query, trees) = form(statement, library, &mut resolver, asked)?;
+        let inputs = trees.iter().map(|tree| resolver.tree(*tree, site, &[])).collect::<Result<_, _>>()?;
+        let context = resolver.context(statement.index)?;
+        if let Some(fault) = resolver.unbound_type.take() {
+            return Err(Unasked::Unbound(fault));
+        }
+        if let Some((Expected::Answers(answers), span)) = expected {
+            *answers = read_answers(&mut resolver, query, wanted, *span, site)?;
+        }
+        let Resolver { ast, spelling, .. } = resolver;
+        solver.context = context;
+        Ok(Self { query: query.clone(), inputs, ast, trees, spelling })
+    }
+}
+
+/// The first of the calculus's forms for this keyword that the text fits, and its inputs.
+fn form<'a>(
+    statement: &Statement,
+    library: &Library,
+    resolver: &mut Resolver<'a>,
+    tokens: &[Token],
+) -> Result<(&'a Query, Vec<AstId>), Unasked> {
+    let (calculus, keyword) = (resolver.calculus, statement.keyword());
+    let entry = &statement.source.entries[statement.index];
+    let (mut furthest, mut forms) = (None, Vec::new());
+    for query in calculus.queries.iter().filter(|query| query.keyword == keyword) {
+        let judgment = calculus.judgment(query.judgment);
+        for notation in &judgment.notations {
+            match resolver.parser(tokens, entry.keyword, calculus.dialect).notation(notation) {
+                Ok(holes) => return Ok((query, holes.into_iter().map(|(_, tree)| tree).collect())),
+                Err(Some(fault)) => furthest = Some(Fault::furthest(furthest, fault)),
+                Err(None) => {}
+            }
+        }
+        let metas: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
+        let form = Printer::new(&calculus.store, Style::new(Charset::Ascii), &[]).formula(
+            "",
+            &judgment.notations[0],
+            &metas,
+            &metas,
+        );
+        forms.push(format!("`{keyword} {form}`"));
+    }
+    if !forms.is_empty() {
+        let whole = tokens.first().zip(tokens.last()).map_or(entry.keyword, |(first, last)| first.span.to(last.span));
+        return Err(furthest.unwrap_or_else(|| Fault::new(whole, format!("expected {}", forms.join(" or ")))).into());
+    }
+    let elsewhere = || {
+        library.ids().filter_map(|id| library.get(id).ok()).any(|other| other.keywords().any(|known| known == keyword))
+    };
+    if STANDARD.contains(&keyword) || elsewhere() {
+        return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: entry.keyword });
+    }
+    let hint = suggestion(keyword, calculus.keywords().chain(STANDARD.iter().copied()).chain(Workbook::KEYWORDS));
+    Err(match keyword {
+        _ if hint.is_empty() => Fault::new(
+            if keyword.is_empty() { entry.span } else { entry.keyword },
+            "a statement starts with a keyword, such as `infer`, `eval`, `sub` or `def`",
+        ),
+        _ => Fault::new(entry.keyword, format!("no statement starts with `{keyword}`{hint}")),
+    }
+    .into())
+}
+
+fn read_answers(
+    resolver: &mut Resolver,
+    query: &Query,
+    tokens: &[Token],
+    span: Span,
+    site: Site,
+) -> Result<Vec<Id>, Unasked> {
+    let (sorts, is_own): (&[Sort], _) = match &query.yields {
+        Yields::Answers(sorts) => (sorts, true),
+        Yields::Translations | Yields::Values => (&[sort::TERM], false),
+    };
+    if sorts.is_empty() {
+        let hint = suggestion(&tokens[0].text, Verdict::ALL.map(Verdict::name));
+        return Err(Fault::new(
+            span,
+            format!("this query has no answers: expect `holds`, `fails`, `unsupported` or `limit`{hint}"),
+        )
+        .into());
+    }
+    let dialect = if is_own { resolver.calculus.dialect } else { resolver.calculus.dialect.of_results() };
+    (resolver.is_query, resolver.abbreviates) = (false, query.yields != Yields::Values);
+    let mut depth = 0;
+    let alternatives = tokens.split(|token| {
+        depth += token.bracket();
+        depth == 0 && token.is("or")
+    });
+    let read = |tokens: &[Token]| {
+        let mut parser = resolver.parser(tokens, span, dialect);
+        let mut trees = Vec::new();
+        for sort in sorts {
+            if !trees.is_empty() {
+                parser.expect(",")?;
+            }
+            trees.push(parser.of_sort(*sort)?);
+        }
+        parser.expect_end()?;
+        let parts = trees.into_iter().map(|tree| resolver.tree(tree, site, &[])).collect::<Result<Vec<_>, _>>()?;
+        Ok(resolver.store.tuple(&parts))
+    };
+    alternatives.map(read).collect()
+}
+
+/// The mistake in a declaration or a query, if it has one.
+pub(super) fn check(statement: &Statement, library: &Library, calculus: &str, limits: &Limits) -> Result<(), Error> {
+    let calculus: std::sync::Arc<Calculus> = library.get(calculus)?;
+    let mut solver = Solver::new(calculus.clone(), limits.clone());
+    let fault = if statement.kind() == StatementKind::Query {
+        match Question::read(statement, library, &mut solver, &mut None) {
+            Err(Unasked::Fault(fault)) if fault.stop.is_none() => Some(fault),
+            _ => None,
+        }
+    } else {
+        Resolver::new(&statement.source, &calculus, limits, &mut solver.store)
+            .parse_declaration(Site::Workbook(statement.index))
+            .err()
+    };
+    fault.map_or(Ok(()), |fault| Err(statement.error(fault)))
+}

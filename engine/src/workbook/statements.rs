@@ -1,0 +1,270 @@
+//! Cuts a workbook into statements. They are parsed later, since the calculus decides how.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::error::{Error, Fault, Span};
+use crate::library::Library;
+use crate::limits::Limits;
+use crate::outcome::Outcome;
+use crate::syntax::lex;
+
+/// What a statement does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StatementKind {
+    /// `calculus ID`.
+    Calculus,
+    /// `type`, `def`, `nominal` or `assume`.
+    Declaration,
+    /// Anything else.
+    Query,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Namespace {
+    Terms,
+    Types,
+}
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub kind: StatementKind,
+    pub span: Span,
+    pub keyword: Span,
+    line: usize,
+    /// The comment lines since the statement before.
+    comments: Span,
+    /// The latest `calculus` statement before this one.
+    calculus: Option<usize>,
+}
+
+#[derive(Debug)]
+pub(super) struct Source {
+    pub text: Arc<str>,
+    pub entries: Vec<Entry>,
+    /// The statements that declare each name, in order.
+    pub declared: FxHashMap<(Namespace, String), Vec<usize>>,
+    pub nominals: Vec<usize>,
+}
+
+/// The text of a `.derivo` file. Cloning it is cheap.
+#[derive(Clone, Debug)]
+pub struct Workbook(pub(super) Arc<Source>);
+
+/// One statement of a workbook, which it keeps alive.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub(super) source: Arc<Source>,
+    pub(super) index: usize,
+    pub(super) expects: bool,
+}
+
+impl Workbook {
+    /// The words that start a statement other than a query.
+    pub const KEYWORDS: [&str; 5] = ["calculus", "type", "def", "nominal", "assume"];
+
+    /// Never fails: a mistake belongs to its statement, and the others still run.
+    pub fn parse(text: &str) -> Self {
+        let mut entries = Vec::<Entry>::new();
+        let mut start = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
+        let (mut previous_end, mut calculus) = (start, None);
+        for (number, line) in (1..).zip(text[start..].split_inclusive('\n')) {
+            let content = line.trim();
+            let span = Span::new(start + line.len() - line.trim_start().len(), start + line.trim_end().len());
+            start += line.len();
+            if content.is_empty() || content.starts_with("--") {
+                continue;
+            }
+            match entries.last_mut() {
+                Some(entry) if line.starts_with(char::is_whitespace) => entry.span.end = span.end,
+                _ => {
+                    let keyword = &content[..keyword_length(content)];
+                    let kind = match keyword {
+                        "calculus" => StatementKind::Calculus,
+                        _ if Self::KEYWORDS.contains(&keyword) => StatementKind::Declaration,
+                        _ => StatementKind::Query,
+                    };
+                    let (keyword, comments) =
+                        (Span::new(span.start, span.start + keyword.len()), Span::new(previous_end, span.start));
+                    entries.push(Entry { kind, span, keyword, line: number, comments, calculus });
+                    calculus = if kind == StatementKind::Calculus { Some(entries.len() - 1) } else { calculus };
+                }
+            }
+            previous_end = span.end;
+        }
+        let mut source = Source { text: text.into(), entries, declared: FxHashMap::default(), nominals: Vec::new() };
+        (0..source.entries.len()).for_each(|index| source.declare(index));
+        Self(Arc::new(source))
+    }
+
+    /// The text that it was parsed from.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// Its statements in order.
+    pub fn statements(&self) -> impl DoubleEndedIterator<Item = Statement> + ExactSizeIterator + use<> {
+        let source = self.0.clone();
+        (0..source.entries.len()).map(move |index| Statement { source: source.clone(), index, expects: true })
+    }
+
+    /// The names that it declares, and those that are predefined.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        [&self.0, &super::declarations::PRELUDE.0]
+            .into_iter()
+            .flat_map(|source| source.declared.keys())
+            .map(|(_, name)| name.as_str())
+    }
+}
+
+/// Letters, and the hyphens between them.
+fn keyword_length(statement: &str) -> usize {
+    let continues = |(at, c): &(usize, char)| {
+        c.is_ascii_alphanumeric()
+            || *c == '_'
+            || (*c == '-' && statement[at + 1..].starts_with(|c: char| c.is_ascii_alphabetic()))
+    };
+    statement.char_indices().find(|next| !continues(next)).map_or(statement.len(), |(at, _)| at)
+}
+
+impl Source {
+    pub fn keyword(&self, index: usize) -> &str {
+        &self.text[self.entries[index].keyword.range()]
+    }
+
+    /// What follows a statement's keyword.
+    pub fn body(&self, index: usize) -> Span {
+        Span::new(self.entries[index].keyword.end, self.entries[index].span.end)
+    }
+
+    /// Reads only as far as the name, so that a mistake later on does not hide the declaration.
+    fn declare(&mut self, index: usize) {
+        if self.entries[index].kind != StatementKind::Declaration {
+            return;
+        }
+        let body = self.body(index);
+        let text = &self.text[body.range()];
+        let end = text.find(['=', ':', '(']).unwrap_or(text.len());
+        let Some(name) =
+            lex(&self.text, Span::new(body.start, body.start + end), false).unwrap_or_default().into_iter().next()
+        else {
+            return;
+        };
+        let after_name = self.text[name.span.end..body.end].trim_start();
+        let namespace = match self.keyword(index) {
+            "def" => Namespace::Terms,
+            "assume" if after_name.starts_with(':') && !after_name.starts_with(":>") => Namespace::Terms,
+            _ => Namespace::Types,
+        };
+        self.nominals.extend((self.keyword(index) == "nominal").then_some(index));
+        self.declared.entry((namespace, name.text)).or_default().push(index);
+    }
+
+    /// The latest declaration of `name` before the statement `before`.
+    pub fn declaration(&self, namespace: Namespace, name: &str, before: usize) -> Option<usize> {
+        let all = self.declared.get(&(namespace, name.to_string()))?;
+        all[..all.partition_point(|index| *index < before)].last().copied()
+    }
+
+    /// The name on a `calculus` line.
+    fn calculus_name(&self, index: usize) -> (&str, Span) {
+        let body = self.body(index);
+        let text = &self.text[body.range()];
+        let name = text.split(" --").next().unwrap_or_default().split("\t--").next().unwrap_or_default().trim();
+        let start = body.start + text.len() - text.trim_start().len();
+        (name.trim_matches('"'), Span::new(start, start + name.len()))
+    }
+}
+
+impl Statement {
+    fn entry(&self) -> &Entry {
+        &self.source.entries[self.index]
+    }
+
+    /// What it does.
+    pub fn kind(&self) -> StatementKind {
+        self.entry().kind
+    }
+
+    /// The line that it starts on, counted from 1.
+    pub fn line(&self) -> usize {
+        self.entry().line
+    }
+
+    /// Its bytes in the workbook's text.
+    pub fn span(&self) -> Range<usize> {
+        self.entry().span.range()
+    }
+
+    /// The workbook that it is part of.
+    pub fn workbook(&self) -> Workbook {
+        Workbook(self.source.clone())
+    }
+
+    /// Its first word.
+    pub fn keyword(&self) -> &str {
+        self.source.keyword(self.index)
+    }
+
+    /// Its text on one line, without comments or an expectation.
+    pub fn summary(&self) -> String {
+        let text = &self.source.text;
+        let Ok(tokens) = lex(text, self.entry().span, false) else {
+            return text[self.span()].split_whitespace().collect::<Vec<_>>().join(" ");
+        };
+        let (mut summary, mut end) = (String::new(), self.entry().span.start);
+        for token in tokens.iter().take_while(|token| !token.is("==>")) {
+            summary.extend((token.span.start > end).then_some(' '));
+            summary.push_str(&text[token.span.start.max(end)..token.span.end]);
+            end = token.span.end;
+        }
+        summary
+    }
+
+    /// The comment lines just above it, without their dashes. A blank line is an empty string.
+    pub fn comments(&self) -> Vec<&str> {
+        let lines = self.source.text[self.entry().comments.range()].trim().lines();
+        lines
+            .map(|line| line.trim().strip_prefix("--").map_or("", |text| text.strip_prefix(' ').unwrap_or(text)))
+            .collect()
+    }
+
+    /// The calculus that the workbook names for this statement, if it names one. A `calculus` line
+    /// that names nothing known is a mistake, and has no effect.
+    pub fn calculus(&self, library: &Library) -> Option<&str> {
+        let latest = if self.kind() == StatementKind::Calculus { Some(self.index) } else { self.entry().calculus };
+        let lines = std::iter::successors(latest, |index| self.source.entries[*index].calculus);
+        lines.map(|index| self.source.calculus_name(index).0).find(|name| library.recognizes(name))
+    }
+
+    /// Finds a mistake in a statement, as `calculus` reads it, without searching.
+    pub fn check(&self, library: &Library, calculus: &str, limits: &Limits) -> Result<(), Error> {
+        if self.kind() != StatementKind::Calculus {
+            return super::question::check(self, library, calculus, limits);
+        }
+        let (name, span) = self.source.calculus_name(self.index);
+        library.get(name).map(drop).map_err(|error| match error.file {
+            Some(_) => error,
+            None if name.is_empty() => self
+                .error(Fault::new(self.entry().keyword, "expected the id of a calculus, or the path of a .rules file")),
+            None => self.error(Fault::new(span, error.message)),
+        })
+    }
+
+    /// The query alone. What it expects of one calculus may mean nothing in another.
+    pub fn without_expectation(&self) -> Self {
+        Self { expects: false, ..self.clone() }
+    }
+
+    /// Answers a query in `calculus`, which is an id or a path.
+    pub fn ask(&self, library: &Library, calculus: &str, limits: &Limits) -> Outcome {
+        Outcome::new(self, library, calculus, limits)
+    }
+
+    pub(crate) fn error(&self, fault: Fault) -> Error {
+        fault.within(None, &self.source.text)
+    }
+}
