@@ -1,0 +1,69 @@
+//! `derivo calculi` and `derivo rules`.
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+
+use super::{Exit, Settings};
+use crate::layout::rules_text;
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum ListFormat {
+    #[default]
+    Text,
+    /// One object a line
+    Json,
+}
+
+#[derive(Args)]
+pub struct Calculi {
+    #[arg(long, value_enum, default_value_t)]
+    format: ListFormat,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum RulesFormat {
+    #[default]
+    Text,
+}
+
+#[derive(Args)]
+pub struct Rules {
+    /// An id, or the path of a .rules file
+    #[arg(value_name = "CALCULUS")]
+    name: String,
+    #[arg(long, value_enum, default_value_t)]
+    format: RulesFormat,
+}
+
+impl Calculi {
+    pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
+        let library = settings.library(None)?;
+        let calculi = library.ids().map(|id| library.get(id)).collect::<Result<Vec<_>, _>>()?;
+        let id_width = calculi.iter().map(|calculus| calculus.id().len()).max().unwrap_or_default();
+        let title_width = calculi.iter().map(|calculus| calculus.title().chars().count()).max().unwrap_or_default();
+        for calculus in calculi {
+            let (id, title, source) = (calculus.id(), calculus.title(), calculus.source());
+            match self.format {
+                ListFormat::Text => writeln!(out, "{id:id_width$}  {title:title_width$}  {source}")?,
+                ListFormat::Json => writeln!(
+                    out,
+                    "{}",
+                    serde_json::json!({"id": id, "title": title, "source": source, "extends": calculus.parent()})
+                )?,
+            }
+        }
+        Ok(Exit::Success)
+    }
+}
+
+impl Rules {
+    pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
+        let calculus = settings.library(None)?.get(&self.name)?;
+        match self.format {
+            RulesFormat::Text => write!(out, "{}", rules_text(&calculus, settings.glyphs(), settings.width()))?,
+        }
+        Ok(Exit::Success)
+    }
+}

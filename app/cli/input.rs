@@ -1,0 +1,91 @@
+//! Where statements come from, and the walk over them that the commands share.
+
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use derivo_engine::{Error, Library, Statement, StatementKind, Workbook, visible};
+
+use super::settings::wants_colour;
+use super::{Exit, Settings, complain};
+use crate::diagnostic;
+use crate::document::{Document, read_bytes};
+
+#[derive(Args, Default)]
+pub struct Input {
+    /// Workbooks, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Statements to run, in place of a file
+    #[arg(short = 'e', long = "statement", value_name = "STATEMENT", num_args = 1..)]
+    pub statements: Vec<String>,
+}
+
+pub struct Source {
+    pub name: String,
+    pub workbook: Workbook,
+    pub library: Library,
+}
+
+impl Source {
+    pub fn report(&self, error: &Error, out: &mut impl Write) -> Result<Exit> {
+        out.flush()?;
+        complain(&diagnostic::render(error, &self.name, std::io::stderr().is_terminal() && wants_colour()));
+        Ok(Exit::BadInput)
+    }
+}
+
+impl Input {
+    fn sources<'a>(&'a self, settings: &'a Settings) -> impl Iterator<Item = Result<Source>> + 'a {
+        let source = |name: &str, text: &str, path| {
+            Ok(Source { name: name.into(), workbook: Workbook::parse(text), library: settings.library(path)? })
+        };
+        let implied = (self.files.is_empty() && self.statements.is_empty()).then(|| std::path::Path::new("-"));
+        let files = self.files.iter().map(PathBuf::as_path).chain(implied).map(move |path| {
+            if path.as_os_str() != "-" {
+                return source(
+                    &path.to_string_lossy(),
+                    &Document::read(path, settings.max_file_size)?.text,
+                    Some(path),
+                );
+            }
+            anyhow::ensure!(
+                implied.is_none() || !std::io::stdin().is_terminal(),
+                "give a workbook, `-` for standard input, or `-e STATEMENT`"
+            );
+            let bytes = read_bytes(std::io::stdin(), settings.max_file_size).context("cannot read standard input")?;
+            source("<stdin>", &Document::decode(&bytes).text, None)
+        });
+        files.chain((!self.statements.is_empty()).then(|| source("<statement>", &self.statements.join("\n"), None)))
+    }
+
+    /// Gives each query to `answer` with its calculus, and reports the mistakes in between.
+    pub fn each_query<W: Write>(
+        &self,
+        settings: &Settings,
+        out: &mut W,
+        mut answer: impl FnMut(&Source, &Statement, &str, &mut W) -> Result<Exit>,
+    ) -> Result<Exit> {
+        let (limits, mut exit) = (settings.limits(), Exit::Success);
+        for source in self.sources(settings) {
+            let Ok(source) = source.inspect_err(|error| complain(&visible(&format!("error: {error:#}")))) else {
+                exit = Exit::BadInput;
+                continue;
+            };
+            if settings.calculus != Library::DEFAULT {
+                source.library.get(&settings.calculus)?;
+            }
+            for statement in source.workbook.statements() {
+                let calculus = statement.calculus(&source.library).unwrap_or(&settings.calculus);
+                exit = exit.max(match statement.kind() {
+                    StatementKind::Query => answer(&source, &statement, calculus, out)?,
+                    _ => statement
+                        .check(&source.library, calculus, &limits)
+                        .map_or_else(|error| source.report(&error, out), |()| Ok(Exit::Success))?,
+                });
+            }
+        }
+        Ok(exit)
+    }
+}

@@ -1,0 +1,93 @@
+//! The command line: its arguments, and one module for each command.
+
+mod catalog;
+mod compare;
+mod input;
+mod run;
+mod settings;
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use derivo_engine::visible;
+
+pub use input::{Input, Source};
+pub use settings::Settings;
+
+/// A terminal explorer for type systems.
+///
+/// With no command, opens FILE in the explorer, or the tour if there is no FILE.
+#[derive(Parser)]
+#[command(name = "derivo", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// A workbook to explore
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Answer a workbook's queries, and check its expectations
+    Run(run::Run),
+    /// Ask each query in every calculus that can express it
+    Compare(compare::Compare),
+    /// List the calculi
+    Calculi(catalog::Calculi),
+    /// Print a calculus's judgments and rules
+    Rules(catalog::Rules),
+    /// Print a script that completes derivo's arguments in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// The exit status. A worse one outranks a better.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    #[default]
+    Success = 0,
+    /// An expectation is unmet, or a check found a fault.
+    Fault = 1,
+    BadInput = 2,
+}
+
+pub fn main() -> ExitCode {
+    let mut out = BufWriter::new(io::stdout());
+    let exit = dispatch(Arguments::parse(), &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
+    ExitCode::from(exit.unwrap_or_else(|error| {
+        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            return Exit::Success;
+        }
+        let _ = out.flush();
+        match error.downcast_ref::<derivo_engine::Error>() {
+            Some(mistake) => complain(&crate::diagnostic::render(mistake, "", false)),
+            None => complain(&visible(&format!("error: {error:#}"))),
+        }
+        Exit::BadInput
+    }) as u8)
+}
+
+fn dispatch(Arguments { command, file, settings }: Arguments, out: &mut impl Write) -> Result<Exit> {
+    match command {
+        Some(Command::Run(run)) => run.execute(&settings, out),
+        Some(Command::Compare(compare)) => compare.execute(&settings, out),
+        Some(Command::Calculi(calculi)) => calculi.execute(&settings, out),
+        Some(Command::Rules(rules)) => rules.execute(&settings, out),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "derivo", &mut script);
+            out.write_all(&script)?;
+            Ok(Exit::Success)
+        }
+        None => run::Run::of(file).execute(&settings, out),
+    }
+}
+
+/// Writes to standard error, which may be closed.
+pub fn complain(message: &str) {
+    let _ = writeln!(io::stderr(), "{message}");
+}

@@ -1,0 +1,104 @@
+//! `derivo run`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use derivo_engine::{Charset, Outcome, Style, Verdict, View, visible};
+
+use super::{Exit, Input, Settings, Source, complain};
+use crate::layout::{graph_text, tree_text};
+use crate::report;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    /// One object a line
+    Json,
+}
+
+#[derive(Args, Default)]
+pub struct Run {
+    #[command(flatten)]
+    input: Input,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Print each derivation and reduction graph
+    #[arg(long)]
+    tree: bool,
+    /// Print only unmet expectations and errors
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+impl Run {
+    pub fn of(file: Option<PathBuf>) -> Self {
+        Self { input: Input { files: file.into_iter().collect(), statements: Vec::new() }, ..Self::default() }
+    }
+
+    pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
+        let (limits, mut heading) = (settings.limits(), String::new());
+        self.input.each_query(settings, out, |source, statement, calculus, out| {
+            let mut outcome = statement.ask(&source.library, calculus, &limits);
+            let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
+            let exit = match outcome.error() {
+                Some(error) => source.report(error, out)?,
+                None if is_unmet => Exit::Fault,
+                None => Exit::Success,
+            };
+            match self.format {
+                _ if self.quiet && exit == Exit::Success => {}
+                Format::Json => writeln!(out, "{}", outcome.to_json(self.tree))?,
+                Format::Text if exit == Exit::BadInput || self.quiet => {}
+                Format::Text => {
+                    if heading != calculus {
+                        writeln!(out, "{}calculus {}", if heading.is_empty() { "" } else { "\n" }, visible(calculus))?;
+                        heading = calculus.into();
+                    }
+                    self.print(&mut outcome, settings, out)?;
+                }
+            }
+            match (exit, self.format) {
+                (Exit::Fault, Format::Text) => writeln!(out, "{}", unmet(source, &mut outcome))?,
+                (Exit::Fault, _) => complain(&unmet(source, &mut outcome)),
+                _ => {}
+            }
+            Ok(exit)
+        })
+    }
+
+    fn print(&self, outcome: &mut Outcome, settings: &Settings, out: &mut impl Write) -> Result<()> {
+        write!(out, "{}", report::outcome_text(outcome))?;
+        let (glyphs, room) = (settings.glyphs(), settings.limits().output);
+        if let Some(derivation) = outcome.derivation().filter(|_| self.tree) {
+            let roots = derivation.roots(View::Paper);
+            writeln!(out, "\n{}", tree_text(derivation, &roots, glyphs, settings.width(), room))?;
+            if derivation.term_count() > 0 {
+                writeln!(out, "{}", graph_text(derivation, glyphs, room))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn unmet(source: &Source, outcome: &mut Outcome) -> String {
+    let (statement, expected) = (
+        outcome.statement().clone(),
+        outcome.expectation().map(|expectation| expectation.text.clone()).unwrap_or_default(),
+    );
+    let (answers, verdict) = (outcome.answers(Style::new(Charset::Ascii)).join(" or "), outcome.verdict());
+    let got = match outcome.why(Style::new(Charset::Ascii)) {
+        Some(why) => format!("{verdict}: {}", why.text),
+        None if answers.is_empty() => Verdict::Holds.to_string(),
+        None => answers,
+    };
+    let place = format!("{}:{}", source.name, statement.line());
+    visible(&format!(
+        "{place}: unmet expectation in {}: {}\n  expected {expected}\n  got      {got}",
+        outcome.calculus(),
+        statement.summary()
+    ))
+    .into_owned()
+}

@@ -1,0 +1,11 @@
+//! Where the parts of a picture go. Nothing here draws, so the screen and `run --tree` share it.
+
+mod proof;
+mod rule;
+mod text;
+mod tree;
+
+pub use proof::{Proof, ProofBox};
+pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
+pub use text::{graph_text, rule_remarks, rules_text, tree_text};
+pub use tree::{Entry, EntryId, Options, Tree};

@@ -1,0 +1,183 @@
+//! Derivations, graphs and rules as plain text.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::Write;
+
+use derivo_engine::{
+    Basis, Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, View, visible,
+};
+use unicode_width::UnicodeWidthStr;
+
+use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, rule_rows};
+use crate::glyphs::Glyphs;
+
+/// A formula in a tree or a graph is elided to this many columns.
+const WIDEST_FORMULA: usize = 240;
+
+/// A tree of more nodes than this is an outline, whatever its width.
+const LARGEST_PROOF: usize = 200;
+
+/// An outline starts again from the left after this many levels.
+const DEEPEST_INDENT: usize = 40;
+
+const TRUNCATED: &str = "The rest is left out at the limit on output; --max-output raises it.\n";
+
+/// Premises above the line if that fits `width`, and otherwise an outline in which a shared
+/// subtree is printed once. It stops after about `room` bytes.
+pub fn tree_text(
+    derivation: &mut Derivation,
+    roots: &[NodeId],
+    glyphs: &'static Glyphs,
+    width: usize,
+    room: usize,
+) -> String {
+    let options = Options { style: Style::new(glyphs.charset).within(WIDEST_FORMULA), glyphs, attempts: false };
+    let mut tree = Tree::new(derivation, roots, options);
+    let (mut pending, mut opened, mut repeats, mut used) = (tree.roots.clone(), HashSet::new(), HashSet::new(), 0);
+    pending.reverse();
+    while let Some(id) = pending.pop_if(|_| used < room) {
+        used += size_of::<super::Entry>() + tree[id].conclusion.len() + tree[id].depth.min(DEEPEST_INDENT);
+        if opened.insert(tree[id].node) {
+            tree.open(derivation, id);
+            pending.extend(tree[id].shown_children().iter().rev());
+        } else if tree[id].has_children {
+            repeats.insert(id);
+        }
+    }
+    if tree.len() <= LARGEST_PROOF {
+        let mut whole = Tree::new(derivation, roots, options);
+        let mut next = 0;
+        while next < whole.len() && whole.len() <= LARGEST_PROOF {
+            whole.open(derivation, next);
+            next += 1;
+        }
+        let proof = Proof::new(&whole);
+        if next == whole.len() && proof.width <= width {
+            return proof_text(&whole, &proof);
+        }
+    }
+    outline_text(&tree, &repeats) + if pending.is_empty() { "" } else { TRUNCATED }
+}
+
+fn proof_text(tree: &Tree, proof: &Proof) -> String {
+    let (glyphs, mut pieces) = (tree.options.glyphs, vec![Vec::new(); proof.height]);
+    for placed in &proof.boxes {
+        let entry = &tree[placed.entry];
+        pieces[placed.y].push((placed.x, entry.conclusion.clone()));
+        if placed.bar_width > 0 {
+            let bar = if entry.status == Status::Holds { glyphs.bar } else { glyphs.broken_bar };
+            pieces[placed.y - 1].push((placed.bar_x, format!("{} {}", bar.repeat(placed.bar_width), entry.label)));
+        }
+    }
+    let row_text = |mut row: Vec<(usize, String)>| {
+        row.sort();
+        let text = row.into_iter().fold(String::new(), |text, (x, piece)| {
+            format!("{text}{}{piece}", " ".repeat(x.saturating_sub(text.width())))
+        });
+        format!("{}\n", text.trim_end())
+    };
+    pieces.into_iter().map(row_text).collect()
+}
+
+fn outline_text(tree: &Tree, repeats: &HashSet<EntryId>) -> String {
+    let shared: HashSet<NodeId> = repeats.iter().map(|id| tree[*id].node).collect();
+    let (mut text, mut numbers) = (String::new(), HashMap::new());
+    for id in tree.rows() {
+        let entry = &tree[id];
+        let skipped = entry.depth.saturating_sub(1) / DEEPEST_INDENT * DEEPEST_INDENT;
+        let depth = if skipped > 0 { format!("[+{skipped}] ") } else { String::new() };
+        let status = if entry.status == Status::Holds {
+            String::new()
+        } else {
+            format!("{} ", tree.options.glyphs.status(entry.status))
+        };
+        let mut line = format!("{depth}{}{status}{}   {}", tree.guides(id, skipped), entry.conclusion, entry.label);
+        if shared.contains(&entry.node) {
+            let next = numbers.len() + 1;
+            let _ = write!(
+                line,
+                "  ({}#{})",
+                if repeats.contains(&id) { "see " } else { "" },
+                numbers.entry(entry.node).or_insert(next)
+            );
+        }
+        let _ = writeln!(text, "{}", line.trim_end());
+    }
+    text
+}
+
+/// Each term of the reduction graph, with its steps.
+pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> String {
+    let (style, mut text) = (Style::new(glyphs.charset).within(WIDEST_FORMULA), String::new());
+    for term in 0..derivation.term_count() {
+        if text.len() > room {
+            return text + TRUNCATED;
+        }
+        let note = match derivation.term_kind(term) {
+            TermKind::Value => "   (value)",
+            TermKind::Stuck => "   (stuck)",
+            TermKind::Looping => "   (in a loop)",
+            TermKind::Unexplored => "   (not explored)",
+            _ => "",
+        };
+        let _ = writeln!(text, "{term:>4}  {}{note}", derivation.term(term, style));
+        for next in derivation.successors(term) {
+            let redex = derivation.step_between(term, next, View::Paper).map(|step| derivation.redex(step));
+            let rule = if let Some(Basis::Rule(rule)) = redex.map(|redex| derivation.info(redex).basis) {
+                derivation.calculus().rule_name(rule)
+            } else {
+                ""
+            };
+            let _ = writeln!(text, "        {} {next}  {}", glyphs.either("⟶", "-->"), visible(rule));
+        }
+    }
+    text
+}
+
+/// Where a rule is from, and what part it plays.
+pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
+    let role = match rule.role {
+        Role::Algorithmic => rule.expands.as_ref().map(|proof| format!("for the search; shown as {proof}")),
+        Role::Declarative => Some("shown, not searched".into()),
+        Role::Admissible => Some("admissible, so never needed".into()),
+        _ => None,
+    };
+    let source = rule.source.clone().or((rule.role != Role::Algorithmic).then(|| "an addition to the paper".into()));
+    let change = match rule.change {
+        Change::Added if has_parent => Some("new".into()),
+        Change::Replaced => Some("changed".into()),
+        _ => None,
+    };
+    [source, role, change].into_iter().flatten().collect()
+}
+
+pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String {
+    let mut text = format!("{}: {}\n{}\n", calculus.id(), calculus.title(), calculus.source());
+    if let Some(parent) = calculus.parent() {
+        let without = calculus.removed_rules().join(", ");
+        let _ = writeln!(text, "Extends {parent}{}{without}.", if without.is_empty() { "" } else { ", without " });
+    }
+    for judgment in calculus.judgments(glyphs.charset) {
+        let about = if judgment.about.is_empty() { String::new() } else { format!("   ({})", judgment.about) };
+        let _ = writeln!(text, "\n{} {}:  {}{about}", glyphs.either("━━", "=="), judgment.name, judgment.notation);
+        for rule in judgment.rules.iter().map(|rule| calculus.listing(*rule, glyphs.charset)) {
+            text.push('\n');
+            for row in rule_rows(&rule, width / 2) {
+                let _ = match row {
+                    RuleRow::Formulas(indent, formulas) => {
+                        let formulas: Vec<&str> = formulas.iter().map(|formula| formula.string.as_str()).collect();
+                        writeln!(text, "  {}{}", " ".repeat(indent), formulas.join(PREMISE_GAP))
+                    }
+                    RuleRow::Bar(bar) => writeln!(
+                        text,
+                        "  {} {}   ({})",
+                        glyphs.bar.repeat(bar),
+                        rule.name,
+                        rule_remarks(&rule, calculus.parent().is_some()).join("; ")
+                    ),
+                };
+            }
+        }
+    }
+    visible(&text).into_owned()
+}

@@ -1,0 +1,7 @@
+//! The project's tests, as one program so that they link once.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod cases;
+mod generate;
+mod support;
