@@ -26,6 +26,8 @@ pub struct Calculi {
 enum RulesFormat {
     #[default]
     Text,
+    /// A document for pdflatex
+    Latex,
 }
 
 #[derive(Args)]
@@ -63,6 +65,7 @@ impl Rules {
         let calculus = settings.library(None)?.get(&self.name)?;
         match self.format {
             RulesFormat::Text => write!(out, "{}", rules_text(&calculus, settings.glyphs(), settings.width()))?,
+            RulesFormat::Latex => write!(out, "{}", calculus.to_latex())?,
         }
         Ok(Exit::Success)
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use derivo_engine::{Charset, Outcome, Style, Verdict, View, visible};
+use derivo_engine::{Charset, LatexDocument, Outcome, Style, Verdict, View, visible};
 
 use super::{Exit, Input, Settings, Source, complain};
 use crate::layout::{graph_text, tree_text};
@@ -17,6 +17,10 @@ enum Format {
     Text,
     /// One object a line
     Json,
+    /// One document for pdflatex
+    Latex,
+    /// A Graphviz graph for each query: its reductions, or else its derivation
+    Dot,
 }
 
 #[derive(Args, Default)]
@@ -40,7 +44,8 @@ impl Run {
 
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let (limits, mut heading) = (settings.limits(), String::new());
-        self.input.each_query(settings, out, |source, statement, calculus, out| {
+        let mut latex = LatexDocument::default();
+        let exit = self.input.each_query(settings, out, |source, statement, calculus, out| {
             let mut outcome = statement.ask(&source.library, calculus, &limits);
             let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
             let exit = match outcome.error() {
@@ -51,6 +56,8 @@ impl Run {
             match self.format {
                 _ if self.quiet && exit == Exit::Success => {}
                 Format::Json => writeln!(out, "{}", outcome.to_json(self.tree))?,
+                Format::Latex => latex.push(&mut outcome),
+                Format::Dot => write!(out, "{}", outcome.to_dot())?,
                 Format::Text if exit == Exit::BadInput || self.quiet => {}
                 Format::Text => {
                     if heading != calculus {
@@ -66,7 +73,11 @@ impl Run {
                 _ => {}
             }
             Ok(exit)
-        })
+        })?;
+        if self.format == Format::Latex && !(self.quiet && exit == Exit::Success) {
+            write!(out, "{}", latex.finish())?;
+        }
+        Ok(exit)
     }
 
     fn print(&self, outcome: &mut Outcome, settings: &Settings, out: &mut impl Write) -> Result<()> {

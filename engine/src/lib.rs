@@ -39,6 +39,7 @@ mod workbook;
 pub use derivation::{Basis, Derivation, NodeId, NodeInfo, Status, View};
 pub use error::Error;
 pub use explain::{Acceptance, Ambiguity, DeadEnd, Underline, Why, Witness};
+pub use export::LatexDocument;
 pub use graph::{TermId, TermKind};
 pub use library::Library;
 pub use limits::{Limits, Monitor};

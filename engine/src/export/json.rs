@@ -87,10 +87,7 @@ impl Outcome {
         let room = self.limits.output;
         let report = Report {
             line: self.statement.line(),
-            calculus: self
-                .library
-                .get(&self.calculus)
-                .map_or_else(|_| self.calculus.clone(), |calculus| calculus.id().into()),
+            calculus: self.calculus_id(),
             query: self.statement.summary(),
             verdict: self.verdict().name(),
             answers: self.answers(Style::portable()),

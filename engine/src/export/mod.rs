@@ -1,3 +1,8 @@
 //! An outcome in the formats that other programs read.
 
+mod dot;
 mod json;
+mod latex;
+mod sketch;
+
+pub use latex::LatexDocument;

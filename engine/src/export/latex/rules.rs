@@ -1,0 +1,66 @@
+//! A calculus's judgments and rules as a LaTeX document.
+
+use std::fmt::Write;
+
+use super::document;
+use super::escape::text;
+use super::math::math;
+use crate::export::sketch::clipped;
+use crate::rules::{Calculus, Role, RuleListing};
+use crate::syntax::{Charset, Text};
+
+impl Calculus {
+    /// Its judgments and rules as a whole document for pdflatex, set with mathpartir.
+    pub fn to_latex(&self) -> String {
+        let mut body = format!("\\section*{{{}}}\n", words(&format!("{}: {}", self.id(), self.title())));
+        let mut origin: Vec<String> = Some(self.source()).filter(|source| !source.is_empty()).into_iter().collect();
+        origin.extend(self.parent().map(|parent| match self.removed_rules() {
+            [] => format!("Extends {parent}"),
+            removed => format!("Extends {parent}, without {}", removed.join(", ")),
+        }));
+        origin.iter().for_each(|sentence| _ = writeln!(body, "{}.", words(sentence)));
+        for judgment in self.judgments(Charset::Unicode) {
+            let about = if judgment.about.is_empty() { String::new() } else { format!(": {}", judgment.about) };
+            let _ = writeln!(
+                body,
+                "\n\\bigbreak\\fbox{{${}$}}\\quad\\textit{{{}}}\\nopagebreak",
+                formula(&judgment.notation),
+                words(&(judgment.name + &about))
+            );
+            let rules: Vec<String> =
+                judgment.rules.iter().map(|id| rule(&self.listing(*id, Charset::Unicode))).collect();
+            if !rules.is_empty() {
+                let _ = writeln!(
+                    body,
+                    "\\begin{{mathparpagebreakable}}\n{}\n\\end{{mathparpagebreakable}}",
+                    rules.join("\n\\and\n")
+                );
+            }
+        }
+        document("a4paper", &body)
+    }
+}
+
+fn words(plain: &str) -> String {
+    text(&clipped(plain))
+}
+
+fn formula(printed: &Text) -> String {
+    format!("{{{}}}", math(&clipped(&printed.string)).source)
+}
+
+fn rule(rule: &RuleListing) -> String {
+    let remark = match (rule.role, &rule.source) {
+        (Role::Algorithmic, _) => "for the search",
+        (_, Some(source)) => source,
+        (_, None) => "added",
+    };
+    let premises: Vec<String> = rule.premises.iter().map(formula).collect();
+    format!(
+        "\\inferrule*[lab={{{} \\textnormal{{\\scriptsize({})}}}}]\n  {{{} }}\n  {{{}}}",
+        words(&rule.name),
+        words(remark),
+        premises.join(" \\\\ "),
+        formula(&rule.conclusion)
+    )
+}

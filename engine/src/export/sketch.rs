@@ -1,0 +1,150 @@
+//! What the exports for reading show of an outcome: its text, cut off at the limit on output.
+
+use rustc_hash::FxHashMap;
+
+use crate::derivation::{Basis, Derivation, NodeId, Status, View};
+use crate::graph::{TermId, TermKind};
+use crate::outcome::Outcome;
+use crate::syntax::Style;
+
+/// A formula is elided to this many columns, which is about a third of a page.
+pub(super) const LONGEST_FORMULA: usize = 1200;
+
+/// About what the markup around one formula takes, in bytes.
+const MARKUP: usize = 64;
+
+pub(super) const TRUNCATED: &str = "The rest is left out at the limit on output; --max-output raises it.";
+
+pub(super) fn style() -> Style {
+    Style::default().within(LONGEST_FORMULA)
+}
+
+/// `text`, cut to the length of the longest formula.
+pub(super) fn clipped(text: &str) -> String {
+    text.char_indices().nth(LONGEST_FORMULA).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// The bytes that an export may still take.
+pub(super) struct Room {
+    left: usize,
+    /// Whether something was left out.
+    pub overflowed: bool,
+}
+
+impl Room {
+    pub fn new(bytes: usize) -> Self {
+        Self { left: bytes, overflowed: false }
+    }
+
+    pub fn spend(&mut self, bytes: usize) {
+        self.left = self.left.saturating_sub(bytes);
+    }
+
+    /// Asked only when there is more to write, so that a refusal means an omission.
+    pub fn admits_more(&mut self) -> bool {
+        self.overflowed |= self.left == 0;
+        self.left > 0
+    }
+}
+
+pub(super) struct Inference {
+    pub conclusion: String,
+    /// The rule's name, or what stands in for one. Empty for a side condition that holds.
+    pub label: String,
+    pub status: Status,
+    /// Indices into [`Trees::nodes`].
+    pub premises: Vec<usize>,
+    /// Whether it has premises that there was no room for.
+    pub is_cut_off: bool,
+}
+
+/// A query's derivations. A shared node is listed once, and the roots come first.
+pub(super) struct Trees {
+    pub roots: usize,
+    pub nodes: Vec<Inference>,
+}
+
+impl Trees {
+    /// Goes breadth first, so that what is left out is furthest from the query.
+    pub fn new(derivation: &mut Derivation, room: &mut Room) -> Self {
+        let mut ids = derivation.roots(View::Paper);
+        let mut numbers: FxHashMap<NodeId, usize> = ids.iter().copied().zip(0..).collect();
+        let mut nodes: Vec<Inference> = ids.iter().map(|id| inference(derivation, *id, room)).collect();
+        let (roots, mut next) = (ids.len(), 0);
+        while let Some(id) = ids.get(next) {
+            let premises = derivation.premises(*id).to_vec();
+            nodes[next].is_cut_off = !premises.is_empty() && !room.admits_more();
+            for premise in if nodes[next].is_cut_off { Vec::new() } else { premises } {
+                let number = *numbers.entry(premise).or_insert_with(|| {
+                    ids.push(premise);
+                    nodes.push(inference(derivation, premise, room));
+                    nodes.len() - 1
+                });
+                nodes[next].premises.push(number);
+            }
+            next += 1;
+        }
+        Self { roots, nodes }
+    }
+}
+
+fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Inference {
+    let (conclusion, status) = (derivation.conclusion(id, style()).string, derivation.status(id));
+    let label = match (derivation.info(id).basis, status) {
+        (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule),
+        (Basis::NoRule, _) => "no rule",
+        (Basis::Mismatch, _) => "not the answer",
+        (_, Status::Fails) => "false",
+        (_, Status::Stopped) => "stopped",
+        (_, Status::Holds) => "",
+    };
+    room.spend(conclusion.len() + MARKUP);
+    Inference { conclusion, label: clipped(label), status, premises: Vec::new(), is_cut_off: false }
+}
+
+pub(super) struct GraphTerm {
+    pub text: String,
+    pub kind: TermKind,
+    /// Each next term, and the rule that does the work.
+    pub steps: Vec<(TermId, String)>,
+}
+
+/// The first terms of the reduction graph. A step may lead to one that was left out.
+pub(super) fn graph(derivation: &mut Derivation, room: &mut Room) -> Vec<GraphTerm> {
+    let mut terms = Vec::new();
+    for term in 0..derivation.term_count() {
+        if term > 0 && !room.admits_more() {
+            break;
+        }
+        let successors = derivation.successors(term);
+        let named = |next| {
+            let redex = derivation.step_between(term, next, View::Paper).map(|step| derivation.redex(step));
+            match redex.map(|redex| derivation.info(redex).basis) {
+                Some(Basis::Rule(rule)) => (next, clipped(derivation.calculus().rule_name(rule))),
+                _ => (next, String::new()),
+            }
+        };
+        let steps: Vec<_> = successors.into_iter().map(named).collect();
+        let text = derivation.term(term, style()).string;
+        room.spend(text.len() + MARKUP * (1 + steps.len()));
+        terms.push(GraphTerm { text, kind: derivation.term_kind(term), steps });
+    }
+    terms
+}
+
+pub(super) fn remark(kind: TermKind) -> Option<&'static str> {
+    match kind {
+        TermKind::Reducible => None,
+        TermKind::Looping => Some("in a loop"),
+        TermKind::Value => Some("value"),
+        TermKind::Stuck => Some("stuck"),
+        TermKind::Unexplored => Some("not explored"),
+    }
+}
+
+impl Outcome {
+    /// The calculus's own id, where it was named by a path.
+    pub(super) fn calculus_id(&self) -> String {
+        self.library.get(&self.calculus).map_or_else(|_| self.calculus.clone(), |calculus| calculus.id().into())
+    }
+}
