@@ -65,20 +65,23 @@ impl Outcome {
         let fails = self.verdict() == Verdict::Fails;
         let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
         let calculus = derivation.solver.calculus.clone();
-        let (goal, target) = derivation.path_to_cause(View::Paper).into_iter().rev().find_map(|node| {
+        let (goal, targets) = derivation.path_to_cause(View::Paper).into_iter().rev().find_map(|node| {
             let formula = derivation.searched_formula(node);
-            let (proposer, target) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
-            Some((derivation.companion_goal(&formula, *proposer), target))
+            let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
+            Some((derivation.companion_goal(&formula, *proposer), targets))
         })?;
         derivation.solver.renew_budget();
-        derivation.solver.solve(goal).ok()?.into_iter().take(PROGRAMS_TRIED).find_map(|program| {
-            let workbook = Workbook::parse(&format!("eval {}", derivation.print(program, Style::portable())));
-            let values = workbook.statements().next()?.ask(&self.library, target, &self.limits).answers(style);
-            (values.len() > 1).then(|| Ambiguity {
-                program: derivation.print(program, style).string,
-                calculus: target.clone(),
-                values,
-            })
-        })
+        let programs = derivation.solver.solve(goal).ok()?.into_iter().take(PROGRAMS_TRIED);
+        programs.flat_map(|program| targets.iter().map(move |target| (program, target))).find_map(
+            |(program, target)| {
+                let workbook = Workbook::parse(&format!("eval {}", derivation.print(program, Style::portable())));
+                let values = workbook.statements().next()?.ask(&self.library, target, &self.limits).answers(style);
+                (values.len() > 1).then(|| Ambiguity {
+                    program: derivation.print(program, style).string,
+                    calculus: target.clone(),
+                    values,
+                })
+            },
+        )
     }
 }

@@ -161,8 +161,8 @@ impl Loader<'_> {
                 "witness" => judgment.witness = Some(self.companion(&judgment, rest)?),
                 "ambiguity" => {
                     let (proposer, rest) = rest.word();
-                    judgment.ambiguity =
-                        Some((self.companion(&judgment, proposer)?, required(rest, "in")?.text.into()));
+                    let targets = required(rest, "in")?.split(",").map(|target| target.text.into()).collect();
+                    judgment.ambiguity = Some((self.companion(&judgment, proposer)?, targets));
                 }
                 "routine" => judgment.routine = true,
                 "internal" | "public" => judgment.internal = option.text == "internal",

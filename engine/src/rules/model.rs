@@ -89,9 +89,9 @@ pub(crate) struct Judgment {
     pub witness: Option<JudgmentId>,
     /// For a witness: what its places mean.
     pub says: Option<Message>,
-    /// A judgment on the same inputs that proposes programs, and the calculus to run them in. One
+    /// A judgment on the same inputs that proposes programs, and the calculi to run them in. One
     /// that has two values there shows what this judgment's failure prevents.
-    pub ambiguity: Option<(JudgmentId, String)>,
+    pub ambiguity: Option<(JudgmentId, Vec<String>)>,
     /// Where no rule answers, the judgment is applied to each subterm.
     pub congruent: bool,
     pub origin: Origin,

@@ -1,7 +1,8 @@
 //! Matching and instantiating patterns as terms. The search uses compiled code instead.
 
 use super::Abbreviation;
-use crate::term::{Id, Store};
+use crate::limits::deep;
+use crate::term::{Id, Store, op};
 
 /// Metavariables and their terms, in the order that they were bound.
 #[derive(Clone, Debug, Default)]
@@ -99,6 +100,17 @@ impl Store {
             self.matches(abbreviation.short, term, &mut bindings)
                 .then(|| (self.instantiate(abbreviation.long, &bindings), index))
         })
+    }
+
+    /// Spells out the nested lambdas that a pushed annotation makes, if lambdas are abbreviations.
+    pub fn expand_lambdas(&mut self, term: Id, abbreviations: &[Abbreviation]) -> Id {
+        if self.op(term) != op::LAMBDA || self.expand_head(term, abbreviations).is_none() {
+            return term;
+        }
+        let [name, parameter, result, body] = self.kids(term);
+        let body = deep(|| self.expand_lambdas(body, abbreviations));
+        let lambda = self.make(op::LAMBDA, [name, parameter, result, body]);
+        self.expand_head(lambda, abbreviations).map_or(lambda, |(long, _)| long)
     }
 
     pub fn expand_all(&mut self, pattern: Id, abbreviations: &[Abbreviation]) -> Id {

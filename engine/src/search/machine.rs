@@ -311,7 +311,10 @@ impl Solver {
     #[inline(never)]
     fn apply(&mut self, function: Op, arguments: Kids) -> Result<Option<Id>, Halt> {
         let before = self.store.work;
-        let result = self.store.call(function, arguments).map_err(|stop| self.halt(stop))?;
+        let mut result = self.store.call(function, arguments).map_err(|stop| self.halt(stop))?;
+        if function == op::ANNOTATE {
+            result = result.map(|term| self.store.expand_lambdas(term, &self.calculus.abbreviations));
+        }
         if self.store.work - before > WORTH_REMEMBERING {
             self.check_budget()?;
         }

@@ -22,7 +22,8 @@ impl Store {
         self.node(term).names & self.node(name).names != 0
     }
 
-    /// The names that a binding slot declares: itself, or the variables of a pattern.
+    /// The names that a binding slot declares: itself, or the variables of a pattern. An
+    /// or-pattern declares only those that both of its sides do.
     pub fn declared(&self, binding: Id) -> Vec<Id> {
         let (mut names, mut pending) = (Vec::new(), vec![binding]);
         while let Some(part) = pending.pop() {
@@ -31,7 +32,11 @@ impl Store {
                 op::NAME | op::TYPE_VAR if !names.contains(&part) => names.push(part),
                 op::VAR_PATTERN | op::TYPE_PATTERN => pending.push(first),
                 op::TAGGED_PATTERN => pending.push(second),
-                op::AND_PATTERN | op::OR_PATTERN => pending.extend([second, first]),
+                op::AND_PATTERN => pending.extend([second, first]),
+                op::OR_PATTERN => {
+                    let [left, right] = [first, second].map(|side| deep(|| self.declared(side)));
+                    pending.extend(left.into_iter().rev().filter(|name| right.contains(name)));
+                }
                 _ => {}
             }
         }

@@ -187,12 +187,23 @@ impl<'a> Resolver<'a> {
                 self.unbound_type.get_or_insert(Fault::new(self.ast[kid].span, "only a nominal type can stand here"));
             }
         }
-        if op == op::LAMBDA {
-            kids[3] = self.store.push_annotation(kids[3], kids[2]);
-        } else if op == op::FIX {
-            kids[2] = self.store.push_annotation(kids[2], kids[1]);
-        }
-        Ok(if op == op::ANNOTATION { self.store.annotate(kids[0], kids[1]) } else { self.store.make(op, kids) })
+        // In each of these, the body follows its written type.
+        let body = match op {
+            op::LAMBDA | op::CLAUSE => 3,
+            op::FIX | op::TYPED_RECORD => 2,
+            op::ANNOTATION => {
+                let annotated = self.store.annotate(kids[0], kids[1]);
+                return Ok(self.spell_out_lambdas(annotated));
+            }
+            _ => return Ok(self.store.make(op, kids)),
+        };
+        let pushed = self.store.push_annotation(kids[body], kids[body - 1]);
+        kids[body] = self.spell_out_lambdas(pushed);
+        Ok(self.store.make(op, kids))
+    }
+
+    fn spell_out_lambdas(&mut self, term: Id) -> Id {
+        if self.abbreviates { self.store.expand_lambdas(term, &self.calculus.abbreviations) } else { term }
     }
 
     /// Each named parameter is in scope from the next one on.
@@ -207,15 +218,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn bound_by(&mut self, binding: AstId) -> Vec<Id> {
-        let (mut names, mut pending) = (Vec::new(), vec![binding]);
-        while let Some(node) = pending.pop().map(|part| &self.ast[part]) {
-            match node.op {
-                op::NAME | op::TYPE_VAR => names.push(node.term),
-                op::VAR_PATTERN | op::TYPE_PATTERN => pending.push(node.kids()[0]),
-                op::TAGGED_PATTERN => pending.push(node.kids()[1]),
-                _ => pending.extend(node.kids()),
-            }
-        }
+        let names = self.store.declared(self.ast[binding].term);
         self.spelling.binders.extend(&names);
         names
     }
