@@ -94,10 +94,10 @@ impl Derivation {
             Subject::Given if is_attempt && self.is_its_own_goal(id) => self.goal_of(&node.formula),
             Subject::Given => return None,
         };
-        if self.has_local_context(id) {
+        let judgment = calculus.judgment(goal.judgment);
+        if self.has_local_context(id) || judgment.internal {
             return None;
         }
-        let judgment = calculus.judgment(goal.judgment);
         let inputs = judgment.inputs().zip(goal.inputs).filter(|(place, _)| Some(*place) != judgment.context());
         let inputs: Vec<Id> = inputs.map(|(_, input)| input).collect();
         let store = &self.solver.store;

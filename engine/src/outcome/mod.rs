@@ -10,9 +10,9 @@ use crate::library::Library;
 use crate::limits::{Limits, Stop};
 use crate::rules::Yields;
 use crate::search::Solver;
-use crate::syntax::Style;
+use crate::syntax::{Dialect, Style};
 use crate::term::Id;
-use crate::workbook::{Expected, Question, Statement, Unasked};
+use crate::workbook::{Expected, Question, Statement, Unasked, with_whole_records};
 
 /// How a query came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,6 +112,7 @@ impl Outcome {
                 Unasked::Lacks { what, span } => Trouble::Lacks { what, span },
                 Unasked::Unbound(fault) => Trouble::Unbound(fault),
             })?;
+        solver.needs_every_translation = !matches!(question.query.yields, Yields::Answers(_));
         let derivation = self.derivation.insert(Box::new(Derivation::new(solver, question)));
         let result = search(derivation, &mut self.answers);
         derivation.abandoned = derivation.solver.take_abandoned();
@@ -147,8 +148,14 @@ impl Outcome {
     pub fn answers(&mut self, style: Style) -> Vec<String> {
         let holds = self.verdict() == Verdict::Holds;
         let Some(derivation) = self.derivation.as_mut().filter(|_| holds) else { return Vec::new() };
-        let style = Style { unfold: style.unfold || derivation.question.query.yields == Yields::Values, ..style };
-        self.answers.iter().map(|answer| derivation.print(*answer, style).string).collect()
+        let are_values = derivation.question.query.yields == Yields::Values;
+        let style = Style { unfold: style.unfold || are_values, ..style };
+        let as_records = are_values && derivation.calculus().dialect == Dialect::OrderedRecords;
+        let text = |answer: &Id| {
+            let shown = if as_records { with_whole_records(*answer, &mut derivation.solver.store) } else { *answer };
+            derivation.print(shown, style).string
+        };
+        self.answers.iter().map(text).collect()
     }
 
     /// What the query expected, if it says.

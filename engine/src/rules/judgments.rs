@@ -15,6 +15,7 @@ const OPTIONS: &[&str] = &[
     "public",
     "picture",
     "shows",
+    "translates",
     "keep",
     "congruence",
     "witness",
@@ -168,8 +169,10 @@ impl Loader<'_> {
                 "internal" | "public" => judgment.internal = option.text == "internal",
                 "congruence" => judgment.congruent = true,
                 "picture" => judgment.picture = Some(picture(rest)?),
+                "translates" if judgment.outputs().count() > 0 => judgment.translates = true,
+                "translates" => return Err(line.fault("a translation is a judgment's last output, and this has none")),
                 "keep" if rest.text == "all" => judgment.least_by = None,
-                "keep" if judgment.outputs().count() == 1 => {
+                "keep" if (1..=1 + usize::from(judgment.translates)).contains(&judgment.outputs().count()) => {
                     judgment.least_by = Some(self.order(required(rest, "least by")?)?)
                 }
                 "keep" => return Err(line.fault("only a judgment with one output can keep its least answers")),

@@ -85,6 +85,8 @@ pub(crate) struct Judgment {
     pub shows: Option<Formula>,
     /// An order by which only the least answers are kept.
     pub least_by: Option<JudgmentId>,
+    /// Whether its last output is a translation, which no rule looks into.
+    pub translates: bool,
     /// A judgment on the same inputs, whose output shows why this one fails.
     pub witness: Option<JudgmentId>,
     /// For a witness: what its places mean.
@@ -111,6 +113,7 @@ impl Judgment {
             picture: None,
             shows: None,
             least_by: None,
+            translates: false,
             witness: None,
             says: None,
             ambiguity: None,

@@ -28,6 +28,8 @@ pub(crate) struct Solver {
     /// The workbook's context.
     pub context: Id,
     pub limits: Limits,
+    /// Whether the query's answers depend on which translation a term gets.
+    pub needs_every_translation: bool,
     /// Whether each rule has given an answer.
     pub(super) fired: Vec<bool>,
     pub(super) memo: Memo,
@@ -58,6 +60,7 @@ impl Solver {
             context: store.build(crate::term::op::EMPTY_CONTEXT, &[]),
             store,
             limits,
+            needs_every_translation: false,
             fired: vec![false; calculus.rules.len()],
             memo: Memo::new(calculus.judgments.len()),
             tables: Tables::new(calculus.judgments.len()),
@@ -174,6 +177,12 @@ impl Solver {
     pub(super) fn least(&mut self, goal: &Goal, order: JudgmentId, answers: Answers) -> Result<Answers, Halt> {
         let calculus = self.calculus.clone();
         let judgment = calculus.judgment(goal.judgment);
+        let outputs = judgment.outputs().count();
+        if judgment.translates && self.needs_every_translation {
+            return Ok(answers);
+        } else if judgment.translates && outputs == 1 {
+            return Ok(self.memo.answers(&self.memo.list(answers)[..1]));
+        }
         let context = judgment
             .inputs()
             .position(|place| Some(place) == judgment.context())
@@ -181,6 +190,7 @@ impl Solver {
         let mut kept: Vec<Id> = Vec::new();
         for answer in self.memo.list(answers) {
             let mut is_below = |low: Id, high: Id| {
+                let [low, high] = [low, high].map(|answer| self.store.untuple(answer, outputs)[0]);
                 Ok(self.call(&calculus.program, self.goal_in(order, context, &[low, high]))?.count > 0)
             };
             if kept.iter().try_fold(false, |covered, other| Ok(covered || is_below(*other, answer)?))? {

@@ -25,11 +25,22 @@ impl Store {
             op::FRESH | op::FRESH_TYPE => {
                 let like =
                     if function == op::FRESH { self.named(op::NAME, "z") } else { self.named(op::TYPE_VAR, "Z") };
-                Some(self.fresh(like, &[a, b]))
+                let avoid = [vec![a, b], self.labels(a), self.labels(b)].concat();
+                Some(self.fresh(like, &avoid))
             }
             op::ANNOTATE => Some(self.annotate(a, b)),
             _ => None,
         })
+    }
+
+    /// The labels of a list of fields. Those of named parameters are also variables.
+    fn labels(&self, mut fields: Id) -> Vec<Id> {
+        let mut labels = Vec::new();
+        while matches!(self.op(fields), op::TYPE_FIELD | op::OPTIONAL_FIELD | op::TERM_FIELD) {
+            labels.push(self.kids(fields)[1]);
+            fields = self.kids(fields)[0];
+        }
+        labels
     }
 
     fn literal_type(&self, literal: Id) -> Option<Op> {

@@ -7,5 +7,5 @@ mod spelling;
 mod statements;
 
 pub(crate) use question::{Expected, Question, Unasked};
-pub(crate) use spelling::Spelling;
+pub(crate) use spelling::{Spelling, with_whole_records};
 pub use statements::{Statement, StatementKind, Workbook};

@@ -211,6 +211,12 @@ impl<'a> Resolver<'a> {
         let [earlier, name, content] = *self.ast[list].kids() else { return Ok(self.ast[list].term) };
         let kids =
             [deep(|| self.named_parameters(earlier, scope, names))?, self.ast[name].term, self.node(content, scope)?];
+        // A parameter's name is also its label, so it cannot get a prime.
+        if scope.clashing.contains(&kids[1]) {
+            let text = self.store.text(kids[1]);
+            let message = format!("this parameter would hide the `{text}` that a definition uses; rename one of them");
+            return Err(Fault::new(self.ast[name].span, message).into());
+        }
         scope.enter(&[kids[1]]);
         names.push(kids[1]);
         self.ast[list].resolved = self.store.build(self.ast[list].op, &kids);

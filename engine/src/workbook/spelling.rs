@@ -96,6 +96,19 @@ impl Spelling {
     }
 }
 
+/// A plain value as a workbook with ordered records writes it: with no merge of records and no `()`.
+pub(crate) fn with_whole_records(value: Id, store: &mut Store) -> Id {
+    // A shared value can be exponentially large as a tree. Such a one is left as it is.
+    if store.size(value) > 1 << 24 {
+        return value;
+    } else if store.op(value) == op::UNIT {
+        let empty = store.build(op::NO_FIELDS, &[]);
+        return store.build(op::GROUPED, &[empty]);
+    }
+    let value = store.map(value, |store, _, kid| deep(|| with_whole_records(kid, store)));
+    as_one_record(value, store).unwrap_or(value)
+}
+
 /// `{a: A} & {b: B}` as `{a: A, b: B}`, and likewise for a merge of records.
 fn as_one_record(joined: Id, store: &mut Store) -> Option<Id> {
     let (record, field, whole) = match store.op(joined) {
