@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use derivo_engine::{Charset, LatexDocument, Outcome, Style, Verdict, View, visible};
 
 use super::{Exit, Input, Settings, Source, complain};
-use crate::layout::{graph_text, tree_text};
+use crate::layout::{chain_text, graph_text, tree_text};
 use crate::report;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -83,11 +83,15 @@ impl Run {
     fn print(&self, outcome: &mut Outcome, settings: &Settings, out: &mut impl Write) -> Result<()> {
         write!(out, "{}", report::outcome_text(outcome))?;
         let (glyphs, room) = (settings.glyphs(), settings.limits().output);
+        let holds = outcome.verdict() == Verdict::Holds;
         if let Some(derivation) = outcome.derivation().filter(|_| self.tree) {
             let roots = derivation.roots(View::Paper);
             writeln!(out, "\n{}", tree_text(derivation, &roots, glyphs, settings.width(), room))?;
             if derivation.term_count() > 0 {
                 writeln!(out, "{}", graph_text(derivation, glyphs, room))?;
+            }
+            if let Some(chain) = chain_text(derivation, glyphs).filter(|_| holds) {
+                writeln!(out, "{chain}")?;
             }
         }
         Ok(())

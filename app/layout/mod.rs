@@ -7,5 +7,5 @@ mod tree;
 
 pub use proof::{Proof, ProofBox};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
-pub use text::{graph_text, rule_remarks, rules_text, tree_text};
+pub use text::{chain_text, graph_text, rule_remarks, rules_text, tree_text};
 pub use tree::{Entry, EntryId, Options, Tree};

@@ -134,6 +134,28 @@ pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> 
     text
 }
 
+/// Each type of a chain of laws, with the law that gives it.
+pub fn chain_text(derivation: &mut Derivation, glyphs: &Glyphs) -> Option<String> {
+    let chain = derivation.chain(Style::new(glyphs.charset).within(WIDEST_FORMULA))?;
+    if chain.steps.is_empty() {
+        let reason =
+            if chain.found { "No law is needed" } else { "No chain of laws was found within the search's bounds" };
+        return Some(format!("{reason}.\n"));
+    }
+    let width = chain.steps.iter().map(|step| step.after.string.width()).max().unwrap_or_default();
+    let mut text = format!("   {}\n", chain.start);
+    for step in &chain.steps {
+        let _ = writeln!(
+            text,
+            "== {}{}   {}",
+            step.after,
+            " ".repeat(width - step.after.string.width()),
+            visible(&step.law)
+        );
+    }
+    Some(text)
+}
+
 /// Where a rule is from, and what part it plays.
 pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
     let role = match rule.role {
@@ -178,6 +200,16 @@ pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String 
                 };
             }
         }
+    }
+    let laws = calculus.laws(glyphs.charset);
+    if !laws.is_empty() {
+        let _ = writeln!(text, "\n{} laws   (what `equiv` and `simplify` rewrite with)\n", glyphs.either("━━", "=="));
+    }
+    let name_width = laws.iter().map(|law| law.name.chars().count()).max().unwrap_or_default();
+    for law in laws {
+        let conditions: Vec<&str> = law.conditions.iter().map(|condition| condition.string.as_str()).collect();
+        let word = if conditions.is_empty() { "" } else { "   if " };
+        let _ = writeln!(text, "  {:name_width$}  {}{word}{}", law.name, law.equation, conditions.join(" and "));
     }
     visible(&text).into_owned()
 }

@@ -74,7 +74,7 @@ fn every_calculus_sets_its_rules() {
         depth_of_groups(&latex);
         let judgments = calculus.judgments(Default::default());
         let rules: usize = judgments.iter().map(|judgment| judgment.rules.len()).sum();
-        assert_eq!(latex.matches("\\inferrule*").count(), rules);
+        assert_eq!(latex.matches("\\inferrule*").count(), rules + calculus.laws(Default::default()).len());
         assert!(!latex.contains("\\codepoint{"), "{} has a symbol with no command: {latex}", calculus.id());
     }
 }

@@ -6,4 +6,5 @@ mod cases;
 mod elaboration;
 mod exports;
 mod generate;
+mod laws;
 mod support;

@@ -48,6 +48,8 @@ struct Tree {
     nodes: Vec<Node>,
     #[serde(skip_serializing_if = "Option::is_none")]
     graph: Option<Graph>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chain: Option<Chain>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     truncated: bool,
 }
@@ -79,6 +81,20 @@ struct Step {
     to: usize,
     rule: Option<String>,
     root: usize,
+}
+
+#[derive(Serialize)]
+struct Chain {
+    start: String,
+    steps: Vec<ChainStep>,
+    found: bool,
+}
+
+#[derive(Serialize)]
+struct ChainStep {
+    law: String,
+    before: String,
+    after: String,
 }
 
 impl Outcome {
@@ -153,6 +169,14 @@ impl<'a> Writer<'a> {
         self.tree.roots = roots.into_iter().flat_map(|root| self.numbers_of(root)).collect();
         self.write_pending();
         self.tree.graph = (self.derivation.term_count() > 0).then(|| self.graph());
+        self.tree.chain = self.derivation.chain(Style::portable()).map(|chain| {
+            let step = |step: crate::ChainStep| ChainStep {
+                law: step.law,
+                before: step.before.string,
+                after: step.after.string,
+            };
+            Chain { start: chain.start.string, steps: chain.steps.into_iter().map(step).collect(), found: chain.found }
+        });
         self.tree
     }
 

@@ -175,6 +175,7 @@ impl Outcome {
 }
 
 fn search(derivation: &mut Derivation, answers: &mut Vec<Id>) -> Result<(), Stop> {
+    derivation.propose_smallest()?;
     derivation.answers = derivation.solver.solve(derivation.goal)?;
     if derivation.question.query.yields != Yields::Values {
         answers.extend(derivation.answers.iter().filter(|answer| **answer != Id::NONE));

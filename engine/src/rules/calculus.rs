@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Abbreviation, File, Judgment, JudgmentId, Kind, Program, Query, Rule, RuleId};
+use super::{Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Query, Rule, RuleId};
 use crate::syntax::{Dialect, Grammar};
 use crate::term::Store;
 
@@ -26,6 +26,7 @@ pub struct Calculus {
     pub(crate) rules: Vec<Rule>,
     /// The parent's rules that this calculus drops.
     pub(crate) removed: Vec<String>,
+    pub(crate) laws: Vec<Law>,
     pub(crate) queries: Vec<Query>,
     /// Answers that are types match if this relates them both ways.
     pub(crate) compare_types_by: Option<JudgmentId>,

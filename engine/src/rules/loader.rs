@@ -33,6 +33,7 @@ const ITEMS: &[&str] = &[
     "rename",
     "remove",
     "query",
+    "law",
 ];
 
 #[derive(Clone, Debug)]
@@ -143,7 +144,7 @@ impl Loader<'_> {
 
     fn item(&mut self, item: &Item) -> Result<(), Mistake> {
         let (keyword, rest) = item.head.word();
-        let has_body = ["construct", "judgment", "amend", "rule", "replace", "query"].contains(&keyword.text);
+        let has_body = ["construct", "judgment", "amend", "rule", "replace", "law", "query"].contains(&keyword.text);
         if let Some(line) = item.body.first().filter(|_| !has_body && ITEMS.contains(&keyword.text)) {
             return Err(line.fault(format!("`{}` takes one line", keyword.text)).into());
         }
@@ -168,6 +169,7 @@ impl Loader<'_> {
             "replace" => self.rule(required(rest, "rule")?, &item.body, true)?,
             "rename" => self.rename(required(rest, "rule")?)?,
             "remove" => self.remove(rest)?,
+            "law" => self.law(rest, &item.body)?,
             "query" => self.query(rest, &item.body)?,
             other => {
                 return Err(keyword
@@ -183,8 +185,9 @@ impl Loader<'_> {
         names.split(",").try_for_each(|name| match kind.text {
             "rule" => self.remove_rule(name),
             "judgment" => self.remove_judgment(name),
+            "law" => self.remove_law(name),
             "query" => self.remove_query(name),
-            _ => Err(kind.fault("expected `rule`, `judgment` or `query`")),
+            _ => Err(kind.fault("expected `rule`, `judgment`, `law` or `query`")),
         })
     }
 }

@@ -8,6 +8,7 @@ mod finish;
 mod formulas;
 mod items;
 mod judgments;
+mod laws;
 mod listing;
 mod loader;
 mod model;
@@ -17,6 +18,8 @@ mod queries;
 mod rule;
 
 pub use calculus::Calculus;
+pub(crate) use laws::Law;
+pub use laws::LawListing;
 pub use listing::{Change, JudgmentListing, RuleListing};
 pub(crate) use loader::{File, Sources, load};
 pub(crate) use model::*;

@@ -298,6 +298,16 @@ pub(crate) struct Query {
     /// Its inputs are the workbook's context and the holes of its notations.
     pub judgment: JudgmentId,
     pub yields: Yields,
+    pub rewriting: Option<Rewriting>,
+}
+
+/// What the laws do for a query whose judgment relates two types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rewriting {
+    /// They lead from one to the other.
+    Between,
+    /// The workbook gives only the first, and they propose the second.
+    Smallest,
 }
 
 /// A form that stands for another.

@@ -2,7 +2,7 @@
 
 use super::items::Phrase;
 use super::loader::Loader;
-use super::{Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Origin, Place, Premise, Query, Rule, Yields};
+use super::{Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Origin, Place, Premise, Query, Rewriting, Rule, Yields};
 use crate::error::Fault;
 use crate::syntax::{Literal, Notation, NotationPiece};
 use crate::term::{Id, sort};
@@ -80,7 +80,12 @@ impl Loader<'_> {
         self.calculus.judgments.push(judgment);
         let name = format!("query {}", definition.keyword);
         self.calculus.rules.push(Rule::generated(name, definition.premises, conclusion, definition.origin));
-        self.calculus.queries.push(Query { keyword: definition.keyword, judgment: id, yields: definition.yields });
+        self.calculus.queries.push(Query {
+            keyword: definition.keyword,
+            judgment: id,
+            yields: definition.yields,
+            rewriting: None,
+        });
     }
 
     pub(super) fn remove_query(&mut self, keyword: Phrase) -> Result<(), Fault> {
@@ -97,6 +102,35 @@ impl Loader<'_> {
             calculus.rules.retain(|rule| rule.judgment() != query.judgment);
             calculus.judgments[query.judgment.index()].kind = Kind::Removed;
         }
+    }
+
+    /// Gives `equiv` its chain of laws, and makes `simplify` of its premises.
+    pub(super) fn ask_by_laws(&mut self) {
+        let calculus = &self.calculus;
+        let is_equiv = |query: &Query| {
+            let judgment = calculus.judgment(query.judgment);
+            query.keyword == "equiv" && judgment.subjects().map(|place| judgment.places[place].sort).eq([sort::TYPE; 2])
+        };
+        let Some(index) = calculus.queries.iter().position(is_equiv) else { return };
+        let equiv = calculus.queries[index].judgment;
+        let Judgment { places, origin, .. } = calculus.judgment(equiv).clone();
+        let premises = calculus.rules.iter().find(|rule| rule.judgment() == equiv).map(|rule| rule.premises.clone());
+        self.calculus.queries[index].rewriting = Some(Rewriting::Between);
+        if self.calculus.keywords().any(|keyword| keyword == "simplify") {
+            return;
+        }
+        let context = Some(self.context_meta());
+        self.define(Definition {
+            keyword: "simplify".into(),
+            notations: vec![Notation(vec![NotationPiece::Hole { place: 0, sort: sort::TYPE }])],
+            context,
+            inputs: vec![places[0].meta, places[1].meta],
+            premises: premises.unwrap_or_default(),
+            answer: vec![places[1].meta],
+            yields: Yields::Answers(vec![sort::TYPE]),
+            origin,
+        });
+        self.calculus.queries.last_mut().into_iter().for_each(|query| query.rewriting = Some(Rewriting::Smallest));
     }
 
     /// Lets each judgment that no query is named after be asked by its name and inputs.

@@ -8,9 +8,10 @@ mod tree;
 use std::fmt::Write;
 
 use super::sketch::{self, GraphTerm, Room, TRUNCATED, Trees, clipped};
-use crate::outcome::Outcome;
+use crate::laws::Chain;
+use crate::outcome::{Outcome, Verdict};
 use escape::text;
-use math::math;
+use math::{marked_math, math};
 
 fn document(options: &str, body: &str) -> String {
     let preamble = include_str!("preamble.tex");
@@ -44,12 +45,16 @@ impl LatexDocument {
             let _ = write!(out, "{}${answer}$", if index == 0 { ": " } else { "\nor " });
         }
         out.push('\n');
+        let holds = outcome.verdict() == Verdict::Holds;
         if let Some(derivation) = outcome.derivation() {
             // The text is gathered within one allowance and set within another, since markup
             // makes it longer.
             let mut gathered = Room::new(limit);
             tree::write(out, &Trees::new(derivation, &mut gathered), &mut room);
             write_reductions(out, &sketch::graph(derivation, &mut gathered), &mut room);
+            if let Some(chain) = derivation.chain(style).filter(|_| holds) {
+                write_chain(out, &chain, &mut room);
+            }
             room.overflowed |= gathered.overflowed;
         }
         if room.overflowed {
@@ -81,6 +86,22 @@ fn write_reductions(out: &mut String, terms: &[GraphTerm], room: &mut Room) {
         }
         out.push('\n');
         room.spend(out.len() - before);
+    }
+}
+
+fn write_chain(out: &mut String, chain: &Chain, room: &mut Room) {
+    if !chain.found {
+        out.push_str("\nNo chain of laws was found.\n");
+    } else if !chain.steps.is_empty() {
+        let _ = writeln!(out, "\n\\bigskip\\makebox[2em]{{}}${}$", math(&chain.start.string).source);
+    }
+    for step in &chain.steps {
+        if !room.admits_more() {
+            return;
+        }
+        let (after, law) = (marked_math(&step.after).source, text(&clipped(&step.law)));
+        room.spend(after.len());
+        let _ = writeln!(out, "\n\\makebox[2em]{{$\\equiv$}}${after}$\\qquad\\textsc{{{law}}}");
     }
 }
 

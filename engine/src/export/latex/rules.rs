@@ -6,7 +6,7 @@ use super::document;
 use super::escape::text;
 use super::math::math;
 use crate::export::sketch::clipped;
-use crate::rules::{Calculus, Role, RuleListing};
+use crate::rules::{Calculus, LawListing, Role, RuleListing};
 use crate::syntax::{Charset, Text};
 
 impl Calculus {
@@ -30,12 +30,13 @@ impl Calculus {
             let rules: Vec<String> =
                 judgment.rules.iter().map(|id| rule(&self.listing(*id, Charset::Unicode))).collect();
             if !rules.is_empty() {
-                let _ = writeln!(
-                    body,
-                    "\\begin{{mathparpagebreakable}}\n{}\n\\end{{mathparpagebreakable}}",
-                    rules.join("\n\\and\n")
-                );
+                body.push_str(&paragraph(&rules));
             }
+        }
+        let laws: Vec<String> = self.laws(Charset::Unicode).iter().map(law).collect();
+        if !laws.is_empty() {
+            body.push_str("\n\\bigbreak\\textit{Laws: equivalences between types}\\nopagebreak\n");
+            body.push_str(&paragraph(&laws));
         }
         document("a4paper", &body)
     }
@@ -55,12 +56,19 @@ fn rule(rule: &RuleListing) -> String {
         (_, Some(source)) => source,
         (_, None) => "added",
     };
-    let premises: Vec<String> = rule.premises.iter().map(formula).collect();
-    format!(
-        "\\inferrule*[lab={{{} \\textnormal{{\\scriptsize({})}}}}]\n  {{{} }}\n  {{{}}}",
-        words(&rule.name),
-        words(remark),
-        premises.join(" \\\\ "),
-        formula(&rule.conclusion)
-    )
+    let label = format!("{} \\textnormal{{\\scriptsize({})}}", words(&rule.name), words(remark));
+    inference(&label, &rule.premises, &rule.conclusion)
+}
+
+fn law(law: &LawListing) -> String {
+    inference(&words(&law.name), &law.conditions, &law.equation)
+}
+
+fn inference(label: &str, premises: &[Text], conclusion: &Text) -> String {
+    let premises: Vec<String> = premises.iter().map(formula).collect();
+    format!("\\inferrule*[lab={{{label}}}]\n  {{{} }}\n  {{{}}}", premises.join(" \\\\ "), formula(conclusion))
+}
+
+fn paragraph(inferences: &[String]) -> String {
+    format!("\\begin{{mathparpagebreakable}}\n{}\n\\end{{mathparpagebreakable}}\n", inferences.join("\n\\and\n"))
 }
