@@ -37,7 +37,7 @@ mod syntax;
 mod term;
 mod workbook;
 
-pub use derivation::{Basis, Derivation, NodeId, NodeInfo, Status, View};
+pub use derivation::{Basis, Branches, Derivation, NodeId, NodeInfo, Status, View};
 pub use error::Error;
 pub use explain::{Acceptance, Ambiguity, DeadEnd, Underline, Why, Witness};
 pub use export::LatexDocument;

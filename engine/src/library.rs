@@ -59,11 +59,12 @@ impl Library {
         Ok(calculus)
     }
 
-    /// Reads `name` again. If it now has a mistake, the version that was loaded stays in use.
-    pub fn reload(&self, name: &str) -> Result<(), Error> {
+    /// Reads `name` again, and says whether it has changed. If it now has a mistake, the version
+    /// that was loaded stays in use.
+    pub fn reload(&self, name: &str) -> Result<bool, Error> {
         let calculus = Arc::new(load(self.find(name, "").map_err(Error::unplaced)?, self)?);
-        self.loaded.lock().unwrap_or_else(PoisonError::into_inner).insert(name.into(), calculus);
-        Ok(())
+        let old = self.loaded.lock().unwrap_or_else(PoisonError::into_inner).insert(name.into(), calculus.clone());
+        Ok(old.is_none_or(|old| old.files != calculus.files))
     }
 
     /// The calculi to compare `name` with, in two groups: those of its own paper, among them

@@ -3,6 +3,7 @@
 
 mod expand;
 mod node;
+mod parts;
 mod rank;
 mod show;
 mod unfold;
@@ -16,6 +17,7 @@ use crate::term::Id;
 use crate::workbook::Question;
 pub use node::{Basis, NodeId, Status, View};
 pub(crate) use node::{Node, Step, Subject};
+pub use parts::Branches;
 
 /// Everything that the search found for one query: its trees, and its reduction graph if it has one.
 pub struct Derivation {

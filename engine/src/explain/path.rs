@@ -27,7 +27,7 @@ impl Derivation {
         failing.map(|root| self.descend(root)).unwrap_or_default()
     }
 
-    fn descend(&mut self, from: NodeId) -> Vec<NodeId> {
+    pub(super) fn descend(&mut self, from: NodeId) -> Vec<NodeId> {
         let (mut path, mut seen, mut node) = (vec![from], FxHashSet::default(), from);
         while let Some(next) = self.failed_premise(node).filter(|next| seen.insert(*next))
             && !self.has_only_equal_attempts(node)

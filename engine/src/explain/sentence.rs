@@ -23,15 +23,29 @@ struct Parts {
 
 impl Derivation {
     pub(super) fn sentence(&mut self, path: &[NodeId], style: Style) -> String {
+        let query =
+            self.query_nodes(path.first().map(|root| self.node(*root).view).unwrap_or_default()).first().copied();
+        match self.graph.stuck_term() {
+            Some(term) => {
+                let opening = format!("reduction gets stuck at {}", self.quoted(term, style.within(TERM_WIDTH)));
+                self.compose(Some(opening), path, style)
+            }
+            None => self.compose(None, &query.into_iter().chain(path.iter().copied()).collect::<Vec<_>>(), style),
+        }
+    }
+
+    /// Why a node fails, in one sentence.
+    pub fn reason(&mut self, node: NodeId, style: Style) -> String {
+        let path = self.descend(node);
+        self.compose(None, &path, style)
+    }
+
+    fn compose(&mut self, opening: Option<String>, path: &[NodeId], style: Style) -> String {
         let style = style.within(TERM_WIDTH);
-        let Some(cause) = path.last().copied() else { return "The query has no derivation.".into() };
-        let query = self.query_nodes(self.node(cause).view).first().copied();
-        let is_stuck = self.graph.stuck_term().is_some();
-        let owners: Vec<NodeId> =
-            query.filter(|_| !is_stuck).into_iter().chain(path[..path.len() - 1].iter().copied()).collect();
+        let Some((&cause, owners)) = path.split_last() else { return "The query has no derivation.".into() };
         let mut parts = Parts::default();
         for owner in owners {
-            self.note(owner, style, &mut parts);
+            self.note(*owner, style, &mut parts);
         }
         let is_goal = matches!(self.node(cause).subject, Subject::Failed(_));
         let has_words = self.own_words(cause, style).is_some();
@@ -41,8 +55,7 @@ impl Derivation {
             places.splice(2..places.len() - 2, ["and further in".to_string()]);
         }
         let detail = places.into_iter().chain(cause_text).collect::<Vec<_>>().join(", ");
-        let stuck = self.graph.stuck_term().map(|term| format!("reduction gets stuck at {}", self.quoted(term, style)));
-        let clauses = stuck
+        let clauses = opening
             .into_iter()
             .chain(parts.headline.map(|(text, _)| text))
             .chain(Some(detail).filter(|detail| !detail.is_empty()));

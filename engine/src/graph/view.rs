@@ -47,6 +47,14 @@ impl Derivation {
         successors
     }
 
+    /// The terms that step to this one, in the order found.
+    pub fn predecessors(&self, term: TermId) -> Vec<TermId> {
+        let sources = self.graph.terms.neighbors_directed(NodeIndex::new(term), petgraph::Direction::Incoming);
+        let mut predecessors: Vec<TermId> = sources.map(NodeIndex::index).collect();
+        predecessors.reverse();
+        predecessors
+    }
+
     fn step_goal(&self, term: Id) -> Option<Goal> {
         Some(self.solver.goal(self.calculus().judgment_named("step")?, &[term]))
     }
@@ -58,18 +66,9 @@ impl Derivation {
         Some(self.node_for(Subject::Proved(goal, self.graph.terms[edge]), view))
     }
 
-    /// The premises of a step that are steps of its subterms, each with its position.
-    fn inner_steps(&mut self, step: NodeId) -> Vec<(usize, NodeId)> {
-        let judgment = self.node(step).formula.judgment;
-        let premises = self.premises(step).to_vec().into_iter().enumerate();
-        premises
-            .filter(|(_, premise)| self.node(*premise).formula.judgment == judgment && !self.node(*premise).negated)
-            .collect()
-    }
-
     /// The node of a step's derivation where the work is done, below any congruence rules.
     pub fn redex(&mut self, mut step: NodeId) -> NodeId {
-        while let Some((_, inner)) = self.inner_steps(step).first() {
+        while let Some((_, inner)) = self.recursive_premises(step).first() {
             step = *inner;
         }
         step
@@ -87,7 +86,7 @@ impl Derivation {
 
     /// A pattern for one side of a step, with `hole` at each redex.
     fn around_redex(&mut self, step: NodeId, side: usize, hole: Id) -> Id {
-        let (inner, calculus) = (self.inner_steps(step), self.solver.calculus.clone());
+        let (inner, calculus) = (self.recursive_premises(step), self.solver.calculus.clone());
         let Basis::Rule(rule) = self.step(step).basis else { return hole };
         let (rule, judgment) = (calculus.rule(rule), calculus.judgment(self.node(step).formula.judgment));
         let place = if side == 0 { judgment.subjects().next() } else { judgment.outputs().next() };

@@ -146,6 +146,11 @@ impl Outcome {
 
     /// The answers, if the query holds and has any.
     pub fn answers(&mut self, style: Style) -> Vec<String> {
+        self.first_answers(usize::MAX, style)
+    }
+
+    /// At most `count` of the answers, for where there may be very many.
+    pub fn first_answers(&mut self, count: usize, style: Style) -> Vec<String> {
         let holds = self.verdict() == Verdict::Holds;
         let Some(derivation) = self.derivation.as_mut().filter(|_| holds) else { return Vec::new() };
         let are_values = derivation.question.query.yields == Yields::Values;
@@ -155,7 +160,7 @@ impl Outcome {
             let shown = if as_records { with_whole_records(*answer, &mut derivation.solver.store) } else { *answer };
             derivation.print(shown, style).string
         };
-        self.answers.iter().map(text).collect()
+        self.answers.iter().take(count).map(text).collect()
     }
 
     /// What the query expected, if it says.

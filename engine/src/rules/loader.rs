@@ -36,7 +36,7 @@ const ITEMS: &[&str] = &[
     "law",
 ];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct File {
     pub name: String,
     pub text: Arc<str>,

@@ -2,6 +2,7 @@
 
 mod ast;
 mod constructs;
+mod elide;
 mod grammar;
 mod lexer;
 mod notation;

@@ -1,36 +1,32 @@
-//! Terms and formulas as text that parses back, or elided to fit a width.
+//! Terms and formulas as text that parses back.
 
 use std::fmt::Write;
 
-use unicode_width::UnicodeWidthStr;
-
+use super::elide::Hole;
 use super::text::{is_unprintable, push_symbols};
 use super::{Charset, Mark, Notation, NotationPiece, Style, Text};
 use crate::limits::deep;
 use crate::term::{Id, Level, Piece, Store, op, sort};
 
-/// A shared term can be exponentially long as text. Past this many bytes it is elided.
-const LONGEST: usize = 4 << 20;
-
-/// A context with more nodes than this shows only its last entry, when width matters.
-const LONG_CONTEXT: usize = 8;
-
 /// A term to print, beside the pattern that it matched or [`Id::NONE`].
 #[derive(Clone, Copy)]
-struct Part {
-    term: Id,
-    pattern: Id,
+pub(super) struct Part {
+    pub term: Id,
+    pub pattern: Id,
 }
 
 pub(crate) struct Printer<'a> {
-    store: &'a Store,
-    style: Style,
+    pub(super) store: &'a Store,
+    pub(super) style: Style,
     /// The subterms that these patterns match are marked.
     marks: &'a [(Id, Mark)],
-    out: Text,
-    room: usize,
+    pub(super) out: Text,
+    /// Printing gives up after this many bytes.
+    pub(super) room: usize,
+    /// While present, parts are only noted here, to be printed once it is known what room each has.
+    pub(super) holes: Option<Vec<Hole>>,
     /// Whether the parts around a mark are elided before the mark itself is.
-    is_focused: bool,
+    pub(super) is_focused: bool,
 }
 
 pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
@@ -39,15 +35,7 @@ pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
 
 impl<'a> Printer<'a> {
     pub fn new(store: &'a Store, style: Style, marks: &'a [(Id, Mark)]) -> Self {
-        // A column takes at most four bytes.
-        Self {
-            store,
-            style,
-            marks,
-            is_focused: false,
-            out: Text::default(),
-            room: style.width.map_or(LONGEST, |width| width.saturating_mul(4)),
-        }
+        Self { store, style, marks, is_focused: false, out: Text::default(), room: 0, holes: None }
     }
 
     pub fn focused(self) -> Self {
@@ -55,11 +43,11 @@ impl<'a> Printer<'a> {
     }
 
     pub fn term(self, term: Id, pattern: Id) -> Text {
-        self.fit(|printer, depth| printer.part(Part { term, pattern }, Level::LOOSEST, depth))
+        self.fit(|printer| printer.part(Part { term, pattern }, Level::LOOSEST))
     }
 
     pub fn formula(self, prefix: &str, notation: &Notation, places: &[Id], patterns: &[Id]) -> Text {
-        self.fit(|printer, depth| {
+        self.fit(|printer| {
             printer.out.string.push_str(prefix);
             let mut after_nothing = false;
             for (index, piece) in notation.0.iter().enumerate() {
@@ -81,35 +69,12 @@ impl<'a> Printer<'a> {
                             && part.term != part.pattern;
                         let before_colon = next.starts_with(':') && printer.store.sort(part.term) == sort::TERM;
                         if !after_nothing {
-                            printer.part(part, if before_colon { Level::OPEN } else { Level::LOOSEST }, depth);
+                            printer.part(part, if before_colon { Level::OPEN } else { Level::LOOSEST });
                         }
                     }
                 }
             }
         })
-    }
-
-    /// Prints to the greatest depth that fits.
-    fn fit(mut self, print: impl Fn(&mut Self, usize)) -> Text {
-        let width = self.style.width.unwrap_or(LONGEST);
-        let mut attempt = |depth| {
-            print(&mut self, depth);
-            let text = std::mem::take(&mut self.out);
-            let fits = text.string.len() <= width || (text.string.len() <= self.room && text.string.width() <= width);
-            if fits { Ok(text) } else { Err(text) }
-        };
-        if let Ok(whole) = attempt(width) {
-            return whole;
-        }
-        let mut best = match attempt(0) {
-            Ok(text) => text,
-            Err(text) => return cut_short(text, width, self.style.charset),
-        };
-        for depth in 1..width.min(12) {
-            let Ok(deeper) = attempt(depth) else { break };
-            best = deeper;
-        }
-        best
     }
 
     fn symbols(&mut self, text: &str) {
@@ -119,7 +84,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn either(&mut self, unicode: &str, ascii: &str) {
+    pub(super) fn either(&mut self, unicode: &str, ascii: &str) {
         self.out.string.push_str(if self.style.charset == Charset::Unicode { unicode } else { ascii });
     }
 
@@ -140,25 +105,21 @@ impl<'a> Printer<'a> {
         self.store.op(self.store.kids(binding_form)[0]) == op::META
     }
 
-    fn part(&mut self, part: Part, least: Level, depth: usize) {
-        if self.out.string.len() > self.room {
-            return;
+    pub(super) fn part(&mut self, part: Part, least: Level) {
+        match &mut self.holes {
+            Some(holes) => holes.push(Hole { at: self.out.string.len(), part, least }),
+            None if self.out.string.len() > self.room => {}
+            None => self.enclosed(part, least, |printer, part| deep(|| printer.bare(part))),
         }
-        let leads_to_mark = self.is_focused && part.pattern != Id::NONE && self.store.op(part.pattern) != op::META;
-        let depth = depth + usize::from(leads_to_mark);
-        let elided = depth == 0 && self.store.size(part.term) > 1;
-        let parenthesized = !elided && self.level(part.term) < least;
+    }
+
+    /// Prints a part by `inside`, with any parentheses and mark that it needs.
+    pub(super) fn enclosed(&mut self, part: Part, least: Level, inside: impl FnOnce(&mut Self, Part)) {
+        let parenthesized = self.level(part.term) < least;
         self.out.string.extend(parenthesized.then_some('('));
         let start = self.out.string.len();
         let mark = self.marks.iter().find(|(pattern, _)| *pattern == part.pattern);
-        let part = if mark.is_some() { Part { pattern: Id::NONE, ..part } } else { part };
-        if elided && self.store.sort(part.term) == sort::CONTEXT {
-            self.either("Γ", "G");
-        } else if elided {
-            self.either("…", "...");
-        } else {
-            deep(|| self.bare(part, depth.saturating_sub(1)));
-        }
+        inside(self, if mark.is_some() { Part { pattern: Id::NONE, ..part } } else { part });
         self.out.marks.extend(mark.map(|(_, mark)| (start..self.out.string.len(), *mark)));
         self.out.string.extend(parenthesized.then_some(')'));
     }
@@ -169,14 +130,14 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints children in turn, each after its text.
-    fn sequence(&mut self, parent: Part, depth: usize, children: &[(&str, usize, Level)]) {
+    fn sequence(&mut self, parent: Part, children: &[(&str, usize, Level)]) {
         for (text, slot, level) in children {
             self.symbols(text);
-            self.part(self.child(parent, *slot), *level, depth);
+            self.part(self.child(parent, *slot), *level);
         }
     }
 
-    fn bare(&mut self, part: Part, depth: usize) {
+    pub(super) fn bare(&mut self, part: Part) {
         let (store, term) = (self.store, part.term);
         let loosest = Level::LOOSEST;
         match store.op(term) {
@@ -189,31 +150,31 @@ impl<'a> Printer<'a> {
             op::DISJOINT_FROM => self.either("∗", "*"),
             op::BINARY => {
                 let level = self.level(term);
-                self.sequence(part, depth, &[("", 0, level), (" ", 1, loosest), (" ", 2, Level(level.0 + 1))]);
+                self.sequence(part, &[("", 0, level), (" ", 1, loosest), (" ", 2, Level(level.0 + 1))]);
             }
             op::LAMBDA if self.is_schematic(term) => {
                 let children =
                     [("\\", 0, loosest), (". ", 3, Level::OPEN), (" : ", 1, Level::OPEN), (" -> ", 2, loosest)];
-                self.sequence(part, depth, &children);
+                self.sequence(part, &children);
             }
             op::FIX if self.is_schematic(term) => {
-                self.sequence(part, depth, &[("fix ", 0, loosest), (". ", 2, Level::OPEN), (" : ", 1, loosest)]);
+                self.sequence(part, &[("fix ", 0, loosest), (". ", 2, Level::OPEN), (" : ", 1, loosest)]);
             }
             // Without its parentheses, `({x: A}) -> B` would take named parameters.
             op::ARROW if store.op(store.kids(term)[0]) == op::ARGUMENTS_TYPE => {
-                self.sequence(part, depth, &[("(", 0, loosest), (") -> ", 1, loosest)]);
+                self.sequence(part, &[("(", 0, loosest), (") -> ", 1, loosest)]);
             }
             op::TUPLE => {
                 for slot in (0..4).filter(|slot| store.kids(term)[*slot] != Id::NONE) {
-                    self.sequence(part, depth + 1, &[(if slot == 0 { "" } else { ", " }, slot, loosest)]);
+                    self.sequence(part, &[(if slot == 0 { "" } else { ", " }, slot, loosest)]);
                 }
             }
             _ if store.construct(term).is_empty_list() => self.either("·", "."),
-            _ => self.by_notation(part, depth),
+            _ => self.by_notation(part),
         }
     }
 
-    fn by_notation(&mut self, part: Part, depth: usize) {
+    fn by_notation(&mut self, part: Part) {
         let construct = self.store.construct(part.term);
         let mut pieces = construct.pieces.iter().enumerate().peekable();
         while let Some((index, piece)) = pieces.next() {
@@ -231,11 +192,11 @@ impl<'a> Printer<'a> {
             let starts_list = index == 0 && construct.slots[slot].sort == construct.sort;
             if is_empty && starts_list {
                 pieces.next();
-            } else if starts_list && construct.sort == sort::CONTEXT && self.style.width.is_some() {
-                self.part(child, level, if self.store.size(child.term) > LONG_CONTEXT { 0 } else { depth });
+            } else if construct.slots[slot].inert {
+                // A label or a bound name is never elided apart from its form.
+                self.enclosed(child, level, Self::bare);
             } else if !(is_empty && in_braces) {
-                // A list is as deep as its items, whatever encloses it.
-                self.part(child, level, depth + usize::from(in_braces && construct.slots.len() == 1));
+                self.part(child, level);
             }
         }
     }
@@ -260,18 +221,4 @@ impl<'a> Printer<'a> {
 fn decimal(value: f64) -> String {
     let text = format!("{value:?}");
     if text.contains('.') { text } else { text.replace('e', ".0e") }
-}
-
-fn cut_short(mut text: Text, width: usize, charset: Charset) -> Text {
-    let ellipsis = if charset == Charset::Unicode { "…" } else { "..." };
-    let mut used = ellipsis.width();
-    let overflows = |(_, c): &(usize, char)| {
-        used += unicode_width::UnicodeWidthChar::width(*c).unwrap_or(0);
-        used > width
-    };
-    let end = text.string.char_indices().find(overflows).map_or(text.string.len(), |(at, _)| at);
-    text.string.truncate(end);
-    text.string.push_str(ellipsis);
-    text.marks.retain(|(range, _)| range.end <= end);
-    text
 }

@@ -1,0 +1,153 @@
+//! Fitting a formula to a width. A form's own symbols always print, and its parts share the rest:
+//! the shortest is served first, and what it leaves goes to the longer ones.
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::printer::Part;
+use super::{Printer, Text};
+use crate::term::{Id, Level, op, sort};
+
+/// A shared term can be exponentially long as text. Past this many bytes it is elided.
+const LONGEST: usize = 4 << 20;
+
+/// The width that such a term is then given. It also bounds how deep elision recurses.
+const WIDEST_ELIDED: usize = 1000;
+
+/// A context gets at most this many columns, when width matters.
+const WIDEST_CONTEXT: usize = 24;
+
+/// What each part beside a focused mark may keep before the mark is served.
+const BESIDE_FOCUS: usize = 10;
+
+/// Where in a form's text one of its parts goes.
+pub(super) struct Hole {
+    pub at: usize,
+    pub part: Part,
+    pub least: Level,
+}
+
+impl Printer<'_> {
+    pub(super) fn fit(mut self, print: impl Fn(&mut Self)) -> Text {
+        if self.style.width.is_none() {
+            let whole = self.capture(LONGEST, &print);
+            if whole.string.len() <= LONGEST {
+                return whole;
+            }
+        }
+        let width = self.style.width.unwrap_or(WIDEST_ELIDED).min(LONGEST);
+        let text = self.shared_out(width, print);
+        self.cut_short(text, width)
+    }
+
+    fn capture(&mut self, room: usize, print: impl FnOnce(&mut Self)) -> Text {
+        let outer = (std::mem::take(&mut self.out), std::mem::replace(&mut self.room, room));
+        print(self);
+        self.room = outer.1;
+        std::mem::replace(&mut self.out, outer.0)
+    }
+
+    /// A part in full, if that fits.
+    fn whole(&mut self, hole: &Hole, width: usize) -> Option<Text> {
+        // Nearly every node prints a column, and a column takes at most four bytes.
+        let may_fit = self.store.size(hole.part.term) <= 2 * width;
+        let text = may_fit.then(|| self.capture(4 * width, |printer| printer.part(hole.part, hole.least)))?;
+        (text.string.len() <= 4 * width && text.string.width() <= width).then_some(text)
+    }
+
+    /// A form with its parts elided as need be. It is too wide only if its symbols alone are.
+    fn shared_out(&mut self, width: usize, print: impl FnOnce(&mut Self)) -> Text {
+        self.holes = Some(Vec::new());
+        let skeleton = self.capture(4 * width, print);
+        let holes = self.holes.take().unwrap_or_default();
+        let mut left = width.saturating_sub(skeleton.string.width());
+        let mut parts: Vec<Option<Text>> =
+            holes.iter().map(|hole| self.whole(hole, self.most_for(hole, left))).collect();
+        let needs: Vec<usize> =
+            parts.iter().map(|part| part.as_ref().map_or(usize::MAX, |text| text.string.width())).collect();
+        let leads_to_mark = |hole: &Hole| {
+            self.is_focused && hole.part.pattern != Id::NONE && self.store.op(hole.part.pattern) != op::META
+        };
+        let mut order: Vec<(bool, usize, usize)> = holes
+            .iter()
+            .enumerate()
+            .map(|(index, hole)| (!leads_to_mark(hole), needs[index].min(self.most_for(hole, usize::MAX)), index))
+            .collect();
+        order.sort();
+        for (served, (is_beside, _, index)) in order.iter().enumerate() {
+            let kept_back: usize = order[served + 1..].iter().map(|(_, need, _)| (*need).min(BESIDE_FOCUS)).sum();
+            let fair = left / (order.len() - served);
+            let share = if *is_beside { fair } else { fair.max(left.saturating_sub(kept_back)) };
+            // A name is worth more than its share, since half of one says nothing.
+            let is_atom = self.store.size(holes[*index].part.term) == 1
+                && needs[*index].saturating_add(order.len() - served - 1) <= left;
+            if needs[*index] > share && !is_atom {
+                parts[*index] = Some(self.shortened(&holes[*index], self.most_for(&holes[*index], share)));
+            }
+            left = left.saturating_sub(parts[*index].as_ref().map_or(0, |text| text.string.width()));
+        }
+        let (mut text, mut copied) = (Text::default(), 0);
+        let piece = |from: usize, to: usize| {
+            let marks = skeleton.marks.iter().filter(|(range, _)| from <= range.start && range.end <= to);
+            let marks = marks.map(|(range, mark)| (range.start - from..range.end - from, *mark)).collect();
+            Text { string: skeleton.string[from..to].into(), marks }
+        };
+        for (hole, part) in holes.iter().zip(parts.into_iter().flatten()) {
+            append(&mut text, piece(copied, hole.at));
+            append(&mut text, part);
+            copied = hole.at;
+        }
+        append(&mut text, piece(copied, skeleton.string.len()));
+        text
+    }
+
+    fn most_for(&self, hole: &Hole, width: usize) -> usize {
+        if self.store.sort(hole.part.term) == sort::CONTEXT { width.min(WIDEST_CONTEXT) } else { width }
+    }
+
+    /// A part that does not fit whole: as much of it as does, or else an ellipsis.
+    fn shortened(&mut self, hole: &Hole, width: usize) -> Text {
+        let width = width.min(WIDEST_ELIDED);
+        if width > 4 {
+            let brackets = self.capture(0, |printer| printer.enclosed(hole.part, hole.least, |_, _| {})).string.len();
+            let text = self.capture(0, |printer| {
+                printer.enclosed(hole.part, hole.least, |printer, part| {
+                    let inside =
+                        crate::limits::deep(|| printer.shared_out(width - brackets, |printer| printer.bare(part)));
+                    append(&mut printer.out, inside);
+                });
+            });
+            if self.store.size(hole.part.term) == 1 {
+                return self.cut_short(text, width);
+            } else if text.string.width() <= width && text.string.contains(char::is_alphanumeric) {
+                return text;
+            }
+        }
+        let stand_in = if self.store.sort(hole.part.term) == sort::CONTEXT { ["Γ", "G"] } else { ["…", "..."] };
+        self.capture(0, |printer| {
+            printer.enclosed(hole.part, Level::LOOSEST, |printer, _| printer.either(stand_in[0], stand_in[1]))
+        })
+    }
+
+    fn cut_short(&mut self, mut text: Text, width: usize) -> Text {
+        if text.string.width() <= width {
+            return text;
+        }
+        let ellipsis = self.capture(0, |printer| printer.either("…", "...")).string;
+        let mut used = ellipsis.width();
+        let overflows = |(_, c): &(usize, char)| {
+            used += c.width().unwrap_or(0);
+            used > width
+        };
+        let end = text.string.char_indices().find(overflows).map_or(text.string.len(), |(at, _)| at);
+        text.string.truncate(end);
+        text.string.push_str(&ellipsis);
+        text.marks.retain(|(range, _)| range.end <= end);
+        text
+    }
+}
+
+fn append(text: &mut Text, more: Text) {
+    let offset = text.string.len();
+    text.marks.extend(more.marks.into_iter().map(|(range, mark)| (range.start + offset..range.end + offset, mark)));
+    text.string.push_str(&more.string);
+}
