@@ -13,10 +13,7 @@ pub struct Glyphs {
     pub branch: &'static str,
     pub last_branch: &'static str,
     pub trunk: &'static str,
-    pub folded: &'static str,
     pub more: &'static str,
-    pub ellipsis: &'static str,
-    pub dot: &'static str,
 }
 
 const UNICODE: Glyphs = Glyphs {
@@ -30,10 +27,7 @@ const UNICODE: Glyphs = Glyphs {
     branch: "├ ",
     last_branch: "╰ ",
     trunk: "│ ",
-    folded: "▸",
     more: "⋮",
-    ellipsis: "…",
-    dot: "·",
 };
 
 const ASCII: Glyphs = Glyphs {
@@ -47,10 +41,7 @@ const ASCII: Glyphs = Glyphs {
     branch: "|-",
     last_branch: "`-",
     trunk: "| ",
-    folded: ">",
     more: ":",
-    ellipsis: "...",
-    dot: "-",
 };
 
 impl Glyphs {

@@ -3,6 +3,7 @@
 mod cli;
 mod diagnostic;
 mod document;
+mod explorer;
 mod glyphs;
 mod layout;
 mod report;

@@ -6,7 +6,7 @@ mod input;
 mod run;
 mod settings;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -15,7 +15,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use derivo_engine::visible;
 
 pub use input::{Input, Source};
-pub use settings::Settings;
+pub use settings::{Settings, locate, wants_colour};
 
 /// A terminal explorer for type systems.
 ///
@@ -82,6 +82,9 @@ fn dispatch(Arguments { command, file, settings }: Arguments, out: &mut impl Wri
             clap_complete::generate(shell, &mut Arguments::command(), "derivo", &mut script);
             out.write_all(&script)?;
             Ok(Exit::Success)
+        }
+        None if io::stdout().is_terminal() && io::stdin().is_terminal() && file.as_deref() != Some("-".as_ref()) => {
+            crate::explorer::open(file, &settings).map(|()| Exit::Success)
         }
         None => run::Run::of(file).execute(&settings, out),
     }

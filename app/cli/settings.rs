@@ -21,6 +21,9 @@ pub struct Settings {
     /// Draw and print with ASCII only
     #[arg(long, global = true)]
     pub ascii: bool,
+    /// The explorer's look: dark, light, high-contrast, monochrome, or the path of a TOML file
+    #[arg(long, global = true)]
+    pub theme: Option<String>,
     /// A folder of .rules files that take the place of the built-in ones of the same names
     #[arg(long, global = true, value_name = "FOLDER")]
     calculi: Option<PathBuf>,

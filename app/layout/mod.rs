@@ -1,10 +1,12 @@
 //! Where the parts of a picture go. Nothing here draws, so the screen and `run --tree` share it.
 
+mod layers;
 mod proof;
 mod rule;
 mod text;
 mod tree;
 
+pub use layers::{BOX_HEIGHT, Edge, Layers, Route};
 pub use proof::{Proof, ProofBox};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
 pub use text::{chain_text, graph_text, rule_remarks, rules_text, tree_text};

@@ -31,7 +31,12 @@ pub fn tree_text(
     width: usize,
     room: usize,
 ) -> String {
-    let options = Options { style: Style::new(glyphs.charset).within(WIDEST_FORMULA), glyphs, attempts: false };
+    let options = Options {
+        style: Style::new(glyphs.charset).within(WIDEST_FORMULA),
+        root_width: WIDEST_FORMULA,
+        glyphs,
+        attempts: false,
+    };
     let mut tree = Tree::new(derivation, roots, options);
     let (mut pending, mut opened, mut repeats, mut used) = (tree.roots.clone(), HashSet::new(), HashSet::new(), 0);
     pending.reverse();

@@ -11,6 +11,8 @@ pub type EntryId = usize;
 #[derive(Clone, Copy)]
 pub struct Options {
     pub style: Style,
+    /// A root has a row to itself, so it may be wider than the style allows the others.
+    pub root_width: usize,
     pub glyphs: &'static Glyphs,
     /// Show every rule that was tried on a goal, and not only the one that matters.
     pub attempts: bool,
@@ -83,7 +85,9 @@ impl Tree {
     }
 
     fn add(&mut self, derivation: &mut Derivation, node: NodeId, parent: Option<EntryId>, is_attempt: bool) -> EntryId {
-        let (conclusion, glyphs) = (derivation.conclusion(node, self.options.style).string, self.options.glyphs);
+        let Options { style, root_width, glyphs, .. } = self.options;
+        let conclusion =
+            derivation.conclusion(node, if parent.is_none() { style.within(root_width) } else { style }).string;
         let info = derivation.info(node);
         let (status, is_routine, basis) = (info.status, info.routine, info.basis);
         let label = match (basis, status) {

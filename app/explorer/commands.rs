@@ -1,0 +1,204 @@
+//! What each action does. Those that are about one view go to that view.
+
+use derivo_engine::Verdict;
+
+use super::action::Action;
+use super::app::{App, Focus};
+use super::overlay::Overlay;
+use super::prompt::{Prompt, Purpose};
+use super::views::{Effect, ViewKind};
+
+/// Terminals drop a longer copy without a word.
+const LARGEST_COPY: usize = 70_000;
+
+impl App {
+    pub fn act(&mut self, action: Action) {
+        match action {
+            Action::Show(view) => self.show(view),
+            Action::SwitchPane => {
+                self.focus =
+                    if self.focus == Focus::View && !self.is_presenting { Focus::Workbook } else { Focus::View };
+                self.hides_workbook &= self.focus == Focus::View;
+            }
+            Action::ToggleWorkbook => (self.hides_workbook, self.focus) = (!self.hides_workbook, Focus::View),
+            Action::NextQuery => self.move_selection(1),
+            Action::PreviousQuery => self.move_selection(-1),
+            Action::PageDown if self.is_presenting => self.in_view(Action::Right),
+            Action::PageUp if self.is_presenting => self.in_view(Action::Left),
+            Action::NextVariant | Action::PreviousVariant => self.next_variant(action == Action::NextVariant),
+            Action::PickCalculus => self.pick_calculus(),
+            Action::Cause => self.cause(),
+            Action::Definitions | Action::SearchRules => self.toggle(action),
+            Action::Type => self.prompt = Some(Prompt::new(Purpose::Statement, &std::mem::take(&mut self.draft))),
+            Action::Edit => {
+                self.prompt = Some(Prompt::new(
+                    Purpose::Statement,
+                    &self.book.query().map(|query| query.summary()).unwrap_or_default(),
+                ))
+            }
+            Action::Find => self.prompt = Some(Prompt::new(Purpose::Find, "")),
+            Action::Export if self.book.query().is_some() => self.overlay = Some(Overlay::Export { selected: 0 }),
+            Action::Copy => self.copy(),
+            Action::Save => self.save(false),
+            Action::Present => self.present(!self.is_presenting),
+            Action::Theme => {
+                self.themes.rotate_left(1);
+                self.notice = Some(Ok(format!("Theme: {}", self.themes[0].name)));
+            }
+            Action::Help => self.overlay = Some(Overlay::Help(Default::default())),
+            Action::Cancel => match self.searching() {
+                Some(job) => job.monitor.cancel(),
+                None if self.is_presenting => self.present(false),
+                None => self.in_view(Action::Back),
+            },
+            Action::Quit if self.book.unsaved() > 0 => {
+                self.overlay = Some(Overlay::Quit { unsaved: self.book.unsaved() })
+            }
+            Action::Quit => self.is_done = true,
+            _ if self.focus == Focus::Workbook => self.in_workbook(action),
+            _ => self.in_view(action),
+        }
+    }
+
+    pub fn show(&mut self, view: ViewKind) {
+        (self.view, self.focus, self.preferences.is_playing) = (view, Focus::View, false);
+    }
+
+    fn in_workbook(&mut self, action: Action) {
+        let page = self.pane.viewport.page().cast_signed();
+        match action {
+            Action::Up => self.move_selection(-1),
+            Action::Down => self.move_selection(1),
+            Action::PageUp => self.move_selection(-page),
+            Action::PageDown => self.move_selection(page),
+            Action::First => self.move_selection(isize::MIN),
+            Action::Last => self.move_selection(isize::MAX),
+            Action::Enter | Action::Right => self.focus = Focus::View,
+            Action::Left => {}
+            _ => self.in_view(action),
+        }
+    }
+
+    pub fn in_view(&mut self, action: Action) {
+        let is_searching = self.searching().is_some();
+        let Some(session) = self.session.as_mut().filter(|_| !is_searching) else { return };
+        let effect = session.in_view(self.view, &mut self.preferences, |view, context| view.act(action, context));
+        self.apply(effect);
+    }
+
+    pub fn apply(&mut self, effect: Effect) {
+        match (effect, &mut self.session) {
+            (Effect::Notice(text), _) => self.notice = Some(Ok(text)),
+            (Effect::OpenInTree(node, name), Some(session)) => {
+                session.open_in_tree(node, name, self.view);
+                self.show(ViewKind::Tree);
+            }
+            (Effect::Show(view), _) => self.show(view),
+            (Effect::Cause, _) => self.cause(),
+            (Effect::SetBeside(calculus), Some(session)) => session.set_beside(calculus, &mut self.jobs),
+            (Effect::PastEnd, _) if self.is_presenting && self.book.selected != self.book.queries().next_back() => {
+                self.move_selection(1)
+            }
+            (Effect::PastEnd, _) => self.preferences.is_playing = false,
+            (Effect::BeforeStart, _) if self.is_presenting => self.move_selection(-1),
+            _ => {}
+        }
+    }
+
+    fn move_selection(&mut self, by: isize) {
+        let queries: Vec<usize> = self.book.queries().collect();
+        let position = queries.iter().position(|query| Some(*query) == self.book.selected).unwrap_or(0);
+        self.select(queries.get(position.saturating_add_signed(by)).or(queries.last()).copied());
+    }
+
+    pub fn select(&mut self, query: Option<usize>) {
+        self.pane.viewport.is_detached = false;
+        if query.is_some() && query != self.book.selected {
+            (self.book.selected, self.variant) = (query, None);
+            self.ask();
+        }
+    }
+
+    pub fn switch_to(&mut self, calculus: String) {
+        self.variant = Some(calculus);
+        self.ask();
+    }
+
+    /// The order is that of the workbook's own calculus, so that going on comes back to it.
+    fn next_variant(&mut self, forward: bool) {
+        let (book, current) = (&self.book, self.calculus().to_string());
+        let mut groups = book.library.relatives(book.calculus_of(book.query()));
+        if groups.iter().all(|group| !group.contains(&current)) {
+            groups = book.library.relatives(&current);
+        }
+        let mut order = groups.concat();
+        if !forward {
+            order.reverse();
+        }
+        let position = order.iter().position(|calculus| *calculus == current).unwrap_or(0);
+        order.rotate_left(position + 1);
+        let can_express = |calculus: &String| {
+            book.query().is_none_or(|query| query.can_be_expressed(&book.library, calculus, &self.jobs.limits))
+        };
+        if let Some(next) = order.into_iter().find(|calculus| groups[0].contains(calculus) || can_express(calculus)) {
+            self.switch_to(next);
+        }
+    }
+
+    fn pick_calculus(&mut self) {
+        let library = &self.book.library;
+        let names = library.ids().map(String::from).chain(self.own_calculi.keys().cloned());
+        let all: Vec<_> = names
+            .map(|name| (name.clone(), library.get(&name).map(|calculus| calculus.title().into()).unwrap_or_default()))
+            .collect();
+        let selected = all.iter().position(|(name, _)| name == self.calculus()).unwrap_or(0);
+        self.overlay = Some(Overlay::Calculi { all, filter: String::new(), selected });
+    }
+
+    /// Selects the cause in the tree, and goes between that and the explanation.
+    fn cause(&mut self) {
+        let Some(session) = &mut self.session else { return };
+        if session.verdict() == Verdict::Holds {
+            self.notice = Some(Ok("This query holds. Press v to ask it in a variant.".into()));
+            return;
+        }
+        let has_cause = session.select_cause(&mut self.preferences);
+        self.show(if self.view == ViewKind::Why && has_cause { ViewKind::Tree } else { ViewKind::Why });
+    }
+
+    fn toggle(&mut self, action: Action) {
+        let preferences = &mut self.preferences;
+        let (setting, off, on) = match action {
+            Action::Definitions => (
+                &mut preferences.unfolds,
+                "Definitions are shown by name.",
+                "Definitions and abbreviations are unfolded.",
+            ),
+            _ => (
+                &mut preferences.shows_search,
+                "Trees use the paper's rules.",
+                "Trees use the rules that the search ran.",
+            ),
+        };
+        *setting = !*setting;
+        self.notice = Some(Ok(if *setting { on } else { off }.into()));
+        self.session.iter_mut().for_each(|session| session.restyle(preferences));
+    }
+
+    fn present(&mut self, on: bool) {
+        self.is_presenting = on;
+        self.show(if on { ViewKind::Steps } else { self.view });
+    }
+
+    fn copy(&mut self) {
+        let Some(session) = &mut self.session else { return };
+        let (what, text) =
+            session.in_view(self.view, &mut self.preferences, |view, context| view.copy(context, LARGEST_COPY));
+        self.notice = Some(if text.len() > LARGEST_COPY {
+            Err(format!("{what} is too long to copy. Press x to export it."))
+        } else {
+            Ok(format!("{what} was copied."))
+        });
+        self.clipboard = (text.len() <= LARGEST_COPY).then_some(text);
+    }
+}

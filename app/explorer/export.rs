@@ -1,0 +1,72 @@
+//! What `x` writes to a file.
+
+use std::path::Path;
+
+use derivo_engine::{Limits, Outcome, View};
+
+use super::jobs::Request;
+use crate::glyphs::Glyphs;
+use crate::layout::{graph_text, tree_text};
+use crate::report::outcome_text;
+
+/// The width that a tree in a text file may take.
+const TEXT_WIDTH: usize = 160;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Json,
+    Dot,
+    Latex,
+    LatexRules,
+}
+
+impl Format {
+    /// Each format, with its key in the menu, its name and what it holds.
+    pub const MENU: [(Self, char, &str, &str); 5] = [
+        (Self::Text, 't', "Text", "the answer, its tree and its graph"),
+        (Self::Json, 'j', "JSON", "for scripts, and for derivo verify"),
+        (Self::Dot, 'd', "DOT", "the graph or the tree, for Graphviz"),
+        (Self::Latex, 'l', "LaTeX", "the derivation, as a whole document"),
+        (Self::LatexRules, 'r', "LaTeX rules", "the calculus, as a whole document"),
+    ];
+
+    /// A name that no file has yet.
+    pub fn unused_file_name(self) -> String {
+        let (stem, extension) = match self {
+            Self::Text => ("derivation", "txt"),
+            Self::Json => ("derivation", "json"),
+            Self::Dot => ("derivation", "dot"),
+            Self::Latex => ("derivation", "tex"),
+            Self::LatexRules => ("rules", "tex"),
+        };
+        let name =
+            |number| if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") };
+        (1..1000).map(name).find(|name| !Path::new(name).exists()).unwrap_or_default()
+    }
+
+    pub fn render(
+        self,
+        request: &Request,
+        limits: &Limits,
+        glyphs: &'static Glyphs,
+    ) -> Result<String, derivo_engine::Error> {
+        Ok(match self {
+            Self::Text => whole_text(&mut request.ask(limits), glyphs, limits.output),
+            Self::Json => request.ask(limits).to_json(true) + "\n",
+            Self::Dot => request.ask(limits).to_dot(),
+            Self::Latex => request.ask(limits).to_latex(),
+            Self::LatexRules => request.library.get(&request.calculus)?.to_latex(),
+        })
+    }
+}
+
+pub fn whole_text(outcome: &mut Outcome, glyphs: &'static Glyphs, room: usize) -> String {
+    let mut parts = vec![outcome_text(outcome)];
+    if let Some(derivation) = outcome.derivation() {
+        let roots = derivation.roots(View::Paper);
+        parts.extend([tree_text(derivation, &roots, glyphs, TEXT_WIDTH, room), graph_text(derivation, glyphs, room)]);
+    }
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n")
+}

@@ -1,0 +1,151 @@
+//! A row of styled text.
+
+use derivo_engine::{Mark, Status, Text, Verdict, visible};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::theme::Ink;
+
+#[derive(Clone, Debug, Default)]
+pub struct Line(pub Vec<(String, Ink)>);
+
+impl Line {
+    pub fn new(text: impl AsRef<str>, ink: Ink) -> Self {
+        Self::default().and(text, ink)
+    }
+
+    pub fn plain(text: impl AsRef<str>) -> Self {
+        Self::new(text, Ink::Plain)
+    }
+
+    pub fn indent(columns: usize) -> Self {
+        Self::plain(" ".repeat(columns))
+    }
+
+    /// A formula, with each of its marks in that mark's ink.
+    pub fn formula(text: &Text) -> Self {
+        let (mut line, mut end) = (Self::default(), 0);
+        for (range, mark) in &text.marks {
+            let ink = if let Mark::Binding(number) = mark { Ink::Binding(*number) } else { Ink::Redex };
+            line = line.and(&text.string[end..range.start], Ink::Plain).and(&text.string[range.clone()], ink);
+            end = range.end;
+        }
+        line.and(&text.string[end..], Ink::Plain)
+    }
+
+    /// Prose in which backticks set code apart. The code is drawn without them, in its own ink.
+    pub fn prose(text: &str, ink: Ink) -> Self {
+        let is_paired = text.matches('`').count().is_multiple_of(2) && !text.contains('"');
+        if !is_paired {
+            return Self::new(text, ink);
+        }
+        text.split('`')
+            .enumerate()
+            .fold(Self::default(), |line, (index, part)| line.and(part, if index % 2 == 1 { Ink::Key } else { ink }))
+    }
+
+    pub fn and(mut self, text: impl AsRef<str>, ink: Ink) -> Self {
+        self.0.push((visible(text.as_ref()).replace('\n', " "), ink));
+        self
+    }
+
+    pub fn then(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
+    }
+
+    pub fn inked(self, ink: Ink) -> Self {
+        Self(self.0.into_iter().map(|(text, _)| (text, ink)).collect())
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.iter().map(|(text, _)| text.width()).sum()
+    }
+
+    pub fn text(&self) -> String {
+        self.0.iter().map(|(text, _)| text.as_str()).collect()
+    }
+
+    pub fn padded(self, width: usize) -> Self {
+        let missing = width.saturating_sub(self.width());
+        self.then(Self::indent(missing))
+    }
+
+    fn cells(&self) -> impl Iterator<Item = (char, Ink)> {
+        self.0.iter().flat_map(|(text, ink)| text.chars().map(move |c| (c, *ink)))
+    }
+
+    fn from_cells(cells: &[(char, Ink)]) -> Self {
+        Self(cells.chunk_by(|a, b| a.1 == b.1).map(|run| (run.iter().map(|(c, _)| c).collect(), run[0].1)).collect())
+    }
+
+    /// Cut to `width` columns, with an ellipsis if anything is lost.
+    pub fn clipped(self, width: usize) -> Self {
+        if self.width() <= width {
+            return self;
+        }
+        let mut used = 1;
+        let fits = |(c, _): &(char, Ink)| {
+            used += c.width().unwrap_or(0);
+            used <= width
+        };
+        Self::from_cells(&self.cells().take_while(fits).collect::<Vec<_>>()).and("…", Ink::Faint)
+    }
+
+    /// Broken at spaces into rows of `width` columns. Rows after the first are indented by `hang`.
+    pub fn wrapped(&self, width: usize, hang: usize) -> Vec<Self> {
+        let (width, cells) = (width.max(1), self.cells().collect::<Vec<_>>());
+        let (hang, mut rows, mut rest) = (hang.min(width / 2), Vec::new(), &cells[..]);
+        loop {
+            let indent = if rows.is_empty() { 0 } else { hang };
+            let mut used = indent;
+            let overflows = |(c, _): &(char, Ink)| {
+                used += c.width().unwrap_or(0);
+                used > width
+            };
+            let Some(limit) = rest.iter().position(overflows) else {
+                rows.push(Self::indent(indent).then(Self::from_cells(rest)));
+                return rows;
+            };
+            let space =
+                rest[..=limit].iter().rposition(|(c, _)| *c == ' ').filter(|at| *at > 0 && (indent > 0 || *at > hang));
+            let end = space.unwrap_or(limit.max(1));
+            rows.push(Self::indent(indent).then(Self::from_cells(&rest[..end])));
+            rest = &rest[end + usize::from(space.is_some())..];
+        }
+    }
+
+    /// Like `wrapped`, but ends with an ellipsis after `most` rows.
+    pub fn wrapped_within(self, width: usize, hang: usize, most: usize) -> Vec<Self> {
+        let mut rows = self.clipped(width.saturating_mul(most + 1)).wrapped(width, hang);
+        if rows.len() > most {
+            rows.truncate(most);
+            let last = rows.pop().map(|last| last.and(" …", Ink::Faint).clipped(width));
+            rows.extend(last);
+        }
+        rows
+    }
+}
+
+pub fn status_ink(status: Status) -> Ink {
+    match status {
+        Status::Holds => Ink::Holds,
+        Status::Fails => Ink::Fails,
+        Status::Stopped => Ink::Stopped,
+    }
+}
+
+pub fn verdict_ink(verdict: Verdict) -> Ink {
+    match verdict {
+        Verdict::Holds => Ink::Holds,
+        Verdict::Fails | Verdict::Error => Ink::Fails,
+        Verdict::Limit => Ink::Stopped,
+        Verdict::Unsupported => Ink::Faint,
+    }
+}
+
+/// `1 term`, `12,000 terms`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let digits = count.try_into().unwrap_or(u64::MAX).to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if digits == "1" { "" } else { "s" })
+}

@@ -1,0 +1,132 @@
+//! One query's outcome, and the state of each view of it.
+
+use derivo_engine::{NodeId, Verdict};
+
+use super::jobs::{Answer, Job, JobId, Jobs, Report, Request};
+use super::views::{
+    CompareView, Context, GraphView, Preferences, RulesView, StepsView, TreeView, View, ViewKind, WhyView,
+};
+
+pub struct Session {
+    pub answer: Answer,
+    request: Request,
+    tree: TreeView,
+    why: WhyView,
+    steps: StepsView,
+    graph: GraphView,
+    compare: CompareView,
+    rules: RulesView,
+    /// The jobs for this session's views: each view that has asked for one, and those still running.
+    prepared: Vec<ViewKind>,
+    running: Vec<Job>,
+}
+
+impl Session {
+    /// If `previous` was of the same query and calculus, as after a reload, its place is kept.
+    pub fn new(answer: Answer, request: Request, previous: Option<Self>) -> Self {
+        let is_same = |previous: &Self| {
+            previous.request.calculus == request.calculus
+                && previous.request.statement.summary() == request.statement.summary()
+        };
+        let (tree, rules) =
+            previous.filter(is_same).map(|previous| (previous.tree.anew(), previous.rules.anew())).unwrap_or_default();
+        let (why, steps, graph, compare, prepared, running) = Default::default();
+        Self { answer, request, tree, why, steps, graph, compare, rules, prepared, running }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.answer.outcome.verdict()
+    }
+
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        !self.running.is_empty()
+    }
+
+    /// Starts the work that a view needs, the first time that it is shown.
+    pub fn prepare(&mut self, view: ViewKind, jobs: &mut Jobs) {
+        if !self.prepared.contains(&view) {
+            self.prepared.push(view);
+            self.running.extend(match view {
+                ViewKind::Why if matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported) => {
+                    Some(jobs.evidence(self.request.clone()))
+                }
+                ViewKind::Compare => Some(jobs.variants(self.request.clone())),
+                _ => None,
+            });
+        }
+    }
+
+    pub fn report(&mut self, id: JobId, report: Report) {
+        match report {
+            _ if self.running.iter().all(|job| job.id != id) => {}
+            Report::Ambiguity(ambiguity) => self.why.set_ambiguity(ambiguity),
+            Report::Accepted(accepted) => self.why.set_accepted(accepted),
+            Report::Variant(variant) => self.compare.add(variant),
+            Report::Answer(answer) => self.compare.set_beside(answer.outcome),
+            Report::Done => self.running.retain(|job| job.id != id),
+            Report::Mark(..) | Report::Notice(_) => {}
+        }
+    }
+
+    pub fn in_view<T>(
+        &mut self,
+        kind: ViewKind,
+        preferences: &mut Preferences,
+        work: impl FnOnce(&mut dyn View, &mut Context) -> T,
+    ) -> T {
+        let (selected, is_working) = (self.tree.chosen_node(), !self.running.is_empty());
+        let view: &mut dyn View = match kind {
+            ViewKind::Tree => &mut self.tree,
+            ViewKind::Why => &mut self.why,
+            ViewKind::Steps => &mut self.steps,
+            ViewKind::Graph => &mut self.graph,
+            ViewKind::Compare => &mut self.compare,
+            ViewKind::Rules => &mut self.rules,
+        };
+        let Answer { outcome, why } = &mut self.answer;
+        work(
+            view,
+            &mut Context {
+                outcome,
+                why: why.as_ref(),
+                library: &self.request.library,
+                preferences,
+                selected,
+                is_working,
+            },
+        )
+    }
+
+    pub fn is_side_by_side(&self) -> bool {
+        self.compare.is_side_by_side()
+    }
+
+    pub fn set_beside(&mut self, calculus: String, jobs: &mut Jobs) {
+        let statement = self.request.statement.without_expectation();
+        self.running.push(jobs.answer(Request { calculus, statement, ..self.request.clone() }));
+    }
+
+    pub fn open_in_tree(&mut self, node: NodeId, name: String, from: ViewKind) {
+        self.tree.push_root(node, name, Some(from));
+    }
+
+    /// Says whether there is a cause in the tree to select.
+    pub fn select_cause(&mut self, preferences: &mut Preferences) -> bool {
+        let path = self
+            .answer
+            .outcome
+            .derivation()
+            .map(|derivation| derivation.path_to_cause(preferences.rules()))
+            .unwrap_or_default();
+        let has_cause = !path.is_empty();
+        self.tree.reveal_from_top(path);
+        has_cause
+    }
+
+    /// After a change to how formulas are printed.
+    pub fn restyle(&mut self, preferences: &Preferences) {
+        self.answer.why = self.answer.outcome.why(preferences.style());
+        self.why.invalidate();
+    }
+}

@@ -1,0 +1,99 @@
+//! Small pictures that several views use.
+
+use derivo_engine::{Basis, Derivation, Error, NodeId, RuleListing, Status, Style, Verdict};
+use unicode_width::UnicodeWidthStr;
+
+use super::Context;
+use crate::diagnostic::excerpt;
+use crate::explorer::line::{Line, verdict_ink};
+use crate::explorer::theme::Ink;
+use crate::layout::{PREMISE_GAP, RuleRow, rule_rows};
+
+/// Of a set of answers, at most this many are printed.
+const ANSWERS_SHOWN: usize = 40;
+
+/// A rule as its paper prints it, with `label` after its line.
+pub fn rule_lines(rule: &RuleListing, room: usize, label: Line) -> Vec<Line> {
+    let row = |row: RuleRow| match row {
+        RuleRow::Formulas(indent, formulas) => {
+            let gap = |index| Line::plain(if index == 0 { "" } else { PREMISE_GAP });
+            formulas
+                .into_iter()
+                .enumerate()
+                .fold(Line::indent(indent), |line, (index, formula)| line.then(gap(index)).then(Line::formula(formula)))
+        }
+        RuleRow::Bar(width) => Line::new("─".repeat(width), Ink::Faint).then(label.clone()),
+    };
+    rule_rows(rule, room).into_iter().map(row).collect()
+}
+
+/// A node's rule and its source, or else what stands in for a rule.
+pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> Line {
+    match derivation.info(node).basis {
+        Basis::Rule(rule) => {
+            let rule = derivation.calculus().listing(rule, style.charset);
+            let remarks = crate::layout::rule_remarks(&rule, false).into_iter().filter(|remark| remark != "changed");
+            remarks.fold(Line::new(&rule.name, Ink::Rule), |line, remark| line.and(format!(" · {remark}"), Ink::Faint))
+        }
+        Basis::NoRule => Line::new("No rule applies", Ink::Fails),
+        Basis::Negation => Line::new("A negated premise", Ink::Rule),
+        Basis::Mismatch => Line::new("Not the answer that is needed", Ink::Fails),
+        Basis::Unexplored => Line::new("The search stopped here", Ink::Stopped),
+        _ => Line::new("A side condition", Ink::Rule),
+    }
+}
+
+/// What a node without a rule means.
+pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> String {
+    match (derivation.status(node), derivation.info(node).basis) {
+        (Status::Fails, _) => derivation.reason(node, style),
+        (Status::Stopped, _) => "What the search did below this goal was not kept.".into(),
+        (Status::Holds, Basis::Negation) => "This holds because no rule derives what it negates.".into(),
+        (Status::Holds, _) => "The engine decides this directly.".into(),
+    }
+}
+
+/// The verdict, with the answers or the reason that there are none.
+pub fn verdict_line(context: &mut Context) -> Line {
+    let (verdict, style) = (context.outcome.verdict(), context.preferences.style());
+    let mut line = Line::new(format!("{} ", context.preferences.glyphs.verdict(verdict)), verdict_ink(verdict));
+    line = match context.why {
+        Some(why) => line.then(Line::prose(&why.text, verdict_ink(verdict))),
+        None => {
+            let answers = context.outcome.first_answers(ANSWERS_SHOWN, style.within(300));
+            let holds = line.and(if answers.is_empty() { "holds" } else { "holds: " }, Ink::Holds);
+            answers.iter().enumerate().fold(holds, |line, (index, answer)| {
+                line.and(if index == 0 { "" } else { " or " }, Ink::Faint).and(answer, Ink::Title)
+            })
+        }
+    };
+    match context.outcome.expectation().filter(|expectation| !expectation.met && verdict != Verdict::Error) {
+        Some(expectation) => Line::new(format!("! Expected {}, but: ", expectation.text), Ink::Stopped).then(line),
+        None => line,
+    }
+}
+
+/// A mistake, and the line that it is on.
+pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
+    let mut lines =
+        Line::new("✗ ", Ink::Fails).then(Line::prose(&error.to_string(), Ink::Fails)).wrapped_within(width, 2, 3);
+    if !error.text.is_empty() {
+        let (text, span) = excerpt(error);
+        let gutter = format!("{:>4} │ ", error.position().0);
+        lines.push(Line::new(&gutter, Ink::Faint).and(&text, Ink::Plain).clipped(width));
+        lines.push(
+            Line::indent(gutter.width() + text[..span.start].width())
+                .and("^".repeat(text[span].width().max(1)), Ink::Fails)
+                .clipped(width),
+        );
+    }
+    lines
+}
+
+/// Rows of text in a box.
+pub fn boxed(rows: Vec<Line>, ink: Ink) -> Vec<Line> {
+    let width = rows.iter().map(Line::width).max().unwrap_or_default();
+    let edge = |left: &str, right: &str| Line::new(format!("{left}{}{right}", "─".repeat(width + 2)), ink);
+    let middle = rows.into_iter().map(|row| Line::new("│ ", ink).then(row.padded(width)).and(" │", ink));
+    [edge("╭", "╮")].into_iter().chain(middle).chain([edge("╰", "╯")]).collect()
+}

@@ -1,0 +1,186 @@
+//! The part of a reduction graph that is laid out: all of a small one, or what is near one term
+//! of a large one. A long straight run is one box until it is unfolded.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use derivo_engine::{Basis, Derivation, Style, TermId, TermKind, View};
+use unicode_width::UnicodeWidthStr;
+
+use crate::explorer::line::counted;
+use crate::layout::{Edge, Layers};
+
+/// A graph of more boxes than this is shown only near the selection.
+const LARGEST_WHOLE: usize = 80;
+
+/// How many boxes are then shown.
+const NEARBY: usize = 24;
+
+/// Fewer terms in a row than this are not worth folding.
+const SHORTEST_RUN: usize = 2;
+
+/// A run is followed at most this far, so a longer one is several boxes.
+const LONGEST_RUN: usize = 5000;
+
+/// One box: a term, or a run of them from `first` to `last`.
+#[derive(Clone)]
+pub struct Cell {
+    pub first: TermId,
+    pub last: TermId,
+    pub length: usize,
+    pub kind: TermKind,
+    pub text: String,
+    /// What the box's border says of it.
+    pub remark: String,
+    /// Whether it has a neighbour that is not in the window.
+    pub is_at_edge: bool,
+}
+
+pub struct Step {
+    pub from: usize,
+    pub to: usize,
+    pub rule: String,
+}
+
+pub struct Window {
+    pub cells: Vec<Cell>,
+    pub steps: Vec<Step>,
+    pub layers: Layers,
+    pub is_whole: bool,
+}
+
+/// Which runs are folded: all or none, and the terms for which the user chose otherwise.
+#[derive(Clone, Default)]
+pub struct Folds {
+    pub all_open: bool,
+    pub exceptions: HashSet<TermId>,
+}
+
+struct Builder<'a> {
+    derivation: &'a mut Derivation,
+    folds: &'a Folds,
+}
+
+impl Builder<'_> {
+    fn is_foldable(&self, term: TermId) -> bool {
+        let is_straight =
+            term != 0 && self.derivation.successors(term).len() == 1 && self.derivation.predecessors(term).len() == 1;
+        is_straight && self.folds.all_open == self.folds.exceptions.contains(&term)
+    }
+
+    /// The terms of the box that `term` is in.
+    fn run(&self, term: TermId) -> Vec<TermId> {
+        if !self.is_foldable(term) {
+            return vec![term];
+        }
+        // Runs are cut at fixed terms, so that a box is the same from whichever end it is found.
+        let starts_run = |term: TermId| term.is_multiple_of(LONGEST_RUN);
+        let earlier = |term: &TermId| {
+            self.derivation.predecessors(*term).pop().filter(|other| !starts_run(*term) && self.is_foldable(*other))
+        };
+        let first = std::iter::successors(Some(term), earlier).last().unwrap_or(term);
+        let later = |term: &TermId| {
+            self.derivation.successors(*term).pop().filter(|other| !starts_run(*other) && self.is_foldable(*other))
+        };
+        let run: Vec<TermId> = std::iter::successors(Some(first), later).collect();
+        if run.len() < SHORTEST_RUN { vec![term] } else { run }
+    }
+
+    /// The boxes nearest `centre`, each as its first and last terms and its length.
+    fn gather(&self, centre: TermId, most: usize) -> (Vec<(TermId, TermId, usize)>, bool) {
+        let (mut found, mut pending, mut seen) = (Vec::new(), VecDeque::from([centre]), HashSet::new());
+        while let Some(term) = pending.pop_front() {
+            if seen.contains(&term) {
+                continue;
+            } else if found.len() == most {
+                return (found, false);
+            }
+            let run = self.run(term);
+            let (first, last) = (run[0], run[run.len() - 1]);
+            seen.extend([term, first, last]);
+            found.push((first, last, run.len()));
+            pending.extend(
+                self.derivation
+                    .successors(last)
+                    .into_iter()
+                    .take(most)
+                    .chain(self.derivation.predecessors(first).into_iter().take(most)),
+            );
+        }
+        (found, true)
+    }
+}
+
+/// The terms of the straight run that `term` is in, whether or not it is folded.
+pub fn straight_run(derivation: &mut Derivation, term: TermId) -> Vec<TermId> {
+    Builder { derivation, folds: &Folds::default() }.run(term)
+}
+
+impl Window {
+    pub fn new(derivation: &mut Derivation, centre: TermId, folds: &Folds, style: Style, room: usize) -> Self {
+        let builder = Builder { derivation, folds };
+        let (mut found, is_whole) = Some(builder.gather(centre, LARGEST_WHOLE))
+            .filter(|(_, is_whole)| *is_whole)
+            .unwrap_or_else(|| builder.gather(centre, NEARBY));
+        found.sort();
+        let starting_at: HashMap<TermId, usize> =
+            found.iter().enumerate().map(|(index, (first, ..))| (*first, index)).collect();
+        let mut steps = Vec::new();
+        for (from, (_, last, _)) in found.iter().enumerate() {
+            for (next, to) in
+                derivation.successors(*last).into_iter().filter_map(|next| Some((next, *starting_at.get(&next)?)))
+            {
+                steps.push(Step { from, to, rule: rule_of(derivation, *last, next) });
+            }
+        }
+        let edges: Vec<Edge> =
+            steps.iter().map(|step| Edge { from: step.from, to: step.to, label_width: step.rule.width() }).collect();
+        // Terms are elided until their layer has a chance to fit.
+        let trial = Layers::new(&vec![5; found.len()], &edges);
+        let abreast = |index: usize| trial.boxes.iter().filter(|((_, y), _)| *y == trial.boxes[index].0.1).count();
+        let style = |index: usize| style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100));
+        let cells: Vec<Cell> = found
+            .into_iter()
+            .enumerate()
+            .map(|(index, run)| describe(derivation, run, index, &steps, style(index)))
+            .collect();
+        let widths: Vec<usize> = cells.iter().map(|cell| cell.text.width().max(cell.remark.width() + 2) + 4).collect();
+        Self { layers: Layers::new(&widths, &edges), cells, steps, is_whole }
+    }
+}
+
+fn rule_of(derivation: &mut Derivation, from: TermId, to: TermId) -> String {
+    let redex = derivation.step_between(from, to, View::Paper).map(|step| derivation.redex(step));
+    if let Some(Basis::Rule(rule)) = redex.map(|redex| derivation.info(redex).basis) {
+        derivation.calculus().rule_name(rule).into()
+    } else {
+        String::new()
+    }
+}
+
+fn describe(
+    derivation: &mut Derivation,
+    (first, last, length): (TermId, TermId, usize),
+    index: usize,
+    steps: &[Step],
+    style: Style,
+) -> Cell {
+    let (ways_in, ways_out, kind) =
+        (derivation.predecessors(first).len(), derivation.successors(last).len(), derivation.term_kind(first));
+    let hidden = ways_in + ways_out
+        - steps.iter().map(|step| usize::from(step.from == index) + usize::from(step.to == index)).sum::<usize>();
+    let remarks = [
+        (first == 0, "start".to_string()),
+        (kind == TermKind::Value, "✓ value".into()),
+        (kind == TermKind::Stuck, "✗ stuck".into()),
+        (kind == TermKind::Unexplored, "not explored".into()),
+        (kind == TermKind::Looping, "↺ loop".into()),
+        (ways_in > 1, "join".into()),
+        (ways_out > 1, "fork".into()),
+        (hidden > 0, format!("+{hidden}")),
+    ];
+    let remark =
+        remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark).collect::<Vec<_>>().join(" ");
+    let text =
+        if length > 1 { format!("⋮ {}", counted(length, "term")) } else { derivation.term(first, style).string };
+    Cell { first, last, length, kind, text, remark, is_at_edge: hidden > 0 }
+}

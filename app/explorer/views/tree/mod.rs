@@ -1,0 +1,198 @@
+//! The Tree view: the derivation, and below it the selected node's rule.
+
+mod draw;
+mod find;
+mod panel;
+mod shown;
+
+use derivo_engine::{Derivation, NodeId};
+use ratatui::layout::Position;
+
+use super::figures::verdict_line;
+use super::{Context, Effect, Preferences, View, ViewKind};
+use crate::explorer::action::Action;
+use crate::explorer::canvas::Canvas;
+use crate::explorer::line::Line;
+use crate::explorer::theme::Ink;
+use crate::layout::tree_text;
+pub use draw::draw_outline;
+use find::Finder;
+use shown::Shown;
+
+/// A node that has been made the root.
+struct Level {
+    root: NodeId,
+    name: String,
+    /// The view that Backspace goes back to, if it is not this one.
+    from: Option<ViewKind>,
+    /// The tree that was on the screen before.
+    outer: Option<Shown>,
+}
+
+#[derive(Default)]
+pub struct TreeView {
+    levels: Vec<Level>,
+    shown: Option<Shown>,
+    /// The room that the tree had when it was last drawn.
+    size: Option<(usize, usize)>,
+    /// Where to put the selection once the tree is made: by positions, or by nodes.
+    place: Vec<usize>,
+    path: Vec<NodeId>,
+    finder: Option<Finder>,
+}
+
+impl TreeView {
+    /// A view for a new outcome of the same query, with the selection in the same place.
+    pub fn anew(&self) -> Self {
+        let top = self.levels.first().map_or(self.shown.as_ref(), |level| level.outer.as_ref());
+        Self {
+            place: top.filter(|shown| shown.is_touched).map(Shown::place).unwrap_or_default(),
+            size: self.size,
+            ..Self::default()
+        }
+    }
+
+    pub fn chosen_node(&self) -> Option<NodeId> {
+        let moved_to = self.shown.as_ref().filter(|shown| shown.has_moved).map(Shown::node);
+        moved_to.or(self.levels.last().map(|level| level.root))
+    }
+
+    pub fn push_root(&mut self, root: NodeId, name: String, from: Option<ViewKind>) {
+        self.levels.push(Level { root, name, from, outer: self.shown.take() });
+        self.finder = None;
+    }
+
+    /// Goes back to the whole derivation, and selects the last of these nodes.
+    pub fn reveal_from_top(&mut self, path: Vec<NodeId>) {
+        if let Some(level) = self.levels.drain(..).next() {
+            (self.shown, self.finder) = (level.outer, None);
+        }
+        self.path = path;
+    }
+
+    /// The tree, made or remade to suit the preferences and the room.
+    fn current(&mut self, derivation: &mut Derivation, preferences: &Preferences) -> Option<&mut Shown> {
+        let size = self.size.unwrap_or((80, 16));
+        if !self.shown.as_ref().is_some_and(|shown| shown.suits(preferences, size)) {
+            let roots =
+                self.levels.last().map_or_else(|| derivation.roots(preferences.rules()), |level| vec![level.root]);
+            self.shown =
+                (!roots.is_empty()).then(|| Shown::new(derivation, &roots, preferences, size, self.shown.take()));
+        }
+        let shown = self.shown.as_mut()?;
+        shown.reveal_place(derivation, &std::mem::take(&mut self.place));
+        shown.reveal_path(derivation, &std::mem::take(&mut self.path));
+        Some(shown)
+    }
+
+    fn breadcrumb(&self, width: usize) -> Line {
+        let skipped = self.levels.len().saturating_sub((width / 16).max(1));
+        let start = Line::new(if skipped > 0 { "query › …" } else { "query" }, Ink::Faint);
+        self.levels[skipped..].iter().fold(start, |line, level| line.and(" › ", Ink::Faint).and(&level.name, Ink::Rule))
+    }
+
+    fn find(&mut self, forward: bool, derivation: &mut Derivation, preferences: &Preferences) -> Effect {
+        let Some(shown) = &mut self.shown else { return Effect::None };
+        if preferences.sought.is_empty() {
+            return Effect::Notice("Press / to search.".into());
+        }
+        let roots: Vec<NodeId> = shown.tree.roots.iter().map(|root| shown.tree[*root].node).collect();
+        self.finder.take_if(|finder| !finder.is_for(&roots, preferences));
+        let (path, remark) =
+            self.finder.get_or_insert_with(|| Finder::new(roots, preferences)).next(derivation, forward);
+        shown.reveal_path(derivation, &path);
+        Effect::Notice(remark)
+    }
+}
+
+impl View for TreeView {
+    fn draw(&mut self, mut canvas: Canvas, context: &mut Context) {
+        let (width, height) = (canvas.width(), canvas.height());
+        let has_tree = context.parts().is_some_and(|(derivation, preferences)| {
+            self.shown.is_some() || !derivation.roots(preferences.rules()).is_empty()
+        });
+        if !has_tree {
+            return super::WhyView::default().draw(canvas, context);
+        }
+        let top = match self.levels.is_empty() {
+            true => verdict_line(context).wrapped_within(width.saturating_sub(2), 2, (height / 8).clamp(1, 4)),
+            false => vec![self.breadcrumb(width)],
+        };
+        canvas.lines(1, 0, &top);
+        let panel_height = if height < 12 { 0 } else { (height / 4).clamp(5, 9) };
+        let gap = usize::from(height >= 24);
+        let room = height.saturating_sub(top.len() + gap + panel_height);
+        self.size = Some((width.saturating_sub(1), room));
+        let Some((derivation, preferences)) = context.parts() else { return };
+        let Some(shown) = self.current(derivation, preferences) else { return };
+        shown.draw(canvas.part(1, top.len() + gap, usize::MAX, room), derivation);
+        panel::draw(canvas.below(height - panel_height), derivation, shown.node(), preferences.style());
+    }
+
+    fn act(&mut self, action: Action, context: &mut Context) -> Effect {
+        let Some((derivation, preferences)) = context.parts() else { return Effect::None };
+        let Some(shown) = self.current(derivation, preferences) else { return Effect::None };
+        match action {
+            Action::Outline => preferences.outline = Some(!shown.is_outline),
+            Action::Attempts => {
+                preferences.attempts = !preferences.attempts;
+                return Effect::Notice(
+                    if preferences.attempts {
+                        "Every rule that was tried is shown."
+                    } else {
+                        "Failed attempts are hidden."
+                    }
+                    .into(),
+                );
+            }
+            Action::Enter if shown.tree.roots != [shown.selected] => {
+                let entry = &shown.tree[shown.selected];
+                let (node, name) =
+                    (entry.node, if entry.label.is_empty() { entry.conclusion.clone() } else { entry.label.clone() });
+                self.push_root(node, name, None);
+            }
+            Action::Back => {
+                let Some(level) = self.levels.pop() else { return Effect::None };
+                (self.shown, self.finder) = (level.outer, None);
+                return level.from.map_or(Effect::None, Effect::Show);
+            }
+            Action::FindNext | Action::FindPrevious => {
+                return self.find(action == Action::FindNext, derivation, preferences);
+            }
+            _ => return shown.act(action, derivation),
+        }
+        Effect::None
+    }
+
+    fn hints(&self, context: &mut Context) -> Vec<(Action, &'static str)> {
+        let mut hints = vec![
+            (Action::Up, "move"),
+            (Action::Toggle, "fold"),
+            (Action::Enter, "root"),
+            (Action::Outline, "layout"),
+            (Action::Attempts, "attempts"),
+            (Action::Find, "search"),
+        ];
+        if !self.levels.is_empty() {
+            hints.insert(2, (Action::Back, "back"));
+        } else if context.why.is_some() {
+            hints.insert(2, (Action::Cause, "why"));
+        }
+        hints
+    }
+
+    fn click(&mut self, at: Position, context: &mut Context) {
+        self.shown
+            .iter_mut()
+            .zip(context.outcome.derivation())
+            .for_each(|(shown, derivation)| shown.click(at, derivation));
+    }
+
+    fn copy(&mut self, context: &mut Context, room: usize) -> (&'static str, String) {
+        let glyphs = context.preferences.glyphs;
+        match self.chosen_node().zip(context.outcome.derivation()) {
+            Some((node, derivation)) => ("This node's derivation", tree_text(derivation, &[node], glyphs, 120, room)),
+            None => ("The derivation", crate::explorer::export::whole_text(context.outcome, glyphs, room)),
+        }
+    }
+}
