@@ -1,6 +1,6 @@
 //! Evidence that a rejection is deserved. The rules propose it, and the engine checks it.
 
-use crate::derivation::{Derivation, NodeId, View};
+use crate::derivation::{Basis, Derivation, NodeId, View};
 use crate::outcome::{Outcome, Verdict};
 use crate::rules::{Formula, JudgmentId};
 use crate::search::Goal;
@@ -44,11 +44,27 @@ impl Derivation {
         )
     }
 
+    /// The goals on `path` whose witness would speak for the failure. A rule that does not commit
+    /// is one choice among several, so a witness for its own judgment below it shows nothing.
+    fn telling_goals(&mut self, path: &[NodeId]) -> Vec<Formula> {
+        let (mut goals, mut silenced, mut chosen_for) = (Vec::new(), Vec::new(), None);
+        for node in path {
+            let formula = self.searched_formula(*node);
+            silenced.extend(chosen_for.filter(|judgment| *judgment == formula.judgment));
+            let basis = self.step(*node).basis;
+            let is_choice = matches!(basis, Basis::Rule(rule) if self.calculus().rule(rule).commits_after.is_none());
+            chosen_for = is_choice.then_some(formula.judgment);
+            if !silenced.contains(&formula.judgment) {
+                goals.push(formula);
+            }
+        }
+        goals
+    }
+
     pub(crate) fn witness(&mut self, path: &[NodeId], style: Style) -> Option<Witness> {
         let calculus = self.solver.calculus.clone();
         self.solver.renew_budget();
-        path.iter().find_map(|node| {
-            let formula = self.searched_formula(*node);
+        self.telling_goals(path).into_iter().find_map(|formula| {
             let goal = self.companion_goal(&formula, calculus.judgment(formula.judgment).witness?);
             let witness = self.solver.solve(goal).ok()?.first().copied()?;
             let (found, says) = (self.formula_of(goal, witness, View::Search), &calculus.judgment(goal.judgment).says);
