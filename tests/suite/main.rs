@@ -8,3 +8,4 @@ mod exports;
 mod generate;
 mod laws;
 mod support;
+mod unions;
