@@ -99,6 +99,7 @@ impl Tree {
             (_, Status::Stopped) => format!("{} stopped", glyphs.stopped),
             (_, Status::Holds) => String::new(),
         };
+        let label = derivation.stands_for(node).map_or(label.clone(), |instance| format!("{label} ({instance})"));
         let label = derivo_engine::visible(&label).into_owned();
         self.entries.push(Entry {
             node,

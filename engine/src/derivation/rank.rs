@@ -5,6 +5,7 @@
 
 use super::{Basis, Derivation, NodeId, Status, Subject};
 use crate::limits::deep;
+use crate::rules::{Kind, Premise, Primitive, Role};
 
 /// How many failed goals are looked into for one choice. The rest score nothing.
 const GOALS_LOOKED_INTO: usize = 50_000;
@@ -55,13 +56,20 @@ impl Derivation {
         Some(score)
     }
 
-    /// Nothing, for a rule that failed before it committed: it was not the rule for this goal.
+    /// Nothing, for a rule that failed before it was selected or committed: it was not the rule for this goal.
     fn attempt_score(&mut self, attempt: NodeId, budget: &mut usize) -> Option<(bool, u32)> {
         let (step, calculus) = (self.step(attempt).clone(), self.solver.calculus.clone());
         let Basis::Rule(rule) = step.basis else { return None };
         let (held, failed): (Vec<NodeId>, Vec<NodeId>) =
             step.premises.iter().partition(|premise| self.status(**premise) == Status::Holds);
         let rule = calculus.rule(rule);
+        let only_selects = |premise: &Premise| {
+            let judgment = calculus.judgment(premise.formula.judgment);
+            premise.otherwise.is_none() && (judgment.selects || judgment.kind == Kind::Primitive(Primitive::Lookup))
+        };
+        if rule.role != Role::Generated && rule.premises.get(held.len()).is_some_and(only_selects) {
+            return None;
+        }
         // A congruence's rules all commit at their ends, which says nothing about which applies.
         let only_orders = |needed| calculus.judgment(rule.judgment()).congruent && needed == rule.premises.len();
         if rule.commits_after.is_some_and(|needed| held.len() < needed && !only_orders(needed)) {

@@ -1,7 +1,7 @@
 //! A node's formulas as text.
 
 use super::{Basis, Derivation, NodeId, Subject};
-use crate::rules::{Kind, Role};
+use crate::rules::{Bindings, Kind, Role};
 use crate::syntax::{Mark, Printer, Style, Text, print_term};
 use crate::term::{Id, sort};
 
@@ -61,6 +61,16 @@ impl Derivation {
         let bound = marks.iter().filter_map(|(meta, _)| Some((*meta, step.bindings.get(*meta)?)));
         let name = |meta| Printer::new(&calculus.store, Style::new(style.charset), &marks).term(meta, meta);
         bound.map(|(meta, term)| (name(meta), self.print(term, style))).collect()
+    }
+
+    /// The special case of its rule that a node stands for, such as `S-Top` for a rule with a mode.
+    pub fn stands_for(&mut self, id: NodeId) -> Option<String> {
+        let calculus = self.solver.calculus.clone();
+        let Basis::Rule(rule) = self.step(id).basis else { return None };
+        calculus.rule(rule).instances.iter().find_map(|instance| {
+            let term = self.step(id).bindings.get(instance.meta)?;
+            self.solver.store.matches(instance.form, term, &mut Bindings::default()).then(|| instance.name.clone())
+        })
     }
 
     /// A node's inputs, its context aside.

@@ -58,6 +58,8 @@ struct Tree {
 struct Node {
     judgment: String,
     rule: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stands_for: Option<String>,
     conclusion: String,
     holds: bool,
     premises: Vec<usize>,
@@ -218,11 +220,13 @@ impl<'a> Writer<'a> {
             let query = if self.tree.truncated { None } else { self.derivation.query(goal) };
             self.spend(size_of::<Node>() + conclusion.len() + query.as_ref().map_or(0, String::len));
             let premises = premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
+            let stands_for = self.derivation.stands_for(node);
             let info = self.derivation.info(node);
             let (holds, stopped) = (info.status == Status::Holds, info.status == Status::Stopped);
             self.tree.nodes.push(Node {
                 judgment: info.judgment.into(),
                 rule,
+                stands_for,
                 conclusion,
                 holds,
                 premises,

@@ -11,6 +11,7 @@ const OPTIONS: &[&str] = &[
     "about",
     "fails",
     "routine",
+    "selects",
     "internal",
     "public",
     "picture",
@@ -166,6 +167,7 @@ impl Loader<'_> {
                     judgment.ambiguity = Some((self.companion(&judgment, proposer)?, targets));
                 }
                 "routine" => judgment.routine = true,
+                "selects" => judgment.selects = true,
                 "internal" | "public" => judgment.internal = option.text == "internal",
                 "congruence" => judgment.congruent = true,
                 "picture" => judgment.picture = Some(picture(rest)?),

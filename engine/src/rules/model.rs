@@ -78,6 +78,8 @@ pub(crate) struct Judgment {
     pub fails: Vec<(Formula, Message)>,
     /// A side condition that starts folded.
     pub routine: bool,
+    /// A rule that fails at a premise of this judgment did not apply.
+    pub selects: bool,
     /// Not something that a workbook can ask.
     pub internal: bool,
     pub picture: Option<Picture>,
@@ -109,6 +111,7 @@ impl Judgment {
             about: String::new(),
             fails: Vec::new(),
             routine: false,
+            selects: false,
             internal: kind != Kind::Defined,
             picture: None,
             shows: None,
@@ -231,6 +234,14 @@ pub(crate) enum Proof {
     Rule(String, Vec<Proof>),
 }
 
+/// The name that a general rule has where one of its metavariables has a certain form.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    pub name: String,
+    pub meta: Id,
+    pub form: Id,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     pub name: String,
@@ -244,6 +255,7 @@ pub(crate) struct Rule {
     /// Its failure explains a goal's only when no other rule applies.
     pub fallback: bool,
     pub expands: Option<Proof>,
+    pub instances: Vec<Instance>,
     /// A context that the conclusion does not bind, and that is therefore the workbook's.
     pub ambient: Option<Id>,
     pub change: super::Change,
@@ -261,6 +273,7 @@ impl Rule {
             commits_after: None,
             fallback: false,
             expands: None,
+            instances: Vec::new(),
             ambient: None,
             change: super::Change::Inherited,
             origin,

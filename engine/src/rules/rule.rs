@@ -4,8 +4,10 @@ use super::calculus::cite;
 use super::formulas::span_of;
 use super::items::Phrase;
 use super::loader::{Loader, required};
+use super::model::Instance;
 use super::{Change, Kind, Premise, Proof, Role, Rule};
 use crate::error::{Fault, suggestion};
+use crate::term::{Id, sort};
 
 const MARKS: &[&str] = &["from", "added", "invertible", "fallback", "declarative", "admissible", "before"];
 
@@ -76,6 +78,13 @@ impl Loader<'_> {
     }
 
     fn rule_body(&mut self, name: Phrase, mut body: &[Phrase]) -> Result<Rule, Fault> {
+        let mut stands_for = Vec::new();
+        while let [earlier @ .., last] = body
+            && let Some(instance) = last.after("stands for")
+        {
+            stands_for.insert(0, instance);
+            body = earlier;
+        }
         let expansion = body.last().and_then(|line| line.after("expands"));
         body = &body[..body.len() - usize::from(expansion.is_some())];
         let bar = body.iter().position(|line| line.is_bar());
@@ -96,10 +105,21 @@ impl Loader<'_> {
         let mut known = conclusion.formula.places.iter().flat_map(|place| self.calculus.store.metas(*place)).collect();
         let (premises, commits_after) = self.premises(above, &mut known)?;
         let expands = expansion.map(|written| whole_proof(written, premises.len())).transpose()?;
+        let instances = stands_for.into_iter().map(|line| self.instance(line, &known)).collect::<Result<_, _>>()?;
         let role = if expands.is_some() { Role::Algorithmic } else { Role::Searched };
         let generated =
             Rule::generated(name.text.into(), premises, conclusion.formula.clone(), self.origin(name.span()));
-        Ok(Rule { role, conclusion, commits_after, expands, change: Change::Added, ..generated })
+        Ok(Rule { role, conclusion, commits_after, expands, instances, change: Change::Added, ..generated })
+    }
+
+    /// `NAME when METAVARIABLE = FORM`.
+    fn instance(&mut self, written: Phrase, known: &[Id]) -> Result<Instance, Fault> {
+        let (name, condition) = written.word();
+        let condition = required(condition, "when")?;
+        let (meta, form) = condition.split_once("=").ok_or_else(|| condition.fault("expected `=`, as in `m = <:`"))?;
+        let found = known.iter().copied().find(|known| self.calculus.store.text(*known) == meta.text);
+        let meta = found.ok_or_else(|| meta.fault(format!("this rule has no metavariable `{}`", meta.text)))?;
+        Ok(Instance { name: name.text.into(), meta, form: self.pattern(form.span(), sort::ANY)? })
     }
 
     /// `OLD to NEW`, and any marks. The same name on both sides changes only the marks.

@@ -90,7 +90,7 @@ impl Question {
         let mut resolver = Resolver::new(source, &calculus, &solver.limits, &mut solver.store);
         let site = Site::Workbook(statement.index);
         let (query, trees) = form(statement, library, &mut resolver, asked)?;
-        let inputs = trees.iter().map(|tree| resolver.tree(*tree, site, &[])).collect::<Result<_, _>>()?;
+        let inputs = trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
         let context = resolver.context(statement.index)?;
         if let Some(fault) = resolver.unbound_type.take() {
             return Err(Unasked::Unbound(fault));
@@ -189,7 +189,7 @@ fn read_answers(
             trees.push(parser.of_sort(*sort)?);
         }
         parser.expect_end()?;
-        let parts = trees.into_iter().map(|tree| resolver.tree(tree, site, &[])).collect::<Result<Vec<_>, _>>()?;
+        let parts = trees.into_iter().map(|tree| resolver.input(tree, site)).collect::<Result<Vec<_>, _>>()?;
         Ok(resolver.store.tuple(&parts))
     };
     alternatives.map(read).collect()

@@ -116,6 +116,12 @@ impl<'a> Resolver<'a> {
         if scope.clashing.is_empty() { Ok(term) } else { self.node(root, &mut scope) }
     }
 
+    /// One input of a query. A mode needs a feature only where it is part of a bound.
+    pub fn input(&mut self, root: AstId, site: Site) -> Resolved {
+        let is_mode = self.store.signature.construct(self.ast[root].op).sort == sort::MODE;
+        if is_mode { Ok(self.ast[root].term) } else { self.tree(root, site, &[]) }
+    }
+
     fn require(&self, op: Op, span: Span) -> Result<(), Unasked> {
         let feature = self.store.signature.construct(op).feature;
         let has = feature.is_empty() || !self.is_query || self.calculus.features.contains(feature);
