@@ -2,7 +2,9 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod bowtie;
 mod cases;
+mod duotyping;
 mod elaboration;
 mod exports;
 mod generate;
