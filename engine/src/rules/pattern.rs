@@ -2,7 +2,7 @@
 
 use super::Abbreviation;
 use crate::limits::deep;
-use crate::term::{Id, Store, op};
+use crate::term::{Id, Store, WILDCARD, op};
 
 /// Metavariables and their terms, in the order that they were bound.
 #[derive(Clone, Debug, Default)]
@@ -97,8 +97,13 @@ impl Store {
     pub fn expand_head(&mut self, term: Id, abbreviations: &[Abbreviation]) -> Option<(Id, usize)> {
         abbreviations.iter().enumerate().find_map(|(index, abbreviation)| {
             let mut bindings = Bindings::default();
-            self.matches(abbreviation.short, term, &mut bindings)
-                .then(|| (self.instantiate(abbreviation.long, &bindings), index))
+            if !self.matches(abbreviation.short, term, &mut bindings) {
+                return None;
+            }
+            // A long form may bind `_`, which must not capture a variable of that name.
+            let unused = self.named(op::NAME, WILDCARD);
+            bindings.0.push((unused, self.fresh(unused, &[term])));
+            Some((self.instantiate(abbreviation.long, &bindings), index))
         })
     }
 

@@ -116,9 +116,9 @@ impl<'a> Resolver<'a> {
         if scope.clashing.is_empty() { Ok(term) } else { self.node(root, &mut scope) }
     }
 
-    /// One input of a query. A mode needs a feature only where it is part of a bound.
+    /// One input of a query. `<:` or `:>` needs a feature only where it is part of a bound.
     pub fn input(&mut self, root: AstId, site: Site) -> Resolved {
-        let is_mode = self.store.signature.construct(self.ast[root].op).sort == sort::MODE;
+        let is_mode = matches!(self.ast[root].op, op::BELOW | op::ABOVE);
         if is_mode { Ok(self.ast[root].term) } else { self.tree(root, site, &[]) }
     }
 
