@@ -21,9 +21,11 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn the_order_of_subtyping_loses_nothing(a in types(), b in types(), c in types()) {
+    fn the_order_of_the_rules_loses_nothing(a in types(), b in types(), c in types()) {
         for query in [
             format!("sub {a} <: {b}"),
+            format!("distinguishable {a} & {b} <> {c}"),
+            format!("distinguishable #c ({a} | Int) & #c {b} <> #c {c} & #c (Bool | {b})"),
             format!("sub ({a} | {b}) & ({a} | {c}) <: {a} | {b} & {c}"),
             format!("sub #c ({a} | {b}) & #c {c} <: #c {a} | #c ({c} & {a})"),
             format!("sub ({a} -> {c}) & ({b} -> {a}) <: {b} | {a} -> {c}"),
