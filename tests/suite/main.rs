@@ -9,5 +9,6 @@ mod elaboration;
 mod exports;
 mod generate;
 mod laws;
+mod selective;
 mod support;
 mod unions;

@@ -27,6 +27,7 @@ impl Loader<'_> {
             let construct = signature.construct(*op);
             is_mapped(construct.sort)
                 && !op.is_function()
+                && signature.is_in_dialect(*op)
                 && construct.slots.iter().any(|slot| !slot.inert && is_mapped(slot.sort))
         };
         for op in signature.ops().map(|(op, _)| op).filter(compound) {

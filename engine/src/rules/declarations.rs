@@ -32,8 +32,14 @@ impl Loader<'_> {
         self.calculus.dialect = match name.text {
             "standard" => Dialect::Standard,
             "ordered-records" => Dialect::OrderedRecords,
-            _ => return Err(name.fault("expected `standard` or `ordered-records`")),
+            "ml" => Dialect::Ml,
+            _ => return Err(name.fault("expected `standard`, `ordered-records` or `ml`")),
         };
+        if self.calculus.dialect == Dialect::Ml {
+            Arc::make_mut(&mut self.calculus.store.signature).spell_as_ml();
+        } else if self.calculus.store.signature.is_ml {
+            return Err(name.fault("a calculus cannot leave the ML dialect"));
+        }
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use super::items::Phrase;
 use super::loader::Loader;
 use super::{Formula, Kind, Message, Premise, Segment};
 use crate::error::{Fault, Span};
-use crate::syntax::{Ast, Parser, Token, TokenKind, lex};
+use crate::syntax::{Ast, Parser, Token, TokenKind, lex_in};
 use crate::term::{Id, Sort, sort};
 
 /// Premises on one line stand at least this many spaces apart.
@@ -15,7 +15,7 @@ pub(super) type Premises = (Vec<Premise>, Option<usize>);
 
 impl Loader<'_> {
     pub(super) fn tokens(&self, span: Span) -> Result<Vec<Token>, Fault> {
-        lex(&self.text(), span, true)
+        lex_in(self.calculus.dialect, &self.text(), span, true)
     }
 
     pub(super) fn string(&self, span: Span) -> Result<String, Fault> {

@@ -14,6 +14,9 @@ struct Readings {
 
 impl Parser<'_> {
     pub fn of_sort(&mut self, sort: Sort) -> Parsed {
+        if let Some(parsed) = self.of_ml_sort(sort) {
+            return self.narrowed(parsed?, sort);
+        }
         match sort {
             sort::TYPE | sort::BASE => self.type_(),
             sort::TERM | sort::LITERAL | sort::INTEGER => self.term(),
@@ -89,9 +92,10 @@ impl Parser<'_> {
     fn by_notation(&mut self, sort: Sort, extended: bool) -> Parsed {
         let (start, signature) = (self.here(), self.store.signature.clone());
         let mut readings = Readings::default();
+        let from = self.position;
         if let Some(meta) = self.meta(sort) {
-            readings.longest = Some((meta, self.position));
-            self.position -= 1;
+            readings.longest = Some((self.substitutions(meta, start)?, self.position));
+            self.position = from;
         }
         let inner_sorts: Vec<Sort> = match sort {
             sort::ANY => (1..signature.sorts.len() as u8).map(Sort).collect(),
@@ -214,7 +218,7 @@ impl Parser<'_> {
             let for_type = self.meta_sort_at(0) == Some(sort::TYPE_VAR);
             let name = if for_type { self.type_name(sort::TYPE_VAR)? } else { self.variable()? };
             self.position += 2;
-            let kids = [body, name, if for_type { self.type_()? } else { self.term()? }];
+            let kids = [body, name, self.of_sort(if for_type { sort::TYPE } else { sort::TERM })?];
             self.expect("]")?;
             body = self.node(op::SUBSTITUTE, &kids, start);
         }

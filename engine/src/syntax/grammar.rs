@@ -12,6 +12,8 @@ pub(crate) enum Dialect {
     Standard,
     /// A record is one ordered list of fields.
     OrderedRecords,
+    /// ML with labelled arguments, which shares no grammar with the others.
+    Ml,
 }
 
 impl Dialect {
@@ -19,6 +21,7 @@ impl Dialect {
     pub fn of_results(self) -> Self {
         match self {
             Self::Standard | Self::OrderedRecords => Self::Standard,
+            Self::Ml => Self::Ml,
         }
     }
 }

@@ -5,6 +5,7 @@ use std::str::CharIndices;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::Dialect;
 use crate::error::{Fault, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,10 @@ pub(crate) enum TokenKind {
     Float,
     String,
     Char,
+    /// `base:` in the ML dialect. Its text has no colon.
+    Label,
+    /// `'a` in the ML dialect.
+    TypeVariable,
 }
 
 #[derive(Clone, Debug)]
@@ -104,12 +109,17 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}'..='\u{200d}' | '\u{2060}'..='\u{2064}' | '\u{feff}' | '\u{ad}')
 }
 
-fn is_word_char(c: char) -> bool {
+pub(super) fn is_word_char(c: char) -> bool {
     (c.is_alphanumeric() || c == '_') && respell(c).is_none()
 }
 
-/// The tokens of `text[span]`. In rules, `-->` is an arrow and `A^o` is one word.
+/// The tokens of `text[span]` in the standard dialect.
 pub(crate) fn lex(text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, Fault> {
+    lex_in(Dialect::Standard, text, span, in_rules)
+}
+
+/// The tokens of `text[span]`. In rules, `-->` is an arrow and `A^o` is one word.
+pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, Fault> {
     let text = &text[..span.end];
     let (mut tokens, mut start) = (Vec::new(), span.start);
     while let Some(first) = text[start..].chars().next() {
@@ -122,6 +132,10 @@ pub(crate) fn lex(text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, 
             first.len_utf8()
         } else if rest.starts_with("--") && !(in_rules && rest.starts_with("-->")) {
             rest.find('\n').unwrap_or(rest.len())
+        } else if dialect == Dialect::Ml
+            && let Some((kind, content, length)) = super::ml::token(rest, in_rules)
+        {
+            push(kind, content, length)
         } else if let Some(spellings) = respell(first) {
             for spelling in spellings {
                 let kind = if spelling.starts_with(char::is_alphabetic) { TokenKind::Word } else { TokenKind::Symbol };
@@ -153,14 +167,14 @@ pub(crate) fn lex(text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, 
 }
 
 /// Mathematical italics, ligatures and subscripts become the letters and digits that they stand for.
-fn plain_letters(word: &str) -> String {
+pub(super) fn plain_letters(word: &str) -> String {
     let plain: String = word.replace('′', "'").nfkc().collect();
     let is_word =
         plain.chars().all(|c| is_word_char(c) || c == '\'') && !plain.starts_with(|c: char| c.is_ascii_digit());
     if is_word { plain } else { word.into() }
 }
 
-fn word_length(rest: &str, in_rules: bool) -> usize {
+pub(super) fn word_length(rest: &str, in_rules: bool) -> usize {
     let end = rest.find(|c| !is_word_char(c) && c != '\'' && c != '′').unwrap_or(rest.len());
     let marked = in_rules && matches!(rest.as_bytes()[end..], [b'^', b'a'..=b'z' | b'-' | b'+', ..]);
     if marked { end + 2 + rest[end + 2..].bytes().take_while(|byte| *byte == b'\'').count() } else { end }

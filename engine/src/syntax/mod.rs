@@ -5,6 +5,7 @@ mod constructs;
 mod elide;
 mod grammar;
 mod lexer;
+mod ml;
 mod notation;
 mod parser;
 mod patterns;
@@ -15,7 +16,8 @@ mod types;
 
 pub(crate) use ast::{Ast, AstId};
 pub(crate) use grammar::{Dialect, Family, Grammar};
-pub(crate) use lexer::{Literal, Token, TokenKind, lex};
+pub(crate) use lexer::{Literal, Token, TokenKind, lex, lex_in};
+pub(crate) use ml::{ML_BUILT_INS, MlDeclaration};
 pub(crate) use notation::{Notation, NotationPiece};
 pub(crate) use parser::Parser;
 pub(crate) use printer::{Printer, print_term};

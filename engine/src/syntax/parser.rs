@@ -112,7 +112,8 @@ impl<'a> Parser<'a> {
     }
 
     fn hint(&self) -> &'static str {
-        let lone_comma = self.grammar.is_none() && self.tokens.get(self.position).is_some_and(|token| token.is(","));
+        let has_merges = self.grammar.is_none() && !self.store.signature.is_ml;
+        let lone_comma = has_merges && self.tokens.get(self.position).is_some_and(|token| token.is(","));
         if lone_comma { "; a merge is written with two commas, `,,`" } else { "" }
     }
 
@@ -145,7 +146,8 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn is_keyword(&self, word: &str) -> bool {
-        KEYWORDS.contains(&word) || self.is_declared_keyword(word)
+        let keywords = if self.store.signature.is_ml { super::ml::KEYWORDS } else { KEYWORDS };
+        keywords.contains(&word) || self.is_declared_keyword(word)
     }
 
     /// The sort of the metavariable at `offset`, if one is there.
@@ -235,6 +237,7 @@ fn describe(token: &Token) -> String {
     match token.kind {
         TokenKind::String => "a string".into(),
         TokenKind::Char => "a character".into(),
+        TokenKind::Label => format!("the label `{}:`", token.text.chars().take(40).collect::<String>()),
         _ => format!("`{}`", token.text.chars().take(40).collect::<String>()),
     }
 }

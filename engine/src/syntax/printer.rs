@@ -1,5 +1,7 @@
 //! Terms and formulas as text that parses back.
 
+mod ml;
+
 use std::fmt::Write;
 
 use super::elide::Hole;
@@ -90,6 +92,9 @@ impl<'a> Printer<'a> {
 
     fn level(&self, term: Id) -> Level {
         let store = self.store;
+        if let Some(level) = store.signature.is_ml.then(|| self.ml_level(term)).flatten() {
+            return level;
+        }
         match store.op(term) {
             op::BINARY => store.op(store.kids(term)[1]).infix_level().unwrap_or(Level::COMPARE),
             op::LAMBDA | op::FIX if self.is_schematic(term) => Level::LOOSEST,
@@ -140,6 +145,9 @@ impl<'a> Printer<'a> {
     pub(super) fn bare(&mut self, part: Part) {
         let (store, term) = (self.store, part.term);
         let loosest = Level::LOOSEST;
+        if store.signature.is_ml && self.ml_form(part) {
+            return;
+        }
         match store.op(term) {
             op::META => store.meta(term).into_iter().for_each(|meta| self.either(meta.display, meta.name)),
             op::NAME | op::TYPE_VAR | op::NOMINAL => self.out.string.push_str(store.text(term)),

@@ -32,11 +32,12 @@ impl Store {
                 op::NAME | op::TYPE_VAR if !names.contains(&part) => names.push(part),
                 op::VAR_PATTERN | op::TYPE_PATTERN => pending.push(first),
                 op::TAGGED_PATTERN => pending.push(second),
-                op::AND_PATTERN => pending.extend([second, first]),
+                op::AND_PATTERN | op::ML_CONS_PATTERN => pending.extend([second, first]),
                 op::OR_PATTERN => {
                     let [left, right] = [first, second].map(|side| deep(|| self.declared(side)));
                     pending.extend(left.into_iter().rev().filter(|name| right.contains(name)));
                 }
+                op::ML_BINDING => pending.extend([self.kids(part)[2], first]),
                 _ => {}
             }
         }
@@ -100,8 +101,8 @@ impl Store {
     /// A binding form with its bound name `old` changed to `new`, which must not be free in it.
     pub fn rename_bound(&mut self, term: Id, binder: Binder, old: Id, new: Id) -> Id {
         self.map(term, |store, slot, kid| match slot {
+            _ if binder.covers(slot) && !store.construct(term).slots[slot].inert => store.substitute(kid, old, new),
             _ if slot == binder.slot => store.redeclare(kid, old, new),
-            _ if binder.covers(slot) => store.substitute(kid, old, new),
             _ => kid,
         })
     }

@@ -38,6 +38,9 @@ sorts! {
     ELIMINATOR "eliminator" 'F' [];
     SELECTOR "selector" 'S' [TYPE, ELIMINATOR];
     ARGUMENT "argument" 'w' [TERM, ELIMINATOR];
+    ML_LABEL "ml-label" 'l' [];
+    ML_ARGUMENTS "ml-arguments" 'N' [];
+    ML_BINDINGS "ml-bindings" 'D' [];
 }
 
 macro_rules! constructs {
@@ -54,7 +57,8 @@ macro_rules! constructs {
 }
 
 // In a template, `$t2` is a slot for a type of level 2 or more. With `@` for `$` the slot is inert,
-// with `^` it binds names, and with `~` it is in their scope. Slots are numbered as they appear.
+// with `^` it binds names, and with `~` it is in their scope. With `!` it both binds names and is
+// in their scope. Slots are numbered as they appear.
 constructs! {
     UNKNOWN ANY 9 "" "?";
     TUPLE ANY 9 "" "$a0, $a0, $a0, $a0";
@@ -161,6 +165,35 @@ constructs! {
     TO_FLOAT OPERATOR 9 "" "toFloat";
     IS_DIGIT OPERATOR 9 "" "isDigit";
 
+    ML_LABEL ML_LABEL 9 "ML syntax" "";
+    ML_UNIT_TYPE BASE 9 "ML syntax" "unit";
+    ML_ARROW TYPE 0 "ML syntax" "@l0$t2 -> $t0";
+    ML_OPTIONAL_ARROW TYPE 0 "ML syntax" "?@l0$t2 -> $t0";
+    ML_PAIR_TYPE TYPE 2 "ML syntax" "$t9 * $t9";
+    ML_TUPLE_TYPE TYPE 2 "ML syntax" "$t9 * ...$t9";
+    ML_OPTION TYPE 9 "ML syntax" "$t9 option";
+    ML_LIST TYPE 9 "ML syntax" "$t9 list";
+    ML_FUN TERM 1 "ML syntax" "fun @l0^x0 -> ~e0";
+    ML_OPTIONAL_FUN TERM 1 "ML syntax" "fun ?@l0^x0 -> ~e0";
+    ML_APPLY TERM 8 "ML syntax" "$e9 $N0";
+    ML_ARGUMENT ML_ARGUMENTS 0 "ML syntax" "@l0$e9 $N0";
+    ML_NO_ARGUMENTS ML_ARGUMENTS 9 "ML syntax" ".";
+    ML_LET_REC TERM 1 "ML syntax" "let rec !D0 in ~e0";
+    ML_BINDING ML_BINDINGS 0 "ML syntax" "$x0 = $e0 and $D0";
+    ML_NO_BINDINGS ML_BINDINGS 9 "ML syntax" ".";
+    ML_MATCH_OPTION TERM 1 "ML syntax" "match $e0 with Some ^x0 -> ~e2 | None -> $e0";
+    ML_MATCH_LIST TERM 1 "ML syntax" "match $e0 with [] -> $e2 | !p0 -> ~e0";
+    ML_CONS_PATTERN PATTERN 9 "ML syntax" "$x0 :: $x0";
+    ML_PAIR TERM 9 "ML syntax" "($e0, $e0)";
+    ML_TUPLE TERM 9 "ML syntax" "($e0, ...$e9)";
+    ML_PROJECTION TERM 9 "ML syntax" "#@i0/@i0";
+    ML_SOME TERM 9 "ML syntax" "Some";
+    ML_NONE TERM 9 "ML syntax" "None";
+    ML_NIL TERM 9 "ML syntax" "[]";
+    ML_CONS TERM 3 "ML syntax" "$e4 :: $e3";
+    ML_APPEND TERM 3 "ML syntax" "$e4 ++ $e3";
+    ML_EQUAL TERM 2 "ML syntax" "$e2 = $e3";
+
     SUBSTITUTE ANY 9 "" "$a9[$a0 := $a0]";
     TYPE_OF BASE 9 "" "typeof($e0)";
     DELTA_BINARY LITERAL 9 "" "delta($o0, $e0, $e0)";
@@ -174,6 +207,11 @@ impl Op {
     /// A primitive that a rule calls to compute a term. It never stands in a finished term.
     pub fn is_function(self) -> bool {
         (op::SUBSTITUTE.0..=op::ANNOTATE.0).contains(&self.0)
+    }
+
+    /// Whether only the ML dialect has this construct.
+    pub fn is_ml(self) -> bool {
+        (op::ML_LABEL.0..=op::ML_EQUAL.0).contains(&self.0)
     }
 
     /// Whether a `.rules` file declared this construct.
@@ -200,7 +238,8 @@ pub(crate) fn features() -> impl Iterator<Item = &'static str> {
 pub(crate) fn signature() -> Arc<Signature> {
     static SIGNATURE: LazyLock<Arc<Signature>> = LazyLock::new(|| {
         let sorts = SORTS.iter().map(|(name, _, inner)| SortInfo { name: (*name).into(), includes: inner.to_vec() });
-        Arc::new(Signature { sorts: sorts.collect(), constructs: CONSTRUCTS.iter().map(construct).collect() })
+        let constructs = CONSTRUCTS.iter().map(construct).collect();
+        Arc::new(Signature { sorts: sorts.collect(), constructs, is_ml: false })
     });
     SIGNATURE.clone()
 }
@@ -210,7 +249,7 @@ fn construct(&(name, sort, level, feature, template): &(&str, Sort, u8, &'static
     let (mut slots, mut pieces, mut binder) = (Vec::new(), Vec::new(), None::<Binder>);
     let mut rest = template;
     while !rest.is_empty() {
-        let literal_end = rest.find(['$', '@', '^', '~']).unwrap_or(rest.len());
+        let literal_end = rest.find(['$', '@', '^', '~', '!']).unwrap_or(rest.len());
         if literal_end > 0 {
             pieces.push(Piece::Literal(Literal::new(&rest[..literal_end])));
             rest = &rest[literal_end..];
@@ -221,6 +260,7 @@ fn construct(&(name, sort, level, feature, template): &(&str, Sort, u8, &'static
         let slot = slots.len();
         match (role, &mut binder) {
             (b'^', _) => binder = Some(Binder { slot, scope: 0 }),
+            (b'!', _) => binder = Some(Binder { slot, scope: 1 << slot }),
             (b'~', Some(binder)) => binder.scope |= 1 << slot,
             _ => {}
         }

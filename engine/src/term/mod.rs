@@ -2,6 +2,7 @@
 
 mod binding;
 pub(crate) mod builtin;
+mod ml;
 mod primitives;
 mod signature;
 mod store;

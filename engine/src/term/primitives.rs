@@ -22,6 +22,7 @@ impl Store {
             op::TYPE_OF => self.literal_type(a).map(|base| self.build(base, &[])),
             op::DELTA_BINARY => self.binary(self.op(a), b, c)?,
             op::DELTA_UNARY => self.unary(self.op(a), b),
+            op::FRESH_TYPE if self.signature.is_ml => Some(self.variable_after(a, b)),
             op::FRESH | op::FRESH_TYPE => {
                 let like =
                     if function == op::FRESH { self.named(op::NAME, "z") } else { self.named(op::TYPE_VAR, "Z") };

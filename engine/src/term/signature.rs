@@ -98,6 +98,8 @@ pub(crate) struct SortInfo {
 pub(crate) struct Signature {
     pub sorts: Vec<SortInfo>,
     pub constructs: Vec<Construct>,
+    /// Whether terms and types are read and printed in the ML dialect.
+    pub is_ml: bool,
 }
 
 impl Signature {

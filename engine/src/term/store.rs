@@ -58,6 +58,8 @@ pub(crate) struct Store {
     symbols: Vec<Arc<str>>,
     symbol_ids: FxHashMap<Arc<str>, u32>,
     pub(super) canonical: FxHashMap<Id, Id>,
+    /// For a term of the ML dialect: the number of the first type variable after all of its own.
+    pub(super) variables_end: FxHashMap<Id, u64>,
     /// Steps spent inside primitives, which count against the search's budget.
     pub work: u64,
 }
@@ -72,6 +74,7 @@ impl Default for Store {
             symbols: vec![Arc::from("")],
             symbol_ids: FxHashMap::from_iter([(Arc::from(""), 0)]),
             canonical: FxHashMap::default(),
+            variables_end: FxHashMap::default(),
             work: 0,
         }
     }

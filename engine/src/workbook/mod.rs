@@ -1,6 +1,7 @@
 //! Workbooks: their statements, and what the names in a query stand for.
 
 mod declarations;
+mod ml;
 mod question;
 mod resolve;
 mod spelling;

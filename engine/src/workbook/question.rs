@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
-use crate::syntax::{Ast, AstId, Charset, Printer, Style, Token, lex};
+use crate::syntax::{Ast, AstId, Charset, Dialect, Printer, Style, Token, lex_in};
 use crate::term::{Id, Sort, sort};
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
@@ -77,7 +77,11 @@ impl Question {
     ) -> Result<Self, Unasked> {
         let (source, calculus) = (&*statement.source, solver.calculus.clone());
         let body = source.body(statement.index);
-        let tokens = lex(&source.text, body, false)?;
+        let tokens = lex_in(calculus.dialect, &source.text, body, false).or_else(|fault| {
+            // A query that this calculus lacks is unsupported, whatever syntax it is in.
+            let is_lacking = calculus.keywords().all(|keyword| keyword != statement.keyword());
+            lex_in(Dialect::Ml, &source.text, body, false).ok().filter(|_| is_lacking).ok_or(fault)
+        })?;
         let arrow = tokens.iter().position(|token| token.is("==>"));
         let (asked, wanted) = arrow.map_or((&tokens[..], &[][..]), |arrow| (&tokens[..arrow], &tokens[arrow + 1..]));
         if let Some(arrow) = arrow.filter(|_| statement.expects) {
@@ -133,6 +137,9 @@ fn form<'a>(
         forms.push(format!("`{keyword} {form}`"));
     }
     if !forms.is_empty() {
+        if let Some(lack) = resolver.standard_construct(statement.index, furthest.as_ref()) {
+            return Err(lack);
+        }
         let whole = tokens.first().zip(tokens.last()).map_or(entry.keyword, |(first, last)| first.span.to(last.span));
         return Err(furthest.unwrap_or_else(|| Fault::new(whole, format!("expected {}", forms.join(" or ")))).into());
     }
@@ -205,9 +212,11 @@ pub(super) fn check(statement: &Statement, library: &Library, calculus: &str, li
             _ => None,
         }
     } else {
-        Resolver::new(&statement.source, &calculus, limits, &mut solver.store)
-            .parse_declaration(Site::Workbook(statement.index))
-            .err()
+        let mut resolver = Resolver::new(&statement.source, &calculus, limits, &mut solver.store);
+        match calculus.dialect {
+            Dialect::Ml => resolver.ml_mistake(statement.index),
+            _ => resolver.parse_declaration(Site::Workbook(statement.index)).err(),
+        }
     };
     fault.map_or(Ok(()), |fault| Err(statement.error(fault)))
 }

@@ -51,7 +51,7 @@ pub(super) struct Resolver<'a> {
     pub unbound_type: Option<Fault>,
     meanings: FxHashMap<Site, Meaning>,
     /// The context entries in use, by statement.
-    entries: BTreeMap<usize, (Op, Kids)>,
+    pub entries: BTreeMap<usize, (Op, Kids)>,
     /// The variables that no binder binds.
     free: Vec<Id>,
 }
@@ -110,6 +110,9 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn tree(&mut self, root: AstId, site: Site, parameters: &[Id]) -> Resolved {
+        if let (Dialect::Ml, Site::Workbook(before)) = (self.calculus.dialect, site) {
+            return self.ml_tree(root, before);
+        }
         let mut scope =
             Scope { site, bound: parameters.iter().map(|name| (*name, 1)).collect(), clashing: FxHashSet::default() };
         let term = self.node(root, &mut scope)?;
@@ -148,6 +151,12 @@ impl<'a> Resolver<'a> {
                 self.spell_out(term, self.ast[tree].grouped)
             }
         };
+        self.settled(tree, term)
+    }
+
+    /// Records what `tree` stands for, unless that is past a limit.
+    pub fn settled(&mut self, tree: AstId, term: Id) -> Resolved {
+        let span = self.ast[tree].span;
         if self.store.depth(term) > self.limits.nesting.saturating_add(1) {
             return Err(Fault::limit(span, Stop::Nesting(self.limits.nesting)).into());
         } else if self.store.cost() > self.limits.steps {
@@ -284,8 +293,7 @@ impl<'a> Resolver<'a> {
     fn declaration(&self, name: Id, from: Site) -> Option<Site> {
         let namespace = if self.store.op(name) == op::NAME { Namespace::Terms } else { Namespace::Types };
         let name = self.store.text(name);
-        let own =
-            if let Site::Workbook(before) = from { self.source.declaration(namespace, name, before) } else { None };
+        let own = if let Site::Workbook(before) = from { self.own_declaration(namespace, name, before) } else { None };
         own.map(Site::Workbook).or_else(|| PRELUDE.0.declaration(namespace, name, usize::MAX).map(Site::Prelude))
     }
 

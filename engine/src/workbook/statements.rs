@@ -9,7 +9,7 @@ use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::Limits;
 use crate::outcome::Outcome;
-use crate::syntax::lex;
+use crate::syntax::{Dialect, lex, lex_in};
 
 /// What a statement does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -169,6 +169,10 @@ impl Source {
         all[..all.partition_point(|index| *index < before)].last().copied()
     }
 
+    pub fn has_calculus_line_between(&self, earlier: usize, later: usize) -> bool {
+        self.entries[earlier].calculus != self.entries[later].calculus
+    }
+
     /// The name on a `calculus` line.
     fn calculus_name(&self, index: usize) -> (&str, Span) {
         let body = self.body(index);
@@ -212,7 +216,8 @@ impl Statement {
     /// Its text on one line, without comments or an expectation.
     pub fn summary(&self) -> String {
         let text = &self.source.text;
-        let Ok(tokens) = lex(text, self.entry().span, false) else {
+        let span = self.entry().span;
+        let Ok(tokens) = lex(text, span, false).or_else(|_| lex_in(Dialect::Ml, text, span, false)) else {
             return text[self.span()].split_whitespace().collect::<Vec<_>>().join(" ");
         };
         let (mut summary, mut end) = (String::new(), self.entry().span.start);
