@@ -113,3 +113,14 @@ fn named_arguments_are_answered_as_one_record() {
 fn a_named_parameter_does_not_capture_a_definitions_variable() {
     assert_eq!(ask("uaena", "assume y : Int\ndef f = y\ninfer \\{y: Bool}. f").verdict(), Verdict::Error);
 }
+
+#[test]
+fn terms_that_differ_only_in_bound_names_are_one_term_of_the_graph() {
+    let terms = |left: &str, right: &str| {
+        let query = format!("eval if true ,, false then {left} else {right}");
+        ask("union-merge", &query).derivation().unwrap().term_count()
+    };
+    let first = "\\(x: Int) (y: Int): Int. x";
+    assert_eq!(terms(first, "\\(y: Int) (x: Int): Int. y"), 2);
+    assert_eq!(terms(first, "\\(x: Int) (y: Int): Int. y"), 3);
+}

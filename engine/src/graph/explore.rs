@@ -11,12 +11,33 @@ use crate::term::{Id, Store, op};
 /// A term's node and its edges take memory, so each costs this many steps.
 const STEPS_PER_TERM: u64 = 4;
 
+/// The graph's terms, up to bound names. Taking the names out of a term copies it, so that is done
+/// only for those that share a fingerprint.
+#[derive(Default)]
+struct Known {
+    first_with_fingerprint: FxHashMap<u64, (Id, NodeIndex)>,
+    others: FxHashMap<Id, NodeIndex>,
+}
+
+impl Known {
+    fn get(&self, term: Id, store: &mut Store) -> Option<NodeIndex> {
+        let (first, index) = *self.first_with_fingerprint.get(&store.fingerprint(term))?;
+        if store.same(first, term) { Some(index) } else { self.others.get(&store.canonical(term)).copied() }
+    }
+
+    fn insert(&mut self, term: Id, index: NodeIndex, store: &mut Store) {
+        if self.first_with_fingerprint.entry(store.fingerprint(term)).or_insert((term, index)).0 != term {
+            self.others.insert(store.canonical(term), index);
+        }
+    }
+}
+
 impl Graph {
     /// Gives the plain values. After a stop, what was explored stays in the graph.
     pub fn explore(&mut self, solver: &mut Solver, starts: &[Id], values: &mut Vec<Id>) -> Result<(), Stop> {
         let named = ["step", "value", "plain"].map(|name| solver.calculus.judgment_named(name));
         let [Some(step), Some(value), Some(plain)] = named else { return Ok(()) };
-        let (mut known, mut seen_values) = (FxHashMap::default(), FxHashSet::default());
+        let (mut known, mut seen_values) = (Known::default(), FxHashSet::default());
         for start in starts {
             self.add(*start, solver, &mut known)?;
         }
@@ -43,18 +64,18 @@ impl Graph {
         Ok(())
     }
 
-    fn add(&mut self, term: Id, solver: &mut Solver, known: &mut FxHashMap<Id, NodeIndex>) -> Result<NodeIndex, Stop> {
-        let (key, limits) = (solver.store.canonical(term), &solver.limits);
+    fn add(&mut self, term: Id, solver: &mut Solver, known: &mut Known) -> Result<NodeIndex, Stop> {
+        let limits = &solver.limits;
         solver.store.work += STEPS_PER_TERM;
-        if let Some(index) = known.get(&key) {
-            return Ok(*index);
+        if let Some(index) = known.get(term, &mut solver.store) {
+            return Ok(index);
         } else if self.terms.node_count() >= limits.terms {
             return Err(Stop::Terms(limits.terms));
         } else if solver.store.depth(term) > limits.nesting.saturating_mul(2) {
             return Err(Stop::Nesting(limits.nesting));
         }
         let index = self.terms.add_node((term, TermKind::Unexplored));
-        known.insert(key, index);
+        known.insert(term, index, &mut solver.store);
         Ok(index)
     }
 }

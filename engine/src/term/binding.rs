@@ -202,12 +202,19 @@ impl Store {
         result
     }
 
+    /// Equal for terms that are the [`Store::same`], and seldom for others. It costs nothing.
+    pub fn fingerprint(&self, term: Id) -> u64 {
+        let node = self.node(term);
+        // Without binders a term is the same only as itself.
+        if node.binders == 0 { term.0.into() } else { u64::from(node.size) << 32 | u64::from(node.shape) }
+    }
+
     /// Equality up to bound names.
     #[inline]
     pub fn same(&mut self, left: Id, right: Id) -> bool {
         left == right || {
             let (a, b) = (self.node(left), self.node(right));
-            a.binders != 0 && (a.op, a.size) == (b.op, b.size) && self.canonical(left) == self.canonical(right)
+            a.binders != 0 && a.shape == b.shape && self.canonical(left) == self.canonical(right)
         }
     }
 }

@@ -38,6 +38,16 @@ pub(super) struct Node {
     pub names: u32,
     /// How deeply binders nest inside.
     pub binders: u32,
+    /// A hash that leaves out every name, so that renaming a bound one keeps it.
+    pub shape: u32,
+    /// The first term that has this one as its newest child.
+    first_parent: Id,
+}
+
+impl Node {
+    fn leaf(op: Op, kids: Kids) -> Self {
+        Self { kids, op, depth: 0, size: 1, names: 0, binders: 0, shape: 0, first_parent: Id::NONE }
+    }
 }
 
 /// A metavariable, as a rule wrote it.
@@ -66,7 +76,7 @@ pub(crate) struct Store {
 
 impl Default for Store {
     fn default() -> Self {
-        let none = Node { kids: [Id::NONE; 4], op: op::UNKNOWN, depth: 0, size: 0, names: 0, binders: 0 };
+        let none = Node { size: 0, ..Node::leaf(op::UNKNOWN, [Id::NONE; 4]) };
         Self {
             signature: builtin::signature(),
             nodes: vec![none],
@@ -165,19 +175,35 @@ impl Store {
         id
     }
 
+    /// The first term to be built on a child is found through that child, and the table holds only
+    /// the rest. A reduction step rebuilds a long path of such terms, and so stays in the cache.
     pub fn make(&mut self, op: Op, kids: Kids) -> Id {
-        self.intern(op, kids, |store| {
-            let mut node = Node { kids, op, depth: 0, size: 1, names: 0, binders: 0 };
-            for kid in kids.map(|kid| store.node(kid)) {
-                node.depth = node.depth.max(kid.depth);
-                node.size = node.size.saturating_add(kid.size);
-                node.names |= kid.names;
-                node.binders = node.binders.max(kid.binders);
-            }
-            node.depth = node.depth.saturating_add(1);
-            node.binders += u32::from(store.signature.construct(op).binder.is_some());
-            node
-        })
+        let newest = kids.into_iter().fold(Id::NONE, Id::max);
+        let first = self.node(newest).first_parent;
+        if first == Id::NONE {
+            let id = Id(self.nodes.len() as u32);
+            self.nodes.push(self.describe(op, kids));
+            self.nodes[newest.index()].first_parent = id;
+            id
+        } else if self.unpack(first, op) == Some(kids) {
+            first
+        } else {
+            self.intern(op, kids, |store| store.describe(op, kids))
+        }
+    }
+
+    fn describe(&self, op: Op, kids: Kids) -> Node {
+        let shape = hash(op, kids.map(|kid| Id(self.node(kid).shape)));
+        let mut node = Node { shape, ..Node::leaf(op, kids) };
+        for kid in kids.map(|kid| self.node(kid)) {
+            node.depth = node.depth.max(kid.depth);
+            node.size = node.size.saturating_add(kid.size);
+            node.names |= kid.names;
+            node.binders = node.binders.max(kid.binders);
+        }
+        node.depth = node.depth.saturating_add(1);
+        node.binders += u32::from(self.signature.construct(op).binder.is_some());
+        node
     }
 
     /// [`Store::make`], padding the children.
@@ -199,7 +225,8 @@ impl Store {
     pub(super) fn leaf(&mut self, op: Op, payload: [u32; 4]) -> Id {
         let kids = payload.map(Id);
         let names = if matches!(op, op::NAME | op::TYPE_VAR) { 1 << (payload[0] % 32) } else { 0 };
-        self.intern(op, kids, |_| Node { kids, op, depth: 0, size: 1, names, binders: 0 })
+        let shape = if names == 0 && op != op::BOUND { hash(op, kids) } else { 0 };
+        self.intern(op, kids, |_| Node { names, shape, ..Node::leaf(op, kids) })
     }
 
     fn symbol(&mut self, text: &str) -> u32 {
