@@ -202,6 +202,15 @@ fn a_type_is_derived_by_the_rules_of_figure_1() {
 }
 
 #[test]
+fn a_closed_subterm_can_be_asked_alone() {
+    let mut outcome = ask("selective", "infer (1, Some 2)");
+    let derivation = outcome.derivation().unwrap();
+    let root = derivation.roots(View::Paper)[0];
+    let second = derivation.premises(root)[1];
+    assert_eq!(derivation.query(second).as_deref(), Some("infer Some 2"));
+}
+
+#[test]
 fn an_expected_type_may_differ_only_in_names_and_order() {
     for wrong in ["b:'x -> a:'x -> 'x", "a:'x -> b:'y -> 'y", "a:int -> b:'y -> int", "a:'x -> ?b:'y -> 'x", "'x"] {
         let outcome = ask("selective", &format!("infer fun a:x b:y -> x ==> {wrong}"));

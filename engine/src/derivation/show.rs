@@ -99,6 +99,8 @@ impl Derivation {
         let (calculus, node) = (self.solver.calculus.clone(), self.node(id));
         let is_attempt = node.step.as_ref().is_some_and(|step| matches!(step.basis, Basis::Rule(_)));
         let goal = match node.subject {
+            // What an internal judgment has derived is asked as the judgment that it shows.
+            Subject::Proved(goal, _) if calculus.judgment(goal.judgment).internal => self.goal_of(&node.formula),
             Subject::Proved(goal, _) | Subject::Failed(goal) => goal,
             Subject::Abandoned(index) => self.abandoned[index].0,
             Subject::Given if is_attempt && self.is_its_own_goal(id) => self.goal_of(&node.formula),
