@@ -199,6 +199,9 @@ fn a_type_is_derived_by_the_rules_of_figure_1() {
     let root = derivation.roots(View::Paper)[0];
     let body = derivation.premises(root)[1];
     assert_eq!(derivation.conclusion(body, Style::portable()).string, "f : a:int -> 'a |- f a:1 : 'a");
+    let names: Vec<String> =
+        derivation.bindings(body, Style::portable()).into_iter().map(|(name, _)| name.string).collect();
+    assert_eq!(names, ["G", "M", "Ns", "C", "A", "B"]);
 }
 
 #[test]

@@ -119,8 +119,17 @@ impl Calculus {
     pub(crate) fn marks(&self, rule: &Rule) -> Vec<(Id, Mark)> {
         let mut metas = Vec::new();
         let written = [&rule.conclusion].into_iter().chain(&rule.premises).flat_map(|premise| {
-            let implied = self.judgment(premise.formula.judgment).context().filter(|_| premise.brief);
-            premise.formula.places.iter().enumerate().filter(move |(place, _)| Some(*place) != implied)
+            let judgment = self.judgment(premise.formula.judgment);
+            let implied = judgment.context().filter(|_| premise.brief);
+            // A place that `shows` leaves out is not in the rule as it prints.
+            let is_shown = move |place: usize| match judgment.shows.as_ref().filter(|_| rule.expands.is_none()) {
+                Some(shows) if Some(place) != judgment.context() => {
+                    shows.places.iter().any(|shown| self.store.metas(*shown).contains(&judgment.places[place].meta))
+                }
+                _ => true,
+            };
+            let places = premise.formula.places.iter().enumerate();
+            places.filter(move |(place, _)| Some(*place) != implied && is_shown(*place))
         });
         for meta in written.flat_map(|(_, pattern)| self.store.metas(*pattern)) {
             if metas.iter().all(|(known, _)| *known != meta) {
