@@ -5,6 +5,7 @@ mod compare;
 mod input;
 mod run;
 mod settings;
+mod verify;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
@@ -41,6 +42,8 @@ enum Command {
     Calculi(catalog::Calculi),
     /// Print a calculus's judgments and rules
     Rules(catalog::Rules),
+    /// Recheck an exported or edited derivation, and report its first wrong step
+    Verify(verify::Verify),
     /// Print a script that completes derivo's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -77,6 +80,7 @@ fn dispatch(Arguments { command, file, settings }: Arguments, out: &mut impl Wri
         Some(Command::Compare(compare)) => compare.execute(&settings, out),
         Some(Command::Calculi(calculi)) => calculi.execute(&settings, out),
         Some(Command::Rules(rules)) => rules.execute(&settings, out),
+        Some(Command::Verify(verify)) => verify.execute(&settings, out),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "derivo", &mut script);

@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use derivo_engine::{Charset, LatexDocument, Outcome, Style, Verdict, View, visible};
 
-use super::{Exit, Input, Settings, Source, complain};
+use super::{Exit, Input, Settings, Source, complain, locate};
 use crate::layout::{chain_text, graph_text, tree_text};
 use crate::report;
 
@@ -55,7 +55,10 @@ impl Run {
             };
             match self.format {
                 _ if self.quiet && exit == Exit::Success => {}
-                Format::Json => writeln!(out, "{}", outcome.to_json(self.tree))?,
+                Format::Json => {
+                    let path = locate(calculus, Some(source.name.as_ref()));
+                    writeln!(out, "{}", outcome.to_json_citing(self.tree, &path.to_string_lossy()))?
+                }
                 Format::Latex => latex.push(&mut outcome),
                 Format::Dot => write!(out, "{}", outcome.to_dot())?,
                 Format::Text if exit == Exit::BadInput || self.quiet => {}

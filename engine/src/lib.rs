@@ -35,6 +35,7 @@ mod rules;
 mod search;
 mod syntax;
 mod term;
+mod verify;
 mod workbook;
 
 pub use derivation::{Basis, Branches, Derivation, NodeId, NodeInfo, Status, View};
@@ -48,4 +49,5 @@ pub use limits::{Limits, Monitor};
 pub use outcome::{Expectation, Outcome, Verdict};
 pub use rules::{Calculus, Change, JudgmentListing, LawListing, Picture, Role, RuleId, RuleListing};
 pub use syntax::{Charset, Mark, Style, Text, visible};
+pub use verify::{Finding, Verification, verify};
 pub use workbook::{Statement, StatementKind, Workbook};

@@ -12,3 +12,4 @@ mod laws;
 mod selective;
 mod support;
 mod unions;
+mod verify;

@@ -151,7 +151,11 @@ impl Derivation {
         step: Step,
     ) -> NodeId {
         let mut formula = code.formulas[premise].clone();
-        formula.places.iter_mut().for_each(|place| *place = self.solver.store.instantiate(*place, bindings));
+        for place in &mut formula.places {
+            // What holds is stated of terms, so that it parses back and can be checked.
+            let value = (status == Status::Holds).then(|| self.solver.store.evaluate(*place, bindings)).flatten();
+            *place = value.unwrap_or_else(|| self.solver.store.instantiate(*place, bindings));
+        }
         let formula = self.viewed(formula, view);
         self.given(formula, status, view, step)
     }

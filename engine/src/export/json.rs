@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::derivation::{Basis, Derivation, NodeId, Status, View};
 use crate::outcome::{Outcome, Verdict};
 use crate::syntax::{Charset, Style};
+use crate::term::{Id, Table};
 
 /// A path can be as long as a term is deep. The goals of a long one are elided to this width.
 const LONG_PATH: usize = 200;
@@ -16,6 +17,11 @@ const LONG_PATH: usize = 200;
 struct Report {
     line: usize,
     calculus: String,
+    /// The path of a calculus that is not built in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rules: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    declarations: Vec<String>,
     query: String,
     verdict: &'static str,
     answers: Vec<String>,
@@ -52,6 +58,9 @@ struct Tree {
     chain: Option<Chain>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     truncated: bool,
+    /// The terms that `places` refer to.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    syntax: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -69,12 +78,15 @@ struct Node {
     negated: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     stopped: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    places: Vec<usize>,
 }
 
 #[derive(Default, Serialize)]
 struct Graph {
     terms: Vec<String>,
     steps: Vec<Step>,
+    places: Vec<usize>,
 }
 
 #[derive(Serialize)]
@@ -102,10 +114,17 @@ struct ChainStep {
 impl Outcome {
     /// The outcome as one line of JSON. `with_tree` adds the derivations and the reduction graph.
     pub fn to_json(&mut self, with_tree: bool) -> String {
+        self.to_json_citing(with_tree, &self.calculus.clone())
+    }
+
+    /// [`Outcome::to_json`], with `path` as the place where a calculus that is not built in is found.
+    pub fn to_json_citing(&mut self, with_tree: bool, path: &str) -> String {
         let room = self.limits.output;
         let report = Report {
             line: self.statement.line(),
             calculus: self.calculus_id(),
+            rules: (with_tree && self.calculus.ends_with(".rules")).then(|| path.into()),
+            declarations: if with_tree { self.statement.declarations() } else { Vec::new() },
             query: self.statement.summary(),
             verdict: self.verdict().name(),
             answers: self.answers(Style::portable()),
@@ -158,12 +177,20 @@ struct Writer<'a> {
     /// The nodes that have a number but no entry yet, each with the goal that it is an attempt at.
     pending: VecDeque<(NodeId, NodeId)>,
     tree: Tree,
+    table: Table,
     room: usize,
 }
 
 impl<'a> Writer<'a> {
     fn new(derivation: &'a mut Derivation, room: usize) -> Self {
-        Self { derivation, numbers: FxHashMap::default(), pending: VecDeque::new(), tree: Tree::default(), room }
+        Self {
+            derivation,
+            numbers: FxHashMap::default(),
+            pending: VecDeque::new(),
+            tree: Tree::default(),
+            table: Table::default(),
+            room,
+        }
     }
 
     fn tree(mut self) -> Tree {
@@ -179,7 +206,14 @@ impl<'a> Writer<'a> {
             };
             Chain { start: chain.start.string, steps: chain.steps.into_iter().map(step).collect(), found: chain.found }
         });
-        self.tree
+        Tree { syntax: self.table.rows, ..self.tree }
+    }
+
+    fn row(&mut self, term: Id) -> usize {
+        let before = self.table.rows.len();
+        let row = self.table.add(&self.derivation.solver.store, term);
+        self.spend(self.table.rows[before..].iter().map(String::len).sum());
+        row
     }
 
     /// A failed goal is one node for each rule that was tried.
@@ -221,6 +255,9 @@ impl<'a> Writer<'a> {
             self.spend(size_of::<Node>() + conclusion.len() + query.as_ref().map_or(0, String::len));
             let premises = premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
             let stands_for = self.derivation.stands_for(node);
+            let is_checked = self.derivation.status(node) == Status::Holds && !self.tree.truncated;
+            let places = if is_checked { self.derivation.node(node).formula.places.clone() } else { Vec::new() };
+            let places = places.into_iter().map(|place| self.row(place)).collect();
             let info = self.derivation.info(node);
             let (holds, stopped) = (info.status == Status::Holds, info.status == Status::Stopped);
             self.tree.nodes.push(Node {
@@ -233,6 +270,7 @@ impl<'a> Writer<'a> {
                 query,
                 negated: info.negated,
                 stopped,
+                places,
             });
         }
     }
@@ -245,6 +283,7 @@ impl<'a> Writer<'a> {
             }
             graph.terms.push(self.derivation.term(term, Style::portable()).string);
             self.spend(graph.terms[term].len());
+            graph.places.extend(self.derivation.term_at(term).map(|(term, _)| self.row(term)));
         }
         for from in 0..graph.terms.len() {
             for to in self.derivation.successors(from) {

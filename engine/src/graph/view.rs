@@ -17,7 +17,7 @@ impl Derivation {
         self.graph.terms.node_count()
     }
 
-    fn term_at(&self, term: TermId) -> Option<(Id, TermKind)> {
+    pub(crate) fn term_at(&self, term: TermId) -> Option<(Id, TermKind)> {
         self.graph.terms.node_weight(NodeIndex::new(term)).copied()
     }
 

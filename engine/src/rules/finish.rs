@@ -23,6 +23,7 @@ impl Loader<'_> {
     fn settle(&mut self) -> Result<(), Placed> {
         self.ask_judgments_by_name();
         self.ask_by_laws();
+        self.drop_idle_laws();
         let mut rules = std::mem::take(&mut self.calculus.rules);
         rules.iter_mut().try_for_each(|rule| self.imply_contexts(rule))?;
         self.calculus.rules = rules;

@@ -82,6 +82,26 @@ impl Loader<'_> {
         Ok(())
     }
 
+    /// Drops the inherited laws that are about something that the calculus no longer has.
+    pub(super) fn drop_idle_laws(&mut self) {
+        fn can_be_written(calculus: &Calculus, pattern: Id) -> bool {
+            let feature = calculus.store.construct(pattern).feature;
+            (feature.is_empty() || calculus.features.contains(feature))
+                && calculus.store.children(pattern).all(|kid| can_be_written(calculus, kid))
+        }
+        let mut laws = std::mem::take(&mut self.calculus.laws);
+        let calculus = &self.calculus;
+        laws.retain(|law| {
+            calculus.queries.iter().any(|query| query.rewriting.is_some())
+                && law.sides.iter().all(|side| can_be_written(calculus, *side))
+                && law
+                    .conditions
+                    .iter()
+                    .all(|premise| calculus.judgment(premise.formula.judgment).kind == Kind::Defined)
+        });
+        self.calculus.laws = laws;
+    }
+
     pub(super) fn remove_law(&mut self, name: Phrase) -> Result<(), Fault> {
         let laws = &mut self.calculus.laws;
         let Some(position) = laws.iter().position(|law| law.name == name.text) else {

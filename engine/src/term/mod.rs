@@ -6,7 +6,9 @@ mod ml;
 mod primitives;
 mod signature;
 mod store;
+mod table;
 
 pub(crate) use builtin::{op, sort};
 pub(crate) use signature::{Binder, Construct, Level, Op, Piece, Signature, Slot, Sort};
 pub(crate) use store::{Id, Kids, Meta, Store, WILDCARD};
+pub(crate) use table::{Row, Table};

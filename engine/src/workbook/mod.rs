@@ -1,12 +1,14 @@
 //! Workbooks: their statements, and what the names in a query stand for.
 
 mod declarations;
+mod formulas;
 mod ml;
 mod question;
 mod resolve;
 mod spelling;
 mod statements;
 
+pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
 pub(crate) use spelling::{Spelling, with_whole_records};
 pub use statements::{Statement, StatementKind, Workbook};

@@ -9,7 +9,7 @@ use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
 use crate::syntax::{Ast, AstId, Charset, Dialect, Printer, Style, Token, lex_in};
-use crate::term::{Id, Sort, sort};
+use crate::term::{Id, Sort, Store, sort};
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
 const STANDARD: &[&str] = &[
@@ -75,7 +75,22 @@ impl Question {
         solver: &mut Solver,
         expected: &mut Option<(Expected, Span)>,
     ) -> Result<Self, Unasked> {
-        let (source, calculus) = (&*statement.source, solver.calculus.clone());
+        let Solver { calculus, limits, store, context, .. } = solver;
+        let question;
+        (question, *context) = Self::read_into(statement, library, calculus, limits, store, expected)?;
+        Ok(question)
+    }
+
+    /// The question and its context, with no search in sight.
+    pub fn read_into(
+        statement: &Statement,
+        library: &Library,
+        calculus: &Calculus,
+        limits: &Limits,
+        store: &mut Store,
+        expected: &mut Option<(Expected, Span)>,
+    ) -> Result<(Self, Id), Unasked> {
+        let source = &*statement.source;
         let body = source.body(statement.index);
         let tokens = lex_in(calculus.dialect, &source.text, body, false).or_else(|fault| {
             // A query that this calculus lacks is unsupported, whatever syntax it is in.
@@ -91,7 +106,7 @@ impl Question {
             let verdict = Verdict::ALL.into_iter().find(|verdict| matches!(wanted, [word] if word.is(verdict.name())));
             *expected = Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
         }
-        let mut resolver = Resolver::new(source, &calculus, &solver.limits, &mut solver.store);
+        let mut resolver = Resolver::new(source, calculus, limits, store);
         let site = Site::Workbook(statement.index);
         let (query, trees) = form(statement, library, &mut resolver, asked)?;
         let inputs = trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
@@ -103,8 +118,7 @@ impl Question {
             *answers = read_answers(&mut resolver, query, wanted, *span, site)?;
         }
         let Resolver { ast, spelling, .. } = resolver;
-        solver.context = context;
-        Ok(Self { query: query.clone(), inputs, ast, trees, spelling })
+        Ok((Self { query: query.clone(), inputs, ast, trees, spelling }, context))
     }
 }
 

@@ -50,7 +50,8 @@ impl Spelling {
     /// Lets `changed` print by the name of `original`.
     pub fn name_also(&mut self, original: Id, changed: Id, store: &Store) {
         if let Some(name) = self.names.get(&original).copied().filter(|_| store.size(changed) > 1) {
-            self.names.entry(changed).or_insert(name);
+            // The name would not parse back to the changed term, so standalone text spells it out.
+            self.names.entry(changed).or_insert(Name { is_predefined: false, ..name });
         }
     }
 

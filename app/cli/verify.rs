@@ -1,0 +1,77 @@
+//! `derivo verify`.
+
+use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use derivo_engine::{Finding, Verification, verify, visible};
+
+use super::settings::wants_colour;
+use super::{Exit, Settings, complain};
+use crate::diagnostic;
+use crate::document::{Document, read_bytes};
+
+/// The markup around an exported derivation's formulas makes it at most this much larger.
+const MARKUP: u64 = 4;
+
+#[derive(Args)]
+pub struct Verify {
+    /// What `derivo run --format json --tree` wrote, or - for standard input
+    #[arg(value_name = "FILE.json")]
+    file: PathBuf,
+    /// Print only wrong steps and errors
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+impl Verify {
+    pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
+        let (limits, name) = (settings.limits(), self.file.to_string_lossy());
+        // Whatever one query can export must be readable.
+        let largest = settings.max_file_size.max(MARKUP.saturating_mul(limits.output as u64));
+        let text = if name == "-" {
+            Document::decode(&read_bytes(std::io::stdin(), largest).context("cannot read standard input")?).text
+        } else {
+            Document::read(&self.file, largest)?.text
+        };
+        anyhow::ensure!(
+            !text.trim().is_empty(),
+            "{name} is empty; `derivo run --format json --tree` writes what to verify"
+        );
+        let (library, mut exit) = (settings.library(Some(&self.file))?, Exit::Success);
+        for result in verify(&text, &library, &settings.calculus, &limits) {
+            match result {
+                Ok(verification) => {
+                    let is_wrong = matches!(verification.finding, Finding::Wrong { .. });
+                    exit = exit.max(if is_wrong { Exit::Fault } else { Exit::Success });
+                    if is_wrong || !self.quiet {
+                        writeln!(out, "{}", visible(&describe(&verification)))?;
+                    }
+                }
+                Err(error) => {
+                    out.flush()?;
+                    complain(&diagnostic::render(&error, &name, std::io::stderr().is_terminal() && wants_colour()));
+                    exit = Exit::BadInput;
+                }
+            }
+        }
+        Ok(exit)
+    }
+}
+
+fn describe(Verification { query, calculus, steps, finding, .. }: &Verification) -> String {
+    let checked = format!("{steps} step{} checked", if *steps == 1 { "" } else { "s" });
+    let result = match finding {
+        Finding::Wrong { place, text, reason } if text.is_empty() || text == query => {
+            format!("wrong at {place}\n    {reason}")
+        }
+        Finding::Wrong { place, text, reason } => format!("wrong at {place}: {text}\n    {reason}"),
+        Finding::Refuted => format!("ok: it fails in {calculus}, as claimed; {checked}"),
+        Finding::Unconfirmed { verdict } => {
+            format!("not confirmed: its verdict in {calculus} is `{verdict}`; {checked}")
+        }
+        _ => format!("ok: it holds in {calculus}; {checked}"),
+    };
+    format!("{query}\n  {result}")
+}

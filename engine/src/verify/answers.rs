@@ -1,0 +1,126 @@
+//! Whether the roots answer the query, with the answers that are claimed.
+
+use super::matching::Instance;
+use super::report::Report;
+use super::{Checker, Place, Wrong};
+use crate::rules::{Kind, Rewriting, Yields};
+use crate::syntax::{Literal, Notation, NotationPiece, Style, print_term};
+use crate::term::{Id, sort};
+
+impl Checker<'_> {
+    /// The answers that the roots give, by the query's own rule.
+    pub(super) fn answers_of(&mut self, roots: &[usize]) -> Result<Vec<Id>, String> {
+        let (calculus, query) = (self.calculus, self.question.query.clone());
+        let Some((id, rule)) = calculus.rule_ids().find(|(_, rule)| rule.judgment() == query.judgment) else {
+            return Ok(Vec::new());
+        };
+        let (declared, patterns) = (calculus.judgment(query.judgment), self.decider.terms.formulas(id));
+        let (conclusion, terms) = (&patterns[rule.premises.len()], &mut self.decider.terms);
+        let given: Vec<_> = declared
+            .subjects()
+            .zip(self.question.inputs.clone())
+            .chain(declared.context().zip(Some(terms.context)))
+            .collect();
+        let mut start = terms.start(id, given.iter().map(|(_, term)| *term).collect());
+        start.bindings.0.extend(given.iter().map(|(place, term)| (conclusion.places[*place], *term)));
+        let (mut instances, mut is_used) = (vec![start], vec![false; roots.len()]);
+        for (premise, pattern) in rule.premises.iter().zip(&*patterns) {
+            let (mut extended, example) = (Vec::<Instance>::new(), instances[0].clone());
+            let has_root =
+                !premise.quiet && !premise.negated && calculus.judgment(pattern.judgment).kind == Kind::Defined;
+            if !has_root {
+                extended = self.decider.after_premise(pattern, premise.negated, std::mem::take(&mut instances))?;
+            }
+            for instance in &instances {
+                for (root, is_used) in roots.iter().zip(&mut is_used) {
+                    let (Some(formula), terms) = (&self.proved[*root], &mut self.decider.terms) else { continue };
+                    let (pattern, mut instance) = (terms.as_shown(pattern, Some(formula)), instance.clone());
+                    self.decider.spend(1)?;
+                    if self.decider.terms.matches_at(0..formula.places.len(), &pattern, formula, &mut instance) {
+                        *is_used = true;
+                        extended.extend(self.decider.broken_guard(&instance, 0)?.is_none().then_some(instance));
+                    }
+                }
+            }
+            if extended.is_empty() {
+                let (wanted, lack) = (
+                    self.quote(pattern, premise.negated, &example),
+                    if has_root { "no root derives it" } else { "that is false" },
+                );
+                return Err(format!("it needs {wanted}, but {lack}"));
+            }
+            instances = extended;
+        }
+        // The roots of a query that reduces may be its first steps.
+        let stray = roots.iter().zip(is_used).find(|(root, is_used)| !is_used && self.is_inference(**root));
+        if let Some((root, _)) = stray.filter(|_| query.yields != Yields::Values) {
+            return Err(format!("the root {root} is no part of an answer to it"));
+        }
+        let terms = &mut self.decider.terms;
+        let answer = |instance: &Instance| {
+            let outputs = declared.outputs().map(|place| terms.value(conclusion.places[place], &instance.bindings));
+            let outputs: Vec<Id> = outputs.collect::<Option<_>>()?;
+            Some(terms.store.tuple(&outputs))
+        };
+        Ok(instances.iter().filter_map(answer).collect())
+    }
+
+    /// Each claimed answer must be one of those derived.
+    pub(super) fn check_claims(&mut self, claimed: &[String], derived: &[Id]) -> Result<(), Wrong> {
+        let (yields, dialect) = (self.question.query.yields.clone(), self.calculus.dialect);
+        let (sorts, dialect) = match &yields {
+            Yields::Answers(sorts) => (sorts.clone(), dialect),
+            _ => (vec![sort::TERM], dialect.of_results()),
+        };
+        let pieces = sorts.iter().enumerate().flat_map(|(place, sort)| {
+            let comma = (place > 0).then(|| NotationPiece::Literal(Literal::new(", ")));
+            comma.into_iter().chain([NotationPiece::Hole { place, sort: *sort }])
+        });
+        let (notation, are_values) = (Notation(pieces.collect()), yields == Yields::Values);
+        for (index, text) in claimed.iter().enumerate() {
+            let is_printed = |checker: &mut Self, answer: Id| {
+                let unfolded = Style { unfold: true, ..Style::portable() };
+                checker.prints_as(answer, text)
+                    || print_term(&checker.decider.terms.store, answer, unfolded).string == *text
+            };
+            // An export lists its answers in the order of their derivations.
+            if derived.iter().skip(index).chain(derived.iter().take(index)).any(|answer| is_printed(self, *answer)) {
+                continue;
+            }
+            let store = &mut self.decider.terms.store;
+            let read = self.reader.read(store, text, &notation, dialect, are_values).ok().map(|holes| {
+                let answer = store.tuple(&holes.into_iter().map(|(_, term)| term).collect::<Vec<_>>());
+                if are_values { store.flatten_merges(answer) } else { answer }
+            });
+            if !read.is_some_and(|read| derived.iter().any(|answer| store.same(*answer, read))) {
+                let others: Vec<String> = derived
+                    .iter()
+                    .filter(|answer| **answer != Id::NONE)
+                    .take(3)
+                    .map(|answer| self.quote_term(*answer))
+                    .collect();
+                let given = if others.is_empty() { "no answer".into() } else { others.join(" or ") };
+                return Err(Wrong(Place::Answer(index), format!("what is derived gives {given}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// A failure has no derivation to check, so the query is decided again. Gives whether that
+    /// could be done.
+    pub(super) fn confirm_failure(&mut self, report: &Report) -> Result<bool, Wrong> {
+        let (query, mut inputs) = (self.question.query.clone(), self.question.inputs.clone());
+        if query.rewriting == Some(Rewriting::Smallest) {
+            inputs.push(inputs[0]);
+        }
+        let Ok(answers) = self.decider.ask(query.judgment, self.decider.terms.context, &inputs) else {
+            return Ok(false);
+        };
+        match &report.graph {
+            _ if answers.is_empty() => Ok(true),
+            Some(graph) if query.yields == Yields::Values => self.check_stuck(graph, &answers.concat()).map(|()| true),
+            None if query.yields == Yields::Values => Ok(false),
+            _ => Err(Wrong(Place::Query, "its verdict is `fails`, but it can be derived".into())),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! What is read of an exported query. Only the keys that a student must write have no default.
+
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+pub(super) struct Report {
+    pub calculus: Option<String>,
+    /// The path of the calculus, if it is not built in.
+    pub rules: Option<String>,
+    #[serde(default)]
+    pub declarations: Vec<String>,
+    pub query: String,
+    pub verdict: Option<String>,
+    #[serde(default)]
+    pub answers: Vec<String>,
+    pub roots: Option<Vec<usize>>,
+    pub nodes: Option<Vec<Node>>,
+    pub graph: Option<Graph>,
+    pub chain: Option<Chain>,
+    #[serde(default)]
+    pub syntax: Vec<String>,
+    #[serde(default)]
+    pub truncated: bool,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Node {
+    pub judgment: Option<String>,
+    pub rule: Option<String>,
+    pub conclusion: String,
+    holds: Option<bool>,
+    #[serde(default)]
+    pub premises: Vec<usize>,
+    /// Rows of [`Report::syntax`]. They count only while they print as the conclusion.
+    #[serde(default)]
+    pub places: Vec<usize>,
+}
+
+impl Node {
+    pub fn holds(&self) -> bool {
+        self.holds != Some(false)
+    }
+}
+
+#[derive(Deserialize)]
+pub(super) struct Graph {
+    pub terms: Vec<String>,
+    pub steps: Vec<Step>,
+    #[serde(default)]
+    pub places: Vec<usize>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Step {
+    pub from: usize,
+    pub to: usize,
+    pub rule: Option<String>,
+    pub root: usize,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Chain {
+    pub start: String,
+    pub steps: Vec<ChainStep>,
+    pub found: bool,
+}
+
+#[derive(Deserialize)]
+pub(super) struct ChainStep {
+    pub law: String,
+    pub before: String,
+    pub after: String,
+}

@@ -1,0 +1,233 @@
+//! Whether each node is an instance of its rule.
+
+use super::decide::Undecided;
+use super::matching::Instance;
+use super::{Checker, Place, Wrong};
+use crate::error::suggestion;
+use crate::rules::{Formula, Kind, RuleId};
+use crate::term::Id;
+
+type Checked<T> = Result<T, String>;
+
+impl From<Undecided> for String {
+    fn from(_: Undecided) -> Self {
+        "the checker could not decide this within its limit; --max-steps raises it".into()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    Not,
+    Begun,
+    Done,
+}
+
+impl Checker<'_> {
+    /// Checks every node that holds, each after its premises.
+    pub(super) fn check_nodes(&mut self, roots: &[usize]) -> Result<(), Wrong> {
+        let (nodes, mut visits) = (self.nodes, vec![Visit::Not; self.nodes.len()]);
+        let mut pending: Vec<_> =
+            (0..nodes.len()).rev().chain(roots.iter().rev().copied()).map(|node| (node, false)).collect();
+        while let Some((index, is_ready)) = pending.pop() {
+            let wrong = |reason: String| Wrong(Place::Node(index), reason);
+            let node = nodes.get(index).ok_or_else(|| Wrong(Place::Query, format!("the root {index} is no node")))?;
+            if is_ready {
+                visits[index] = Visit::Done;
+                self.check_node(index).map_err(wrong)?;
+            } else if visits[index] == Visit::Not {
+                if let Some(missing) = node.premises.iter().find(|premise| **premise >= nodes.len()) {
+                    return Err(wrong(format!("its premise {missing} is no node")));
+                }
+                visits[index] = Visit::Begun;
+                pending.push((index, true));
+                // A failure may rest on itself, and nothing rests on a failure.
+                for premise in node.premises.iter().rev().filter(|_| self.is_inference(index)) {
+                    if visits[*premise] == Visit::Begun {
+                        return Err(wrong(format!(
+                            "it rests on node {premise}, which rests on it: the steps form a cycle"
+                        )));
+                    }
+                    pending.push((*premise, false));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a node claims to hold by a rule. A side condition or a negation is checked with the
+    /// step that needs it.
+    pub(super) fn is_inference(&self, index: usize) -> bool {
+        let is_condition = |name: &str| {
+            let mut primitives =
+                self.calculus.judgments.iter().filter(|judgment| matches!(judgment.kind, Kind::Primitive(_)));
+            (name.is_empty() || name == "not" || primitives.any(|judgment| judgment.name == name))
+                && self.calculus.rule_named(name).is_none()
+        };
+        self.nodes[index].holds() && self.nodes[index].rule.as_deref().is_some_and(|name| !is_condition(name))
+    }
+
+    fn check_node(&mut self, index: usize) -> Checked<()> {
+        let (calculus, node) = (self.calculus, &self.nodes[index]);
+        let Some(name) = node.rule.as_deref().filter(|_| self.is_inference(index)) else { return Ok(()) };
+        let defined =
+            || calculus.rule_ids().filter(|(_, rule)| calculus.judgment(rule.judgment()).kind == Kind::Defined);
+        let rule = defined().find(|(_, rule)| rule.name == name).map(|(id, _)| id);
+        let unknown = || {
+            let hint = suggestion(name, defined().map(|(_, rule)| rule.name.as_str()));
+            format!("{} has no rule `{name}`{hint}", calculus.id())
+        };
+        let shown =
+            rule.map(|rule| self.decider.terms.as_shown(&calculus.rule(rule).conclusion.formula, None).judgment);
+        let judgment = self.named_judgment(index)?.or(shown).ok_or_else(unknown)?;
+        let formula = self.formula(index, judgment, false, None)?;
+        if let Err(reason) = rule.ok_or_else(unknown).and_then(|rule| self.is_instance(index, &formula, rule)) {
+            let fitting = defined().find(|(other, _)| self.is_instance(index, &formula, *other).is_ok());
+            return Err(fitting.map_or(reason.clone(), |(_, other)| {
+                format!(
+                    "{}, but the step is an instance of {}",
+                    reason.split("; did").next().unwrap_or_default(),
+                    other.name
+                )
+            }));
+        }
+        self.proved[index] = Some(formula);
+        Ok(())
+    }
+
+    /// Reading up from the conclusion names a new type variable as the search does. Reading down
+    /// from the premises lets them name it.
+    fn is_instance(&mut self, index: usize, formula: &Formula, rule: RuleId) -> Checked<()> {
+        self.instance(index, formula, rule, true)
+            .or_else(|reason| self.instance(index, formula, rule, false).or(Err(reason)))
+    }
+
+    fn instance(&mut self, index: usize, formula: &Formula, id: RuleId, upwards: bool) -> Checked<()> {
+        let (rule, declared) = (self.calculus.rule(id), self.calculus.judgment(formula.judgment));
+        let (patterns, name, terms) = (self.decider.terms.formulas(id), &rule.name, &mut self.decider.terms);
+        let conclusion = terms.as_shown(&patterns[rule.premises.len()], Some(formula));
+        let inputs: Vec<Id> = declared.inputs().map(|place| formula.places[place]).collect();
+        let mut instance = terms.start(id, if upwards { inputs.clone() } else { Vec::new() });
+        if upwards && !terms.matches_at(declared.inputs(), &conclusion, formula, &mut instance) {
+            return Err(format!("{name} concludes {}", self.quote(&conclusion, false, &Instance::default())));
+        }
+        let given = &self.nodes[index].premises;
+        for (position, (premise, pattern)) in rule.premises.iter().zip(&*patterns).enumerate() {
+            let before = instance.clone();
+            let fault = match given.get(position) {
+                None => String::new(),
+                Some(_) if premise.negated => continue,
+                Some(node) => match self.premise(*node, pattern, &mut instance) {
+                    Ok(()) => continue,
+                    Err(fault) => fault,
+                },
+            };
+            let wanted = self.quote(pattern, premise.negated, &before);
+            return Err(if given.len() < rule.premises.len() {
+                format!("the premise {wanted} of {name} is missing")
+            } else {
+                format!("premise {} of {name} must be {wanted}, but {fault}", position + 1)
+            });
+        }
+        if let Some(extra) = given.get(rule.premises.len()) {
+            return Err(format!("node {extra} is one premise more than {name} has"));
+        }
+        let (before, terms) = (instance.clone(), &mut self.decider.terms);
+        instance.opened.clear();
+        let mut fits = upwards || terms.matches_at(declared.inputs(), &conclusion, formula, &mut instance);
+        let is_taken = |name: &Id| inputs.iter().any(|input| terms.store.is_free(*name, *input));
+        fits &= upwards || !instance.opened.iter().any(is_taken);
+        fits &= terms.matches_at(declared.outputs(), &conclusion, formula, &mut instance);
+        let gives = |(call, term): &(Id, Id)| {
+            terms.value(*call, &instance.bindings).is_some_and(|value| terms.store.same(value, *term))
+        };
+        if !fits || !instance.calls.iter().all(gives) {
+            return Err(format!("here {name} concludes {}", self.quote(&conclusion, false, &before)));
+        }
+        self.conditions(index, formula, id, &instance)
+    }
+
+    /// Matches the node of a premise that is not negated.
+    fn premise(&mut self, node: usize, pattern: &Formula, instance: &mut Instance) -> Checked<()> {
+        let is_condition = self.calculus.judgment(pattern.judgment).kind != Kind::Defined;
+        let formula = match &self.proved[node] {
+            _ if !self.nodes[node].holds() => return Err(format!("node {node} does not hold")),
+            Some(formula) => formula.clone(),
+            None if is_condition => self
+                .formula(node, pattern.judgment, false, Some(pattern))
+                .map_err(|fault| format!("in node {node} {fault}"))?,
+            None => return Err(format!("node {node} names no rule")),
+        };
+        let terms = &mut self.decider.terms;
+        let pattern = terms.as_shown(pattern, Some(&formula));
+        if !terms.matches_at(0..formula.places.len(), &pattern, &formula, instance) {
+            return Err(format!("node {node} is {}", self.quote(&formula, false, &Instance::default())));
+        } else if is_condition && !self.decider.holds(&formula)? {
+            return Err("that is false".into());
+        }
+        Ok(())
+    }
+
+    /// Decides the guards and negations of a matched rule.
+    fn conditions(&mut self, index: usize, formula: &Formula, id: RuleId, instance: &Instance) -> Checked<()> {
+        let (rule, patterns) = (self.calculus.rule(id), self.decider.terms.formulas(id));
+        if let Some((meta, term)) = self.decider.broken_guard(instance, 0)? {
+            let guard = self.decider.terms.store.meta(meta).and_then(|meta| meta.guard).unwrap_or_default().to_string();
+            let (meta, term) = (self.quote_term(meta), self.quote_term(term));
+            return Err(format!("{meta} in {} needs `{guard}`, which does not hold of {term}", rule.name));
+        }
+        let (declared, store) = (self.calculus.judgment(rule.judgment()), &self.decider.terms.store);
+        let head = declared.inputs().flat_map(|place| store.metas(patterns[rule.premises.len()].places[place]));
+        let mut known: Vec<Id> = head.chain(rule.ambient).collect();
+        for ((premise, pattern), node) in rule.premises.iter().zip(&*patterns).zip(&self.nodes[index].premises) {
+            if !premise.negated {
+                known.extend(pattern.places.iter().flat_map(|place| self.decider.terms.store.metas(*place)));
+                continue;
+            }
+            // What only a later premise binds is free in a negation.
+            let mut so_far = instance.clone();
+            so_far.bindings.0.retain(|(meta, _)| known.contains(meta) || !rule.is_searched());
+            self.negation(*node, pattern, &so_far)
+                .map_err(|fault| format!("{} needs {}, but {fault}", rule.name, self.quote(pattern, true, &so_far)))?;
+        }
+        // In a congruence the first rule to answer wins, so an instance of a later one is not enough.
+        if declared.congruent && formula.judgment == rule.judgment() && !self.decider.holds(formula)? {
+            return Err(format!("an earlier rule of `{}` applies here, and gives another result", declared.name));
+        }
+        Ok(())
+    }
+
+    fn negation(&mut self, node: usize, pattern: &Formula, instance: &Instance) -> Checked<()> {
+        let (declared, terms) = (self.calculus.judgment(pattern.judgment), &mut self.decider.terms);
+        let is_determined = |place: usize| terms.is_determined(pattern.places[place], &instance.bindings);
+        let can_be_asked = if declared.kind == Kind::Defined {
+            declared.inputs().all(is_determined)
+        } else {
+            (0..2).any(is_determined)
+        };
+        if !can_be_asked {
+            return Err("the step does not say of what".into());
+        } else if self.decider.after_premise(pattern, true, vec![instance.clone()])?.is_empty() {
+            return Err("what it negates holds".into());
+        } else if !self.nodes[node].holds() {
+            return Err(format!("node {node} does not hold"));
+        }
+        let pattern = self.decider.terms.as_shown(pattern, None);
+        let mut filled = pattern.clone();
+        filled
+            .places
+            .iter_mut()
+            .for_each(|place| *place = self.decider.terms.store.instantiate(*place, &instance.bindings));
+        // A `_` cannot be read in every place, so the text is compared first.
+        if self.is_exported_as(node, &filled, true) {
+            return Ok(());
+        }
+        let stated = self
+            .formula(node, pattern.judgment, true, Some(&pattern))
+            .map_err(|fault| format!("in node {node} {fault}"))?;
+        let terms = &mut self.decider.terms;
+        let agrees = pattern.places.iter().zip(stated.places).all(|(pattern, stated)| {
+            terms.value(*pattern, &instance.bindings).is_none_or(|value| terms.store.same(value, stated))
+        });
+        if agrees { Ok(()) } else { Err(format!("node {node} negates something else")) }
+    }
+}
