@@ -9,6 +9,7 @@ mod elaboration;
 mod exports;
 mod generate;
 mod laws;
+mod own_calculi;
 mod selective;
 mod support;
 mod unions;
