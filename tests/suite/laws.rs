@@ -104,8 +104,8 @@ fn simplify_reaches_its_answer_by_a_chain() {
             let mut outcome = ask(calculus, &format!("simplify {ty}"));
             let (answer, chain) = (outcome.answers(Style::portable()).remove(0), chain(&mut outcome));
             assert!(holds(calculus, &format!("equiv {ty} == {answer}")));
-            assert!(chain.steps.is_empty() || follow(&chain) == answer, "{calculus}: {ty} gives {answer}");
-            assert!(chain.found, "{calculus}: {ty} gives {answer}");
+            let ends_there = ask(calculus, &format!("simplify {ty} ==> {}", follow(&chain)));
+            assert!(ends_there.expectation().unwrap().met, "{calculus}: {ty} gives {answer}");
         }
     }
 }

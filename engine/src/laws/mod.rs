@@ -12,8 +12,9 @@ use crate::derivation::Derivation;
 use crate::limits::{Stop, deep};
 use crate::rules::Rewriting;
 use crate::search::Solver;
-use crate::syntax::{Mark, Printer, Style, Text};
+use crate::syntax::{Mark, Printer, Style, Text, print_term};
 use crate::term::{Id, Meta, Store, sort};
+use crate::workbook::Spelling;
 use names::Names;
 use rewriter::{Rewrite, Rewriter};
 
@@ -71,11 +72,15 @@ impl Derivation {
     /// For `equiv` and `simplify`, the laws that rewrite the first type into the second or into
     /// the answer. Each call searches anew, and a query that does not hold has no steps.
     pub fn chain(&mut self, style: Style) -> Option<Chain> {
-        // An alias or a record of several fields would hide the structure that a law rewrites.
-        let (rewriting, style) = (self.question.query.rewriting?, Style { standalone: true, ..style });
+        let rewriting = self.question.query.rewriting?;
         let [from, to] = self.with_uniform_names([self.goal.inputs[0], self.goal.inputs[1]]);
         let steps = self.rewrites(rewriting, from, to).and_then(|rewrites| self.steps(from, &rewrites, style));
-        Some(Chain { start: self.print(from, style), found: steps.is_some(), steps: steps.unwrap_or_default() })
+        let start = self.abbreviated(from, style);
+        Some(Chain {
+            start: print_term(&self.solver.store, start, style),
+            found: steps.is_some(),
+            steps: steps.unwrap_or_default(),
+        })
     }
 
     fn rewrites(&mut self, rewriting: Rewriting, from: Id, to: Id) -> Option<Vec<Rewrite>> {
@@ -112,11 +117,17 @@ impl Derivation {
         if refutation.is_some() { None } else { rewrites.iter().zip(types.windows(2)).map(step).collect() }
     }
 
+    /// Not as the user spelled it, since an alias or a record of several fields would hide the
+    /// structure that a law rewrites.
+    fn abbreviated(&mut self, ty: Id, style: Style) -> Id {
+        Spelling::default().fold(ty, style, &mut self.solver.store, &self.solver.calculus.abbreviations)
+    }
+
     fn marked_at(&mut self, ty: Id, at: &[usize], style: Style) -> Text {
         let store = &mut self.solver.store;
         let hole = store.make_meta(&Meta { name: "[]", sort: sort::TYPE, guard: None, display: "[]" });
         let (part, around) = (store.part_at(ty, at), store.replace_at(ty, at, hole));
-        let (part, around) = (self.fold(part, style), self.fold(around, style));
+        let (part, around) = (self.abbreviated(part, style), self.abbreviated(around, style));
         let [term, pattern] = filled(&mut self.solver.store, around, hole, part).unwrap_or([ty, Id::NONE]);
         Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)]).focused().term(term, pattern)
     }

@@ -38,7 +38,7 @@ pub(super) struct Entry {
     /// The comment lines since the statement before.
     comments: Span,
     /// The latest `calculus` statement before this one.
-    calculus: Option<usize>,
+    pub calculus: Option<usize>,
 }
 
 #[derive(Debug)]
