@@ -36,6 +36,14 @@ fn latex_keeps_special_characters_as_text() {
 }
 
 #[test]
+fn latex_keeps_contexts_whole_and_tells_a_type_variable_from_a_character() {
+    let latex = ask("app", r"infer \(first: Int -> Int) (second: Bool -> Bool) (third: Char). 'c'").to_latex();
+    assert!(!latex.contains(r"\ldots") && !latex.contains(r"\Gamma") && latex.contains(r"\symbol{13}}c"), "{latex}");
+    let latex = ask("selective", "infer fun from:x y -> x").to_latex();
+    assert!(latex.contains(r"$\mathsf{from}{:}{}'a \to {}'b \to {}'a$"), "{latex}");
+}
+
+#[test]
 fn several_outcomes_make_one_document() {
     let mut document = LatexDocument::default();
     for query in ["infer 1 ,, 2", "eval succ 1", "infer )%", "sub Int | Bool <: Int", "run 1 2"] {

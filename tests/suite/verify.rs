@@ -275,3 +275,38 @@ fn input_that_cannot_be_checked_is_an_error_at_its_line() {
         assert!(error.message.contains(message) && error.position().0 == 2, "{error}");
     }
 }
+
+#[test]
+fn a_huge_or_damaged_table_of_terms_does_no_harm() {
+    let report = export("app", "sub Int & Bool <: Int");
+    let rows: Vec<String> = serde_json::from_value(report["syntax"].clone()).unwrap();
+    let and = rows.iter().find(|row| row.split_whitespace().count() == 3).unwrap().split(' ').next().unwrap();
+    for damage in ["", "9999 1", "2 200 A", &format!("{and} 0"), &format!("{and} 7 7")] {
+        let mut damaged = report.clone();
+        damaged["syntax"][0] = json!(damage);
+        assert_eq!(finding(&damaged.to_string(), &LIBRARY), Finding::Derived, "{damage}");
+    }
+    let deep = format!("{}Int", "Int -> ".repeat(15_000));
+    let rows = [("Sub-And-L", "Int & Int <: Int", &[1][..]), ("Sub-Top", &format!("{deep} <: Top"), &[])];
+    let found = finding(&written("app", "sub Int & Int <: Int", &rows).to_string(), &LIBRARY);
+    assert!(matches!(found, Finding::Wrong { place, reason, .. } if place == "node 0" && reason.len() < 400));
+}
+
+#[test]
+fn the_command_checks_a_workbooks_own_calculus_and_sets_its_exit_status() {
+    let folder = tempfile::tempdir().unwrap();
+    let derivo = |arguments: &[&str]| {
+        std::process::Command::new(env!("CARGO_BIN_EXE_derivo")).args(arguments).current_dir(root()).output().unwrap()
+    };
+    let status = |json: &str| {
+        let file = folder.path().join("proof.json");
+        std::fs::write(&file, json).unwrap();
+        derivo(&["verify", file.to_str().unwrap()]).status.code().unwrap()
+    };
+    let json =
+        String::from_utf8(derivo(&["run", "--format", "json", "--tree", "samples/pairs.derivo"]).stdout).unwrap();
+    assert_eq!(
+        [status(&json), status(&json.replace("T-Pair", "T-Fst")), status(&json[..100]), status("")],
+        [0, 1, 2, 2]
+    );
+}

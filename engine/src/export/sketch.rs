@@ -8,7 +8,7 @@ use crate::outcome::Outcome;
 use crate::syntax::Style;
 
 /// A formula is elided to this many columns, which is about a third of a page.
-pub(super) const LONGEST_FORMULA: usize = 1200;
+pub(super) const LONGEST_FORMULA: usize = 1000;
 
 /// About what the markup around one formula takes, in bytes.
 const MARKUP: usize = 64;
@@ -89,7 +89,12 @@ impl Trees {
 }
 
 fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Inference {
-    let (conclusion, status) = (derivation.conclusion(id, style()).string, derivation.status(id));
+    // Any width abbreviates a context, so a formula that may fit is first printed with none.
+    let size: usize = derivation.node(id).formula.places.iter().map(|place| derivation.solver.store.size(*place)).sum();
+    let whole = (size < LONGEST_FORMULA / 4).then(|| derivation.conclusion(id, Style::default()).string);
+    let whole = whole.filter(|whole| whole.chars().count() <= LONGEST_FORMULA);
+    let (conclusion, status) =
+        (whole.unwrap_or_else(|| derivation.conclusion(id, style()).string), derivation.status(id));
     let label = match (derivation.info(id).basis, status) {
         (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule),
         (Basis::NoRule, _) => "no rule",

@@ -30,9 +30,13 @@ impl Checker<'_> {
         for place in &mut formula.places {
             *place = terms.value(*place, bindings).unwrap_or_else(|| terms.store.instantiate(*place, bindings));
         }
+        self.quote_formula(&formula, negated)
+    }
+
+    pub(super) fn quote_formula(&mut self, formula: &Formula, negated: bool) -> String {
         let context = self.calculus.judgment(formula.judgment).context().map(|place| formula.places[place]);
-        let briefly = context.is_none_or(|context| context == terms.context);
-        format!("`{}`", self.print(&formula, negated, briefly, Style::portable().within(WIDTH)))
+        let briefly = context.is_none_or(|context| context == self.decider.terms.context);
+        format!("`{}`", self.print(formula, negated, briefly, Style::portable().within(WIDTH)))
     }
 
     pub(super) fn quote_term(&mut self, term: Id) -> String {

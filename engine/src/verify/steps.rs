@@ -160,7 +160,7 @@ impl Checker<'_> {
         let terms = &mut self.decider.terms;
         let pattern = terms.as_shown(pattern, Some(&formula));
         if !terms.matches_at(0..formula.places.len(), &pattern, &formula, instance) {
-            return Err(format!("node {node} is {}", self.quote(&formula, false, &Instance::default())));
+            return Err(format!("node {node} is {}", self.quote_formula(&formula, false)));
         } else if is_condition && !self.decider.holds(&formula)? {
             return Err("that is false".into());
         }

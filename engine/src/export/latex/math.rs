@@ -86,7 +86,7 @@ fn set(formula: &str, marks: &[(Range<usize>, Mark)]) -> Math {
 fn tokens(formula: &str) -> Vec<Token> {
     let (mut tokens, mut start) = (Vec::new(), 0);
     while let Some(first) = formula[start..].chars().next() {
-        let rest = &formula[start..];
+        let (rest, follows_word) = (&formula[start..], formula[..start].ends_with(is_in_word));
         let mut push = |source: String, length: usize, is_spaced| {
             tokens.push(Token { source, range: start..start + length, is_spaced });
             start += length;
@@ -95,6 +95,9 @@ fn tokens(formula: &str) -> Vec<Token> {
             for piece in rest[..length].chars().collect::<Vec<_>>().chunks(PIECE).map(String::from_iter) {
                 push(format!(r"\mbox{{\texttt{{{}}}}}", text(&piece)), piece.len(), false);
             }
+        } else if first == ':' && follows_word && !rest[1..].starts_with([' ', '>']) {
+            // A label of the ML dialect, which is glued to what it labels.
+            push("{:}".into(), 1, false);
         } else if let Some((written, source)) = OPERATORS.iter().find(|(written, _)| rest.starts_with(written)) {
             push(source.to_string(), written.len(), true);
         } else if is_in_word(first) {
@@ -115,7 +118,9 @@ fn is_in_word(c: char) -> bool {
 
 /// The length of the string or character literal that `rest` starts with, to its end if it was cut short.
 fn quoted_length(rest: &str) -> Option<usize> {
-    let quote = rest.chars().next().filter(|c| *c == '"' || (*c == '\'' && rest[1..].contains('\'')))?;
+    // In the ML dialect, `'a` is a type variable.
+    let is_character = rest.starts_with("'\\") || rest.chars().nth(2) == Some('\'');
+    let quote = rest.chars().next().filter(|c| *c == '"' || (*c == '\'' && is_character))?;
     let mut is_escaped = false;
     let closes = |(_, c): &(usize, char)| {
         let closes = *c == quote && !is_escaped;
@@ -143,6 +148,7 @@ fn name(word: &str) -> String {
 
 fn sign(c: char) -> String {
     match c {
+        '\'' => "{}'".into(),
         '{' | '}' | '#' | '%' => format!("\\{c}"),
         '(' | ')' | '[' | ']' | '.' | '/' | '@' => c.into(),
         // The printer's own spaces tell a sign from an operator.
