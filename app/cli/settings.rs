@@ -13,6 +13,8 @@ use crate::glyphs::Glyphs;
 /// The width of a tree or a table when the output is no terminal.
 const PIPED_WIDTH: usize = 160;
 
+pub const MAX_FILE_SIZE: u64 = 16 << 20;
+
 #[derive(Args, Clone)]
 pub struct Settings {
     /// The calculus to start in: an id, or the path of a .rules file
@@ -28,7 +30,7 @@ pub struct Settings {
     #[arg(long, global = true, value_name = "FOLDER")]
     calculi: Option<PathBuf>,
     /// The largest file to read
-    #[arg(long, global = true, value_name = "BYTES", default_value_t = 16 << 20, help_heading = "Limits")]
+    #[arg(long, global = true, value_name = "BYTES", default_value_t = MAX_FILE_SIZE, help_heading = "Limits")]
     pub max_file_size: u64,
     /// How deeply a type or term may nest
     #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().nesting, help_heading = "Limits")]

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use clap::Args;
 use derivo_engine::{Finding, Verification, verify, visible};
 
-use super::settings::wants_colour;
+use super::settings::{MAX_FILE_SIZE, wants_colour};
 use super::{Exit, Settings, complain};
 use crate::diagnostic;
 use crate::document::{Document, read_bytes};
@@ -28,8 +28,11 @@ pub struct Verify {
 impl Verify {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let (limits, name) = (settings.limits(), self.file.to_string_lossy());
-        // Whatever one query can export must be readable.
-        let largest = settings.max_file_size.max(MARKUP.saturating_mul(limits.output as u64));
+        // Unless the user sets the limit, whatever one query can export must be readable.
+        let largest = match settings.max_file_size {
+            MAX_FILE_SIZE => MAX_FILE_SIZE.max(MARKUP.saturating_mul(limits.output as u64)),
+            chosen => chosen,
+        };
         let text = if name == "-" {
             Document::decode(&read_bytes(std::io::stdin(), largest).context("cannot read standard input")?).text
         } else {

@@ -122,6 +122,14 @@ fn wide_records_are_rearranged() {
 }
 
 #[test]
+fn a_law_applies_around_a_part_too_large_for_egg() {
+    let large = format!("{}Int", "Int -> ".repeat(160));
+    let mut outcome = ask("app", &format!("simplify ({large}) & Top & ({large})"));
+    assert_eq!(outcome.answers(Style::portable()), [&*large]);
+    assert_eq!(follow(&chain(&mut outcome)), large);
+}
+
+#[test]
 fn subtyping_overrules_a_false_law() {
     let rules = "calculus wrong extends app\nlaw False\n  Int -> Bool == Int";
     let library = Library::new().with_rules("wrong", "wrong.rules", rules);

@@ -11,8 +11,11 @@ use crate::limits::deep;
 use crate::rules::Bindings;
 use crate::term::{Id, Op, Store};
 
-/// Larger types than this go to egg only in parts. It also keeps egg's own recursion shallow.
+/// Of a larger type than this, egg sees only the top. That also keeps its own recursion shallow.
 const LARGEST_TYPE: usize = 300;
+
+/// Two levels down in such a type, a larger part than this is a leaf.
+const LARGEST_PART: usize = 24;
 
 const MOST_ROUNDS: usize = 12;
 
@@ -77,19 +80,23 @@ pub(super) struct Effort {
 pub(super) struct Run {
     graph: EGraph<Node, ()>,
     ends: Vec<egg::Id>,
+    /// The parts that are leaves here, whatever they hold.
+    opaque: Vec<Id>,
     most_nodes: usize,
 }
 
 impl Rewriter<'_> {
-    /// Gives nothing if a type is too large, or the budget is spent.
+    /// Gives nothing if the budget is spent.
     pub fn saturate(&mut self, types: &[Id], effort: Effort) -> Option<Run> {
-        if types.iter().any(|ty| self.solver.store.size(*ty) > LARGEST_TYPE) || !self.spend(SETUP) {
-            return None;
-        }
+        self.spend(SETUP).then_some(())?;
+        let store = &self.solver.store;
+        let large = types.iter().filter(|ty| store.size(**ty) > LARGEST_TYPE);
+        let parts = large.flat_map(|ty| store.children(*ty)).flat_map(|kid| store.children(kid));
+        let opaque: Vec<Id> = parts.filter(|part| store.size(*part) > LARGEST_PART).collect();
         let mut graph = EGraph::default().with_explanations_enabled();
-        let ends = types.iter().map(|ty| add(&mut graph, &self.solver.store, *ty)).collect();
+        let ends = types.iter().map(|ty| add(&mut graph, store, &opaque, *ty)).collect();
         graph.rebuild();
-        let mut run = Run { most_nodes: graph.nodes().len() + effort.nodes, graph, ends };
+        let mut run = Run { most_nodes: graph.nodes().len() + effort.nodes, graph, ends, opaque };
         for round in 0..MOST_ROUNDS {
             // Laws that shrink a type go first, and those that grow one only every other round.
             let mut changed = false;
@@ -144,8 +151,9 @@ impl Rewriter<'_> {
     }
 }
 
-fn add(graph: &mut EGraph<Node, ()>, store: &Store, term: Id) -> egg::Id {
-    let kids = store.children(term).map(|kid| deep(|| add(graph, store, kid))).collect();
+fn add(graph: &mut EGraph<Node, ()>, store: &Store, opaque: &[Id], term: Id) -> egg::Id {
+    let kids = store.children(term).filter(|_| !opaque.contains(&term));
+    let kids = kids.map(|kid| deep(|| add(graph, store, opaque, kid))).collect();
     graph.add_uncanonical(Node::new(store, term, kids))
 }
 
@@ -178,7 +186,7 @@ impl Run {
 
     /// The rewrites from the first type to `goal`, if the run found them equal.
     pub fn explain(mut self, goal: Id, store: &mut Store) -> Option<Vec<Rewrite>> {
-        let (start, end) = (self.ends[0], add(&mut self.graph, store, goal));
+        let (start, end) = (self.ends[0], add(&mut self.graph, store, &self.opaque, goal));
         self.graph.rebuild();
         // egg panics if it is asked about types that it does not know to be equal.
         (self.graph.find(start) == self.graph.find(end)).then_some(())?;

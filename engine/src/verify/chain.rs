@@ -10,7 +10,9 @@ use crate::term::{Id, sort};
 impl Checker<'_> {
     pub(super) fn check_chain(&mut self, chain: &Chain, [from, to]: [Id; 2]) -> Result<(), Wrong> {
         let whole = |reason: String| Wrong(Place::Query, format!("its chain of laws is wrong: {reason}"));
-        let mut current = self.term(&chain.start, sort::TYPE, None).map_err(whole)?;
+        // A type that needs no law may be too large to be printed whole.
+        let is_idle = chain.steps.is_empty();
+        let mut current = if is_idle { from } else { self.term(&chain.start, sort::TYPE, None).map_err(whole)? };
         if !self.decider.terms.store.same(current, from) {
             return Err(whole(format!("it must start from {}", self.quote_term(from))));
         }

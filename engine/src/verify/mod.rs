@@ -105,6 +105,9 @@ pub fn verify<'a>(
             Ok(report) => report
                 .check(library, calculus, limits)
                 .map_err(|error| if error.file.is_some() { error } else { at(start, error.message) }),
+            Err(_) if json[start..].starts_with('[') => {
+                Err(at(start, "expected an object for each query, not a list".into()))
+            }
             Err(error) => {
                 let line: usize = json.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
                 let offset =
