@@ -1,6 +1,7 @@
 //! A tree as it was written: unshared, with names unresolved and a span on each node.
 
 use crate::error::Span;
+use crate::limits::deep;
 use crate::term::{Id, Op, Store, op};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,7 +55,7 @@ impl Ast {
         if node.kids().is_empty() {
             return node.term;
         }
-        let kids: Vec<Id> = node.kids().iter().map(|kid| self.to_term(*kid, store)).collect();
+        let kids: Vec<Id> = node.kids().iter().map(|kid| deep(|| self.to_term(*kid, store))).collect();
         if node.op == op::ANNOTATION { store.annotate(kids[0], kids[1]) } else { store.build(node.op, &kids) }
     }
 }

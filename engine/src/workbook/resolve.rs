@@ -239,7 +239,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn bound_by(&mut self, binding: AstId) -> Vec<Id> {
-        let names = self.store.declared(self.ast[binding].term);
+        let written = self.ast.to_term(binding, self.store);
+        let names = self.store.declared(written);
         self.spelling.binders.extend(&names);
         names
     }
