@@ -197,6 +197,9 @@ impl Parser<'_> {
             return Ok(self.node(op::TAGGED, &kids, start));
         } else if self.eat("%") {
             let kids = [self.of_sort(sort::OPERATOR)?, self.selection()?];
+            if self.ast[kids[0]].op.infix_level().is_some() {
+                return Err(Fault::new(self.ast[kids[0]].span, "this operator stands between two operands"));
+            }
             return Ok(self.node(op::UNARY, &kids, start));
         } else if self.eat("-") {
             return self.number("-", start);
