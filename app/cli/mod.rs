@@ -5,6 +5,7 @@ mod compare;
 mod input;
 mod run;
 mod settings;
+mod test;
 mod verify;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -44,6 +45,8 @@ enum Command {
     Rules(catalog::Rules),
     /// Recheck an exported or edited derivation, and report its first wrong step
     Verify(verify::Verify),
+    /// Test a calculus's theorems on generated types and terms
+    Test(test::Test),
     /// Print a script that completes derivo's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -81,6 +84,7 @@ fn dispatch(Arguments { command, file, settings }: Arguments, out: &mut impl Wri
         Some(Command::Calculi(calculi)) => calculi.execute(&settings, out),
         Some(Command::Rules(rules)) => rules.execute(&settings, out),
         Some(Command::Verify(verify)) => verify.execute(&settings, out),
+        Some(Command::Test(test)) => test.execute(&settings, out),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "derivo", &mut script);

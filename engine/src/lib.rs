@@ -35,6 +35,7 @@ mod rules;
 mod search;
 mod syntax;
 mod term;
+mod testing;
 mod verify;
 mod workbook;
 
@@ -47,7 +48,8 @@ pub use laws::{Chain, ChainStep};
 pub use library::Library;
 pub use limits::{Limits, Monitor};
 pub use outcome::{Expectation, Outcome, Verdict};
-pub use rules::{Calculus, Change, JudgmentListing, LawListing, Picture, Role, RuleId, RuleListing};
+pub use rules::{Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing};
 pub use syntax::{Charset, Mark, Style, Text, visible};
+pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};
 pub use workbook::{Statement, StatementKind, Workbook};

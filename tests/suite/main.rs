@@ -10,6 +10,7 @@ mod exports;
 mod generate;
 mod laws;
 mod own_calculi;
+mod properties;
 mod selective;
 mod support;
 mod unions;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Query, Rule, RuleId};
+use super::{Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Property, Query, Rule, RuleId};
 use crate::syntax::{Dialect, Grammar};
 use crate::term::Store;
 
@@ -28,6 +28,7 @@ pub struct Calculus {
     pub(crate) removed: Vec<String>,
     pub(crate) laws: Vec<Law>,
     pub(crate) queries: Vec<Query>,
+    pub(crate) properties: Vec<Property>,
     /// Answers that are types match if this relates them both ways.
     pub(crate) compare_types_by: Option<JudgmentId>,
     pub(crate) program: Program,

@@ -41,6 +41,7 @@ impl Loader<'_> {
                 .map_err(|message| (rule.origin, message))?;
         }
         self.check_reduction()?;
+        self.settle_properties()?;
         // Sugar is for workbooks alone, so that a rule can still build the form that it stands for.
         let abbreviations: Vec<_> =
             self.calculus.abbreviations.iter().filter(|abbreviation| abbreviation.folds).cloned().collect();

@@ -19,6 +19,7 @@ const OPTIONS: &[&str] = &[
     "translates",
     "keep",
     "congruence",
+    "filters",
     "witness",
     "says",
     "ambiguity",
@@ -170,6 +171,10 @@ impl Loader<'_> {
                 "selects" => judgment.selects = true,
                 "internal" | "public" => judgment.internal = option.text == "internal",
                 "congruence" => judgment.congruent = true,
+                "filters" if judgment.subjects().count() == 1 => {
+                    judgment.filters_cases = required(rest, "cases").map(|_| true)?
+                }
+                "filters" => return Err(line.fault("only a judgment of one input can filter cases")),
                 "picture" => judgment.picture = Some(picture(rest)?),
                 "translates" if judgment.outputs().count() > 0 => judgment.translates = true,
                 "translates" => return Err(line.fault("a translation is a judgment's last output, and this has none")),

@@ -34,6 +34,7 @@ const ITEMS: &[&str] = &[
     "remove",
     "query",
     "law",
+    "property",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -144,7 +145,8 @@ impl Loader<'_> {
 
     fn item(&mut self, item: &Item) -> Result<(), Mistake> {
         let (keyword, rest) = item.head.word();
-        let has_body = ["construct", "judgment", "amend", "rule", "replace", "law", "query"].contains(&keyword.text);
+        let has_body =
+            ["construct", "judgment", "amend", "rule", "replace", "law", "query", "property"].contains(&keyword.text);
         if let Some(line) = item.body.first().filter(|_| !has_body && ITEMS.contains(&keyword.text)) {
             return Err(line.fault(format!("`{}` takes one line", keyword.text)).into());
         }
@@ -164,7 +166,9 @@ impl Loader<'_> {
             "abbreviation" | "sugar" => self.abbreviation(rest, keyword.text == "abbreviation")?,
             "judgment" => self.judgment(rest, &item.body)?,
             "notation" => self.notation(rest)?,
+            "amend" if rest.after("property").is_some() => self.amend_property(rest.word().1, &item.body)?,
             "amend" => self.amend(required(rest, "judgment")?, &item.body)?,
+            "property" => self.property(rest, &item.body)?,
             "rule" => self.rule(rest, &item.body, false)?,
             "replace" => self.rule(required(rest, "rule")?, &item.body, true)?,
             "rename" => self.rename(required(rest, "rule")?)?,
@@ -187,7 +191,8 @@ impl Loader<'_> {
             "judgment" => self.remove_judgment(name),
             "law" => self.remove_law(name),
             "query" => self.remove_query(name),
-            _ => Err(kind.fault("expected `rule`, `judgment`, `law` or `query`")),
+            "property" => self.remove_property(name),
+            _ => Err(kind.fault("expected `rule`, `judgment`, `law`, `query` or `property`")),
         })
     }
 }

@@ -14,6 +14,7 @@ mod loader;
 mod model;
 mod pattern;
 mod program;
+mod properties;
 mod queries;
 mod rule;
 
@@ -26,3 +27,5 @@ pub(crate) use model::*;
 pub use model::{Picture, Role, RuleId};
 pub(crate) use pattern::Bindings;
 pub(crate) use program::{Code, Instruction, Plan, Program, Register};
+pub(crate) use properties::Ask;
+pub use properties::Property;

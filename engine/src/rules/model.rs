@@ -98,6 +98,8 @@ pub(crate) struct Judgment {
     pub ambiguity: Option<(JudgmentId, Vec<String>)>,
     /// Where no rule answers, the judgment is applied to each subterm.
     pub congruent: bool,
+    /// `derivo test` tries only the types and terms that it holds of.
+    pub filters_cases: bool,
     pub origin: Origin,
 }
 
@@ -121,6 +123,7 @@ impl Judgment {
             says: None,
             ambiguity: None,
             congruent: false,
+            filters_cases: false,
             origin,
         }
     }

@@ -145,7 +145,7 @@ impl Solver {
         }
     }
 
-    fn spent(&self) -> u64 {
+    pub fn spent(&self) -> u64 {
         self.steps + self.store.cost()
     }
 

@@ -4,11 +4,13 @@ mod declarations;
 mod formulas;
 mod ml;
 mod question;
+mod reread;
 mod resolve;
 mod spelling;
 mod statements;
 
 pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
+pub(crate) use reread::reread;
 pub(crate) use spelling::{Spelling, with_whole_records};
 pub use statements::{Statement, StatementKind, Workbook};

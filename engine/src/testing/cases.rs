@@ -1,0 +1,153 @@
+//! The stream of cases for one property: new ones, and the terms that earlier ones reduce to.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::generator::Generator;
+use super::language::Language;
+use super::spell::is_writable;
+use crate::rules::{Bindings, Calculus, Premise, Property, RuleId};
+use crate::search::Solver;
+use crate::term::{Id, sort};
+
+/// A round has its own mix of constructs and its own store, which bounds the memory.
+const TRIES_PER_ROUND: u64 = 400;
+
+/// Sizes grow with the rounds up to this, so that the first counterexample is a small one.
+const LARGEST_TERM: usize = 24;
+const LARGEST_TYPE: usize = 9;
+
+/// The rules that one case may try, for each unit of its size.
+const FUEL: u32 = 8;
+
+/// How far a case's reduction is followed, and how large its terms may grow.
+const MOST_STEPS: usize = 24;
+const LARGEST_REDUCT: usize = 120;
+
+pub(super) struct Cases<'a> {
+    calculus: &'a Arc<Calculus>,
+    property: &'a Property,
+    pub generator: Generator<'a>,
+    tries: u64,
+    /// The work done and the rules reached in earlier rounds.
+    earlier_work: u64,
+    earlier_rules: FxHashSet<RuleId>,
+    seen: FxHashSet<Vec<Id>>,
+    /// Terms that are still to be tried, each for its variable. The next is last.
+    reducts: Vec<(Id, Id)>,
+}
+
+impl<'a> Cases<'a> {
+    pub fn new(calculus: &'a Arc<Calculus>, language: &'a Language, property: &'a Property, seed: u64) -> Self {
+        let (earlier_rules, seen, reducts) = Default::default();
+        let generator = Generator::new(calculus, language, seed);
+        Self { calculus, property, generator, tries: 0, earlier_work: 0, earlier_rules, seen, reducts }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.earlier_work + self.generator.solver.spent() + self.tries
+    }
+
+    pub fn reached(&self) -> impl Iterator<Item = RuleId> {
+        self.earlier_rules.iter().copied().chain(self.generator.solver.fired())
+    }
+
+    /// Makes one try at a case that is new to this round, and that a workbook can state.
+    pub fn next_case(&mut self) -> Option<Bindings> {
+        self.tries += 1;
+        if self.tries.is_multiple_of(TRIES_PER_ROUND) {
+            self.next_round();
+        }
+        let reduct = self.reducts.pop();
+        let bindings = self.generate(reduct)?;
+        let solver = &mut self.generator.solver;
+        let terms =
+            self.property.variables.iter().map(|variable| bindings.get(*variable)).collect::<Option<Vec<_>>>()?;
+        let chosen = self.property.variables.iter().copied().zip(terms.iter().copied());
+        let case = Bindings([(self.property.context, solver.context)].into_iter().chain(chosen).collect());
+        let is_allowed = terms.iter().all(|term| self.generator.language.allows(&solver.store, *term));
+        (is_allowed && self.seen.insert(terms) && is_writable(solver, self.property, &bindings)).then_some(case)
+    }
+
+    fn next_round(&mut self) {
+        self.earlier_work += self.generator.solver.spent();
+        self.earlier_rules.extend(self.generator.solver.fired());
+        self.generator = Generator::new(self.calculus, self.generator.language, self.generator.rng.u64(..));
+        self.seen.clear();
+        self.reducts.clear();
+    }
+
+    fn generate(&mut self, reduct: Option<(Id, Id)>) -> Option<Bindings> {
+        let (property, generator) = (self.property, &mut self.generator);
+        let is_term = |variable: &Id| self.calculus.store.sort(*variable) == sort::TERM;
+        let has_terms = property.variables.iter().any(is_term);
+        let largest = if has_terms { LARGEST_TERM } else { LARGEST_TYPE };
+        let size = 1 + generator.below(largest.min(4 + (self.tries / 100) as usize)) as i32;
+        generator.solver.renew_budget();
+        (generator.fuel, generator.context) = (FUEL * (size as u32 + 4), generator.solver.context);
+        let mut bindings = Bindings([(property.context, generator.solver.context)].into_iter().chain(reduct).collect());
+        generator.layers = if !has_terms && generator.one_in(5) { generator.choose_layers() } else { None };
+        let mut is_reduced = reduct.is_some();
+        for hypothesis in &property.hypotheses {
+            self.assume(hypothesis, size, &mut bindings)?;
+            // Values and other forms that only reduction makes are met by following it.
+            if let Some(variable) = property.variables.iter().copied().find(is_term).filter(|_| !is_reduced)
+                && let Some(term) = bindings.get(variable)
+            {
+                self.follow_reduction(variable, term);
+                is_reduced = true;
+            }
+        }
+        for premise in property.alternatives.iter().flatten() {
+            self.fill_variables(premise, size, &mut bindings)?;
+        }
+        Some(bindings)
+    }
+
+    fn assume(&mut self, hypothesis: &Premise, size: i32, bindings: &mut Bindings) -> Option<()> {
+        if hypothesis.negated {
+            return self.fill_variables(hypothesis, size, bindings);
+        }
+        self.generator.satisfy(&hypothesis.formula, size, bindings)?;
+        let store = &self.generator.solver.store;
+        let mut contexts = bindings.0.iter().map(|(_, term)| *term).filter(|term| store.sort(*term) == sort::CONTEXT);
+        self.generator.context = contexts.next_back().unwrap_or(self.generator.context);
+        Some(())
+    }
+
+    fn fill_variables(&mut self, premise: &Premise, size: i32, bindings: &mut Bindings) -> Option<()> {
+        let metas = premise.formula.places.iter().flat_map(|place| self.calculus.store.metas(*place));
+        (metas.filter(|meta| self.property.variables.contains(meta)))
+            .try_for_each(|variable| self.generator.fill(variable, size, bindings))
+    }
+
+    fn follow_reduction(&mut self, variable: Id, mut term: Id) {
+        let generator = &mut self.generator;
+        for _ in 0..MOST_STEPS {
+            let next = successors(&mut generator.solver, term);
+            match generator.pick(&next).filter(|next| generator.solver.store.size(*next) <= LARGEST_REDUCT) {
+                Some(next) => term = next,
+                None => break,
+            }
+            self.reducts.insert(0, (variable, term));
+        }
+    }
+}
+
+/// What `term` steps to, or else what it is prepared as, in a calculus that has those judgments.
+pub(super) fn successors(solver: &mut Solver, term: Id) -> Vec<Id> {
+    let calculus = solver.calculus.clone();
+    let relates_terms = |name: &str| {
+        calculus.judgment_named(name).filter(|id| {
+            let judgment = calculus.judgment(*id);
+            judgment.subjects().count() == 1 && judgment.outputs().count() == 1
+        })
+    };
+    let mut answers = ["step", "prepare"].into_iter().filter_map(relates_terms).map(|judgment| {
+        let mut answers = solver.solve(solver.goal(judgment, &[term])).unwrap_or_default();
+        answers.retain(|answer| *answer != term);
+        answers
+    });
+    answers.find(|answers| !answers.is_empty()).unwrap_or_default()
+}
