@@ -109,6 +109,16 @@ fn rules_that_no_case_reached_are_reported() {
 }
 
 #[test]
+fn a_sort_with_no_finite_form_gives_no_case() {
+    let rules = "calculus streams extends stlc\nsort stream\nmetavar s: stream\n\
+                 construct zero: stream = zero s\nconstruct one: stream = one s\nconstruct two: stream = two s\n\
+                 judgment endless: endless (in s)\nproperty p\n  endless s\n";
+    let library = Library::new().with_rules("streams", "streams.rules", rules);
+    let report = Tester::new(&library, "streams").unwrap().test("p", 1, 10, |_| {}).unwrap();
+    assert!(report.cases == 0 && report.counterexample.is_none(), "{report:?}");
+}
+
+#[test]
 fn a_mistake_in_a_property_is_placed() {
     let mistakes = [
         ("property p\n  A <: B\n  ---\n", 2, "needs a conclusion"),

@@ -118,6 +118,9 @@ impl Generator<'_> {
             if let Some(term) = self.headed(op, size, may_hold_terms) {
                 let expanded = self.solver.store.expand_head(term, &self.calculus.abbreviations);
                 return Some(expanded.map_or(term, |(long, _)| long));
+            } else if !signature.construct(op).slots.is_empty() {
+                // Otherwise a sort with no finite form would be retried at every level.
+                self.fuel = self.fuel.checked_sub(1)?;
             }
         }
         None
