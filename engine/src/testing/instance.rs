@@ -134,7 +134,12 @@ impl Generator<'_> {
         let mut pending = premises.to_vec();
         while !pending.is_empty() {
             let early = types_first.then(|| self.next_without_terms(&pending, bindings)).flatten();
-            let formula = pending.remove(early.unwrap_or(0));
+            // An equation with neither side known waits for the premises that build its parts.
+            let can_start = |formula: &&Formula| {
+                self.calculus.judgment(formula.judgment).kind != Kind::Primitive(Primitive::Equal)
+                    || formula.places.iter().any(|place| self.is_known(*place, bindings))
+            };
+            let formula = pending.remove(early.or_else(|| pending.iter().position(can_start)).unwrap_or(0));
             self.satisfy(formula, if self.needs_term(formula, bindings) { sizes.term } else { sizes.other }, bindings)?;
         }
         Some(())
