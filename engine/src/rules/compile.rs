@@ -72,8 +72,18 @@ impl Compiler<'_> {
 
     fn head(&mut self, rule: &Rule) -> Checked<()> {
         let (store, judgment) = (&self.calculus.store, self.calculus.judgment(rule.judgment()));
-        for (register, place) in (0..).map(Register).zip(judgment.inputs()) {
-            let pattern = rule.conclusion.formula.places[place];
+        let mut inputs: Vec<_> =
+            (0..).map(Register).zip(judgment.inputs().map(|place| rule.conclusion.formula.places[place])).collect();
+        // The guards on whole inputs come first, where a sieve can ask them once for each term.
+        let is_whole = |pattern: Id| store.meta(pattern).is_some_and(|meta| meta.guard.is_some());
+        inputs.sort_by_key(|(_, pattern)| !is_whole(*pattern));
+        for (register, pattern) in inputs {
+            if !is_whole(pattern)
+                && self.position() == 0
+                && self.guards.iter().all(|(guard, _)| self.calculus.judgment(*guard).context().is_none())
+            {
+                self.flush_guards()?;
+            }
             // The index has checked each input's head, which is all that a sort or a constant asks.
             let is_constant = store.arity(pattern) == 0 && !store.construct(pattern).pieces.is_empty();
             if !is_constant {
@@ -97,8 +107,7 @@ impl Compiler<'_> {
             for (input, place) in inputs.iter_mut().zip(declared.inputs()) {
                 *input = if Some(place) == declared.context() { self.context()? } else { guarded };
             }
-            let into = self.allocate(1)?;
-            self.emit(Instruction::Call { judgment, inputs, into });
+            self.emit(Instruction::Call { judgment, inputs, into: Register::NONE });
         }
         Ok(())
     }
@@ -133,7 +142,7 @@ impl Compiler<'_> {
             return Ok(());
         } else if op.is_function() || self.register_of(pattern).is_some() {
             let expected = self.building(pattern)?;
-            self.emit(Instruction::Same(from, expected));
+            self.emit(self.comparison(from, expected, pattern, true));
             return Ok(());
         } else if let Some(meta) = store.meta(pattern) {
             self.code.metas.push((pattern, from, self.position()));
@@ -164,6 +173,16 @@ impl Compiler<'_> {
             self.known.push((pattern, from));
         }
         Ok(())
+    }
+
+    /// Whether two registers hold the same term, or different ones. A name has no binders, so
+    /// its id says it all.
+    fn comparison(&self, left: Register, right: Register, pattern: Id, are: bool) -> Instruction {
+        match self.calculus.store.sort(pattern) {
+            sort::NAME | sort::TYPE_VAR | sort::BASE | sort::NOMINAL => Instruction::Identical { left, right, are },
+            _ if are => Instruction::Same(left, right),
+            _ => Instruction::Differ(left, right),
+        }
     }
 
     fn building(&mut self, pattern: Id) -> Checked<Register> {
@@ -224,7 +243,9 @@ impl Compiler<'_> {
 
     fn call(&mut self, formula: &Formula, inputs: [Register; 4]) -> Checked<()> {
         let judgment = self.calculus.judgment(formula.judgment);
-        let (count, answer) = (judgment.outputs().count(), self.allocate(1)?);
+        let count = judgment.outputs().count();
+        // A judgment without outputs answers `Id::NONE`, which that register holds already.
+        let answer = if count == 0 { Register::NONE } else { self.allocate(1)? };
         self.emit(Instruction::Call { judgment: formula.judgment, inputs, into: answer });
         let mut first = answer;
         if count > 1 {
@@ -251,7 +272,7 @@ impl Compiler<'_> {
         self.emit(if primitive == Primitive::Free {
             Instruction::Free { name, term }
         } else {
-            Instruction::Differ(name, term)
+            self.comparison(name, term, left, false)
         });
         Ok(())
     }

@@ -26,6 +26,6 @@ pub(crate) use loader::{File, Sources, load};
 pub(crate) use model::*;
 pub use model::{Picture, Role, RuleId};
 pub(crate) use pattern::Bindings;
-pub(crate) use program::{Code, Instruction, Plan, Program, Register};
+pub(crate) use program::{Code, Instruction, Plan, Program, Register, RuleSet, Sieve};
 pub(crate) use properties::Ask;
 pub use properties::Property;

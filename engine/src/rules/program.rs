@@ -4,8 +4,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::finish::Placed;
-use super::{Calculus, Formula, JudgmentId, Kind, RuleId};
-use crate::term::{Id, Op, Sort};
+use super::{Calculus, Formula, JudgmentId, RuleId};
+use crate::term::{Id, Op};
 
 /// A slot of a rule's frame. Each is written once, so backtracking has nothing to undo.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,12 @@ pub(crate) enum Instruction {
     HasSort {
         from: Register,
         sorts: u64,
+    },
+    /// Compares ids, for terms that can have no binders.
+    Identical {
+        left: Register,
+        right: Register,
+        are: bool,
     },
     Same(Register, Register),
     Differ(Register, Register),
@@ -106,16 +112,69 @@ pub(crate) struct Code {
 }
 
 /// A set of a judgment's rules, by position.
-pub(crate) type RuleSet = u128;
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct RuleSet([u64; 2]);
+
+impl RuleSet {
+    const MOST: usize = 128;
+
+    fn insert(&mut self, position: usize) {
+        self.0[position / 64] |= 1 << (position % 64);
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self([self.0[0] & other.0[0], self.0[1] & other.0[1]])
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1]])
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Self::default()
+    }
+
+    /// Takes out the first position.
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<usize> {
+        let [low, high] = self.0;
+        if low != 0 {
+            self.0[0] = low & (low - 1);
+            Some(low.trailing_zeros() as usize)
+        } else {
+            self.0[1] = high & high.checked_sub(1)?;
+            Some(64 + high.trailing_zeros() as usize)
+        }
+    }
+}
+
+/// Narrows a judgment's rules by one of its inputs.
+#[derive(Clone, Debug)]
+pub(crate) struct Sieve {
+    pub input: usize,
+    /// The rules that each head can match.
+    pub by_head: Box<[RuleSet]>,
+    /// Judgments of one input, each with the rules that start by asking it of this one.
+    pub tests: Vec<(JudgmentId, RuleSet)>,
+    /// Its number among all the program's sieves.
+    pub number: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PlannedRule {
+    pub id: RuleId,
+    pub instructions: Box<[Instruction]>,
+    /// Where a search starts, since the sieves have done what comes before.
+    pub start: usize,
+}
 
 /// How to search one judgment.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
-    pub rules: Vec<(RuleId, Box<[Instruction]>)>,
+    pub rules: Vec<PlannedRule>,
     pub every_rule: RuleSet,
-    /// For each input that tells rules apart: the rules that each head can match.
-    pub index: Vec<(usize, Box<[RuleSet]>)>,
-    pub is_unary: bool,
+    pub sieves: Vec<Sieve>,
     pub has_outputs: bool,
     pub registers: usize,
     pub least_by: Option<JudgmentId>,
@@ -127,47 +186,84 @@ pub(crate) struct Plan {
 pub(crate) struct Program {
     pub plans: Vec<Plan>,
     pub code: Vec<Code>,
+    pub sieve_count: usize,
 }
 
 impl Program {
     pub(super) fn new(calculus: &Calculus, code: Vec<Code>) -> Result<Self, Placed> {
-        let mut plans = Vec::new();
-        for (id, judgment) in calculus.judgment_ids() {
-            let rules = calculus.rule_ids().filter(|(_, rule)| rule.judgment() == id && rule.is_searched());
-            let rules: Vec<RuleId> = rules.map(|(id, _)| id).collect();
-            if rules.len() > RuleSet::BITS as usize {
-                return Err((judgment.origin, format!("a judgment can have at most {} rules", RuleSet::BITS)));
+        let mut plans = vec![Plan::default(); calculus.judgments.len()];
+        for (id, rule) in calculus.rule_ids().filter(|(_, rule)| rule.is_searched()) {
+            let (plan, code) = (&mut plans[rule.judgment().index()], &code[id.index()]);
+            if plan.rules.len() == RuleSet::MOST {
+                return Err((rule.origin, format!("a judgment can have at most {} rules", RuleSet::MOST)));
             }
-            let every_rule = (0..rules.len()).fold(0, |set, position| set | 1 << position);
-            let heads = |place: usize| {
-                rules.iter().filter_map(|rule| Some(code[rule.index()].formulas.last()?.places[place])).collect()
-            };
-            let index = judgment.inputs().enumerate().filter_map(|(input, place)| {
-                index(calculus, heads(place), judgment.places[place].sort).map(|sets| (input, sets))
-            });
-            plans.push(Plan {
-                index: index.collect(),
-                every_rule,
-                is_unary: judgment.inputs().count() == 1 && judgment.kind == Kind::Defined,
-                has_outputs: judgment.outputs().count() > 0,
-                registers: rules.iter().map(|rule| code[rule.index()].registers).max().unwrap_or_default(),
-                least_by: judgment.least_by,
-                rules: rules.iter().map(|rule| (*rule, code[rule.index()].instructions.as_slice().into())).collect(),
-                recursion_group: 0,
-            });
+            plan.every_rule.insert(plan.rules.len());
+            plan.registers = plan.registers.max(code.registers);
+            plan.rules.push(PlannedRule { id, instructions: code.instructions.as_slice().into(), start: 0 });
+        }
+        for (plan, judgment) in plans.iter_mut().zip(&calculus.judgments) {
+            (plan.has_outputs, plan.least_by) = (judgment.outputs().count() > 0, judgment.least_by);
         }
         group_by_recursion(&mut plans);
-        Ok(Self { plans, code })
+        let (groups, mut sieve_count) = (plans.iter().map(|plan| plan.recursion_group).collect::<Vec<_>>(), 0);
+        for (plan, judgment) in plans.iter_mut().zip(&calculus.judgments) {
+            // A goal of one input is asked only once anyway.
+            let tests = if judgment.inputs().count() > 1 { plan.hoist_tests(&groups) } else { Default::default() };
+            for ((input, place), tests) in judgment.inputs().enumerate().zip(tests) {
+                let heads: Vec<Id> = plan
+                    .rules
+                    .iter()
+                    .filter_map(|rule| Some(code[rule.id.index()].formulas.last()?.places[place]))
+                    .collect();
+                let sort = judgment.places[place].sort;
+                let takes_any = |head: &Id| {
+                    calculus.store.meta(*head).is_some_and(|meta| calculus.store.signature.is_within(sort, meta.sort))
+                };
+                if !tests.is_empty() || !heads.iter().all(takes_any) {
+                    plan.sieves.push(Sieve { input, by_head: index(calculus, heads), tests, number: sieve_count });
+                    sieve_count += 1;
+                }
+            }
+        }
+        Ok(Self { plans, code, sieve_count })
     }
 }
 
-/// For each head, the patterns that can match a term with it; or nothing, if all match any `sort`.
-fn index(calculus: &Calculus, patterns: Vec<Id>, sort: Sort) -> Option<Box<[RuleSet]>> {
-    let (store, signature) = (&calculus.store, &calculus.store.signature);
-    if patterns.iter().all(|pattern| store.meta(*pattern).is_some_and(|meta| signature.is_within(sort, meta.sort))) {
-        return None;
+impl Plan {
+    /// For each input, what the rules ask of it alone before they do anything else that matters.
+    /// A judgment that can call this one back is left in place, where its cycles are seen.
+    fn hoist_tests(&mut self, groups: &[usize]) -> [Vec<(JudgmentId, RuleSet)>; 4] {
+        let mut tests: [Vec<(JudgmentId, RuleSet)>; 4] = Default::default();
+        for (position, rule) in self.rules.iter_mut().enumerate() {
+            for (at, instruction) in rule.instructions.iter().enumerate() {
+                let (judgment, input, into) = match *instruction {
+                    Instruction::Call { judgment, inputs: [input, Register::NONE, ..], into } => {
+                        (judgment, usize::from(input.0), into)
+                    }
+                    Instruction::Unpack { .. }
+                    | Instruction::Identical { .. }
+                    | Instruction::Is { .. }
+                    | Instruction::HasSort { .. } => continue,
+                    _ => break,
+                };
+                let Some(tests) = tests.get_mut(input).filter(|_| groups[judgment.index()] != self.recursion_group)
+                else {
+                    break;
+                };
+                let known = tests.iter().position(|(known, _)| *known == judgment).unwrap_or(tests.len());
+                tests.extend((known == tests.len()).then(|| (judgment, RuleSet::default())));
+                tests[known].1.insert(position);
+                rule.start += usize::from(at == rule.start && into == Register::NONE);
+            }
+        }
+        tests
     }
-    let mut sets = vec![0; signature.constructs.len()];
+}
+
+/// For each head, the patterns that can match a term with it.
+fn index(calculus: &Calculus, patterns: Vec<Id>) -> Box<[RuleSet]> {
+    let (store, signature) = (&calculus.store, &calculus.store.signature);
+    let mut sets = vec![RuleSet::default(); signature.constructs.len()];
     for (position, pattern) in patterns.into_iter().enumerate() {
         let sorts = match store.meta(pattern) {
             _ if store.is_wildcard(pattern) || store.op(pattern).is_function() => u64::MAX,
@@ -176,21 +272,22 @@ fn index(calculus: &Calculus, patterns: Vec<Id>, sort: Sort) -> Option<Box<[Rule
         };
         for (op, construct) in signature.ops() {
             if sorts & construct.sort.bit() != 0 || (sorts == 0 && op == store.op(pattern)) {
-                sets[usize::from(op.0)] |= 1 << position;
+                sets[usize::from(op.0)].insert(position);
             }
         }
     }
-    Some(sets.into())
+    sets.into()
 }
 
 fn group_by_recursion(plans: &mut [Plan]) {
     let mut calls = DiGraph::<(), ()>::new();
     let nodes: Vec<_> = plans.iter().map(|_| calls.add_node(())).collect();
     for (caller, plan) in nodes.iter().zip(plans.iter()) {
-        let called = plan.rules.iter().flat_map(|(_, code)| code).filter_map(|instruction| match instruction {
-            Instruction::Call { judgment, .. } => Some(*judgment),
-            _ => None,
-        });
+        let called =
+            plan.rules.iter().flat_map(|rule| &rule.instructions).filter_map(|instruction| match instruction {
+                Instruction::Call { judgment, .. } => Some(*judgment),
+                _ => None,
+            });
         calls.extend_with_edges(called.chain(plan.least_by).map(|callee| (*caller, nodes[callee.index()])));
     }
     for (group, members) in kosaraju_scc(&calls).into_iter().enumerate() {

@@ -1,196 +1,78 @@
-//! The hot path: answering a goal by running its rules' instructions.
-
-use rustc_hash::FxHashSet;
+//! Runs one rule's instructions.
 
 use super::memo::{Answers, Goal};
 use super::solver::{Halt, Solver};
-use crate::limits::{Stop, deep};
-use crate::rules::{Instruction, Plan, Program, Register};
+use crate::limits::Stop;
+use crate::rules::{Instruction, Program, Register};
 use crate::term::{Id, Kids, Op, op};
 
-/// A goal is remembered only if it took this many steps that remembering others has not saved.
-/// That bounds what can be done twice, while the table stays small enough to be fast.
-const WORTH_REMEMBERING: u64 = 32;
+/// After a primitive that did this much work, the budget is checked at once.
+const HEAVY_WORK: u64 = 32;
 
-/// Most judgments' rules fit a frame this small, which is quick to clear.
-const SMALL_FRAME: usize = 32;
-
-/// The stack is checked once in this many levels.
-const STACK_CHECK_INTERVAL: usize = 16;
-
-/// How much of a halted search's path is kept to be shown.
-const SHOWN_WHEN_HALTED: usize = 60;
-
+/// A rule's registers. `N` is a power of two, so that an index needs no check.
 pub(super) struct Frame<const N: usize>(pub [Id; N]);
 
 impl<const N: usize> Frame<N> {
-    #[inline]
+    #[inline(always)]
     pub fn new(inputs: Kids) -> Self {
-        let mut registers = [Id::NONE; N];
-        registers[..4].copy_from_slice(&inputs);
-        Self(registers)
+        let mut frame = Self([Id::NONE; N]);
+        frame.set_inputs(inputs);
+        frame
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn set_inputs(&mut self, inputs: Kids) {
+        self.set_all(Register(0), inputs);
+    }
+
+    #[inline(always)]
+    pub fn inputs(&self) -> &Kids {
+        self.0.first_chunk().unwrap_or(&[Id::NONE; 4])
+    }
+
+    #[inline(always)]
     fn get(&self, register: Register) -> Id {
         self.0[usize::from(register.0) % N]
     }
 
-    #[inline]
-    fn get_all(&self, [a, b, c, d]: [Register; 4]) -> Kids {
-        [self.get(a), self.get(b), self.get(c), self.get(d)]
+    #[inline(always)]
+    fn get_all(&self, registers: &[Register; 4]) -> Kids {
+        [self.get(registers[0]), self.get(registers[1]), self.get(registers[2]), self.get(registers[3])]
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, register: Register, term: Id) {
         self.0[usize::from(register.0) % N] = term;
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_all(&mut self, first: Register, kids: Kids) {
-        let first = usize::from(first.0).min(N - 4);
-        self.0[first..first + 4].copy_from_slice(&kids);
+        if let Some(registers) = self.0[usize::from(first.0) % N..].first_chunk_mut() {
+            *registers = kids;
+        }
     }
 }
 
+/// How a rule's run ended. Of several ways through it, the greatest counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Run {
+    /// Any answers are in `found`, and later rules are to be tried.
+    Open,
+    /// Likewise, but the rule committed.
+    Committed,
+    /// It proved a goal that has no outputs.
+    Proved,
+    Halted,
+}
+
+/// What becomes of a run after one of the rarer instructions.
+enum Next {
+    At(usize),
+    Fail,
+    Halt,
+}
+
 impl Solver {
-    #[inline(always)]
-    pub(super) fn call(&mut self, program: &Program, goal: Goal) -> Result<Answers, Halt> {
-        let plan = &program.plans[goal.judgment.index()];
-        let known =
-            if plan.is_unary { self.memo.of_term(goal.judgment, goal.inputs[0]) } else { self.memo.of_goal(&goal) };
-        match known {
-            Some(answers) => Ok(answers),
-            None => self.search(program, plan, &goal),
-        }
-    }
-
-    fn search(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
-        let unsaved_before = self.steps - self.saved;
-        self.tick()?;
-        self.depth += 1;
-        let is_ordinary =
-            !self.depth.is_multiple_of(STACK_CHECK_INTERVAL) && plan.registers <= SMALL_FRAME && !self.tables.in_use;
-        let result = if is_ordinary {
-            self.expand::<SMALL_FRAME>(program, plan, goal).map(|answers| (answers, true))
-        } else {
-            self.search_carefully(program, plan, goal)
-        };
-        self.depth -= 1;
-        let (answers, is_final) = result.inspect_err(|_| self.abandoned.push(*goal))?;
-        let cost = self.steps - self.saved - unsaved_before;
-        if is_final && (plan.is_unary || cost >= WORTH_REMEMBERING) {
-            self.saved += cost - 1;
-            self.remember(plan, goal, answers);
-        }
-        Ok(answers)
-    }
-
-    pub(super) fn remember(&mut self, plan: &Plan, goal: &Goal, answers: Answers) {
-        if plan.is_unary {
-            self.memo.keep_for_term(goal.judgment, goal.inputs[0], answers)
-        } else {
-            self.memo.keep_for_goal(*goal, answers)
-        }
-    }
-
-    /// Also says whether the answers are final, which those inside an unfinished cycle are not.
-    #[inline(never)]
-    fn search_carefully(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<(Answers, bool), Halt> {
-        if self.depth > self.deepest {
-            return Err(self.halt(Stop::Depth(self.limits.depth)));
-        }
-        deep(|| match self.tables.is_tabled(goal.judgment) {
-            true => self.search_tabled(program, plan, goal),
-            false => self.expand_any(program, plan, goal).map(|answers| (answers, true)),
-        })
-    }
-
-    #[inline(never)]
-    pub(super) fn expand_any(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
-        if plan.registers <= SMALL_FRAME {
-            self.expand::<SMALL_FRAME>(program, plan, goal)
-        } else {
-            self.expand_large(program, plan, goal)
-        }
-    }
-
-    #[inline(never)]
-    fn expand_large(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
-        self.expand::<{ Register::MOST }>(program, plan, goal)
-    }
-
-    /// The positions of the rules whose heads fit the goal's.
-    #[inline(always)]
-    pub(super) fn candidates(&self, plan: &Plan, goal: &Goal) -> impl Iterator<Item = usize> + use<> {
-        let heads = plan.index.iter().map(|(input, sets)| sets[usize::from(self.store.op(goal.inputs[*input % 4]).0)]);
-        let mut set = heads.fold(plan.every_rule, |set, allowed| set & allowed);
-        std::iter::from_fn(move || {
-            let position = (set != 0).then(|| set.trailing_zeros() as usize)?;
-            set &= set - 1;
-            Some(position)
-        })
-    }
-
-    /// Tries each rule, until one commits or a judgment without outputs holds.
-    #[inline(always)]
-    fn expand<const N: usize>(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
-        let (start, outer) = (self.found.len(), std::mem::replace(&mut self.committed, false));
-        let mut frame = Frame::<N>::new(goal.inputs);
-        for position in self.candidates(plan, goal) {
-            let (rule, code) = &plan.rules[position];
-            let before = self.found.len();
-            let holds = match self.execute::<N, false>(program, code, 0, &mut frame) {
-                Ok(holds) => holds,
-                Err(halt) => return Err(self.abandon(goal, *rule, &frame.0, halt)),
-            };
-            if holds {
-                (self.fired[rule.index()], self.committed) = (true, outer);
-                return Ok(Answers::one(Id::NONE));
-            } else if self.found.len() > before {
-                self.fired[rule.index()] = true;
-            }
-            if self.committed {
-                break;
-            }
-        }
-        self.committed = outer;
-        if self.found.len() == start { Ok(Answers::NONE) } else { self.collect(plan, goal, start) }
-    }
-
-    #[cold]
-    fn abandon(&mut self, goal: &Goal, rule: crate::rules::RuleId, registers: &[Id], halt: Halt) -> Halt {
-        if self.depth <= SHOWN_WHEN_HALTED {
-            self.abandoned_paths
-                .push((*goal, super::Path { rule, position: self.recorder.halted_at, registers: registers.into() }));
-        }
-        halt
-    }
-
-    /// Takes the answers from `start` on as a set.
-    fn collect(&mut self, plan: &Plan, goal: &Goal, start: usize) -> Result<Answers, Halt> {
-        let (mut kept, mut seen) = (start + 1, FxHashSet::default());
-        let many = self.found.len() - start > 8;
-        if many {
-            seen.insert(self.store.canonical(self.found[start]));
-        }
-        for index in start + 1..self.found.len() {
-            let answer = self.found[index];
-            let is_new = match many {
-                true => seen.insert(self.store.canonical(answer)),
-                false => !self.found[start..kept].iter().any(|other| self.store.same(*other, answer)),
-            };
-            self.found[kept] = answer;
-            kept += usize::from(is_new);
-        }
-        let answers = self.memo.answers(&self.found[start..kept]);
-        self.found.truncate(start);
-        match plan.least_by {
-            Some(order) if answers.count > 1 => self.least(goal, order, answers),
-            _ => Ok(answers),
-        }
-    }
-
     #[inline(never)]
     pub(super) fn resume<const N: usize, const RECORD: bool>(
         &mut self,
@@ -198,124 +80,170 @@ impl Solver {
         code: &[Instruction],
         from: usize,
         frame: &mut Frame<N>,
-    ) -> Result<bool, Halt> {
+    ) -> Run {
         self.execute::<N, RECORD>(program, code, from, frame)
     }
 
-    /// Runs a rule from `position`, and says whether it has proved a goal that has no outputs.
-    /// Other answers go to `found`. With `RECORD`, where each way through it ends is noted too.
+    /// Runs a rule from `position`. With `RECORD`, where each way through it ends is noted.
+    /// Only the commonest instructions are here, so that this loop stays in registers.
     #[inline(always)]
-    fn execute<const N: usize, const RECORD: bool>(
+    pub(super) fn execute<const N: usize, const RECORD: bool>(
         &mut self,
         program: &Program,
         code: &[Instruction],
         mut position: usize,
         frame: &mut Frame<N>,
-    ) -> Result<bool, Halt> {
-        macro_rules! or_halt {
-            ($result:expr) => {
-                $result.inspect_err(|_| self.recorder.halted_at = position)?
-            };
-        }
-        loop {
-            match code[position] {
-                Instruction::Unpack { from, op, into } => match self.store.unpack(frame.get(from), op) {
-                    Some(kids) => frame.set_all(into, kids),
+    ) -> Run {
+        let mut run = Run::Open;
+        while let Some(instruction) = code.get(position) {
+            match instruction {
+                Instruction::Unpack { from, op, into } => match self.store.unpack(frame.get(*from), *op) {
+                    Some(kids) => frame.set_all(*into, kids),
                     None => break,
                 },
                 Instruction::Call { judgment, inputs, into } => {
-                    let goal = Goal { judgment, inputs: frame.get_all(inputs) };
-                    let mut answers = or_halt!(self.call(program, goal));
+                    let goal = Goal { judgment: *judgment, inputs: frame.get_all(inputs) };
+                    let Ok(mut answers) = self.call(program, &goal) else { return self.halted_at(position) };
                     if RECORD {
                         answers = self.well_founded(&goal, answers);
                     }
-                    if answers.count == 0 {
-                        break;
-                    }
-                    for index in 0..answers.count - 1 {
-                        or_halt!(self.tick());
-                        frame.set(into, self.memo.answer(answers, index));
-                        if self.resume::<N, RECORD>(program, code, position + 1, frame)? {
-                            return Ok(true);
+                    match answers.count() {
+                        0 => break,
+                        1 => frame.set(*into, answers.only()),
+                        _ => {
+                            return run.max(self.branch::<N, RECORD>(program, code, position, (answers, *into), frame));
                         }
                     }
-                    frame.set(into, self.memo.answer(answers, answers.count - 1));
                 }
-                Instruction::Is { from, term } if frame.get(from) != term => break,
-                Instruction::Same(left, right) if !self.store.same(frame.get(left), frame.get(right)) => break,
-                Instruction::Differ(left, right) if self.store.same(frame.get(left), frame.get(right)) => break,
-                Instruction::HasSort { from, sorts }
-                    if self.store.construct(frame.get(from)).sort.bit() & sorts == 0 =>
-                {
-                    break;
-                }
-                Instruction::Free { name, term } if !self.store.is_free(frame.get(name), frame.get(term)) => break,
-                Instruction::Is { .. }
-                | Instruction::Same(..)
-                | Instruction::Differ(..)
-                | Instruction::HasSort { .. }
-                | Instruction::Free { .. } => {}
-                Instruction::Load { term, into } => frame.set(into, term),
-                Instruction::LoadContext { into } => frame.set(into, self.context),
-                Instruction::Make { op, kids, into } => frame.set(into, self.store.make(op, frame.get_all(kids))),
-                Instruction::Open { from, op, name, into } => {
-                    let inputs = frame.get_all([0, 1, 2, 3].map(Register));
-                    match self.open(frame.get(from), op, name.map(|name| frame.get(name)), inputs) {
-                        Some(kids) => frame.set_all(into, kids),
-                        None => break,
-                    }
-                }
-                Instruction::Apply { function, arguments, into } => {
-                    match or_halt!(self.apply(function, frame.get_all(arguments))) {
-                        Some(result) => frame.set(into, result),
-                        None => break,
-                    }
-                }
-                Instruction::Lookup { name, context, into } => {
-                    match self.store.lookup(frame.get(name), frame.get(context)) {
-                        Some(entry) => frame.set(into, entry),
-                        None => break,
-                    }
-                }
-                Instruction::Not { end } => {
-                    let outer = self.tables.enter_negation();
-                    let found = self.resume::<N, false>(program, code, position + 1, frame)?;
-                    if !self.tables.leave_negation(outer) && !found {
-                        or_halt!(Err(self.halt(Stop::NegatedCycle)));
-                    } else if found {
+                Instruction::Identical { left, right, are } => {
+                    if (frame.get(*left) == frame.get(*right)) != *are {
                         break;
                     }
-                    position = end - 1;
                 }
-                Instruction::Found => return Ok(true),
-                Instruction::Commit => self.committed = true,
+                Instruction::Make { op, kids, into } => frame.set(*into, self.store.make(*op, frame.get_all(kids))),
+                Instruction::Commit => run = Run::Committed,
                 Instruction::Yield(register) => {
-                    let answer = frame.get(register);
+                    let answer = frame.get(*register);
                     if RECORD {
                         self.recorder.succeeded(answer, &frame.0);
                     } else if answer != Id::NONE {
                         self.found.push(answer);
                     }
-                    return Ok(answer == Id::NONE);
+                    return if answer == Id::NONE { Run::Proved } else { run };
                 }
+                Instruction::Found => return Run::Proved,
+                _ => match self.execute_rare(program, code, position, frame) {
+                    Next::At(next) => position = next - 1,
+                    Next::Fail => break,
+                    Next::Halt => return Run::Halted,
+                },
             }
             position += 1;
         }
         if RECORD {
             self.recorder.failed(position, &frame.0);
         }
-        Ok(false)
+        run
+    }
+
+    #[cold]
+    fn halted_at(&mut self, position: usize) -> Run {
+        self.recorder.halted_at = position;
+        Run::Halted
+    }
+
+    /// Goes on from a call once for each of its answers.
+    #[inline(never)]
+    fn branch<const N: usize, const RECORD: bool>(
+        &mut self,
+        program: &Program,
+        code: &[Instruction],
+        call: usize,
+        (answers, into): (Answers, Register),
+        frame: &mut Frame<N>,
+    ) -> Run {
+        let mut run = Run::Open;
+        for index in 0..answers.count() {
+            if self.tick().is_err() {
+                return self.halted_at(call);
+            }
+            frame.set(into, self.memo.answer(answers, index));
+            run = run.max(self.execute::<N, RECORD>(program, code, call + 1, frame));
+            if run >= Run::Proved {
+                break;
+            }
+        }
+        run
+    }
+
+    #[inline(never)]
+    fn execute_rare<const N: usize>(
+        &mut self,
+        program: &Program,
+        code: &[Instruction],
+        position: usize,
+        frame: &mut Frame<N>,
+    ) -> Next {
+        let store = &mut self.store;
+        let holds = match code[position] {
+            Instruction::Is { from, term } => frame.get(from) == term,
+            Instruction::Same(left, right) => store.same(frame.get(left), frame.get(right)),
+            Instruction::Differ(left, right) => !store.same(frame.get(left), frame.get(right)),
+            Instruction::HasSort { from, sorts } => store.construct(frame.get(from)).sort.bit() & sorts != 0,
+            Instruction::Free { name, term } => store.is_free(frame.get(name), frame.get(term)),
+            Instruction::Load { term, into } => put(frame, into, Some(term)),
+            Instruction::LoadContext { into } => put(frame, into, Some(self.context)),
+            Instruction::Lookup { name, context, into } => {
+                put(frame, into, store.lookup(frame.get(name), frame.get(context)))
+            }
+            Instruction::Open { from, op, name, into } => {
+                let inputs = *frame.inputs();
+                self.open(frame.get(from), op, name.map(|name| frame.get(name)), inputs)
+                    .map(|kids| frame.set_all(into, kids))
+                    .is_some()
+            }
+            Instruction::Apply { function, arguments, into } => {
+                let Ok(result) = self.apply(function, frame.get_all(&arguments)) else {
+                    self.halted_at(position);
+                    return Next::Halt;
+                };
+                put(frame, into, result)
+            }
+            Instruction::Not { end } => return self.negate(program, code, position, end, frame),
+            _ => false,
+        };
+        if holds { Next::At(position + 1) } else { Next::Fail }
+    }
+
+    fn negate<const N: usize>(
+        &mut self,
+        program: &Program,
+        code: &[Instruction],
+        position: usize,
+        end: usize,
+        frame: &mut Frame<N>,
+    ) -> Next {
+        let outer = self.tables.enter_negation();
+        match (self.resume::<N, false>(program, code, position + 1, frame), self.tables.leave_negation(outer)) {
+            (Run::Halted, _) => Next::Halt,
+            (Run::Proved, _) => Next::Fail,
+            (_, true) => Next::At(end),
+            (_, false) => {
+                self.halt(Stop::NegatedCycle);
+                self.halted_at(position);
+                Next::Halt
+            }
+        }
     }
 
     /// One primitive can do a great deal of work, so the budget is checked after each.
-    #[inline(never)]
     fn apply(&mut self, function: Op, arguments: Kids) -> Result<Option<Id>, Halt> {
         let before = self.store.work;
         let mut result = self.store.call(function, arguments).map_err(|stop| self.halt(stop))?;
         if function == op::ANNOTATE {
             result = result.map(|term| self.store.expand_lambdas(term, &self.calculus.abbreviations));
         }
-        if self.store.work - before > WORTH_REMEMBERING {
+        if self.store.work - before > HEAVY_WORK {
             self.check_budget()?;
         }
         Ok(result)
@@ -323,7 +251,6 @@ impl Solver {
 
     /// The children of a binding form. A type variable must not be confused with one that the
     /// goal has already, so it is renamed if need be. A term variable may simply shadow.
-    #[inline(never)]
     fn open(&mut self, mut term: Id, op: Op, name: Option<Id>, inputs: Kids) -> Option<Kids> {
         let (kids, binder) = (self.store.unpack(term, op)?, self.store.construct(term).binder?);
         if let Some(name) = name {
@@ -336,4 +263,9 @@ impl Solver {
         }
         Some(self.store.kids(term))
     }
+}
+
+/// Says whether there was a term to put.
+fn put<const N: usize>(frame: &mut Frame<N>, register: Register, term: Option<Id>) -> bool {
+    term.map(|term| frame.set(register, term)).is_some()
 }

@@ -22,19 +22,37 @@ impl Hash for Goal {
     }
 }
 
-/// A set of answers in eight bytes: one answer itself, or a range of the pool.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Answers {
-    first: u32,
-    pub count: u32,
+impl Goal {
+    /// No input is [`Id::NONE`], so the second is that only if there is none.
+    #[inline(always)]
+    pub(super) fn is_unary(&self) -> bool {
+        self.inputs[1] == Id::NONE
+    }
 }
 
+/// A set of answers in one word: their count, and one answer itself or where they are in the pool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Answers(u64);
+
 impl Answers {
-    pub const NONE: Self = Self { first: 0, count: 0 };
-    const UNKNOWN: Self = Self { first: 0, count: u32::MAX };
+    pub const NONE: Self = Self(0);
+    const UNKNOWN: Self = Self(u64::MAX);
+
+    fn new(first: u32, count: u32) -> Self {
+        Self(u64::from(count) << 32 | u64::from(first))
+    }
 
     pub fn one(answer: Id) -> Self {
-        Self { first: answer.0, count: 1 }
+        Self::new(answer.0, 1)
+    }
+
+    pub fn count(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    /// The answer, if the count is one.
+    pub fn only(self) -> Id {
+        Id(self.0 as u32)
     }
 }
 
@@ -66,29 +84,35 @@ impl Memo {
             [only] => Answers::one(*only),
             _ => {
                 self.pool.extend_from_slice(answers);
-                Answers { first: (self.pool.len() - answers.len()) as u32, count: answers.len() as u32 }
+                Answers::new((self.pool.len() - answers.len()) as u32, answers.len() as u32)
             }
         }
     }
 
     #[inline]
     pub fn answer(&self, answers: Answers, index: u32) -> Id {
-        if answers.count == 1 { Id(answers.first) } else { self.pool[(answers.first + index) as usize] }
+        if answers.count() == 1 { answers.only() } else { self.pool[answers.only().index() + index as usize] }
     }
 
     pub fn list(&self, answers: Answers) -> Vec<Id> {
-        (0..answers.count).map(|index| self.answer(answers, index)).collect()
+        (0..answers.count()).map(|index| self.answer(answers, index)).collect()
     }
 
     #[inline]
     pub fn of_term(&self, judgment: JudgmentId, term: Id) -> Option<Answers> {
-        self.by_term[judgment.index()]
-            .get(term.index())
-            .copied()
-            .filter(|answers| answers.count != Answers::UNKNOWN.count)
+        self.by_term[judgment.index()].get(term.index()).copied().filter(|answers| *answers != Answers::UNKNOWN)
     }
 
-    pub fn keep_for_term(&mut self, judgment: JudgmentId, term: Id, answers: Answers) {
+    #[inline(never)]
+    pub fn keep(&mut self, goal: &Goal, answers: Answers) {
+        if goal.is_unary() {
+            self.keep_for_term(goal.judgment, goal.inputs[0], answers)
+        } else {
+            self.keep_for_goal(*goal, answers)
+        }
+    }
+
+    fn keep_for_term(&mut self, judgment: JudgmentId, term: Id, answers: Answers) {
         let table = &mut self.by_term[judgment.index()];
         if table.len() <= term.index() {
             table.resize(term.index() + 1, Answers::UNKNOWN);
@@ -100,14 +124,15 @@ impl Memo {
     pub fn of_goal(&self, goal: &Goal) -> Option<Answers> {
         let is_mentioned =
             |input: Id| self.mentioned.get(input.index()).is_some_and(|set| set >> (goal.judgment.0 % 32) & 1 == 1);
-        if is_mentioned(goal.inputs[0]) && is_mentioned(goal.inputs[1]) {
-            self.by_goal.get(goal).copied()
-        } else {
-            None
-        }
+        if is_mentioned(goal.inputs[0]) && is_mentioned(goal.inputs[1]) { self.look_up(goal) } else { None }
     }
 
-    pub fn keep_for_goal(&mut self, goal: Goal, answers: Answers) {
+    #[inline(never)]
+    fn look_up(&self, goal: &Goal) -> Option<Answers> {
+        self.by_goal.get(goal).copied()
+    }
+
+    fn keep_for_goal(&mut self, goal: Goal, answers: Answers) {
         for input in &goal.inputs[..2] {
             if self.mentioned.len() <= input.index() {
                 self.mentioned.resize(input.index() + 1, 0);

@@ -1,7 +1,9 @@
 //! The one search that runs every calculus. It decides goals, and builds no strings and no trees.
 
+mod goals;
 mod machine;
 mod memo;
+mod sieve;
 mod solver;
 mod tabling;
 mod trace;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::memo::{Answers, Goal, Memo};
+use super::sieve::Sifted;
 use super::tabling::Tables;
 use super::trace::{Path, Recorder};
 use crate::limits::{Limits, Stop};
@@ -37,8 +38,7 @@ pub(crate) struct Solver {
     pub(super) recorder: Recorder,
     /// The answers found so far for each goal in progress.
     pub(super) found: Vec<Id>,
-    /// Whether the goal in progress has committed to its current rule.
-    pub(super) committed: bool,
+    pub(super) sifted: Vec<Sifted>,
     pub(super) steps: u64,
     pub(super) next_check: u64,
     /// The steps that were spent on goals now in the memo, and that will not be spent again.
@@ -66,7 +66,7 @@ impl Solver {
             tables: Tables::new(calculus.judgments.len()),
             recorder: Recorder::default(),
             found: Vec::new(),
-            committed: false,
+            sifted: vec![Sifted::default(); calculus.program.sieve_count],
             steps: 0,
             next_check: 0,
             saved: 0,
@@ -97,7 +97,7 @@ impl Solver {
 
     /// Every answer to `goal`. A judgment without outputs answers [`Id::NONE`] if it holds.
     pub fn solve(&mut self, goal: Goal) -> Result<Vec<Id>, Stop> {
-        let answers = self.guarded(goal, |solver, calculus| solver.call(&calculus.program, goal))?;
+        let answers = self.guarded(goal, |solver, calculus| solver.call(&calculus.program, &goal))?;
         Ok(self.memo.list(answers))
     }
 
@@ -131,7 +131,7 @@ impl Solver {
             if let Ok(result) = search(self, &calculus) {
                 return Ok(result);
             }
-            (self.depth, self.committed) = (0, false);
+            self.depth = 0;
             self.found.clear();
             self.tables.abandon();
             let mut seen = FxHashSet::default();
@@ -191,7 +191,7 @@ impl Solver {
         for answer in self.memo.list(answers) {
             let mut is_below = |low: Id, high: Id| {
                 let [low, high] = [low, high].map(|answer| self.store.untuple(answer, outputs)[0]);
-                Ok(self.call(&calculus.program, self.goal_in(order, context, &[low, high]))?.count > 0)
+                Ok(self.call(&calculus.program, &self.goal_in(order, context, &[low, high]))?.count() > 0)
             };
             if kept.iter().try_fold(false, |covered, other| Ok(covered || is_below(*other, answer)?))? {
                 continue;

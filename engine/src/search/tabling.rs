@@ -68,17 +68,12 @@ impl Tables {
 }
 
 impl Solver {
-    pub(super) fn search_tabled(
-        &mut self,
-        program: &Program,
-        plan: &Plan,
-        goal: &Goal,
-    ) -> Result<(Answers, bool), Halt> {
+    pub(super) fn search_tabled(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
         let (level, outer) = (self.tables.active.len(), self.tables.relies_on);
         if let Some(active) = self.tables.active.get_mut(goal) {
             active.came_back = true;
             self.tables.relies_on = outer.min(active.level);
-            return Ok((active.answers, false));
+            return Ok(active.answers);
         }
         let (mut all, mut answers) = (Vec::new(), Answers::NONE);
         self.tables.relies_on = INDEPENDENT;
@@ -100,15 +95,15 @@ impl Solver {
             }
             self.check_budget()?;
         }
-        let is_final = self.tables.relies_on >= level || (!plan.has_outputs && answers.count > 0);
+        let is_final = self.tables.relies_on >= level || (!plan.has_outputs && answers.count() > 0);
         self.tables.relies_on = if is_final { outer } else { outer.min(self.tables.relies_on) };
         if is_final {
-            if let Some(order) = plan.least_by.filter(|_| answers.count > 1) {
+            if let Some(order) = plan.least_by.filter(|_| answers.count() > 1) {
                 answers = self.least(goal, order, answers)?;
             }
-            self.remember(plan, goal, answers);
+            self.memo.keep(goal, answers);
         }
-        Ok((answers, is_final))
+        Ok(answers)
     }
 
     /// Of a premise's answers, those found before the answer whose derivation is being recorded.

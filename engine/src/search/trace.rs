@@ -1,6 +1,7 @@
 //! Running one goal again over the memo table, to see how each of its rules fared.
 
-use super::machine::Frame;
+use super::machine::{Frame, Run};
+use super::solver::Halt;
 use super::{Goal, Solver};
 use crate::limits::Stop;
 use crate::rules::{Bindings, Code, Instruction, Register, RuleId};
@@ -69,17 +70,20 @@ impl Solver {
         self.guarded(goal, |solver, calculus| {
             let (program, plan) = (&calculus.program, &calculus.program.plans[goal.judgment.index()]);
             if solver.tables.is_tabled(goal.judgment) {
-                solver.call(program, goal)?;
+                solver.call(program, &goal)?;
             }
             let earlier_than =
                 wanted.and_then(|answer| solver.tables.found_at(&goal, answer)).map(|at| (plan.recursion_group, at));
             let mut attempts = Vec::new();
-            for position in solver.candidates(plan, &goal) {
-                let (rule, code) = (plan.rules[position].0, &program.code[plan.rules[position].0.index()]);
+            let mut candidates = solver.by_heads(plan, &goal);
+            while let Some(position) = candidates.pop() {
+                let (rule, code) = (plan.rules[position].id, &program.code[plan.rules[position].id.index()]);
                 solver.recorder = Recorder { wanted, earlier_than, registers: code.registers, ..Recorder::default() };
-                solver.committed = false;
                 let mut frame = Frame::<{ Register::MOST }>::new(goal.inputs);
-                solver.resume::<{ Register::MOST }, true>(program, &code.instructions, 0, &mut frame)?;
+                let run = solver.resume::<{ Register::MOST }, true>(program, &code.instructions, 0, &mut frame);
+                if run == Run::Halted {
+                    return Err(Halt);
+                }
                 let Recorder { success, furthest, .. } = std::mem::take(&mut solver.recorder);
                 if let Some(registers) = success {
                     attempts.push(Attempt {
@@ -93,7 +97,7 @@ impl Solver {
                     succeeded: false,
                     path: Path { rule, position, registers },
                 }));
-                if solver.committed && earlier_than.is_none() {
+                if run == Run::Committed && earlier_than.is_none() {
                     break;
                 }
             }

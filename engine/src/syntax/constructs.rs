@@ -17,6 +17,13 @@ impl Parser<'_> {
         if let Some(parsed) = self.of_ml_sort(sort) {
             return self.narrowed(parsed?, sort);
         }
+        // Most places of a rule hold one metavariable, which needs no grammar.
+        if self.rest().len() == 1
+            && self.meta_sort_at(0).is_some()
+            && let Some(meta) = self.meta(sort)
+        {
+            return Ok(meta);
+        }
         match sort {
             sort::TYPE | sort::BASE => self.type_(),
             sort::TERM | sort::LITERAL | sort::INTEGER => self.term(),

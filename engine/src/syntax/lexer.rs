@@ -31,8 +31,13 @@ pub(crate) struct Token {
 }
 
 impl Token {
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
-        matches!(self.kind, TokenKind::Word | TokenKind::Symbol) && self.text == text
+        // Most tokens differ in length or in their first byte, and a call to compare them costs more.
+        let (own, other) = (self.text.as_bytes(), text.as_bytes());
+        own.len() == other.len()
+            && own.iter().zip(other).all(|(a, b)| a == b)
+            && matches!(self.kind, TokenKind::Word | TokenKind::Symbol)
     }
 
     /// How this token changes the depth of brackets.

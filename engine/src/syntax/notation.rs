@@ -87,6 +87,15 @@ impl Parser<'_> {
     /// is `None` if the notation's symbols are not there at all.
     pub fn notation(&mut self, notation: &Notation) -> Result<Vec<(usize, AstId)>, Option<Fault>> {
         let (from, end) = (self.position, self.end);
+        let occurs = |piece: &NotationPiece| match piece {
+            NotationPiece::Literal(literal) => {
+                literal.tokens.iter().all(|text| self.rest().iter().any(|token| token.is(text)))
+            }
+            NotationPiece::Hole { .. } => true,
+        };
+        if !notation.0.iter().all(occurs) {
+            return Err(None);
+        }
         let mut cuts = Cuts::default();
         cut(&notation.0, &self.tokens[..end], from, &mut Vec::new(), &mut cuts);
         let mut furthest = None;

@@ -1,0 +1,161 @@
+//! The hot path: answering a goal from the memo table, or else by trying its rules.
+
+use rustc_hash::FxHashSet;
+
+use super::machine::{Frame, Run};
+use super::memo::{Answers, Goal};
+use super::solver::{Halt, Solver};
+use super::trace::Path;
+use crate::limits::{Stop, deep};
+use crate::rules::{JudgmentId, Plan, Program, Register, RuleId, RuleSet};
+use crate::term::{Id, Kids};
+
+/// A goal is remembered only if it took this many steps that remembering others has not saved.
+/// That bounds what can be done twice, while the table stays small enough to be fast.
+const WORTH_REMEMBERING: u64 = 48;
+
+/// Most judgments' rules fit a frame this small, which is quick to clear.
+const SMALL_FRAME: usize = 32;
+
+/// The stack and the depth are checked once in this many levels.
+const CHECK_INTERVAL: usize = 32;
+
+/// How much of a halted search's path is kept to be shown.
+const SHOWN_WHEN_HALTED: usize = 60;
+
+/// Inputs are passed as two words, which go in the processor's registers and not through memory.
+#[inline(always)]
+fn packed([a, b, c, d]: Kids) -> (u64, u64) {
+    (u64::from(b.0) << 32 | u64::from(a.0), u64::from(d.0) << 32 | u64::from(c.0))
+}
+
+#[inline(always)]
+fn unpacked((low, high): (u64, u64)) -> Kids {
+    [Id(low as u32), Id((low >> 32) as u32), Id(high as u32), Id((high >> 32) as u32)]
+}
+
+impl Solver {
+    #[inline(always)]
+    pub(super) fn call(&mut self, program: &Program, goal: &Goal) -> Result<Answers, Halt> {
+        let known =
+            if goal.is_unary() { self.memo.of_term(goal.judgment, goal.inputs[0]) } else { self.memo.of_goal(goal) };
+        match known {
+            Some(answers) => Ok(answers),
+            None => self.search(program, goal.judgment, packed(goal.inputs)),
+        }
+    }
+
+    #[inline(never)]
+    fn search(&mut self, program: &Program, judgment: JudgmentId, inputs: (u64, u64)) -> Result<Answers, Halt> {
+        let mut frame = Frame([Id::NONE; SMALL_FRAME]);
+        frame.set_inputs(unpacked(inputs));
+        let plan = &program.plans[judgment.index()];
+        let candidates = self.candidates(program, plan, frame.inputs())?;
+        if candidates.is_empty() {
+            return Ok(Answers::NONE);
+        }
+        let unsaved_before = self.steps - self.saved;
+        self.tick()?;
+        self.depth += 1;
+        if self.depth.is_multiple_of(CHECK_INTERVAL) || plan.registers > SMALL_FRAME || self.tables.in_use {
+            return self.search_carefully(program, plan, &Goal { judgment, inputs: *frame.inputs() }, unsaved_before);
+        }
+        let answers = self.expand(program, (judgment, plan), candidates, &mut frame);
+        self.leave(judgment, frame.inputs(), answers, unsaved_before)
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, judgment: JudgmentId, inputs: &Kids, answers: Result<Answers, Halt>, unsaved_before: u64) -> Result<Answers, Halt> {
+        self.depth -= 1;
+        let answers = answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
+        let cost = self.steps - self.saved - unsaved_before;
+        if inputs[1] == Id::NONE || cost >= WORTH_REMEMBERING {
+            self.saved += cost - 1;
+            self.memo.keep(&Goal { judgment, inputs: *inputs }, answers);
+        }
+        Ok(answers)
+    }
+
+    #[inline(never)]
+    fn search_carefully(
+        &mut self,
+        program: &Program,
+        plan: &Plan,
+        goal: &Goal,
+        unsaved_before: u64,
+    ) -> Result<Answers, Halt> {
+        let answers = if self.depth > self.deepest {
+            Err(self.halt(Stop::Depth(self.limits.depth)))
+        } else if self.tables.is_tabled(goal.judgment) {
+            // Tabling remembers a goal itself, once its answers are final.
+            let answers = deep(|| self.search_tabled(program, plan, goal));
+            self.depth -= 1;
+            return answers.inspect_err(|_| self.abandoned.push(*goal));
+        } else {
+            deep(|| self.expand_any(program, plan, goal))
+        };
+        self.leave(goal.judgment, &goal.inputs, answers, unsaved_before)
+    }
+
+    #[inline(never)]
+    pub(super) fn expand_any(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
+        let candidates = self.candidates(program, plan, &goal.inputs)?;
+        self.expand(program, (goal.judgment, plan), candidates, &mut Frame::<{ Register::MOST }>::new(goal.inputs))
+    }
+
+    /// Tries each rule, until one commits or a judgment without outputs holds.
+    #[inline(always)]
+    fn expand<const N: usize>(&mut self, program: &Program, (judgment, plan): (JudgmentId, &Plan), mut candidates: RuleSet, frame: &mut Frame<N>) -> Result<Answers, Halt> {
+        let start = self.found.len();
+        let mut found = start;
+        while let Some(rule) = candidates.pop().and_then(|position| plan.rules.get(position)) {
+            let run = self.execute::<N, false>(program, &rule.instructions, rule.start, frame);
+            if run == Run::Halted {
+                return Err(self.abandon(&Goal { judgment, inputs: *frame.inputs() }, rule.id, &frame.0));
+            } else if run == Run::Proved {
+                self.fired[rule.id.index()] = true;
+                return Ok(Answers::one(Id::NONE));
+            } else if self.found.len() > found {
+                (self.fired[rule.id.index()], found) = (true, self.found.len());
+            }
+            if run == Run::Committed {
+                break;
+            }
+        }
+        if found == start { Ok(Answers::NONE) } else { self.collect(plan, &Goal { judgment, inputs: *frame.inputs() }, start) }
+    }
+
+    #[cold]
+    fn abandon(&mut self, goal: &Goal, rule: RuleId, registers: &[Id]) -> Halt {
+        if self.depth <= SHOWN_WHEN_HALTED {
+            self.abandoned_paths
+                .push((*goal, Path { rule, position: self.recorder.halted_at, registers: registers.into() }));
+        }
+        Halt
+    }
+
+    /// Takes the answers from `start` on as a set.
+    #[inline(never)]
+    fn collect(&mut self, plan: &Plan, goal: &Goal, start: usize) -> Result<Answers, Halt> {
+        let (mut kept, mut seen) = (start + 1, FxHashSet::default());
+        let many = self.found.len() - start > 8;
+        if many {
+            seen.insert(self.store.canonical(self.found[start]));
+        }
+        for index in start + 1..self.found.len() {
+            let answer = self.found[index];
+            let is_new = match many {
+                true => seen.insert(self.store.canonical(answer)),
+                false => !self.found[start..kept].iter().any(|other| self.store.same(*other, answer)),
+            };
+            self.found[kept] = answer;
+            kept += usize::from(is_new);
+        }
+        let answers = self.memo.answers(&self.found[start..kept]);
+        self.found.truncate(start);
+        match plan.least_by {
+            Some(order) if answers.count() > 1 => self.least(goal, order, answers),
+            _ => Ok(answers),
+        }
+    }
+}
