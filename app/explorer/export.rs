@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use derivo_engine::{Limits, Outcome, View};
+use derivo_engine::{Limits, Outcome, Verdict, View};
 
 use super::jobs::Request;
 use crate::glyphs::Glyphs;
-use crate::layout::{graph_text, tree_text};
+use crate::layout::{chain_text, graph_text, tree_text};
 use crate::report::outcome_text;
 
 /// The width that a tree in a text file may take.
@@ -62,9 +62,10 @@ impl Format {
 }
 
 pub fn whole_text(outcome: &mut Outcome, glyphs: &'static Glyphs, room: usize) -> String {
-    let mut parts = vec![outcome_text(outcome)];
+    let (mut parts, holds) = (vec![outcome_text(outcome)], outcome.verdict() == Verdict::Holds);
     if let Some(derivation) = outcome.derivation() {
         let roots = derivation.roots(View::Paper);
+        parts.extend(chain_text(derivation, glyphs).filter(|_| holds));
         parts.extend([tree_text(derivation, &roots, glyphs, TEXT_WIDTH, room), graph_text(derivation, glyphs, room)]);
     }
     parts.retain(|part| !part.is_empty());

@@ -4,13 +4,13 @@ use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use derivo_engine::{
-    Acceptance, Ambiguity, Library, Limits, Monitor, Outcome, Statement, StatementKind, Style, Verdict, Why,
+    Acceptance, Ambiguity, Chain, Library, Limits, Monitor, Outcome, Statement, StatementKind, Style, Verdict, Why,
 };
 
 use super::book::Mark;
 use crate::report::result_text;
 
-/// A result in the table of variants is elided to this many columns.
+/// A result in the table of variants, or a type in a chain, is elided to this many columns.
 const RESULT_WIDTH: usize = 200;
 
 pub enum Message {
@@ -27,6 +27,7 @@ pub struct JobId(u64);
 pub struct Answer {
     pub outcome: Outcome,
     pub why: Option<Why>,
+    pub chain: Option<Chain>,
 }
 
 pub struct Variant {
@@ -102,10 +103,11 @@ impl Jobs {
         self.spawn(move |limits, report| {
             let mut outcome = request.ask(limits);
             let why = outcome.why(request.style);
-            if let Some(derivation) = outcome.derivation() {
+            let chain = outcome.derivation().and_then(|derivation| {
                 derivation.term_kind(0);
-            }
-            report(Report::Answer(Box::new(Answer { outcome, why })));
+                derivation.chain(request.style.within(RESULT_WIDTH)).filter(|_| why.is_none())
+            });
+            report(Report::Answer(Box::new(Answer { outcome, why, chain })));
         })
     }
 

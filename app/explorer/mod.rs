@@ -15,6 +15,8 @@ mod prompt;
 mod screen;
 mod session;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod typing;
 mod views;

@@ -84,12 +84,13 @@ impl Session {
             ViewKind::Compare => &mut self.compare,
             ViewKind::Rules => &mut self.rules,
         };
-        let Answer { outcome, why } = &mut self.answer;
+        let Answer { outcome, why, chain } = &mut self.answer;
         work(
             view,
             &mut Context {
                 outcome,
                 why: why.as_ref(),
+                chain: chain.as_ref(),
                 library: &self.request.library,
                 preferences,
                 selected,

@@ -4,14 +4,19 @@
 
 mod bowtie;
 mod cases;
+mod command_line;
 mod duotyping;
 mod elaboration;
 mod exports;
 mod generate;
+mod input;
 mod laws;
 mod own_calculi;
 mod properties;
+mod round_trip;
+mod search;
 mod selective;
 mod support;
+mod terminal;
 mod unions;
 mod verify;

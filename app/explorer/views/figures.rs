@@ -31,9 +31,12 @@ pub fn rule_lines(rule: &RuleListing, room: usize, label: Line) -> Vec<Line> {
 pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> Line {
     match derivation.info(node).basis {
         Basis::Rule(rule) => {
+            let instance = derivation.stands_for(node).map(|instance| format!(", here {instance}")).unwrap_or_default();
             let rule = derivation.calculus().listing(rule, style.charset);
             let remarks = crate::layout::rule_remarks(&rule, false).into_iter().filter(|remark| remark != "changed");
-            remarks.fold(Line::new(&rule.name, Ink::Rule), |line, remark| line.and(format!(" · {remark}"), Ink::Faint))
+            remarks.fold(Line::new(format!("{}{instance}", rule.name), Ink::Rule), |line, remark| {
+                line.and(format!(" · {remark}"), Ink::Faint)
+            })
         }
         Basis::NoRule => Line::new("No rule applies", Ink::Fails),
         Basis::Negation => Line::new("A negated premise", Ink::Rule),

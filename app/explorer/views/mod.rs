@@ -10,7 +10,7 @@ mod why;
 
 use std::time::{Duration, Instant};
 
-use derivo_engine::{Derivation, Library, NodeId, Outcome, Style, Why};
+use derivo_engine::{Chain, Derivation, Library, NodeId, Outcome, Style, Why};
 use ratatui::layout::Position;
 
 use super::action::Action;
@@ -94,6 +94,7 @@ impl Preferences {
 pub struct Context<'a> {
     pub outcome: &'a mut Outcome,
     pub why: Option<&'a Why>,
+    pub chain: Option<&'a Chain>,
     pub library: &'a Library,
     pub preferences: &'a mut Preferences,
     /// The node that the user has chosen in the tree, if they have chosen one.

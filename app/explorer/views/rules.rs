@@ -128,6 +128,20 @@ impl RulesView {
                 flow(figures, width, &mut lines, &mut rows);
             }
         }
+        if self.filter == Filter::All && !calculus.laws(charset).is_empty() {
+            lines.extend([
+                Line::default(),
+                Line::new("━━ ", Ink::Border)
+                    .and("laws", Ink::Key)
+                    .then(Line::prose("  what `equiv` and `simplify` rewrite by", Ink::Comment)),
+                Line::default(),
+            ]);
+            for law in calculus.laws(charset) {
+                let conditions = law.conditions.iter().map(|condition| format!("  if {condition}")).collect::<String>();
+                let equation = Line::new(&law.name, Ink::Rule).and(format!("  {}", law.equation), Ink::Plain);
+                lines.extend(equation.and(conditions, Ink::Faint).wrapped(width, 4));
+            }
+        }
         (lines, rows)
     }
 

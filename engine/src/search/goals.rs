@@ -65,7 +65,13 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn leave(&mut self, judgment: JudgmentId, inputs: &Kids, answers: Result<Answers, Halt>, unsaved_before: u64) -> Result<Answers, Halt> {
+    fn leave(
+        &mut self,
+        judgment: JudgmentId,
+        inputs: &Kids,
+        answers: Result<Answers, Halt>,
+        unsaved_before: u64,
+    ) -> Result<Answers, Halt> {
         self.depth -= 1;
         let answers = answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
         let cost = self.steps - self.saved - unsaved_before;
@@ -105,7 +111,13 @@ impl Solver {
 
     /// Tries each rule, until one commits or a judgment without outputs holds.
     #[inline(always)]
-    fn expand<const N: usize>(&mut self, program: &Program, (judgment, plan): (JudgmentId, &Plan), mut candidates: RuleSet, frame: &mut Frame<N>) -> Result<Answers, Halt> {
+    fn expand<const N: usize>(
+        &mut self,
+        program: &Program,
+        (judgment, plan): (JudgmentId, &Plan),
+        mut candidates: RuleSet,
+        frame: &mut Frame<N>,
+    ) -> Result<Answers, Halt> {
         let start = self.found.len();
         let mut found = start;
         while let Some(rule) = candidates.pop().and_then(|position| plan.rules.get(position)) {
@@ -122,7 +134,11 @@ impl Solver {
                 break;
             }
         }
-        if found == start { Ok(Answers::NONE) } else { self.collect(plan, &Goal { judgment, inputs: *frame.inputs() }, start) }
+        if found == start {
+            Ok(Answers::NONE)
+        } else {
+            self.collect(plan, &Goal { judgment, inputs: *frame.inputs() }, start)
+        }
     }
 
     #[cold]

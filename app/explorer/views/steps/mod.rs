@@ -1,6 +1,7 @@
 //! The Steps view: a node played forward and back. Its judgment's declaration chooses the picture.
 
 mod branches;
+mod laws;
 mod reduction;
 mod rules;
 mod script;
@@ -51,12 +52,13 @@ pub struct StepsView {
 impl StepsView {
     /// The node chosen in the tree; or else the query's reduction, its chain of laws, or its roots.
     fn show(&mut self, context: &mut Context) -> Option<&mut Show> {
-        let (wanted, style) = ((context.selected, context.preferences.rules()), context.preferences.style());
+        let wanted = (context.selected, context.preferences.rules());
         let derivation = context.outcome.derivation()?;
         if self.show.as_ref().is_none_or(|(_, made_for)| *made_for != wanted) {
-            let show = match (wanted.0, style) {
+            let show = match (wanted.0, context.chain) {
                 (Some(node), _) => Show::Script(Script::of_nodes(vec![node])),
                 (None, _) if derivation.term_count() > 0 => Show::Walk(Walk::new(wanted.1)),
+                (None, Some(chain)) => Show::Script(Script::of_chain(chain)),
                 (None, _) => Show::Script(Script::of_nodes(derivation.roots(wanted.1))),
             };
             self.show = Some((show, wanted));
@@ -69,7 +71,9 @@ impl StepsView {
         let (show, style) = (self.show(context)?, context.preferences.style());
         let mut easel = Easel { derivation: context.outcome.derivation()?, style, width };
         match show {
-            Show::Script(script) => Some((script.slide(&mut easel)?, script.progress(), script.is_at_end())),
+            Show::Script(script) => {
+                Some((script.slide(&mut easel, context.chain)?, script.progress(), script.is_at_end()))
+            }
             Show::Walk(walk) => Some((walk.slide(&mut easel), walk.progress(), walk.is_at_end(easel.derivation))),
         }
     }

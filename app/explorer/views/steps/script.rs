@@ -3,11 +3,11 @@
 
 use std::rc::Rc;
 
-use derivo_engine::{Basis, Derivation, NodeId, Picture, Status};
+use derivo_engine::{Basis, Chain, Derivation, NodeId, Picture, Status};
 
 use super::branches::Table;
 use super::split::Splitting;
-use super::{Easel, Slide, reduction, rules};
+use super::{Easel, Slide, laws, reduction, rules};
 use crate::explorer::action::Action;
 
 /// How many steps are written ahead, to say how many there are. `G` goes this far at a time.
@@ -30,6 +30,8 @@ enum Step {
     /// After this many branches have been tested.
     Branch(Rc<Table>, usize),
     Reduction(NodeId),
+    /// After this many laws.
+    Law(usize),
 }
 
 #[derive(Default)]
@@ -42,6 +44,10 @@ pub struct Script {
 impl Script {
     pub fn of_nodes(nodes: Vec<NodeId>) -> Self {
         Self { pending: nodes.into_iter().rev().map(|node| (node, Trail::default())).collect(), ..Self::default() }
+    }
+
+    pub fn of_chain(chain: &Chain) -> Self {
+        Self { steps: (0..=chain.steps.len()).map(Step::Law).collect(), ..Self::default() }
     }
 
     fn write_ahead(&mut self, derivation: &mut Derivation) {
@@ -107,13 +113,14 @@ impl Script {
         self.pending.is_empty() && self.position + 1 >= self.steps.len()
     }
 
-    pub(super) fn slide(&mut self, easel: &mut Easel) -> Option<Slide> {
+    pub(super) fn slide(&mut self, easel: &mut Easel, chain: Option<&Chain>) -> Option<Slide> {
         self.write_ahead(easel.derivation);
         Some(match self.steps.get(self.position)? {
             Step::Rule(node, trail) => rules::slide(easel, *node, trail),
             Step::Split(splitting, done) => splitting.slide(easel, *done),
             Step::Branch(table, tested) => table.slide(easel, *tested),
             Step::Reduction(step) => reduction::step_slide(easel, *step),
+            Step::Law(done) => laws::slide(chain?, *done, easel.width),
         })
     }
 }
