@@ -51,7 +51,7 @@ fn input() -> impl Strategy<Value = Input> {
         MouseEventKind::ScrollDown,
         MouseEventKind::ScrollRight,
     ];
-    let length = |most| prop_oneof![1..5u16, 1..most];
+    let length = |most: u16| prop_oneof![1..5u16, 1..most];
     prop_oneof![
         20 => prop::sample::select(keys).prop_map(Input::Keys),
         1 => prop::sample::select(vec![KeyCode::PageUp, KeyCode::PageDown, KeyCode::Delete, KeyCode::Home]).prop_map(Input::Code),
