@@ -135,6 +135,14 @@ impl Action {
         bindings().flat_map(|binding| binding.keys).find(|(bound, _)| *bound == key).map(|(_, action)| *action)
     }
 
+    /// Whether it acts on a view of the query's outcome, and so must wait for the search.
+    pub fn needs_outcome(self) -> bool {
+        matches!(
+            self,
+            A::Up | A::Down | A::Left | A::Right | A::First | A::Last | A::Toggle | A::FoldAll | A::UnfoldAll
+        ) || matches!(self, A::Enter | A::Cause | A::Outline | A::Attempts | A::FindNext | A::FindPrevious | A::Copy)
+    }
+
     /// How the hint line writes this action's key.
     pub fn label(self) -> &'static str {
         match self {

@@ -35,6 +35,8 @@ pub struct App {
     pub session: Option<Session>,
     pub jobs: Jobs,
     asking: Option<Job>,
+    /// What was pressed during the search, for the views of its outcome.
+    pub waiting: Vec<Action>,
     marking: Option<Job>,
     pub exporting: Vec<Job>,
     pub view: ViewKind,
@@ -73,6 +75,7 @@ impl App {
             session: None,
             jobs: Jobs::new(sender, settings.limits()),
             asking: None,
+            waiting: Vec::new(),
             marking: None,
             exporting: Vec::new(),
             view: ViewKind::Tree,
@@ -121,6 +124,7 @@ impl App {
         if self.calculus().ends_with(".rules") {
             self.own_calculi.entry(self.calculus().into()).or_default();
         }
+        self.waiting.clear();
         self.asking = self.request().map(|request| self.jobs.answer(request));
         if self.asking.is_none() {
             self.session = None;
@@ -181,6 +185,7 @@ impl App {
             Report::Answer(answer) if is(&self.asking) => {
                 self.asking = None;
                 self.session = self.request().map(|request| Session::new(*answer, request, self.session.take()));
+                std::mem::take(&mut self.waiting).into_iter().for_each(|action| self.act(action));
             }
             Report::Mark(index, mark) if is(&self.marking) => self.book.marks[index] = Some(mark),
             Report::Done if is(&self.marking) => self.marking = None,

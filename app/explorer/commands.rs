@@ -13,6 +13,13 @@ const LARGEST_COPY: usize = 70_000;
 
 impl App {
     pub fn act(&mut self, action: Action) {
+        // A choice of view waits too, if anything does, so that the keys keep their order.
+        let needs_outcome = action.needs_outcome() && self.focus == Focus::View;
+        if self.searching().is_some()
+            && (needs_outcome || (matches!(action, Action::Show(_)) && !self.waiting.is_empty()))
+        {
+            return self.waiting.push(action);
+        }
         match action {
             Action::Show(view) => self.show(view),
             Action::SwitchPane => {

@@ -110,7 +110,7 @@ impl Overlay {
                     )
                 };
                 let mut rows: Vec<Line> = matching(all, filter).into_iter().enumerate().map(row).collect();
-                rows.resize(all.len(), Line::default());
+                rows.resize(all.len().min(canvas.height().saturating_sub(2)).max(rows.len()), Line::default());
                 rows.iter_mut().for_each(|row| *row = std::mem::take(row).padded(96));
                 (
                     format!("Calculus: {filter}"),

@@ -125,9 +125,7 @@ impl Prompt {
     /// The rows that go above the input.
     pub fn remarks(&self, width: usize) -> Vec<Line> {
         if let Some(complaint) = &self.complaint {
-            return Line::new(" ✗ ", Ink::Fails)
-                .then(Line::prose(&complaint.message, Ink::Fails))
-                .wrapped_within(width, 3, 3);
+            return Line::new(" ✗ ", Ink::Fails).and(&complaint.message, Ink::Fails).wrapped_within(width, 3, 3);
         }
         let ink = |index| if Some(index) == self.chosen { Ink::Selected } else { Ink::Faint };
         let listed = self

@@ -61,7 +61,7 @@ impl App {
             self.show(ViewKind::Tree);
         }
         self.focus = Focus::View;
-        self.in_view(Action::FindNext);
+        self.act(Action::FindNext);
     }
 
     /// A statement with a mistake stays in the prompt, with the mistake marked.

@@ -8,7 +8,7 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system}
 use tempfile::TempDir;
 
 /// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 const UP: &str = "\x1b[A";
 const RIGHT: &str = "\x1b[C";
@@ -149,7 +149,7 @@ fn studying_a_proof() {
         .press("1")
         .press(UP)
         .sees("Sp-Arr · Xue");
-    terminal.press("\x7f+").sees("Press + for more").press("6").sees("● Sp-Rcd").press("1");
+    terminal.press("\x7f+").sees("Press + for more").press("6").sees("● ◆ Sp-Rcd").press("1");
     std::fs::write(terminal.folder.path().join("book.derivo"), workbook + "infer 'c'\n").unwrap();
     terminal
         .sees("Reloaded book.derivo")

@@ -28,7 +28,6 @@ fn folding_and_making_a_node_the_root() {
         .hides("T-Mrg")
         .press("+")
         .shows("Sig-Add")
-        .press("t")
         .press("-→⏎")
         .shows("query › T-Mrg")
         .hides("As-And-L");
@@ -102,7 +101,7 @@ fn the_prompt_completes_remembers_and_keeps_a_mistake() {
     explorer.shows("no query yet").press(":ev⇥twe⇥⏎").shows("holds: 20").press(":↑ + 1⏎").shows("holds: 21");
     explorer
         .press(":infer (1⏎")
-        .shows("expected ), found the end")
+        .shows("expected `)`, found the end")
         .press("⎋:")
         .shows("app : infer (1")
         .press(")⏎")

@@ -14,7 +14,7 @@ cast 1 ,, true ,, 2 : Bool & Int
 eval 1 ,, 2 : Int
 equiv (Int -> Int) & (Int -> Bool) == Int -> Bool & Int
 calculus union-merge
-eval (1 ,, 2) + (2 ,, 1)
+eval ((1 ,, 2) + 0) * 0
 eval fix x. if true ,, false then x else 0 : Int
 "#;
 

@@ -78,8 +78,7 @@ pub fn verdict_line(context: &mut Context) -> Line {
 
 /// A mistake, and the line that it is on.
 pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
-    let mut lines =
-        Line::new("✗ ", Ink::Fails).then(Line::prose(&error.to_string(), Ink::Fails)).wrapped_within(width, 2, 3);
+    let mut lines = Line::new("✗ ", Ink::Fails).and(error.to_string(), Ink::Fails).wrapped_within(width, 2, 3);
     if !error.text.is_empty() {
         let (text, span) = excerpt(error);
         let gutter = format!("{:>4} │ ", error.position().0);

@@ -2,8 +2,8 @@
 
 use super::{Basis, Derivation, NodeId, Subject};
 use crate::rules::{Bindings, Kind, Role};
-use crate::syntax::{Mark, Printer, Style, Text, print_term};
-use crate::term::{Id, sort};
+use crate::syntax::{Dialect, Mark, Printer, Style, Text, print_term};
+use crate::term::{Id, op, sort};
 
 impl Derivation {
     pub(crate) fn fold(&mut self, term: Id, style: Style) -> Id {
@@ -51,6 +51,18 @@ impl Derivation {
         let formula = &self.node(id).formula;
         let context = self.calculus().judgment(formula.judgment).context().map(|place| formula.places[place]);
         context.is_some_and(|context| context != self.solver.context && self.solver.store.size(context) > 1)
+    }
+
+    /// Whether a variable that a rule has opened is free in `term`. A judgment without a context
+    /// shows such a variable with nothing to declare it.
+    fn has_local_variable(&mut self, term: Id) -> bool {
+        let (solver, spelling) = (&mut self.solver, &self.question.spelling);
+        let declares_types = solver.calculus.dialect != Dialect::Ml;
+        solver.store.names(term).into_iter().any(|name| {
+            let store = &mut solver.store;
+            let is_opened = spelling.binds(name) || (declares_types && store.op(name) == op::TYPE_VAR);
+            is_opened && store.lookup(name, solver.context).is_none() && store.is_free(name, term)
+        })
     }
 
     /// The metavariables of a node's rule that it binds: each one's name, marked, and its term.
@@ -112,6 +124,9 @@ impl Derivation {
         }
         let inputs = judgment.inputs().zip(goal.inputs).filter(|(place, _)| Some(*place) != judgment.context());
         let inputs: Vec<Id> = inputs.map(|(_, input)| input).collect();
+        if inputs.iter().any(|input| self.has_local_variable(*input)) {
+            return None;
+        }
         let store = &self.solver.store;
         let form = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find_map(|query| {
             let notation = &calculus.judgment(query.judgment).notations[0];

@@ -9,7 +9,7 @@ use crate::limits::deep;
 use crate::rules::Bindings;
 use crate::search::Goal;
 use crate::syntax::{Mark, Printer, Style, Text};
-use crate::term::{Id, op};
+use crate::term::{Id, Store, op};
 
 impl Derivation {
     /// How many terms the reduction graph has. It is empty unless the query reduces.
@@ -98,7 +98,7 @@ impl Derivation {
             (rule.premises[index].formula.places[place], deep(|| self.around_redex(premise, side, hole)))
         });
         let bindings = Bindings(holes.collect());
-        self.solver.store.instantiate(rule.conclusion.formula.places[place], &bindings)
+        only_towards(rule.conclusion.formula.places[place], &bindings, &mut self.solver.store)
     }
 
     /// The failure of the first stuck term to take a step.
@@ -115,4 +115,12 @@ impl Derivation {
         }
         self.successors(0).into_iter().filter_map(|to| self.step_between(0, to, view)).collect()
     }
+}
+
+/// `pattern` with `bindings` put in, and nothing of the parts that hold none of them.
+fn only_towards(pattern: Id, bindings: &Bindings, store: &mut Store) -> Id {
+    bindings.get(pattern).unwrap_or_else(|| {
+        let kept = store.map(pattern, |store, _, kid| only_towards(kid, bindings, store));
+        if store.children(kept).all(|kid| kid == Id::NONE) { Id::NONE } else { kept }
+    })
 }

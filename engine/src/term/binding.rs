@@ -64,6 +64,18 @@ impl Store {
         )
     }
 
+    /// Every name in a term, free or not, each once.
+    pub fn names(&self, term: Id) -> Vec<Id> {
+        let (mut names, mut pending, mut seen) = (Vec::new(), vec![term], FxHashSet::default());
+        while let Some(part) = pending.pop() {
+            if self.node(part).names != 0 && seen.insert(part) {
+                names.extend(matches!(self.op(part), op::NAME | op::TYPE_VAR).then_some(part));
+                pending.extend(self.children(part));
+            }
+        }
+        names
+    }
+
     pub fn is_free(&mut self, name: Id, term: Id) -> bool {
         if !self.may_mention(term, name) {
             return false;

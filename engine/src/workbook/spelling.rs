@@ -40,6 +40,10 @@ impl Spelling {
         }
     }
 
+    pub fn binds(&self, name: Id) -> bool {
+        self.binders.contains(&name)
+    }
+
     /// The terms that print by a name.
     pub fn named(&self) -> Vec<Id> {
         let mut named: Vec<Id> = self.names.keys().copied().collect();

@@ -35,6 +35,8 @@ struct Easel<'a> {
     derivation: &'a mut Derivation,
     style: Style,
     width: usize,
+    /// How many rows a whole term may take.
+    term_rows: usize,
 }
 
 enum Show {
@@ -67,9 +69,14 @@ impl StepsView {
     }
 
     /// The slide, how far along it is, and whether it is the last.
-    fn slide(&mut self, context: &mut Context, width: usize) -> Option<(Slide, String, bool)> {
+    fn slide(&mut self, context: &mut Context, (width, height): (usize, usize)) -> Option<(Slide, String, bool)> {
         let (show, style) = (self.show(context)?, context.preferences.style());
-        let mut easel = Easel { derivation: context.outcome.derivation()?, style, width };
+        let mut easel = Easel {
+            derivation: context.outcome.derivation()?,
+            style,
+            width,
+            term_rows: (height.saturating_sub(10) / 3).max(2),
+        };
         match show {
             Show::Script(script) => {
                 Some((script.slide(&mut easel, context.chain)?, script.progress(), script.is_at_end()))
@@ -82,7 +89,7 @@ impl StepsView {
 impl View for StepsView {
     fn draw(&mut self, mut canvas: Canvas, context: &mut Context) {
         let (width, height) = (canvas.width().saturating_sub(3), canvas.height());
-        let Some((slide, progress, is_last)) = self.slide(context, width) else {
+        let Some((slide, progress, is_last)) = self.slide(context, (width, height)) else {
             return super::WhyView::default().draw(canvas, context);
         };
         let playing = if context.preferences.is_playing { "  ▶ playing" } else { "" };
@@ -112,8 +119,9 @@ impl View for StepsView {
         match action {
             Action::Toggle => context.preferences.is_playing = !context.preferences.is_playing,
             Action::Enter => {
-                let node =
-                    self.slide(context, 80).and_then(|(slide, progress, _)| slide.node.map(|node| (node, progress)));
+                let node = self
+                    .slide(context, (80, 24))
+                    .and_then(|(slide, progress, _)| slide.node.map(|node| (node, progress)));
                 return node.map_or(Effect::None, |(node, progress)| Effect::OpenInTree(node, progress));
             }
             Action::Left | Action::Right | Action::First | Action::Last => self.viewport = Viewport::default(),

@@ -9,9 +9,6 @@ use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
 use crate::explorer::views::figures::boxed;
 
-/// The most rows that a term takes.
-const TERM_ROWS: usize = 3;
-
 /// How many ways of a fork are listed around the chosen one.
 const WAYS_SHOWN: usize = 8;
 
@@ -87,7 +84,7 @@ impl Walk {
             return step_slide(easel, step);
         }
         let [before, _] = easel.derivation.marked_step(step, easel.style.within(term_width(easel)));
-        let mut picture = term_box(Line::formula(&before), easel.width, Ink::Border);
+        let mut picture = term_box(Line::formula(&before), easel, Ink::Border);
         let first = way.saturating_sub(WAYS_SHOWN / 2).min(ways.len().saturating_sub(WAYS_SHOWN));
         let focus = picture.len() + way - first;
         for (index, next) in ways.iter().enumerate().skip(first).take(WAYS_SHOWN) {
@@ -122,18 +119,18 @@ impl Walk {
         Slide {
             title: "Reduction",
             caption,
-            picture: term_box(Line::new(text.string, Ink::Title), easel.width, ink),
+            picture: term_box(Line::new(text.string, Ink::Title), easel, ink),
             ..Slide::default()
         }
     }
 }
 
 fn term_width(easel: &Easel) -> usize {
-    easel.width.saturating_sub(10) * TERM_ROWS
+    easel.width.saturating_sub(10) * easel.term_rows
 }
 
-fn term_box(term: Line, width: usize, ink: Ink) -> Vec<Line> {
-    boxed(term.wrapped_within(width.saturating_sub(4), 2, TERM_ROWS + 1), ink)
+fn term_box(term: Line, easel: &Easel, ink: Ink) -> Vec<Line> {
+    boxed(term.wrapped_within(easel.width.saturating_sub(4), 2, easel.term_rows + 1), ink)
 }
 
 /// The dispatch or the cast that a step rests on, if it has branches to choose among.
@@ -157,9 +154,9 @@ pub(super) fn step_slide(easel: &mut Easel, step: NodeId) -> Slide {
     } else {
         String::new()
     };
-    let mut picture = term_box(Line::formula(&before), easel.width, Ink::Border);
+    let mut picture = term_box(Line::formula(&before), easel, Ink::Border);
     picture.push(Line::new("  ▼ ", Ink::Focus).and(&rule, Ink::Rule));
-    picture.extend(term_box(Line::formula(&after), easel.width, Ink::Focus));
+    picture.extend(term_box(Line::formula(&after), easel, Ink::Focus));
     picture.extend(detail(easel, step));
     let [from, to] = [
         easel.derivation.inputs(redex, easel.style.within(44)),

@@ -11,7 +11,7 @@ use crate::explorer::views::figures::{basis_remark, rule_lines};
 /// How many of the enclosing goals are listed.
 const TRAIL_SHOWN: usize = 2;
 
-pub(super) fn slide(Easel { derivation, style, width }: &mut Easel, node: NodeId, trail: &Trail) -> Slide {
+pub(super) fn slide(Easel { derivation, style, width, .. }: &mut Easel, node: NodeId, trail: &Trail) -> Slide {
     let (style, width) = (*style, *width);
     let outer: Vec<NodeId> = trail.nodes().take(TRAIL_SHOWN).collect();
     let towards = |goal: &NodeId| {

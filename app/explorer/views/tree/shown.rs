@@ -20,8 +20,8 @@ const TRIED_TO_FIT: usize = 120;
 /// How far down a failure is opened at first, whether or not that fits.
 const FAILURE_DEPTH: usize = 8;
 
-/// Formulas are elided to these widths in turn, to keep premises above the line.
-const NARROWER: [usize; 3] = [60, 44, 32];
+/// Unless the user chose the layout, a proof that opens to this many screens' width becomes an outline.
+const WIDEST_PROOF: usize = 2;
 
 /// What a tree's entries depend on.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,24 +68,17 @@ impl Shown {
     ) -> Self {
         let made = Made::of(preferences, size);
         let old = old.filter(|old| old.is_touched && old.made.rules == made.rules);
-        let mut opened = |width: usize| {
-            let options = Options {
-                style: made.style.within(width),
-                root_width: size.0.saturating_sub(10).max(width),
-                glyphs: preferences.glyphs,
-                attempts: made.attempts,
-            };
-            opened_to_failure(derivation, roots, options)
+        let width = size.0.saturating_sub(16).max(24);
+        let root_width = size.0.saturating_sub(10).max(width);
+        let options = Options {
+            style: made.style.within(width),
+            root_width,
+            glyphs: preferences.glyphs,
+            attempts: made.attempts,
         };
-        let widest = size.0.saturating_sub(16).max(24);
+        let tree = opened_to_failure(derivation, roots, options);
         let wants_outline = made.outline.or(old.as_ref().map(|old| old.is_outline));
-        let widths = [widest]
-            .into_iter()
-            .chain(NARROWER.into_iter().filter(|width| *width < widest))
-            .filter(|_| wants_outline.is_none());
-        let fitting = widths.map(&mut opened).find(|tree| Proof::new(tree).width <= size.0);
-        let is_outline = wants_outline.unwrap_or(fitting.is_none());
-        let tree = fitting.unwrap_or_else(|| opened(widest));
+        let is_outline = wants_outline.unwrap_or_else(|| Proof::new(&tree).width > size.0);
         let (selected, has_moved) = (tree.roots[0], old.as_ref().is_some_and(|old| old.has_moved));
         let (rows, proof, viewport) = Default::default();
         let mut shown =
@@ -116,6 +109,15 @@ impl Shown {
     fn lay_out(&mut self) {
         self.rows = self.tree.rows();
         self.proof = if self.is_outline { Proof::default() } else { Proof::new(&self.tree) };
+    }
+
+    /// After many nodes were opened at once.
+    fn lay_out_afresh(&mut self) {
+        self.lay_out();
+        if self.made.outline.is_none() && self.proof.width > WIDEST_PROOF * self.made.size.0 {
+            (self.is_outline, self.viewport) = (true, Viewport::default());
+            self.lay_out();
+        }
     }
 
     fn open_to_fit(&mut self, derivation: &mut Derivation) {
@@ -169,7 +171,7 @@ impl Shown {
         }
         if let Some(id) = reached {
             self.select(id);
-            self.lay_out();
+            self.lay_out_afresh();
         }
     }
 
@@ -205,7 +207,7 @@ impl Shown {
             pending.extend(others.take_if(|_| pending.is_empty()).unwrap_or_default());
         }
         (self.is_touched, self.viewport.is_detached) = (true, false);
-        self.lay_out();
+        self.lay_out_afresh();
         let is_whole = self.tree.len() < limit;
         if is_whole {
             Effect::None
