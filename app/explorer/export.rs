@@ -5,6 +5,7 @@ use std::path::Path;
 use derivo_engine::{Limits, Outcome, Verdict, View};
 
 use super::jobs::Request;
+use crate::cli::locate;
 use crate::glyphs::Glyphs;
 use crate::layout::{chain_text, graph_text, tree_text};
 use crate::report::outcome_text;
@@ -48,12 +49,16 @@ impl Format {
     pub fn render(
         self,
         request: &Request,
+        workbook: Option<&Path>,
         limits: &Limits,
         glyphs: &'static Glyphs,
     ) -> Result<String, derivo_engine::Error> {
         Ok(match self {
             Self::Text => whole_text(&mut request.ask(limits), glyphs, limits.output),
-            Self::Json => request.ask(limits).to_json(true) + "\n",
+            Self::Json => {
+                let cited = locate(&request.calculus, workbook);
+                request.ask(limits).to_json_citing(true, &cited.to_string_lossy()) + "\n"
+            }
             Self::Dot => request.ask(limits).to_dot(),
             Self::Latex => request.ask(limits).to_latex(),
             Self::LatexRules => request.library.get(&request.calculus)?.to_latex(),

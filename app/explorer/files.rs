@@ -90,10 +90,11 @@ impl App {
             });
         }
         let Some(request) = self.request() else { return Ok(()) };
+        let workbook = self.book.path.clone();
         self.notice = Some(Ok(format!("Writing {name}…")));
         let job = self.jobs.spawn(move |limits, report| {
             let written = format
-                .render(&request, limits, glyphs)
+                .render(&request, workbook.as_deref(), limits, glyphs)
                 .map_err(anyhow::Error::from)
                 .and_then(|text| Ok(std::fs::write(&path, text)?));
             let name = path.display();

@@ -88,7 +88,8 @@ impl Line {
             used += c.width().unwrap_or(0);
             used <= width
         };
-        Self::from_cells(&self.cells().take_while(fits).collect::<Vec<_>>()).and("…", Ink::Faint)
+        let kept: Vec<_> = self.cells().take_while(fits).collect();
+        Self::from_cells(&kept).and(if matches!(kept.last(), Some(('…', _))) { "" } else { "…" }, Ink::Faint)
     }
 
     /// Broken at spaces into rows of `width` columns. Rows after the first are indented by `hang`.

@@ -41,7 +41,10 @@ impl App {
             let result = match prompt.purpose {
                 _ if text.trim().is_empty() => Ok(()),
                 Purpose::Statement => self.submit(&text),
-                Purpose::Find => Ok(self.find(text)),
+                Purpose::Find => {
+                    self.find(text);
+                    Ok(())
+                }
                 Purpose::Export(format) => self.export(format, text.trim(), prompt.complaint.is_some()),
                 Purpose::SaveAs => self.save_as(text.trim()),
             };

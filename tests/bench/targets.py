@@ -107,11 +107,10 @@ def main(derivo):
     print(f"all case workbooks   {measure([derivo, 'run', '--quiet', *CASES])[0]:.2f} s for {len(CASES)} files")
     for make, sizes in peers.SIZES.items():
         print(f"memory, {make.__name__:<12} {measure(quiet, workload(make, sizes['prolog']), 1)[1]:.0f} MB")
-    count = "calculus union-merge\neval (fix f. \\n. if n < 1 then 0 else f (n - 1) : Int -> Int) {} ==> 0\n"
     scalings = {
         "fields (100x the nodes)": lambda k: workload(peers.disjoint, 300 * k),
         "queries": lambda k: "".join(f"eval (succ ,, not) {n} ==> {n + 1}\n" for n in range(1000 * k)),
-        "steps": lambda k: count.format(100 * k),
+        "steps": lambda k: f"calculus bowtie\neval let x = 0 in {'let x = x + 1 in ' * 90 * k}x ==> {90 * k}\n",
     }
     for name, make in scalings.items():
         (time1, memory1), (time2, memory2) = measure(quiet, make(1)), measure(quiet, make(10))

@@ -128,7 +128,7 @@ fn debugging_a_rejected_merge() {
         .press("w")
         .sees("No rule applies")
         .press("5")
-        .sees("union-merge")
+        .sees("is not mergeable with itself")
         .press("\r")
         .sees("The derivations part")
         .press("q")

@@ -61,11 +61,11 @@ fn cut(pieces: &[NotationPiece], tokens: &[Token], from: usize, holes: &mut Vec<
         [NotationPiece::Hole { .. }, rest @ ..] => {
             let follows = |at: usize| !matches!(&rest[0], NotationPiece::Literal(next) if !next.starts(&tokens[at..]));
             let (mut depth, mut ends, mut unbalanced) = (0, Vec::new(), Vec::new());
-            for at in from..tokens.len() {
+            for (at, token) in tokens.iter().enumerate().skip(from) {
                 if follows(at) {
                     if depth == 0 { &mut ends } else { &mut unbalanced }.push(at);
                 }
-                depth += tokens[at].bracket();
+                depth += token.bracket();
             }
             // With a bracket left open no cut is right, but parsing one finds the mistake.
             if ends.is_empty() && depth != 0 {

@@ -174,8 +174,8 @@ impl Tester {
                 continue;
             }
             self.asked.push(judgment);
-            let code = self.calculus.program.plans[judgment.index()].rules.iter();
-            for instruction in code.flat_map(|(rule, _)| &self.calculus.program.code[rule.index()].instructions) {
+            let rules = self.calculus.program.plans[judgment.index()].rules.iter();
+            for instruction in rules.flat_map(|rule| &rule.instructions) {
                 if let Instruction::Call { judgment, .. } = instruction {
                     pending.push(*judgment);
                 }

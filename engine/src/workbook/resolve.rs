@@ -335,7 +335,8 @@ impl<'a> Resolver<'a> {
                 self.require(entry, used_at)?;
                 let mut kids = [Id::NONE, self.ast[name].term, Id::NONE, Id::NONE];
                 if entry == op::NOMINAL_ENTRY {
-                    kids[1] = self.store.named(op::NOMINAL, &self.store.text(kids[1]).to_owned());
+                    let spelling = self.store.text(kids[1]).to_owned();
+                    kids[1] = self.store.named(op::NOMINAL, &spelling);
                 }
                 for (kid, tree) in kids[2..].iter_mut().zip(rest) {
                     *kid = deep(|| self.tree(tree, site, &[]))?;

@@ -73,6 +73,7 @@ impl TreeView {
     /// The tree, made or remade to suit the preferences and the room.
     fn current(&mut self, derivation: &mut Derivation, preferences: &Preferences) -> Option<&mut Shown> {
         let size = self.size.unwrap_or((80, 16));
+        self.shown.iter_mut().for_each(|shown| shown.follow_layout(preferences));
         if !self.shown.as_ref().is_some_and(|shown| shown.suits(preferences, size)) {
             let roots =
                 self.levels.last().map_or_else(|| derivation.roots(preferences.rules()), |level| vec![level.root]);

@@ -12,7 +12,7 @@ use crate::explorer::views::{Effect, Preferences};
 use crate::layout::{EntryId, Options, Proof, Tree};
 
 /// How many nodes one `+` opens, so that it answers at once however large the derivation is.
-const UNFOLDED_AT_ONCE: usize = 1000;
+const UNFOLDED_AT_ONCE: usize = 400;
 
 /// How many nodes are tried when a tree first opens as far as fits.
 const TRIED_TO_FIT: usize = 120;
@@ -89,6 +89,15 @@ impl Shown {
         }
         shown.lay_out();
         shown
+    }
+
+    /// Changes between the outline and the proof without printing a shaped tree's formulas again.
+    pub fn follow_layout(&mut self, preferences: &Preferences) {
+        let is_large = self.is_touched && self.tree.len() > TRIED_TO_FIT;
+        if let Some(is_outline) = preferences.outline.filter(|wanted| is_large && self.made.outline != Some(*wanted)) {
+            (self.made.outline, self.is_outline, self.viewport) = (Some(is_outline), is_outline, Viewport::default());
+            self.lay_out();
+        }
     }
 
     pub fn suits(&self, preferences: &Preferences, size: (usize, usize)) -> bool {
