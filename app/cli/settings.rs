@@ -98,7 +98,7 @@ fn rules_files(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
         let path = entry?.path();
         if path.is_dir() && depth > 0 {
             files.extend(rules_files(&path, depth - 1)?);
-        } else if path.extension().is_some_and(|extension| extension == "rules") {
+        } else if Library::is_path(&path.to_string_lossy()) {
             files.push(path);
         }
     }

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use crossterm::event::{Event, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
-use derivo_engine::Error;
+use derivo_engine::{Error, Library};
 use ratatui::layout::{Position, Rect};
 
 use super::action::Action;
@@ -121,7 +121,7 @@ impl App {
 
     /// Starts the search for the selected query. The last outcome stays until the new one comes.
     pub fn ask(&mut self) {
-        if self.calculus().ends_with(".rules") {
+        if Library::is_path(self.calculus()) {
             self.own_calculi.entry(self.calculus().into()).or_default();
         }
         self.waiting.clear();

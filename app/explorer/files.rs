@@ -21,7 +21,7 @@ impl App {
             );
             loaded.unwrap_or_else(|error| error.file.into_iter().collect::<Vec<_>>()).into_iter().chain([name.clone()])
         };
-        let own = self.own_calculi.iter().flat_map(files_of).filter(|file| file.ends_with(".rules"));
+        let own = self.own_calculi.iter().flat_map(files_of).filter(|file| derivo_engine::Library::is_path(file));
         own.map(|file| locate(&file, book.path.as_deref())).chain(book.path.clone()).collect()
     }
 

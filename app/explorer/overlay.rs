@@ -67,7 +67,7 @@ impl Overlay {
                 _ => return Choice::Close,
             },
             (Self::Calculi { all, filter, selected }, code) => match code {
-                KeyCode::Enter if filter.ends_with(".rules") && matching(all, filter).is_empty() => {
+                KeyCode::Enter if derivo_engine::Library::is_path(filter) && matching(all, filter).is_empty() => {
                     return Choice::Calculus(filter.clone());
                 }
                 KeyCode::Enter => {

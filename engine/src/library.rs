@@ -81,9 +81,14 @@ impl Library {
         [near, far]
     }
 
+    /// Whether `name` is the path of a `.rules` file, and not an id.
+    pub fn is_path(name: &str) -> bool {
+        Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rules"))
+    }
+
     /// Whether `name` is an id or a path, whether or not what it names is free of mistakes.
     pub(crate) fn recognizes(&self, name: &str) -> bool {
-        self.by_id(name).is_some() || name.ends_with(".rules")
+        self.by_id(name).is_some() || Self::is_path(name)
     }
 
     fn by_id(&self, id: &str) -> Option<(&str, &str)> {
@@ -97,7 +102,7 @@ impl Sources for Library {
         if let Some((file, text)) = self.by_id(name) {
             return Ok(File { name: file.into(), text: text.into() });
         }
-        let Some(read) = self.reader.as_ref().filter(|_| name.ends_with(".rules")) else {
+        let Some(read) = self.reader.as_ref().filter(|_| Self::is_path(name)) else {
             return Err(format!("there is no calculus `{name}`{}", suggestion(name, self.ids())));
         };
         let beside = Path::new(from).parent().unwrap_or(Path::new("")).join(name);

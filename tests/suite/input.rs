@@ -96,3 +96,12 @@ fn exponential_definitions_end() {
     assert_eq!(queries[0]["answers"][0], "String");
     assert_limit(&queries[1], "--max-steps");
 }
+
+#[test]
+fn a_rules_file_may_have_its_extension_in_capitals() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("MINE.RULES");
+    std::fs::write(&file, "calculus mine extends app-disjoint\n").unwrap();
+    let query = json(&["-c", file.to_str().unwrap()], b"infer 1 ,, 2").remove(0);
+    assert_eq!(query["verdict"], "fails");
+}

@@ -144,3 +144,12 @@ fn a_nodes_own_query_asks_what_the_node_says() {
     });
     assert!(asked > 500);
 }
+
+#[test]
+fn a_short_name_is_elided_whole_or_not_at_all() {
+    let mut outcome = ask("app", "infer {host = \"a\"} ,, {net = {port = 80}}");
+    for width in 12..40 {
+        let printed = outcome.answers(Style::new(Charset::Unicode).within(width)).remove(0);
+        assert!(!printed.contains("St") || printed.contains("String"), "{printed}");
+    }
+}

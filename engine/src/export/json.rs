@@ -123,7 +123,7 @@ impl Outcome {
         let report = Report {
             line: self.statement.line(),
             calculus: self.calculus_id(),
-            rules: (with_tree && self.calculus.ends_with(".rules")).then(|| path.into()),
+            rules: (with_tree && crate::Library::is_path(&self.calculus)).then(|| path.into()),
             declarations: if with_tree { self.statement.declarations() } else { Vec::new() },
             query: self.statement.summary(),
             verdict: self.verdict().name(),

@@ -19,6 +19,9 @@ const WIDEST_CONTEXT: usize = 24;
 /// What each part beside a focused mark may keep before the mark is served.
 const BESIDE_FOCUS: usize = 10;
 
+/// A name or a string is cut to no fewer columns than this, since less of it says nothing.
+const SHORTEST_STUB: usize = 10;
+
 /// Where in a form's text one of its parts goes.
 pub(super) struct Hole {
     pub at: usize,
@@ -116,7 +119,7 @@ impl Printer<'_> {
                     append(&mut printer.out, inside);
                 });
             });
-            if self.store.size(hole.part.term) == 1 {
+            if self.store.size(hole.part.term) == 1 && width >= SHORTEST_STUB {
                 return self.cut_short(text, width);
             } else if text.string.width() <= width && text.string.contains(char::is_alphanumeric) {
                 return text;
