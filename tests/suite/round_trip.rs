@@ -134,10 +134,6 @@ fn a_nodes_own_query_asks_what_the_node_says() {
             };
             let expected =
                 if derivation.status(node) == derivo_engine::Status::Holds { Verdict::Holds } else { Verdict::Fails };
-            // `check` annotates its term first, which accepts more than the bare judgment does.
-            if expected == Verdict::Fails && query.starts_with("check ") {
-                continue;
-            }
             assert_eq!(ask(&calculus, &format!("{declarations}{query}")).verdict(), expected, "{place}: {query}");
             asked += 1;
         }

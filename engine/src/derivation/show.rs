@@ -1,7 +1,7 @@
 //! A node's formulas as text.
 
-use super::{Basis, Derivation, NodeId, Subject};
-use crate::rules::{Bindings, Kind, Role};
+use super::{Basis, Derivation, NodeId, Status, Subject};
+use crate::rules::{Bindings, Kind, Query, Role};
 use crate::syntax::{Dialect, Mark, Printer, Style, Text, print_term};
 use crate::term::{Id, op, sort};
 
@@ -128,20 +128,30 @@ impl Derivation {
             return None;
         }
         let store = &self.solver.store;
-        let form = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find_map(|query| {
-            let notation = &calculus.judgment(query.judgment).notations[0];
+        let form_of = |query: &Query| &calculus.judgment(query.judgment).notations[0];
+        let query = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find(|query| {
+            let notation = form_of(query);
             let fits = |((_, sort), input): ((usize, _), &Id)| {
                 store.signature.is_within(store.sort(*input), sort) && sort != sort::ANY
             };
-            (notation.holes().count() == inputs.len() && notation.holes().zip(&inputs).all(fits)).then_some(notation)
+            notation.holes().count() == inputs.len() && notation.holes().zip(&inputs).all(fits)
         })?;
+        if self.contradicts(query, &inputs, self.status(id)) {
+            return None;
+        }
         let style = Style::portable();
         let inputs: Vec<Id> = inputs.into_iter().map(|input| self.fold(input, style)).collect();
         Some(
             Printer::new(&self.solver.store, style, &[])
-                .formula(&format!("{} ", judgment.name), form, &inputs, &[])
+                .formula(&format!("{} ", judgment.name), form_of(query), &inputs, &[])
                 .string,
         )
+    }
+
+    /// A query may prepare its term first, as `check` and `step` do, and so answer unlike the judgment of its name.
+    fn contradicts(&mut self, query: &Query, inputs: &[Id], status: Status) -> bool {
+        self.solver.renew_budget();
+        status != Status::Stopped && self.solver.holds(query.judgment, inputs) == Ok(status != Status::Holds)
     }
 
     /// Whether asking the node's formula asks what the node says. A formula that stands for

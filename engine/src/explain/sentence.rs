@@ -124,7 +124,15 @@ impl Derivation {
                 let pattern = store.expand_all(shape.places[place], &calculus.abbreviations);
                 store.matches(pattern, goal.places[place], &mut bindings)
             });
-            fits.then(|| self.fill(message, &bindings, style))
+            (fits && self.meets_guards(&bindings)).then(|| self.fill(message, &bindings, style))
+        })
+    }
+
+    fn meets_guards(&mut self, bindings: &Bindings) -> bool {
+        let (calculus, solver) = (self.solver.calculus.clone(), &mut self.solver);
+        bindings.0.iter().all(|(meta, term)| {
+            let guard = solver.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
+            guard.is_none_or(|guard| solver.holds(guard, &[*term]) == Ok(true))
         })
     }
 

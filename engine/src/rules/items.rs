@@ -54,6 +54,24 @@ impl<'a> Phrase<'a> {
         (self.slice(0, at), self.slice(at, self.text.len()))
     }
 
+    /// The marks after a name, each with its text: the next word for `before`, and up to two spaces for `from`.
+    pub fn marks(self) -> Vec<(Self, Self)> {
+        let mut marks = Vec::new();
+        for mut rest in self.split("  ") {
+            while !rest.text.is_empty() {
+                let (mark, after) = rest.word();
+                let text;
+                (text, rest) = match mark.text {
+                    "from" => (after, after.slice(0, 0)),
+                    "before" => after.word(),
+                    _ => (after.slice(0, 0), after),
+                };
+                marks.push((mark, text));
+            }
+        }
+        marks
+    }
+
     /// What follows these opening words, if it opens with them.
     pub fn after(self, words: &str) -> Option<Self> {
         words.split(' ').try_fold(self, |rest, wanted| {

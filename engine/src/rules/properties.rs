@@ -156,19 +156,12 @@ impl Loader<'_> {
         marks: Phrase,
         mut body: &'a [Phrase<'b>],
     ) -> Result<&'a [Phrase<'b>], Fault> {
-        for mut rest in marks.split("  ") {
-            while !rest.text.is_empty() {
-                let mark;
-                (mark, rest) = rest.word();
-                match mark.text {
-                    "from" => {
-                        property.source = Some(cite(&self.paper, rest.text));
-                        break;
-                    }
-                    "added" => property.source = None,
-                    "false" | "true" => property.known_false = mark.text == "false",
-                    _ => return Err(mark.fault("expected `from`, `added`, `false` or `true`")),
-                }
+        for (mark, text) in marks.marks() {
+            match mark.text {
+                "from" => property.source = Some(cite(&self.paper, text.text)),
+                "added" => property.source = None,
+                "false" | "true" => property.known_false = mark.text == "false",
+                _ => return Err(mark.fault("expected `from`, `added`, `false` or `true`")),
             }
         }
         while let [line, later @ ..] = body {

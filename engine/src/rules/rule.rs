@@ -50,27 +50,18 @@ impl Loader<'_> {
     /// Applies what follows a rule's name, and gives the position that `before` asks for.
     fn apply_marks(&self, rule: &mut Rule, marks: Phrase) -> Result<Option<usize>, Fault> {
         let mut position = None;
-        for mut rest in marks.split("  ") {
-            while !rest.text.is_empty() {
-                let mark;
-                (mark, rest) = rest.word();
-                match mark.text {
-                    "from" => {
-                        rule.source = Some(cite(&self.paper, rest.text));
-                        break;
-                    }
-                    "added" => rule.source = None,
-                    "invertible" => rule.commits_after = Some(0),
-                    "fallback" => rule.fallback = true,
-                    "declarative" => rule.role = Role::Declarative,
-                    "admissible" => rule.role = Role::Admissible,
-                    "before" => (position, rest) = (Some(self.rule_position(rest.word().0)?), rest.word().1),
-                    other => {
-                        return Err(mark.fault(format!(
-                            "a rule has no mark `{other}`{}",
-                            suggestion(other, MARKS.iter().copied())
-                        )));
-                    }
+        for (mark, text) in marks.marks() {
+            match mark.text {
+                "from" => rule.source = Some(cite(&self.paper, text.text)),
+                "added" => rule.source = None,
+                "invertible" => rule.commits_after = Some(0),
+                "fallback" => rule.fallback = true,
+                "declarative" => rule.role = Role::Declarative,
+                "admissible" => rule.role = Role::Admissible,
+                "before" => position = Some(self.rule_position(text)?),
+                other => {
+                    let hint = suggestion(other, MARKS.iter().copied());
+                    return Err(mark.fault(format!("a rule has no mark `{other}`{hint}")));
                 }
             }
         }

@@ -103,7 +103,12 @@ impl Parser<'_> {
             let parsed: Result<Vec<_>, Fault> = (notation.holes().zip(ranges))
                 .map(|((place, sort), range)| {
                     (self.position, self.end) = (range.start, range.end);
-                    let tree = self.of_sort(sort)?;
+                    let in_empty_braces =
+                        range.is_empty() && self.tokens.get(range.end).is_some_and(|next| next.is("}"));
+                    let tree = match self.store.signature.empty_list(sort).filter(|_| in_empty_braces) {
+                        Some(empty) => self.node(empty, &[], self.here()),
+                        None => self.of_sort(sort)?,
+                    };
                     self.expect_end().map(|()| (place, tree))
                 })
                 .collect();

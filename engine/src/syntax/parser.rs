@@ -25,6 +25,8 @@ pub(crate) struct Parser<'a> {
     pub store: &'a mut Store,
     pub ast: &'a mut Ast,
     pub dialect: Dialect,
+    /// Whether the calculus has functions of clauses, which a switch of any length then is.
+    pub has_clauses: bool,
     /// Present when parsing rules, whose names are metavariables.
     pub(super) grammar: Option<&'a Grammar>,
     /// The declared constructs, and in rules the primitive functions, which extend types and terms.
@@ -47,6 +49,7 @@ impl<'a> Parser<'a> {
             store,
             ast,
             dialect: Dialect::Standard,
+            has_clauses: false,
             grammar: None,
             extensions,
             remembered: FxHashMap::default(),

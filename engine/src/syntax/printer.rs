@@ -70,7 +70,8 @@ impl<'a> Printer<'a> {
                             && printer.store.op(part.term) == op::EMPTY_CONTEXT
                             && part.term != part.pattern;
                         let before_colon = next.starts_with(':') && printer.store.sort(part.term) == sort::TERM;
-                        if !after_nothing {
+                        let is_empty_set = next.starts_with('}') && printer.store.construct(part.term).is_empty_list();
+                        if !after_nothing && !is_empty_set {
                             printer.part(part, if before_colon { Level::OPEN } else { Level::LOOSEST });
                         }
                     }

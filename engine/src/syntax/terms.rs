@@ -333,8 +333,20 @@ impl Parser<'_> {
             [] => Err(Fault::new(self.since(start), "a switch needs a case")),
             [first, second] => Ok(self.node(op::SWITCH, &[scrutinee, first, second], start)),
             _ if self.grammar.is_some() => Err(Fault::new(self.since(start), "in a rule, a switch has two cases")),
+            _ if self.has_clauses => Ok(self.applied_clauses(scrutinee, &cases, start)),
             _ => Ok(self.switches_of_two(scrutinee, cases, start)),
         }
+    }
+
+    fn applied_clauses(&mut self, scrutinee: AstId, cases: &[AstId], start: Span) -> AstId {
+        let mut clauses = self.node(op::NO_CLAUSES, &[], start);
+        for case in cases {
+            let (kids, span) = (self.ast[*case].kids().to_vec(), self.ast[*case].span);
+            let pattern = self.ast.add(op::VAR_PATTERN, &kids[..2], Id::NONE, span);
+            clauses = self.ast.add(op::BARE_CLAUSE, &[clauses, pattern, kids[2]], Id::NONE, span);
+        }
+        let function = self.node(op::CLAUSE_LAMBDA, &[clauses], start);
+        self.node(op::APPLY, &[function, scrutinee], start)
     }
 
     /// A lone case gets a partner for `Bot`. Three or more nest to the right.

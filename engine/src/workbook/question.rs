@@ -34,6 +34,9 @@ const STANDARD: &[&str] = &[
     "unify",
 ];
 
+/// The queries on terms that no typing rule looks at first, and so would let an unbound variable by.
+const UNTYPED: [&str; 3] = ["cast", "step", "run"];
+
 /// Why a query never reached the search.
 #[derive(Clone, Debug)]
 pub(crate) enum Unasked {
@@ -111,7 +114,8 @@ impl Question {
         let (query, trees) = form(statement, library, &mut resolver, asked)?;
         let inputs = trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
         let context = resolver.context(statement.index)?;
-        if let Some(fault) = resolver.unbound_type.take() {
+        let unbound_variable = resolver.unbound_variable.take().filter(|_| UNTYPED.contains(&statement.keyword()));
+        if let Some(fault) = resolver.unbound_type.take().or(unbound_variable) {
             return Err(Unasked::Unbound(fault));
         }
         if let Some((Expected::Answers(answers), span)) = expected {

@@ -49,6 +49,8 @@ pub(super) struct Resolver<'a> {
     pub abbreviates: bool,
     /// The first type name that nothing declares.
     pub unbound_type: Option<Fault>,
+    /// Likewise the first variable, which matters only to a query that does no typing.
+    pub unbound_variable: Option<Fault>,
     meanings: FxHashMap<Site, Meaning>,
     /// The context entries in use, by statement.
     pub entries: BTreeMap<usize, (Op, Kids)>,
@@ -71,6 +73,7 @@ impl<'a> Resolver<'a> {
             is_query: true,
             abbreviates: true,
             unbound_type: None,
+            unbound_variable: None,
             meanings,
             entries,
             free,
@@ -78,8 +81,9 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn parser<'p>(&'p mut self, tokens: &'p [Token], span: Span, dialect: Dialect) -> Parser<'p> {
+        let has_clauses = self.has(op::CLAUSE_LAMBDA);
         let mut parser = Parser::new(tokens, span, self.store, &mut self.ast, self.limits.nesting);
-        parser.dialect = dialect;
+        (parser.dialect, parser.has_clauses) = (dialect, has_clauses);
         parser
     }
 
@@ -94,7 +98,7 @@ impl<'a> Resolver<'a> {
 
     /// The assumptions that were used. Nominal types all matter, since each is a subtype of `Top`.
     pub fn context(&mut self, before: usize) -> Resolved {
-        if self.calculus.features.contains(self.store.signature.construct(op::NOMINAL).feature) {
+        if self.has(op::NOMINAL) {
             for index in self.source.nominals.iter().take_while(|index| **index < before) {
                 // A nominal type with a mistake is reported at its own line.
                 let unbound = self.unbound_type.take();
@@ -125,10 +129,16 @@ impl<'a> Resolver<'a> {
         if is_mode { Ok(self.ast[root].term) } else { self.tree(root, site, &[]) }
     }
 
-    fn require(&self, op: Op, span: Span) -> Result<(), Unasked> {
+    fn has(&self, op: Op) -> bool {
         let feature = self.store.signature.construct(op).feature;
-        let has = feature.is_empty() || !self.is_query || self.calculus.features.contains(feature);
-        if has { Ok(()) } else { Err(Unasked::Lacks { what: feature.into(), span }) }
+        feature.is_empty() || self.calculus.features.contains(feature)
+    }
+
+    fn require(&self, op: Op, span: Span) -> Result<(), Unasked> {
+        if self.has(op) || !self.is_query {
+            return Ok(());
+        }
+        Err(Unasked::Lacks { what: self.store.signature.construct(op).feature.into(), span })
     }
 
     fn node(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
@@ -309,12 +319,12 @@ impl<'a> Resolver<'a> {
                 text,
                 declared.chain(builtin).chain(self.spelling.binders.iter().map(|name| self.store.text(*name))),
             );
+            let ending = if hint.is_empty() { "." } else { &hint };
             if is_type {
-                self.unbound_type.get_or_insert(Fault::new(
-                    span,
-                    format!("The type `{text}` is not declared{}", if hint.is_empty() { "." } else { &hint }),
-                ));
+                self.unbound_type.get_or_insert(Fault::new(span, format!("The type `{text}` is not declared{ending}")));
             } else {
+                let message = format!("The variable `{text}` is not bound{ending}");
+                self.unbound_variable.get_or_insert(Fault::new(span, message));
                 self.spelling.hints.push((name, hint));
             }
             self.free.push(name);
