@@ -144,7 +144,7 @@ impl Loader<'_> {
         });
         let construct =
             Construct { name: name.text.into(), feature: "", sort, level, slots, pieces: pieces.collect(), binder };
-        Arc::make_mut(&mut self.calculus.store.signature).constructs.push(construct);
+        Arc::make_mut(&mut self.calculus.store.signature).add_construct(construct);
         Ok(())
     }
 

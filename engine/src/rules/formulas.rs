@@ -57,8 +57,13 @@ impl Loader<'_> {
 
     /// A place that the notation leaves out is [`Id::NONE`] until the calculus is finished.
     pub(super) fn formula(&mut self, tokens: &[Token], span: Span) -> Result<Formula, Fault> {
+        self.read_formula(tokens, span, false).or_else(|_| self.read_formula(tokens, span, true))
+    }
+
+    fn read_formula(&mut self, tokens: &[Token], span: Span, words_faults: bool) -> Result<Formula, Fault> {
         let (mut ast, calculus) = (Ast::default(), &mut self.calculus);
         let mut parser = Parser::for_rules(tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
+        parser.words_faults = words_faults;
         let (mut readings, mut furthest) = (Vec::new(), None);
         // The side conditions come first among the judgments, and are the last resort.
         for (index, judgment) in calculus.judgments.iter().enumerate().rev() {

@@ -97,7 +97,9 @@ impl Store {
     pub fn expand_head(&mut self, term: Id, abbreviations: &[Abbreviation]) -> Option<(Id, usize)> {
         abbreviations.iter().enumerate().find_map(|(index, abbreviation)| {
             let mut bindings = Bindings::default();
-            if !self.matches(abbreviation.short, term, &mut bindings) {
+            let head = self.op(abbreviation.short);
+            let may_match = head == self.op(term) || head == op::META || head.is_function();
+            if !may_match || !self.matches(abbreviation.short, term, &mut bindings) {
                 return None;
             }
             // A long form may bind `_`, which must not capture a variable of that name.

@@ -122,6 +122,10 @@ impl RuleSet {
         self.0[position / 64] |= 1 << (position % 64);
     }
 
+    fn remove(&mut self, position: usize) {
+        self.0[position / 64] &= !(1 << (position % 64));
+    }
+
     #[inline(always)]
     pub fn and(self, other: Self) -> Self {
         Self([self.0[0] & other.0[0], self.0[1] & other.0[1]])
@@ -175,6 +179,8 @@ pub(crate) struct Plan {
     pub rules: Vec<PlannedRule>,
     pub every_rule: RuleSet,
     pub sieves: Vec<Sieve>,
+    /// For a judgment of one input, the rules that each head of that input's first child allows.
+    pub by_first_child: Option<Box<[RuleSet]>>,
     pub has_outputs: bool,
     pub registers: usize,
     pub least_by: Option<JudgmentId>,
@@ -187,9 +193,18 @@ pub(crate) struct Program {
     pub plans: Vec<Plan>,
     pub code: Vec<Code>,
     pub sieve_count: usize,
+    /// For each judgment and then each head, whether some rule takes it as its first input.
+    first_heads: Vec<bool>,
+    head_count: usize,
 }
 
 impl Program {
+    /// Most guards fail by their term's head, and this says so without starting a search.
+    #[inline(always)]
+    pub fn has_rule_for(&self, judgment: JudgmentId, first_input: Op) -> bool {
+        self.first_heads[judgment.index() * self.head_count + usize::from(first_input.0)]
+    }
+
     pub(super) fn new(calculus: &Calculus, code: Vec<Code>) -> Result<Self, Placed> {
         let mut plans = vec![Plan::default(); calculus.judgments.len()];
         for (id, rule) in calculus.rule_ids().filter(|(_, rule)| rule.is_searched()) {
@@ -225,7 +240,36 @@ impl Program {
                 }
             }
         }
-        Ok(Self { plans, code, sieve_count })
+        let head_count = calculus.store.signature.constructs.len();
+        let mut first_heads = vec![true; plans.len() * head_count];
+        for (heads, plan) in first_heads.chunks_mut(head_count).zip(&plans) {
+            if let Some(sieve) = plan.sieves.first().filter(|sieve| sieve.input == 0) {
+                heads.iter_mut().zip(&sieve.by_head).for_each(|(has_rule, rules)| *has_rule = !rules.is_empty());
+            }
+        }
+        let mut program = Self { plans, code, sieve_count, first_heads, head_count };
+        for (index, judgment) in calculus.judgments.iter().enumerate() {
+            if judgment.inputs().count() == 1 {
+                program.plans[index].by_first_child = program.index_first_child(&program.plans[index]);
+            }
+        }
+        Ok(program)
+    }
+
+    /// Rules for one construct often differ by a guard on its first child, as `v op e` and `e1 op e2` do.
+    fn index_first_child(&self, plan: &Plan) -> Option<Box<[RuleSet]>> {
+        let mut sets: Option<Box<[RuleSet]>> = None;
+        for (position, rule) in plan.rules.iter().enumerate() {
+            if let [Instruction::Unpack { from: Register(0), into, .. }, Instruction::Call { judgment, inputs, .. }, ..] =
+                *rule.instructions
+                && inputs[0] == into
+            {
+                let sets = sets.get_or_insert_with(|| vec![plan.every_rule; self.head_count].into());
+                let refused = (0..).map(Op).zip(sets).filter(|(head, _)| !self.has_rule_for(judgment, *head));
+                refused.for_each(|(_, set)| set.remove(position));
+            }
+        }
+        sets
     }
 }
 

@@ -108,9 +108,9 @@ impl Loader<'_> {
         if property.alternatives.iter().any(Vec::is_empty) && (asks.is_none() || groups.len() > 1) {
             return Err(name.fault("a property needs a conclusion, and so does each `or`"));
         }
-        match self.property_position(name) {
-            Ok(position) => self.calculus.properties[position] = property,
-            Err(_) => self.calculus.properties.push(property),
+        match self.calculus.properties.iter_mut().find(|earlier| earlier.name == property.name) {
+            Some(earlier) => *earlier = property,
+            None => self.calculus.properties.push(property),
         }
         Ok(())
     }

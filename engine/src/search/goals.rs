@@ -8,11 +8,20 @@ use super::solver::{Halt, Solver};
 use super::trace::Path;
 use crate::limits::{Stop, deep};
 use crate::rules::{JudgmentId, Plan, Program, Register, RuleId, RuleSet};
-use crate::term::{Id, Kids};
+use crate::term::{Id, Kids, packed, unpacked};
 
 /// A goal is remembered only if it took this many steps that remembering others has not saved.
 /// That bounds what can be done twice, while the table stays small enough to be fast.
 const WORTH_REMEMBERING: u64 = 48;
+
+/// A goal with outputs, such as a cast, comes back more often, and each step of it builds terms.
+const WORTH_REMEMBERING_OUTPUTS: u64 = 4;
+
+/// An entry in the table of goals takes memory, so it costs this many steps.
+const STEPS_PER_ENTRY: u64 = 4;
+
+/// Up to this many answers are told apart by comparing each with the others.
+const FEW_ANSWERS: usize = 8;
 
 /// Most judgments' rules fit a frame this small, which is quick to clear.
 const SMALL_FRAME: usize = 32;
@@ -23,22 +32,14 @@ const CHECK_INTERVAL: usize = 32;
 /// How much of a halted search's path is kept to be shown.
 const SHOWN_WHEN_HALTED: usize = 60;
 
-/// Inputs are passed as two words, which go in the processor's registers and not through memory.
-#[inline(always)]
-fn packed([a, b, c, d]: Kids) -> (u64, u64) {
-    (u64::from(b.0) << 32 | u64::from(a.0), u64::from(d.0) << 32 | u64::from(c.0))
-}
-
-#[inline(always)]
-fn unpacked((low, high): (u64, u64)) -> Kids {
-    [Id(low as u32), Id((low >> 32) as u32), Id(high as u32), Id((high >> 32) as u32)]
-}
-
 impl Solver {
     #[inline(always)]
     pub(super) fn call(&mut self, program: &Program, goal: &Goal) -> Result<Answers, Halt> {
-        let known =
-            if goal.is_unary() { self.memo.of_term(goal.judgment, goal.inputs[0]) } else { self.memo.of_goal(goal) };
+        let known = match goal.is_unary() {
+            true if !program.has_rule_for(goal.judgment, self.store.op(goal.inputs[0])) => Some(Answers::NONE),
+            true => self.memo.of_term(goal.judgment, goal.inputs[0]),
+            false => self.memo.of_goal(goal),
+        };
         match known {
             Some(answers) => Ok(answers),
             None => self.search(program, goal.judgment, packed(goal.inputs)),
@@ -61,13 +62,13 @@ impl Solver {
             return self.search_carefully(program, plan, &Goal { judgment, inputs: *frame.inputs() }, unsaved_before);
         }
         let answers = self.expand(program, (judgment, plan), candidates, &mut frame);
-        self.leave(judgment, frame.inputs(), answers, unsaved_before)
+        self.leave((judgment, plan), frame.inputs(), answers, unsaved_before)
     }
 
     #[inline(always)]
     fn leave(
         &mut self,
-        judgment: JudgmentId,
+        (judgment, plan): (JudgmentId, &Plan),
         inputs: &Kids,
         answers: Result<Answers, Halt>,
         unsaved_before: u64,
@@ -75,10 +76,15 @@ impl Solver {
         self.depth -= 1;
         let answers = answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
         let cost = self.steps - self.saved - unsaved_before;
-        if inputs[1] == Id::NONE || cost >= WORTH_REMEMBERING {
-            self.saved += cost - 1;
+        if inputs[1] == Id::NONE {
+            self.memo.keep_for_term(judgment, inputs[0], answers);
+        } else if cost >= if plan.has_outputs { WORTH_REMEMBERING_OUTPUTS } else { WORTH_REMEMBERING } {
+            self.store.work += STEPS_PER_ENTRY;
             self.memo.keep(&Goal { judgment, inputs: *inputs }, answers);
+        } else {
+            return Ok(answers);
         }
+        self.saved += cost - 1;
         Ok(answers)
     }
 
@@ -100,7 +106,7 @@ impl Solver {
         } else {
             deep(|| self.expand_any(program, plan, goal))
         };
-        self.leave(goal.judgment, &goal.inputs, answers, unsaved_before)
+        self.leave((goal.judgment, plan), &goal.inputs, answers, unsaved_before)
     }
 
     #[inline(never)]
@@ -134,11 +140,16 @@ impl Solver {
                 break;
             }
         }
-        if found == start {
-            Ok(Answers::NONE)
-        } else {
-            self.collect(plan, &Goal { judgment, inputs: *frame.inputs() }, start)
-        }
+        let answers = match self.found[start..] {
+            [] => return Ok(Answers::NONE),
+            [only] => Answers::one(only),
+            [first, second] if plan.least_by.is_none() && !self.store.same(first, second) => {
+                self.memo.answers(&[first, second])
+            }
+            _ => return self.collect(plan, &Goal { judgment, inputs: *frame.inputs() }, start),
+        };
+        self.found.truncate(start);
+        Ok(answers)
     }
 
     #[cold]
@@ -154,7 +165,7 @@ impl Solver {
     #[inline(never)]
     fn collect(&mut self, plan: &Plan, goal: &Goal, start: usize) -> Result<Answers, Halt> {
         let (mut kept, mut seen) = (start + 1, FxHashSet::default());
-        let many = self.found.len() - start > 8;
+        let many = self.found.len() - start > FEW_ANSWERS;
         if many {
             seen.insert(self.store.canonical(self.found[start]));
         }

@@ -162,6 +162,18 @@ impl Solver {
         (answers, into): (Answers, Register),
         frame: &mut Frame<N>,
     ) -> Run {
+        // A rule that steps under a context only wraps each answer, which needs no interpreter.
+        if let (false, [Instruction::Make { op, kids, into: made }, Instruction::Yield(answer)]) =
+            (RECORD, &code[call + 1..])
+            && made == answer
+        {
+            self.steps += u64::from(answers.count());
+            for index in 0..answers.count() {
+                frame.set(into, self.memo.answer(answers, index));
+                self.found.push(self.store.make(*op, frame.get_all(kids)));
+            }
+            return Run::Open;
+        }
         let mut run = Run::Open;
         for index in 0..answers.count() {
             if self.tick().is_err() {

@@ -56,6 +56,12 @@ impl Answers {
     }
 }
 
+/// Makes room for `term` and for the next few, which are the likeliest to come.
+#[cold]
+fn lengthen(table: &mut Vec<Answers>, term: Id) {
+    table.resize(term.index() + 64, Answers::UNKNOWN);
+}
+
 #[derive(Default)]
 pub(super) struct Memo {
     pool: Vec<Id>,
@@ -77,7 +83,7 @@ impl Memo {
         self.by_goal.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn answers(&mut self, answers: &[Id]) -> Answers {
         match answers {
             [] => Answers::NONE,
@@ -112,10 +118,11 @@ impl Memo {
         }
     }
 
-    fn keep_for_term(&mut self, judgment: JudgmentId, term: Id, answers: Answers) {
+    #[inline(always)]
+    pub fn keep_for_term(&mut self, judgment: JudgmentId, term: Id, answers: Answers) {
         let table = &mut self.by_term[judgment.index()];
         if table.len() <= term.index() {
-            table.resize(term.index() + 1, Answers::UNKNOWN);
+            lengthen(table, term);
         }
         table[term.index()] = answers;
     }

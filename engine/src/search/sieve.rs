@@ -47,6 +47,12 @@ impl Solver {
                 }
             });
         }
+        if let Some(by_head) = &plan.by_first_child {
+            let term = inputs[0];
+            // A leaf keeps its payload where the children would be.
+            let child = if self.store.size(term) > 1 { self.store.kids(term)[0] } else { Id::NONE };
+            set = set.and(by_head[usize::from(self.store.op(child).0)]);
+        }
         Ok(set)
     }
 

@@ -29,8 +29,14 @@ impl AstNode {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Ast(Vec<AstNode>);
+
+impl Default for Ast {
+    fn default() -> Self {
+        Self(Vec::with_capacity(16))
+    }
+}
 
 impl Ast {
     pub fn add(&mut self, op: Op, children: &[AstId], term: Id, span: Span) -> AstId {
@@ -55,8 +61,9 @@ impl Ast {
         if node.kids().is_empty() {
             return node.term;
         }
-        let kids: Vec<Id> = node.kids().iter().map(|kid| deep(|| self.to_term(*kid, store))).collect();
-        if node.op == op::ANNOTATION { store.annotate(kids[0], kids[1]) } else { store.build(node.op, &kids) }
+        let mut kids = [Id::NONE; 4];
+        kids.iter_mut().zip(node.kids()).for_each(|(term, kid)| *term = deep(|| self.to_term(*kid, store)));
+        if node.op == op::ANNOTATION { store.annotate(kids[0], kids[1]) } else { store.make(node.op, kids) }
     }
 }
 

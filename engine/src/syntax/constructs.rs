@@ -3,7 +3,7 @@
 use super::parser::Parsed;
 use super::{AstId, Parser};
 use crate::error::{Fault, Span};
-use crate::term::{Level, Op, Piece, Sort, op, sort};
+use crate::term::{Level, Op, Piece, Sort, WILDCARD, op, sort};
 
 /// The best of several readings that start at one token: the longest, or else the furthest fault.
 #[derive(Default)]
@@ -19,7 +19,7 @@ impl Parser<'_> {
         }
         // Most places of a rule hold one metavariable, which needs no grammar.
         if self.rest().len() == 1
-            && self.meta_sort_at(0).is_some()
+            && !self.sees_at(0, WILDCARD)
             && let Some(meta) = self.meta(sort)
         {
             return Ok(meta);
@@ -88,10 +88,8 @@ impl Parser<'_> {
             }
             (None, Some(fault)) if fault.span.start > self.here().start => Err(fault),
             _ if sort == sort::MODE => Err(self.expected_sort(sort, "`*`, `<:` or `:>`")),
-            _ => {
-                Err(self
-                    .expected_sort(sort, &format!("something of the sort {}", self.store.signature.sort(sort).name)))
-            }
+            _ => Err(self
+                .expected_sort(sort, format_args!("something of the sort {}", self.store.signature.sort(sort).name))),
         }
     }
 
@@ -104,23 +102,24 @@ impl Parser<'_> {
             readings.longest = Some((self.substitutions(meta, start)?, self.position));
             self.position = from;
         }
-        let inner_sorts: Vec<Sort> = match sort {
-            sort::ANY => (1..signature.sorts.len() as u8).map(Sort).collect(),
-            _ => signature.sort(sort).includes.clone(),
-        };
-        for inner in inner_sorts {
-            self.consider(&mut readings, |parser| parser.of_sort(inner));
-        }
         if sort == sort::ANY {
+            for inner in (1..signature.sorts.len() as u8).map(Sort) {
+                self.consider(&mut readings, |parser| parser.of_sort(inner));
+            }
             return self.settle(readings, sort);
+        }
+        for inner in &signature.sort(sort).includes {
+            self.consider(&mut readings, |parser| parser.of_sort(*inner));
         }
         if self.sees(&["("]) {
             self.consider(&mut readings, |parser| parser.parenthesized(|parser| parser.of_sort(sort)));
         }
-        let own = || signature.ops().filter(|(_, construct)| construct.sort == sort);
+        let own = || signature.sort(sort).constructs.iter().map(|op| (*op, signature.construct(*op)));
         for (op, construct) in own() {
             if construct.leading_sort() != Some(sort) {
-                self.consider(&mut readings, |parser| parser.pieces(op, 0, Vec::new(), start));
+                if self.may_continue(op, 0) {
+                    self.consider(&mut readings, |parser| parser.pieces(op, 0, Vec::new(), start));
+                }
             } else if let Some(empty) = signature.empty_list(sort) {
                 // A list may leave out the `.` that it starts from.
                 let empty = self.node(empty, &[], start);
@@ -137,13 +136,23 @@ impl Parser<'_> {
         loop {
             let mut readings = Readings::default();
             for op in infixes {
-                self.consider(&mut readings, |parser| parser.pieces(*op, 1, vec![left], start));
+                if self.may_continue(*op, 1) {
+                    self.consider(&mut readings, |parser| parser.pieces(*op, 1, vec![left], start));
+                }
             }
             match (readings.longest, readings.fault) {
                 (_, Some(fault)) if fault.stop.is_some() => return Err(fault),
                 (Some((longer, end)), _) if end > self.position => (left, self.position) = (longer, end),
                 _ => return Ok(left),
             }
+        }
+    }
+
+    /// Whether reading `op` from its piece `from` on can get past the next token. Finding out by trying words a fault.
+    fn may_continue(&self, op: Op, from: usize) -> bool {
+        match self.store.signature.construct(op).pieces.get(from) {
+            Some(Piece::Literal(literal)) => literal.tokens.first().is_none_or(|text| self.sees_at(0, text)),
+            _ => true,
         }
     }
 

@@ -1,5 +1,7 @@
 //! What a calculus tells the parser: its dialect, and the metavariables of its rules.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use crate::term::{Id, Meta, Sort, Store, WILDCARD};
@@ -41,7 +43,7 @@ pub(crate) struct Grammar {
 
 impl Grammar {
     pub fn family(&self, word: &str) -> Option<&Family> {
-        self.families.get(word).or_else(|| self.families.get(&stem(word)))
+        self.families.get(&*stem(word))
     }
 
     /// The metavariable that `word` names. A wildcard takes the sort of its place.
@@ -51,7 +53,8 @@ impl Grammar {
         }
         let family = self.family(word)?;
         let letters = word.split(|c: char| c.is_ascii_digit() || c == '\'' || c == '^').next().unwrap_or_default();
-        let mut display = family.display.clone().unwrap_or_else(|| letters.into());
+        let mut display = String::with_capacity(4 * word.len());
+        display.push_str(family.display.as_deref().unwrap_or(letters));
         display.extend(word[letters.len()..].chars().filter_map(decoration));
         Some(store.make_meta(&Meta {
             name: word,
@@ -62,8 +65,13 @@ impl Grammar {
     }
 }
 
-fn stem(word: &str) -> String {
-    word.chars().filter(|c| !c.is_ascii_digit() && *c != '\'').collect()
+fn stem(word: &str) -> Cow<'_, str> {
+    let is_index = |byte: u8| byte.is_ascii_digit() || byte == b'\'';
+    let (letters, rest) = word.split_at(word.bytes().position(is_index).unwrap_or(word.len()));
+    match rest.bytes().all(is_index) {
+        true => letters.into(),
+        false => word.replace(|c| u8::try_from(c).is_ok_and(is_index), "").into(),
+    }
 }
 
 fn decoration(c: char) -> Option<char> {

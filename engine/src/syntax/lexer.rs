@@ -55,12 +55,24 @@ impl Token {
 pub(crate) struct Literal {
     pub text: String,
     pub tokens: Vec<String>,
+    /// Its tokens, as [`summary`] gives them.
+    pub summary: u64,
+}
+
+/// A Bloom filter of tokens. It rules out at once most of the notations that a formula is not in.
+pub(super) fn summary(tokens: &[Token]) -> u64 {
+    let hash = |token: &Token| token.text.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31) ^ u32::from(byte));
+    tokens.iter().fold(0, |set, token| set | 1 << (hash(token) % 61))
 }
 
 impl Literal {
     pub fn new(text: &str) -> Self {
         let tokens = lex(text, Span::new(0, text.len()), true).unwrap_or_default();
-        Self { text: text.into(), tokens: tokens.into_iter().map(|token| token.text).collect() }
+        Self {
+            text: text.into(),
+            summary: summary(&tokens),
+            tokens: tokens.into_iter().map(|token| token.text).collect(),
+        }
     }
 
     pub fn starts(&self, tokens: &[Token]) -> bool {
@@ -73,6 +85,7 @@ const COMPOUND: &[&str] = &["==>", "->", "=>", "==", ",,", "||", "<:", ":>", "><
 /// How a symbol from a paper is spelled in ASCII.
 fn respell(symbol: char) -> Option<&'static [&'static str]> {
     Some(match symbol {
+        _ if symbol.is_ascii() => return None,
         '→' => &["->"],
         '∧' | '⊓' => &["&"],
         '∨' | '⊔' | '∣' => &["|"],
@@ -115,7 +128,7 @@ fn is_blank(c: char) -> bool {
 }
 
 pub(super) fn is_word_char(c: char) -> bool {
-    (c.is_alphanumeric() || c == '_') && respell(c).is_none()
+    c.is_ascii_alphanumeric() || c == '_' || (c.is_alphanumeric() && respell(c).is_none())
 }
 
 /// The tokens of `text[span]` in the standard dialect.
@@ -126,7 +139,7 @@ pub(crate) fn lex(text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, 
 /// The tokens of `text[span]`. In rules, `-->` is an arrow and `A^o` is one word.
 pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, Fault> {
     let text = &text[..span.end];
-    let (mut tokens, mut start) = (Vec::new(), span.start);
+    let (mut tokens, mut start) = (Vec::with_capacity(16), span.start);
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let mut push = |kind, text: String, length: usize| {
@@ -152,8 +165,7 @@ pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -
             push(kind, rest[..length].into(), length)
         } else if is_word_char(first) {
             let length = word_length(rest, in_rules);
-            let word = &rest[..length];
-            push(TokenKind::Word, if word.is_ascii() { word.into() } else { plain_letters(word) }, length)
+            push(TokenKind::Word, plain_letters(&rest[..length]), length)
         } else if matches!(first, '"' | '“' | '”' | '\'' | '‘' | '’') {
             let (kind, content, length) = quoted(rest, first).map_err(|fault| {
                 Fault::new(Span::new(start + fault.span.start, start + fault.span.end), fault.message)
@@ -173,6 +185,9 @@ pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -
 
 /// Mathematical italics, ligatures and subscripts become the letters and digits that they stand for.
 pub(super) fn plain_letters(word: &str) -> String {
+    if word.is_ascii() {
+        return word.into();
+    }
     let plain: String = word.replace('′', "'").nfkc().collect();
     let is_word =
         plain.chars().all(|c| is_word_char(c) || c == '\'') && !plain.starts_with(|c: char| c.is_ascii_digit());

@@ -88,9 +88,7 @@ impl Parser<'_> {
     pub fn notation(&mut self, notation: &Notation) -> Result<Vec<(usize, AstId)>, Option<Fault>> {
         let (from, end) = (self.position, self.end);
         let occurs = |piece: &NotationPiece| match piece {
-            NotationPiece::Literal(literal) => {
-                literal.tokens.iter().all(|text| self.rest().iter().any(|token| token.is(text)))
-            }
+            NotationPiece::Literal(literal) => literal.summary & !self.summary == 0,
             NotationPiece::Hole { .. } => true,
         };
         if !notation.0.iter().all(occurs) {

@@ -1,7 +1,10 @@
 //! The parser's state and the steps that all its grammars share.
 
+use std::fmt::Display;
+
 use rustc_hash::FxHashMap;
 
+use super::lexer::summary;
 use super::{Ast, AstId, Dialect, Grammar, Token, TokenKind};
 use crate::error::{Fault, Span};
 use crate::limits::{Stop, deep};
@@ -17,6 +20,7 @@ pub(super) type Parsed = Result<AstId, Fault>;
 
 pub(crate) struct Parser<'a> {
     pub(super) tokens: &'a [Token],
+    pub(super) summary: u64,
     pub(super) position: usize,
     /// Where the part being parsed ends; later tokens are out of sight.
     pub(super) end: usize,
@@ -27,6 +31,8 @@ pub(crate) struct Parser<'a> {
     pub dialect: Dialect,
     /// Whether the calculus has functions of clauses, which a switch of any length then is.
     pub has_clauses: bool,
+    /// Off while a fault's place is all that matters. Most faults only end a reading that was tried.
+    pub words_faults: bool,
     /// Present when parsing rules, whose names are metavariables.
     pub(super) grammar: Option<&'a Grammar>,
     /// The declared constructs, and in rules the primitive functions, which extend types and terms.
@@ -40,9 +46,10 @@ pub(crate) struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(tokens: &'a [Token], span: Span, store: &'a mut Store, ast: &'a mut Ast, nesting: usize) -> Self {
         let finish = tokens.last().map_or(span.end, |token| token.span.end);
-        let extensions = store.signature.ops().map(|(op, _)| op).filter(|op| op.is_declared()).collect();
+        let extensions = store.signature.declared().collect();
         Self {
             tokens,
+            summary: summary(tokens),
             position: 0,
             end: tokens.len(),
             finish: Span::new(finish, finish),
@@ -50,6 +57,7 @@ impl<'a> Parser<'a> {
             ast,
             dialect: Dialect::Standard,
             has_clauses: false,
+            words_faults: true,
             grammar: None,
             extensions,
             remembered: FxHashMap::default(),
@@ -94,7 +102,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<(), Fault> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) { Ok(()) } else { Err(self.expected(format_args!("`{text}`"))) }
     }
 
     pub fn expect_end(&self) -> Result<(), Fault> {
@@ -109,7 +117,10 @@ impl<'a> Parser<'a> {
         self.tokens.get(self.position).map_or(self.finish, |token| token.span)
     }
 
-    pub fn expected(&self, what: &str) -> Fault {
+    pub fn expected(&self, what: impl Display) -> Fault {
+        if !self.words_faults {
+            return Fault::new(self.here(), "");
+        }
         let found = self.tokens.get(self.position).map_or("the end".into(), describe);
         Fault::new(self.here(), format!("expected {what}, found {found}{}", self.hint()))
     }
@@ -169,8 +180,9 @@ impl<'a> Parser<'a> {
     }
 
     /// What a rule has where something of `sort` should be.
-    pub(super) fn expected_sort(&self, sort: Sort, what: &str) -> Fault {
-        let (Some(_), Some(token)) = (self.grammar, self.peek().filter(|token| token.kind == TokenKind::Word)) else {
+    pub(super) fn expected_sort(&self, sort: Sort, what: impl Display) -> Fault {
+        let word = self.peek().filter(|token| self.words_faults && token.kind == TokenKind::Word);
+        let (Some(_), Some(token)) = (self.grammar, word) else {
             return self.expected(what);
         };
         let name = |sort| &self.store.signature.sort(sort).name;
@@ -219,7 +231,7 @@ impl<'a> Parser<'a> {
         while !self.eat(close) {
             item(self)?;
             if !self.sees(&[close]) && !self.eat(",") && !self.eat(";") {
-                return Err(self.expected(&format!("`,` or `{close}`")));
+                return Err(self.expected(format_args!("`,` or `{close}`")));
             }
         }
         Ok(())

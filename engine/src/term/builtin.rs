@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::signature::{Binder, Construct, Level, Op, Piece, Signature, Slot, Sort, SortInfo};
+use super::signature::{Binder, Construct, Level, Op, Piece, Signature, Slot, Sort};
 use crate::syntax::Literal;
 
 macro_rules! sorts {
@@ -20,14 +20,14 @@ macro_rules! sorts {
 // The letter stands for the sort in the templates below.
 sorts! {
     ANY "any" 'a' [];
-    TYPE "type" 't' [BASE, TYPE_VAR, NOMINAL];
     BASE "base" 'b' [];
     TYPE_VAR "typevar" 'X' [];
     NOMINAL "nominal" 'P' [];
-    TERM "term" 'e' [NAME, LITERAL];
+    TYPE "type" 't' [BASE, TYPE_VAR, NOMINAL];
     NAME "name" 'x' [];
-    LITERAL "literal" 'c' [INTEGER];
     INTEGER "integer" 'i' [];
+    LITERAL "literal" 'c' [INTEGER];
+    TERM "term" 'e' [NAME, LITERAL];
     OPERATOR "operator" 'o' [];
     MODE "mode" 'm' [];
     CONTEXT "context" 'G' [];
@@ -230,6 +230,13 @@ impl Op {
     }
 }
 
+impl Signature {
+    /// The constructs that `.rules` files declared.
+    pub fn declared(&self) -> impl Iterator<Item = Op> + use<> {
+        (CONSTRUCTS.len() as u16..self.constructs.len() as u16).map(Op)
+    }
+}
+
 /// Everything that a calculus can list under `has`.
 pub(crate) fn features() -> impl Iterator<Item = &'static str> {
     CONSTRUCTS.iter().map(|(_, _, _, feature, _)| *feature).filter(|feature| !feature.is_empty())
@@ -237,9 +244,10 @@ pub(crate) fn features() -> impl Iterator<Item = &'static str> {
 
 pub(crate) fn signature() -> Arc<Signature> {
     static SIGNATURE: LazyLock<Arc<Signature>> = LazyLock::new(|| {
-        let sorts = SORTS.iter().map(|(name, _, inner)| SortInfo { name: (*name).into(), includes: inner.to_vec() });
-        let constructs = CONSTRUCTS.iter().map(construct).collect();
-        Arc::new(Signature { sorts: sorts.collect(), constructs, is_ml: false })
+        let mut signature = Signature { sorts: Vec::new(), constructs: Vec::new(), is_ml: false };
+        SORTS.iter().for_each(|(name, _, inner)| signature.add_sort(name, inner.to_vec()));
+        CONSTRUCTS.iter().for_each(|entry| signature.add_construct(construct(entry)));
+        Arc::new(signature)
     });
     SIGNATURE.clone()
 }

@@ -10,5 +10,5 @@ mod table;
 
 pub(crate) use builtin::{op, sort};
 pub(crate) use signature::{Binder, Construct, Level, Op, Piece, Signature, Slot, Sort};
-pub(crate) use store::{Id, Kids, Meta, Store, WILDCARD};
+pub(crate) use store::{Id, Kids, Meta, Store, WILDCARD, packed, unpacked};
 pub(crate) use table::{Row, Table};

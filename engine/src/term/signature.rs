@@ -92,6 +92,9 @@ pub(crate) struct SortInfo {
     pub name: String,
     /// The sorts whose terms are directly of this sort too.
     pub includes: Vec<Sort>,
+    /// The constructs of this very sort.
+    pub constructs: Vec<Op>,
+    extent: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -121,10 +124,7 @@ impl Signature {
 
     /// The set of sorts whose terms belong to `sort`.
     pub fn extent(&self, sort: Sort) -> u64 {
-        if sort == super::sort::ANY {
-            return u64::MAX;
-        }
-        self.sort(sort).includes.iter().fold(sort.bit(), |set, inner| set | self.extent(*inner))
+        self.sort(sort).extent
     }
 
     pub fn is_within(&self, inner: Sort, outer: Sort) -> bool {
@@ -132,10 +132,19 @@ impl Signature {
     }
 
     pub fn empty_list(&self, sort: Sort) -> Option<Op> {
-        self.ops().find(|(_, construct)| construct.sort == sort && construct.is_empty_list()).map(|(op, _)| op)
+        self.sort(sort).constructs.iter().copied().find(|op| self.construct(*op).is_empty_list())
     }
 
+    /// The sorts that it includes must be there already.
     pub fn add_sort(&mut self, name: &str, includes: Vec<Sort>) {
-        self.sorts.push(SortInfo { name: name.into(), includes });
+        let sort = Sort(self.sorts.len() as u8);
+        let own = if sort == super::sort::ANY { u64::MAX } else { sort.bit() };
+        let extent = includes.iter().fold(own, |set, inner| set | self.extent(*inner));
+        self.sorts.push(SortInfo { name: name.into(), includes, constructs: Vec::new(), extent });
+    }
+
+    pub fn add_construct(&mut self, construct: Construct) {
+        self.sorts[usize::from(construct.sort.0)].constructs.push(Op(self.constructs.len() as u16));
+        self.constructs.push(construct);
     }
 }

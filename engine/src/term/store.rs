@@ -27,6 +27,17 @@ impl Id {
 /// A node's children, padded with [`Id::NONE`]. A leaf keeps its payload here instead.
 pub(crate) type Kids = [Id; 4];
 
+/// Children as two words, which a call passes in the processor's registers and not through memory.
+#[inline(always)]
+pub(crate) fn packed([a, b, c, d]: Kids) -> (u64, u64) {
+    (u64::from(b.0) << 32 | u64::from(a.0), u64::from(d.0) << 32 | u64::from(c.0))
+}
+
+#[inline(always)]
+pub(crate) fn unpacked((low, high): (u64, u64)) -> Kids {
+    [Id(low as u32), Id((low >> 32) as u32), Id(high as u32), Id((high >> 32) as u32)]
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     pub kids: Kids,
@@ -162,6 +173,12 @@ impl Store {
         }
     }
 
+    #[inline(always)]
+    fn push(&mut self, node: Node) -> Id {
+        self.nodes.push(node);
+        Id(self.nodes.len() as u32 - 1)
+    }
+
     #[inline]
     fn intern(&mut self, op: Op, kids: Kids, describe: impl FnOnce(&Self) -> Node) -> Id {
         let hash = hash(op, kids);
@@ -169,20 +186,24 @@ impl Store {
         if let Some(&(_, id)) = self.table.find(widen(hash), same) {
             return id;
         }
-        let id = Id(self.nodes.len() as u32);
-        self.nodes.push(describe(self));
+        let id = self.push(describe(self));
         self.table.insert_unique(widen(hash), (hash, id), |&(hash, _)| widen(hash));
         id
     }
 
     /// The first term to be built on a child is found through that child, and the table holds only
     /// the rest. A reduction step rebuilds a long path of such terms, and so stays in the cache.
+    #[inline(always)]
     pub fn make(&mut self, op: Op, kids: Kids) -> Id {
+        self.make_packed(op, packed(kids))
+    }
+
+    fn make_packed(&mut self, op: Op, kids: (u64, u64)) -> Id {
+        let kids = unpacked(kids);
         let newest = kids.into_iter().fold(Id::NONE, Id::max);
         let first = self.node(newest).first_parent;
         if first == Id::NONE {
-            let id = Id(self.nodes.len() as u32);
-            self.nodes.push(self.describe(op, kids));
+            let id = self.push(self.describe(op, kids));
             self.nodes[newest.index()].first_parent = id;
             id
         } else if self.unpack(first, op) == Some(kids) {
@@ -275,11 +296,12 @@ impl Store {
     }
 
     pub fn make_meta(&mut self, meta: &Meta) -> Id {
-        let guard = self.symbol(meta.guard.unwrap_or_default());
-        let payload = [self.symbol(meta.name), meta.sort.0.into(), guard, self.symbol(meta.display)];
-        self.leaf(op::META, payload)
+        let (name, guard) = (self.symbol(meta.name), meta.guard.map_or(0, |guard| self.symbol(guard)));
+        let display = if meta.display == meta.name { name } else { self.symbol(meta.display) };
+        self.leaf(op::META, [name, meta.sort.0.into(), guard, display])
     }
 
+    #[inline]
     pub fn meta(&self, id: Id) -> Option<Meta<'_>> {
         let [name, sort, guard, display] = self.unpack(id, op::META)?;
         let text = |symbol: Id| &*self.symbols[symbol.index()];
