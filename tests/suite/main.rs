@@ -20,3 +20,4 @@ mod support;
 mod terminal;
 mod unions;
 mod verify;
+mod why;

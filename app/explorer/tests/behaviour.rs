@@ -213,3 +213,13 @@ fn a_theme_lists_only_its_changes_and_its_mistakes_have_places() {
     assert!(load("\nholds = \"grean\"", true).unwrap_err().contains("mine.toml:2:1: `grean`"));
     assert!(load("hold = \"green\"", true).unwrap_err().contains("holds"));
 }
+
+#[test]
+fn unification_plays_as_a_rewriting_of_equations() {
+    Explorer::of("calculus selective\nunify a:int -> b:bool -> 'r == b:'x -> a:int -> int", WIDE)
+        .press("3")
+        .shows("Rewriting  step 1 of")
+        .shows("▼ Decomposition")
+        .press("→")
+        .shows("▼ Redundancy");
+}

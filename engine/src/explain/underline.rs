@@ -1,7 +1,7 @@
 //! Finds the places in the user's own text that a failure is about.
 //!
 //! The path is followed down the tree as written, for as long as its goals are about terms. Where
-//! it turns to types, each type is traced back into the premise that inferred it.
+//! it turns to types, each type is found as written, or traced back into the premise that inferred it.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -47,6 +47,10 @@ impl Derivation {
             }
             (siblings, rest) = (self.typed_premises(*node, &within), later);
         }
+        let written = self.written_types(located.map_or(within.clone(), |tree| self.types_in_form(tree)), rest);
+        if !written.is_empty() {
+            return written.into_iter().map(|tree| self.underline(tree, String::new())).collect();
+        }
         let mut sides = Vec::new();
         for (position, ty) in rest.first().map(|node| self.subjects(*node)).unwrap_or_default().into_iter().enumerate()
         {
@@ -59,10 +63,52 @@ impl Derivation {
         if places.is_empty() {
             places.extend(located.map(|tree| (tree, String::new())));
         }
-        places
-            .into_iter()
-            .map(|(tree, label)| Underline { span: self.question.ast[tree].span.range(), label })
-            .collect()
+        places.into_iter().map(|(tree, label)| self.underline(tree, label)).collect()
+    }
+
+    fn underline(&self, tree: AstId, label: String) -> Underline {
+        Underline { span: self.question.ast[tree].span.range(), label }
+    }
+
+    fn is_type(&self, term: Id) -> bool {
+        self.first_of_sort(vec![term], &[sort::TYPE]).is_some()
+    }
+
+    /// The types written in a term's own form, such as those of a switch's cases, and not in its subterms.
+    fn types_in_form(&self, tree: AstId) -> Vec<AstId> {
+        let (ast, mut types, mut pending) = (&self.question.ast, Vec::new(), vec![tree]);
+        while let Some(part) = pending.pop() {
+            let term = ast[part].resolved;
+            if term != Id::NONE && self.is_type(term) {
+                types.push(part);
+            } else if ast[part].resolved == ast[tree].resolved
+                || self.first_of_sort(vec![term], &[sort::TERM]).is_none()
+            {
+                pending.extend(ast[part].kids().iter().rev().chain(&ast[part].definition));
+            }
+        }
+        types
+    }
+
+    /// If `path` starts at a relation between two of the `types`: the smallest parts of them that it comes to.
+    fn written_types(&self, types: Vec<AstId>, path: &[NodeId]) -> Vec<AstId> {
+        let pair = |node: &NodeId| <[Id; 2]>::try_from(self.subjects(*node)).ok();
+        let Some([left, right]) = path.first().and_then(pair).filter(|[left, _]| self.is_type(*left)) else {
+            return Vec::new();
+        };
+        let written = |ty: Id, taken| {
+            types.iter().copied().find(|tree| self.question.ast[*tree].resolved == ty && Some(*tree) != taken)
+        };
+        let first = written(left, None);
+        let Some(mut sides) = first.zip(written(right, first)) else { return Vec::new() };
+        for [left, right] in path.iter().filter_map(pair) {
+            let inside = |(a, b)| self.locate(left, &[a], &[]).zip(self.locate(right, &[b], &[]));
+            // A function's parameters change sides.
+            sides = inside(sides).or_else(|| inside((sides.1, sides.0))).unwrap_or(sides);
+        }
+        let mut sides = vec![sides.0, sides.1];
+        sides.dedup();
+        sides
     }
 
     fn first_of_sort(&self, terms: Vec<Id>, wanted: &[crate::term::Sort]) -> Option<Id> {

@@ -11,6 +11,7 @@ use crate::outcome::{Outcome, Verdict};
 use crate::rules::{Calculus, Role, RuleId, RuleListing};
 use crate::search::Solver;
 use crate::syntax::Charset;
+use crate::term::{Op, op, sort};
 use crate::workbook::{Question, Statement, Unasked};
 
 /// How many nodes of an accepting derivation are looked at for a rule that differs.
@@ -87,7 +88,15 @@ fn shape(calculus: &Calculus, rule: RuleId) -> Vec<String> {
     listing.premises.into_iter().chain([listing.conclusion]).map(|text| text.string).collect()
 }
 
-/// Prefers a rule that failed for us, and otherwise the one nearest their root.
+/// The form of term that a rule is for, if it is for just one.
+fn construct(calculus: &Calculus, rule: RuleId) -> Option<Op> {
+    let (conclusion, store) = (&calculus.rule(rule).conclusion.formula, &calculus.store);
+    let subject = conclusion.places[calculus.judgment(conclusion.judgment).subjects().next()?];
+    Some(store.op(subject)).filter(|op| *op != op::META && !op.is_declared() && store.sort(subject) == sort::TERM)
+}
+
+/// Prefers their counterpart of a rule that failed for us, the innermost first, and otherwise the
+/// rule nearest their root.
 fn difference(
     ours: &mut Derivation,
     theirs: &mut Derivation,
@@ -108,7 +117,12 @@ fn difference(
     let (ours, theirs) = (ours.calculus(), theirs.calculus());
     let namesake = |rule: RuleId| ours.rule_named(theirs.rule_name(rule));
     used.retain(|rule| namesake(*rule).is_none_or(|own| shape(ours, own) != shape(theirs, *rule)));
-    let on_path = used.iter().find(|rule| namesake(**rule).is_some_and(|own| failed.contains(&Basis::Rule(own))));
-    let rule = *on_path.or(used.first())?;
+    let counterpart = |basis: &Basis| {
+        let Basis::Rule(own) = *basis else { return None };
+        let for_same_form =
+            |rule: &&RuleId| construct(ours, own).is_some_and(|op| construct(theirs, **rule) == Some(op));
+        used.iter().find(|rule| namesake(**rule) == Some(own)).or_else(|| used.iter().find(for_same_form))
+    };
+    let rule = *failed.iter().rev().find_map(counterpart).or(used.first())?;
     Some((theirs.listing(rule, charset), namesake(rule).map(|own| ours.listing(own, charset))))
 }

@@ -77,7 +77,7 @@ impl Derivation {
     /// A step's two terms, with the redex marked in the first and what it becomes in the second.
     pub fn marked_step(&mut self, step: NodeId, style: Style) -> [Text; 2] {
         let hole = self.solver.store.build(op::BOUND, &[]);
-        let terms = [self.subjects(step), self.results(step)].map(|terms| terms.first().copied().unwrap_or_default());
+        let terms = [self.subjects(step).pop(), self.results(step).first().copied()].map(Option::unwrap_or_default);
         [0, 1].map(|side| {
             let (term, pattern) = (self.fold(terms[side], style), self.around_redex(step, side, hole));
             Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)]).focused().term(term, pattern)
@@ -89,7 +89,7 @@ impl Derivation {
         let (inner, calculus) = (self.recursive_premises(step), self.solver.calculus.clone());
         let Basis::Rule(rule) = self.step(step).basis else { return hole };
         let (rule, judgment) = (calculus.rule(rule), calculus.judgment(self.node(step).formula.judgment));
-        let place = if side == 0 { judgment.subjects().next() } else { judgment.outputs().next() };
+        let place = if side == 0 { judgment.subjects().last() } else { judgment.outputs().next() };
         let Some(place) = place.filter(|_| !inner.is_empty() && rule.judgment() == self.node(step).formula.judgment)
         else {
             return hole;

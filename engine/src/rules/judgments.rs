@@ -280,6 +280,7 @@ fn picture(name: Phrase) -> Result<Picture, Fault> {
         "dispatch" => Ok(Picture::Dispatch),
         "cast" => Ok(Picture::Cast),
         "reduction" => Ok(Picture::Reduction),
-        _ => Err(name.fault("expected `split`, `dispatch`, `cast` or `reduction`")),
+        "rewriting" => Ok(Picture::Rewriting),
+        _ => Err(name.fault("expected `split`, `dispatch`, `cast`, `reduction` or `rewriting`")),
     }
 }

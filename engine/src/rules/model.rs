@@ -56,6 +56,8 @@ pub enum Picture {
     Cast,
     /// A redex is replaced.
     Reduction,
+    /// A rule's first premise takes one step, and its last goes on from there.
+    Rewriting,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -163,11 +163,9 @@ pub(super) fn step_slide(easel: &mut Easel, step: NodeId) -> Slide {
         easel.derivation.outputs(redex, easel.style.within(44)),
     ]
     .map(|mut terms| terms.pop().unwrap_or_default());
-    Slide {
-        title: "Reduction",
-        caption: format!("{rule} turns `{from}` into `{to}`."),
-        picture,
-        focus: 0,
-        node: Some(step),
-    }
+    let caption = match redex == step {
+        true => format!("{rule} takes this step."),
+        false => format!("{rule} turns `{from}` into `{to}`."),
+    };
+    Slide { title: "Reduction", caption, picture, focus: 0, node: Some(step) }
 }

@@ -30,8 +30,15 @@ enum Step {
     /// After this many branches have been tested.
     Branch(Rc<Table>, usize),
     Reduction(NodeId),
+    Rewriting(NodeId),
     /// After this many laws.
     Law(usize),
+}
+
+/// Whether a rewriting takes a step here, and is not at its end.
+fn goes_on(derivation: &mut Derivation, node: NodeId) -> bool {
+    let [step, .., rest] = *derivation.premises(node) else { return false };
+    derivation.status(step) == Status::Holds && derivation.info(rest).picture == Some(Picture::Rewriting)
 }
 
 #[derive(Default)]
@@ -70,6 +77,12 @@ impl Script {
                     self.steps.push(Step::Reduction(node));
                     let redex = derivation.redex(node);
                     self.descend(derivation, redex, trail);
+                }
+                Some(Picture::Rewriting) if goes_on(derivation, node) => {
+                    let premises = derivation.premises(node);
+                    let (step, rest) = (premises[0], premises[premises.len() - 1]);
+                    self.steps.push(Step::Rewriting(step));
+                    self.pending.push((rest, trail));
                 }
                 // A side condition that holds is already shown among its rule's premises.
                 _ if is_routine && status == Status::Holds && trail.0.is_some() => {}
@@ -120,6 +133,7 @@ impl Script {
             Step::Split(splitting, done) => splitting.slide(easel, *done),
             Step::Branch(table, tested) => table.slide(easel, *tested),
             Step::Reduction(step) => reduction::step_slide(easel, *step),
+            Step::Rewriting(step) => Slide { title: "Rewriting", ..reduction::step_slide(easel, *step) },
             Step::Law(done) => laws::slide(chain?, *done, easel.width),
         })
     }
