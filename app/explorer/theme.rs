@@ -92,6 +92,8 @@ impl Theme {
 
     /// `base` with the changes that `text` lists.
     fn parse(name: &str, text: &str, base: Self) -> Result<Self> {
+        // Text pasted from a page brings no-break spaces, which TOML does not take as spaces.
+        let text = &text.replace('\u{a0}', " ");
         let at = |offset: usize, message: &str| {
             let before = text.get(..offset).unwrap_or_default();
             let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
