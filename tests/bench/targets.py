@@ -110,14 +110,14 @@ def main(derivo):
     scalings = {
         "fields (100x the nodes)": lambda k: workload(peers.disjoint, 300 * k),
         "queries": lambda k: "".join(f"eval (succ ,, not) {n} ==> {n + 1}\n" for n in range(1000 * k)),
-        "steps": lambda k: f"calculus bowtie\neval let x = 0 in {'let x = x + 1 in ' * 90 * k}x ==> {90 * k}\n",
+        "steps": lambda k: f"calculus selective\neval let rec f n = if n = 0 then 0 else f (n - 1) in f {10_000 * k} ==> 0\n",
     }
     for name, make in scalings.items():
         (time1, memory1), (time2, memory2) = measure(quiet, make(1)), measure(quiet, make(10))
         print(f"10x the {name:<24} time {time2 / time1:5.1f}x ({time2:.2f} s)  memory {memory2 / memory1:4.1f}x ({memory2:.0f} MB)")
     endless = {
         "a counter": "calculus union-merge\neval (fix f. \\n. f (n + 1) : Int -> Int) 0",
-        "a growing term": "calculus union-merge\neval fix x. x + 1 : Int",
+        "a growing term": "calculus union-merge\neval (fix f. \\n. n + f (n + 1) : Int -> Int) 1",
         "a doubling string": 'calculus union-merge\neval (fix f. \\s. f (s ++ s) : String -> Int) "a"',
         "2^40 outcomes": "eval " + " ,, ".join(f"({n} ,, {n + 1} : Int)" for n in range(40)),
     }

@@ -100,6 +100,17 @@ fn a_search_that_is_stopped_refutes_nothing() {
 }
 
 #[test]
+fn a_term_too_large_to_write_refutes_nothing() {
+    let rules = "calculus huge extends app\njudgment double: double((in e), (in c)) = (out e')\n\
+                 rule Done  invertible\n  double(e, 0) = e\n\
+                 rule More\n  double(e ,, e, delta(-, c, 1)) = e'\n  ---\n  double(e, c) = e'\n\
+                 property p\n  G |- e => A     double(e, 24) = e'\n  ---\n  asks \"infer {e'}\"\n";
+    let library = Library::new().with_rules("huge", "huge.rules", rules);
+    let report = Tester::new(&library, "huge").unwrap().test("p", 1, 5, |_| {}).unwrap();
+    assert!(report.counterexample.is_none() && report.undecided > 0, "{report:?}");
+}
+
+#[test]
 fn rules_that_no_case_reached_are_reported() {
     let rules = "calculus idle extends stlc-sub\nrule Never\n  A != A\n  ---\n  A <: B\n";
     let mut tester = Tester::new(&Library::new().with_rules("idle", "idle.rules", rules), "idle").unwrap();

@@ -203,8 +203,10 @@ fn a_theme_lists_only_its_changes_and_its_mistakes_have_places() {
         std::fs::write(&path, text).unwrap();
         Theme::cycle(path.to_str(), colour, 1000).map(|mut themes| themes.remove(0)).map_err(|error| error.to_string())
     };
-    let (theme, dark) =
-        (load("\u{feff}holds\u{a0}= \"bold #00ff00\"\r\n", true).unwrap(), Theme::cycle(None, true, 0).unwrap().remove(0));
+    let (theme, dark) = (
+        load("\u{feff}holds\u{a0}= \"bold #00ff00\"\r\n", true).unwrap(),
+        Theme::cycle(None, true, 0).unwrap().remove(0),
+    );
     assert_eq!(
         (theme.style(Ink::Holds).fg, theme.style(Ink::Fails)),
         (Some(Color::Rgb(0, 255, 0)), dark.style(Ink::Fails))

@@ -13,6 +13,9 @@ use crate::workbook::Workbook;
 const STEPS_PER_QUERY: u64 = 400;
 const STEPS_PER_BYTE: u64 = 2;
 
+/// Sharing lets a small case have a huge output. Its text would be elided, and say something else.
+const LARGEST_TERM: usize = 20_000;
+
 pub(super) struct Asked {
     /// Whether it meets its expectation, or holds if it has none.
     pub is_met: bool,
@@ -28,7 +31,13 @@ pub(super) fn ask(solver: &mut Solver, subject: Subject, ask: &Ask, given: &Bind
     for segment in &ask.query.0 {
         match segment {
             Segment::Text(text) => asked += text,
-            Segment::Meta(meta) => asked += &spell(solver, given.get(*meta).unwrap_or_default()),
+            Segment::Meta(meta) => {
+                let term = given.get(*meta).unwrap_or_default();
+                if solver.store.size(term) > LARGEST_TERM {
+                    return Err(Stop::Steps(STEPS_PER_BYTE * solver.store.size(term) as u64));
+                }
+                asked += &spell(solver, term);
+            }
         }
     }
     let context = context(solver, subject.property, given);
