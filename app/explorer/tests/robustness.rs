@@ -60,6 +60,13 @@ fn input() -> impl Strategy<Value = Input> {
     ]
 }
 
+/// Enter at a prompt for a file's name would write into the project, so Esc takes its place there.
+fn press_without_writing<'a>(explorer: &'a mut Explorer, keys: &str) -> &'a mut Explorer {
+    let Some(before) = keys.strip_suffix('⏎') else { return explorer.press(keys) };
+    let purpose = explorer.press(before).app.prompt.as_ref().map(|prompt| prompt.purpose);
+    explorer.press(if matches!(purpose, Some(Purpose::Export(_) | Purpose::SaveAs)) { "⎋" } else { "⏎" })
+}
+
 proptest! {
     #![proptest_config(Config { cases: 12, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
@@ -68,7 +75,7 @@ proptest! {
         let mut explorer = Explorer::of(std::fs::read(sample("tour.derivo")).unwrap(), (80, 24));
         for input in inputs {
             match input {
-                Input::Keys(keys) => explorer.press(keys),
+                Input::Keys(keys) => press_without_writing(&mut explorer, keys),
                 Input::Code(code) => explorer.key(code, KeyModifiers::NONE),
                 Input::Mouse(kind, column, row) => explorer.mouse(kind, column, row),
                 Input::Resize(width, height) => {
@@ -76,10 +83,6 @@ proptest! {
                     &mut explorer
                 }
             };
-            // Enter here would write a file into the project.
-            if explorer.app.prompt.as_ref().is_some_and(|prompt| matches!(prompt.purpose, Purpose::Export(_) | Purpose::SaveAs)) {
-                explorer.press("⎋");
-            }
             prop_assert_eq!(explorer.screen().lines().count(), usize::from(explorer.size.1));
         }
     }

@@ -60,7 +60,7 @@ impl Parser<'_> {
             let from = self.position;
             parameters.push(self.ml_parameter().map_err(|fault| {
                 match self.position == from && self.grammar.is_none() {
-                    true => self.expected(&format!("a parameter or `{separator}`")),
+                    true => self.expected(format!("a parameter or `{separator}`")),
                     false => fault,
                 }
             })?);
