@@ -41,10 +41,10 @@ impl Graph {
         for start in starts {
             self.add(*start, solver, &mut known)?;
         }
-        let mut next = 0;
+        let (mut next, mut successors) = (0, Vec::new());
         while next < self.terms.node_count() {
             let (from, term) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
-            let successors = solver.solve(solver.goal(step, &[term]))?;
+            solver.solve_into(solver.goal(step, &[term]), &mut successors)?;
             for successor in &successors {
                 let to = self.add(*successor, solver, &mut known)?;
                 self.terms.add_edge(from, to, *successor);

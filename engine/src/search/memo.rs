@@ -56,17 +56,52 @@ impl Answers {
     }
 }
 
-/// Makes room for `term` and for the next few, which are the likeliest to come.
-#[cold]
-fn lengthen(table: &mut Vec<Answers>, term: Id) {
-    table.resize(term.index() + 64, Answers::UNKNOWN);
+const PAGE: usize = 64;
+
+/// One judgment's answers by term id. Most judgments are asked of few of the terms, so this has
+/// only the pages that are written to.
+#[derive(Clone, Default)]
+struct ByTerm {
+    /// For each page of ids, one more than its position in `pages`, or else 0.
+    directory: Vec<u32>,
+    pages: Vec<[Answers; PAGE]>,
+}
+
+impl ByTerm {
+    #[inline(always)]
+    fn position(&self, term: Id) -> usize {
+        self.directory.get(term.index() / PAGE).map_or(0, |entry| *entry as usize).wrapping_sub(1)
+    }
+
+    #[inline(always)]
+    fn get(&self, term: Id) -> Option<Answers> {
+        let page = self.pages.get(self.position(term))?;
+        Some(page[term.index() % PAGE]).filter(|answers| *answers != Answers::UNKNOWN)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, term: Id, answers: Answers) {
+        let position = self.position(term);
+        match self.pages.get_mut(position) {
+            Some(page) => page[term.index() % PAGE] = answers,
+            None => self.add_page(term, answers),
+        }
+    }
+
+    #[cold]
+    fn add_page(&mut self, term: Id, answers: Answers) {
+        self.pages.push([Answers::UNKNOWN; PAGE]);
+        self.directory.resize(self.directory.len().max(term.index() / PAGE + 1), 0);
+        self.directory[term.index() / PAGE] = self.pages.len() as u32;
+        self.set(term, answers);
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Memo {
     pool: Vec<Id>,
-    /// For each judgment of one input, its answers by term id. These are all worth keeping.
-    by_term: Vec<Vec<Answers>>,
+    /// For each judgment of one input, its answers. These are all worth keeping.
+    by_term: Vec<ByTerm>,
     by_goal: FxHashMap<Goal, Answers>,
     /// For each term, the judgments (modulo 32) with a goal in `by_goal` that has it as an input.
     /// Most goals are not there, and this says so without hashing.
@@ -75,11 +110,11 @@ pub(super) struct Memo {
 
 impl Memo {
     pub fn new(judgments: usize) -> Self {
-        Self { by_term: vec![Vec::new(); judgments], ..Self::default() }
+        Self { by_term: vec![ByTerm::default(); judgments], ..Self::default() }
     }
 
     pub fn forget(&mut self) {
-        self.by_term.iter_mut().for_each(Vec::clear);
+        self.by_term.fill(ByTerm::default());
         self.by_goal.clear();
     }
 
@@ -106,7 +141,7 @@ impl Memo {
 
     #[inline]
     pub fn of_term(&self, judgment: JudgmentId, term: Id) -> Option<Answers> {
-        self.by_term[judgment.index()].get(term.index()).copied().filter(|answers| *answers != Answers::UNKNOWN)
+        self.by_term[judgment.index()].get(term)
     }
 
     #[inline(never)]
@@ -120,11 +155,7 @@ impl Memo {
 
     #[inline(always)]
     pub fn keep_for_term(&mut self, judgment: JudgmentId, term: Id, answers: Answers) {
-        let table = &mut self.by_term[judgment.index()];
-        if table.len() <= term.index() {
-            lengthen(table, term);
-        }
-        table[term.index()] = answers;
+        self.by_term[judgment.index()].set(term, answers);
     }
 
     #[inline]

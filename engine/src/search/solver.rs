@@ -97,8 +97,16 @@ impl Solver {
 
     /// Every answer to `goal`. A judgment without outputs answers [`Id::NONE`] if it holds.
     pub fn solve(&mut self, goal: Goal) -> Result<Vec<Id>, Stop> {
+        let mut answers = Vec::new();
+        self.solve_into(goal, &mut answers).map(|()| answers)
+    }
+
+    /// [`Solver::solve`] for a caller that asks many goals, and keeps one list for their answers.
+    pub fn solve_into(&mut self, goal: Goal, list: &mut Vec<Id>) -> Result<(), Stop> {
         let answers = self.guarded(goal, |solver, calculus| solver.call(&calculus.program, &goal))?;
-        Ok(self.memo.list(answers))
+        list.clear();
+        list.extend((0..answers.count()).map(|index| self.memo.answer(answers, index)));
+        Ok(())
     }
 
     pub fn holds(&mut self, judgment: JudgmentId, subjects: &[Id]) -> Result<bool, Stop> {

@@ -1,5 +1,6 @@
 //! The hash-consing table: equal terms get one id, so comparing and hashing them is constant time.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
@@ -8,6 +9,10 @@ use rustc_hash::FxHashMap;
 use super::{Construct, Op, Signature, Sort, builtin, op};
 
 const STEPS_PER_TERM: u64 = 4;
+
+/// Leaves are few and are looked at again and again. Taking this many ids for them at a time keeps
+/// them together in the cache, in the store and in every table by id.
+const LEAVES_AT_ONCE: u32 = 64;
 
 /// The metavariable that matches anything and binds nothing.
 pub(crate) const WILDCARD: &str = "_";
@@ -75,7 +80,10 @@ pub(crate) struct Meta<'a> {
 pub(crate) struct Store {
     pub signature: Arc<Signature>,
     nodes: Vec<Node>,
-    table: HashTable<(u32, Id)>,
+    branches: Interned,
+    leaves: Interned,
+    /// Ids that are set aside for leaves.
+    spare_leaves: Range<u32>,
     symbols: Vec<Arc<str>>,
     symbol_ids: FxHashMap<Arc<str>, u32>,
     pub(super) canonical: FxHashMap<Id, Id>,
@@ -91,7 +99,9 @@ impl Default for Store {
         Self {
             signature: builtin::signature(),
             nodes: vec![none],
-            table: HashTable::new(),
+            branches: Interned::default(),
+            leaves: Interned::default(),
+            spare_leaves: 0..0,
             symbols: vec![Arc::from("")],
             symbol_ids: FxHashMap::from_iter([(Arc::from(""), 0)]),
             canonical: FxHashMap::default(),
@@ -110,10 +120,29 @@ fn hash(op: Op, [a, b, c, d]: Kids) -> u32 {
     (folded >> 32) as u32 ^ folded as u32
 }
 
-/// The table takes its tag from the high bits and its bucket from the low ones.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+/// Terms by the hash of their head and children.
+#[derive(Clone, Default)]
+struct Interned(HashTable<(u32, Id)>);
+
+impl Interned {
+    /// The table takes its tag from the high bits and its bucket from the low ones.
+    #[inline]
+    fn widen(hash: u32) -> u64 {
+        u64::from(hash) << 32 | u64::from(hash)
+    }
+
+    #[inline]
+    fn find(&self, store: &Store, op: Op, kids: Kids) -> Option<Id> {
+        let hash = hash(op, kids);
+        let same = |&(other, id): &(u32, Id)| other == hash && store.unpack(id, op) == Some(kids);
+        self.0.find(Self::widen(hash), same).map(|(_, id)| *id)
+    }
+
+    #[inline]
+    fn insert(&mut self, op: Op, kids: Kids, id: Id) {
+        let hash = hash(op, kids);
+        self.0.insert_unique(Self::widen(hash), (hash, id), |&(hash, _)| Self::widen(hash));
+    }
 }
 
 impl Store {
@@ -179,18 +208,6 @@ impl Store {
         Id(self.nodes.len() as u32 - 1)
     }
 
-    #[inline]
-    fn intern(&mut self, op: Op, kids: Kids, describe: impl FnOnce(&Self) -> Node) -> Id {
-        let hash = hash(op, kids);
-        let same = |&(other, id): &(u32, Id)| other == hash && self.unpack(id, op) == Some(kids);
-        if let Some(&(_, id)) = self.table.find(widen(hash), same) {
-            return id;
-        }
-        let id = self.push(describe(self));
-        self.table.insert_unique(widen(hash), (hash, id), |&(hash, _)| widen(hash));
-        id
-    }
-
     /// The first term to be built on a child is found through that child, and the table holds only
     /// the rest. A reduction step rebuilds a long path of such terms, and so stays in the cache.
     #[inline(always)]
@@ -209,10 +226,20 @@ impl Store {
         } else if self.unpack(first, op) == Some(kids) {
             first
         } else {
-            self.intern(op, kids, |store| store.describe(op, kids))
+            self.intern(op, kids)
         }
     }
 
+    #[inline(never)]
+    fn intern(&mut self, op: Op, kids: Kids) -> Id {
+        self.branches.find(self, op, kids).unwrap_or_else(|| {
+            let id = self.push(self.describe(op, kids));
+            self.branches.insert(op, kids, id);
+            id
+        })
+    }
+
+    #[inline(always)]
     fn describe(&self, op: Op, kids: Kids) -> Node {
         let shape = hash(op, kids.map(|kid| Id(self.node(kid).shape)));
         let mut node = Node { shape, ..Node::leaf(op, kids) };
@@ -245,9 +272,24 @@ impl Store {
 
     pub(super) fn leaf(&mut self, op: Op, payload: [u32; 4]) -> Id {
         let kids = payload.map(Id);
+        if let Some(id) = self.leaves.find(self, op, kids) {
+            return id;
+        }
         let names = if matches!(op, op::NAME | op::TYPE_VAR) { 1 << (payload[0] % 32) } else { 0 };
         let shape = if names == 0 && op != op::BOUND { hash(op, kids) } else { 0 };
-        self.intern(op, kids, |_| Node { names, shape, ..Node::leaf(op, kids) })
+        let id = self.spare_leaf();
+        self.nodes[id.index()] = Node { names, shape, ..Node::leaf(op, kids) };
+        self.leaves.insert(op, kids, id);
+        id
+    }
+
+    fn spare_leaf(&mut self) -> Id {
+        if self.spare_leaves.is_empty() {
+            let first = self.nodes.len() as u32;
+            self.spare_leaves = first..first + LEAVES_AT_ONCE;
+            self.nodes.resize(self.spare_leaves.end as usize, self.nodes[Id::NONE.index()]);
+        }
+        self.spare_leaves.next().map_or(Id::NONE, Id)
     }
 
     fn symbol(&mut self, text: &str) -> u32 {
