@@ -10,6 +10,10 @@ mod report;
 
 use std::process::ExitCode;
 
+// A short query spends much of its time on page faults, and this allocator takes fewer.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Terms nest as deeply as the user likes. Starting with a large stack saves growing it later.
 pub const STACK: usize = 256 << 20;
 
