@@ -64,6 +64,14 @@ fn no_built_in_property_is_a_surprise() {
     }
 }
 
+#[test]
+fn an_if_whose_branch_narrows_does_not_refute_preservation() {
+    for id in ["stlc-sub", "duo-full"] {
+        let report = Tester::new(&LIBRARY, id).unwrap().test("preservation", 977, Tester::CASES, |_| {}).unwrap();
+        assert_eq!(report.counterexample, None, "in {id}");
+    }
+}
+
 /// Each file's first line names a property that its one change breaks.
 #[test]
 fn every_planted_bug_is_caught() {
