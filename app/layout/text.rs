@@ -3,9 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use derivo_engine::{
-    Basis, Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, View, visible,
-};
+use derivo_engine::{Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, visible};
 use unicode_width::UnicodeWidthStr;
 
 use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, rule_rows};
@@ -114,8 +112,9 @@ fn outline_text(tree: &Tree, repeats: &HashSet<EntryId>) -> String {
 /// Each term of the reduction graph, with its steps.
 pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> String {
     let (style, mut text) = (Style::new(glyphs.charset).within(WIDEST_FORMULA), String::new());
+    let before = derivation.unfolded_bytes();
     for term in 0..derivation.term_count() {
-        if text.len() > room {
+        if text.len().max(derivation.unfolded_bytes() - before) > room {
             return text + TRUNCATED;
         }
         let note = match derivation.term_kind(term) {
@@ -127,12 +126,7 @@ pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> 
         };
         let _ = writeln!(text, "{term:>4}  {}{note}", derivation.term(term, style));
         for next in derivation.successors(term) {
-            let redex = derivation.step_between(term, next, View::Paper).map(|step| derivation.redex(step));
-            let rule = if let Some(Basis::Rule(rule)) = redex.map(|redex| derivation.info(redex).basis) {
-                derivation.calculus().rule_name(rule)
-            } else {
-                ""
-            };
+            let rule = derivation.step_rule(term, next).map_or("", |rule| derivation.calculus().rule_name(rule));
             let _ = writeln!(text, "        {} {next}  {}", glyphs.either("⟶", "-->"), visible(rule));
         }
     }

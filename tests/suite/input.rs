@@ -98,6 +98,18 @@ fn exponential_definitions_end() {
 }
 
 #[test]
+fn work_that_is_not_written_counts_towards_the_limit_on_output() {
+    let doubling: String = (1..60).map(|n| format!("type T{n} = T{0} -> T{0}\n", n - 1)).collect();
+    let huge_formulas = format!("type T0 = Int\n{doubling}sub T59 <: T58");
+    let deep_steps = format!("calculus bowtie\neval {}1", "1 + ".repeat(400));
+    for (workbook, format) in [(&huge_formulas, "json"), (&deep_steps, "text"), (&deep_steps, "dot")] {
+        let out = derivo(&["run", "--tree", "--format", format, "--max-output", "2000000", "-"], workbook).out;
+        assert!(out.len() < 1_000_000, "{format}: {}", out.len());
+        assert!(out.contains("--max-output") || out.contains("\"truncated\":true"), "{format}");
+    }
+}
+
+#[test]
 fn a_rules_file_may_have_its_extension_in_capitals() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("MINE.RULES");

@@ -19,6 +19,8 @@ pub use node::{Basis, NodeId, Status, View};
 pub(crate) use node::{Node, Step, Subject};
 pub use parts::Branches;
 
+const BYTES_OF_A_NODE: usize = 64;
+
 /// Everything that the search found for one query: its trees, and its reduction graph if it has one.
 pub struct Derivation {
     pub(crate) solver: Solver,
@@ -61,6 +63,17 @@ impl Derivation {
     /// The calculus whose rules the nodes cite.
     pub fn calculus(&self) -> &Calculus {
         &self.solver.calculus
+    }
+
+    /// About how many bytes the nodes unfolded so far would take as text. An export counts these
+    /// against the limit on output, since it unfolds nodes that it does not write.
+    pub fn unfolded_bytes(&self) -> usize {
+        self.nodes.len() * BYTES_OF_A_NODE
+    }
+
+    /// How many constructors a node's formula has, written out. Sharing can make that exponential.
+    pub(crate) fn formula_size(&self, id: NodeId) -> usize {
+        self.node(id).formula.places.iter().map(|place| self.solver.store.size(*place)).sum()
     }
 
     /// The nodes for the query itself: one for each answer, or one for its failure.

@@ -7,10 +7,11 @@ use serde::Serialize;
 
 use crate::derivation::{Basis, Derivation, NodeId, Status, View};
 use crate::outcome::{Outcome, Verdict};
-use crate::syntax::{Charset, Style};
+use crate::syntax::{Charset, LONGEST_TEXT, Style};
 use crate::term::{Id, Table};
 
-/// A path can be as long as a term is deep. The goals of a long one are elided to this width.
+/// A path can be as long as a term is deep. The goals of a long one are elided to this width,
+/// and so are those of one whose goals are huge.
 const LONG_PATH: usize = 200;
 
 #[derive(Serialize)]
@@ -140,8 +141,10 @@ impl Outcome {
     fn why_for_json(&mut self) -> Option<Why> {
         let (why, portable) = (self.why(Style::new(Charset::Ascii))?, Style::portable());
         let is_rejected = matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported);
-        let style = if why.path.len() > LONG_PATH { portable.within(LONG_PATH) } else { portable };
         let mut derivation = self.derivation.as_deref_mut();
+        let size: usize = why.path.iter().filter_map(|node| Some(derivation.as_ref()?.formula_size(*node))).sum();
+        let is_long = why.path.len() > LONG_PATH || size > LONGEST_TEXT;
+        let style = if is_long { portable.within(LONG_PATH) } else { portable };
         Some(Why {
             text: why.text,
             path: why
@@ -236,6 +239,11 @@ impl<'a> Writer<'a> {
         self.tree.truncated |= self.room == 0;
     }
 
+    /// A formula of `size` constructors that is too long to write was printed up to that point first.
+    fn spend_on(&mut self, text: &str, size: usize) {
+        self.spend(text.len().max(size.min(LONGEST_TEXT)));
+    }
+
     fn rule_name(&mut self, node: NodeId) -> Option<String> {
         let info = self.derivation.info(node);
         match info.basis {
@@ -252,7 +260,8 @@ impl<'a> Writer<'a> {
             let style = if self.tree.truncated { Style::portable().within(LONG_PATH) } else { Style::portable() };
             let (conclusion, rule) = (self.derivation.conclusion(node, style).string, self.rule_name(node));
             let query = if self.tree.truncated { None } else { self.derivation.query(goal) };
-            self.spend(size_of::<Node>() + conclusion.len() + query.as_ref().map_or(0, String::len));
+            self.spend_on(&conclusion, self.derivation.formula_size(node));
+            self.spend(size_of::<Node>() + query.as_ref().map_or(0, String::len));
             let premises = premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
             let stands_for = self.derivation.stands_for(node);
             let is_checked = self.derivation.status(node) == Status::Holds && !self.tree.truncated;
@@ -282,15 +291,17 @@ impl<'a> Writer<'a> {
                 break;
             }
             graph.terms.push(self.derivation.term(term, Style::portable()).string);
-            self.spend(graph.terms[term].len());
-            graph.places.extend(self.derivation.term_at(term).map(|(term, _)| self.row(term)));
+            if let Some((id, _)) = self.derivation.term_at(term) {
+                self.spend_on(&graph.terms[term], self.derivation.solver.store.size(id));
+                graph.places.push(self.row(id));
+            }
         }
         for from in 0..graph.terms.len() {
             for to in self.derivation.successors(from) {
-                let Some(step) = self.derivation.step_between(from, to, View::Paper).filter(|_| !self.tree.truncated)
-                else {
-                    continue;
-                };
+                if self.tree.truncated {
+                    return graph;
+                }
+                let Some(step) = self.derivation.step_between(from, to, View::Paper) else { continue };
                 let redex = self.derivation.redex(step);
                 graph.steps.push(Step { from, to, rule: self.rule_name(redex), root: self.numbers_of(step)[0] });
                 self.write_pending();

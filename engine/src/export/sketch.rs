@@ -13,6 +13,9 @@ pub(super) const LONGEST_FORMULA: usize = 1000;
 /// About what the markup around one formula takes, in bytes.
 const MARKUP: usize = 64;
 
+/// Eliding a huge formula takes about as long as writing this many bytes.
+const ELISION: usize = 32 * LONGEST_FORMULA;
+
 pub(super) const TRUNCATED: &str = "The rest is left out at the limit on output; --max-output raises it.";
 
 pub(super) fn style() -> Style {
@@ -38,6 +41,11 @@ impl Room {
 
     pub fn spend(&mut self, bytes: usize) {
         self.left = self.left.saturating_sub(bytes);
+    }
+
+    /// Pays for the text of a formula that has `size` constructors.
+    fn spend_on(&mut self, text: &str, size: usize) {
+        self.spend(MARKUP + text.len().max(size.min(ELISION)));
     }
 
     /// Asked only when there is more to write, so that a refusal means an omission.
@@ -90,7 +98,7 @@ impl Trees {
 
 fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Inference {
     // Any width abbreviates a context, so a formula that may fit is first printed with none.
-    let size: usize = derivation.node(id).formula.places.iter().map(|place| derivation.solver.store.size(*place)).sum();
+    let size = derivation.formula_size(id);
     let whole = (size < LONGEST_FORMULA / 4).then(|| derivation.conclusion(id, Style::default()).string);
     let whole = whole.filter(|whole| whole.chars().count() <= LONGEST_FORMULA);
     let (conclusion, status) =
@@ -103,7 +111,7 @@ fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Infere
         (_, Status::Stopped) => "stopped",
         (_, Status::Holds) => "",
     };
-    room.spend(conclusion.len() + MARKUP);
+    room.spend_on(&conclusion, size);
     Inference { conclusion, label: clipped(label), status, premises: Vec::new(), is_cut_off: false }
 }
 
@@ -122,16 +130,16 @@ pub(super) fn graph(derivation: &mut Derivation, room: &mut Room) -> Vec<GraphTe
             break;
         }
         let successors = derivation.successors(term);
+        let before = derivation.unfolded_bytes();
         let named = |next| {
-            let redex = derivation.step_between(term, next, View::Paper).map(|step| derivation.redex(step));
-            match redex.map(|redex| derivation.info(redex).basis) {
-                Some(Basis::Rule(rule)) => (next, clipped(derivation.calculus().rule_name(rule))),
-                _ => (next, String::new()),
-            }
+            let rule = derivation.step_rule(term, next);
+            (next, rule.map(|rule| clipped(derivation.calculus().rule_name(rule))).unwrap_or_default())
         };
         let steps: Vec<_> = successors.into_iter().map(named).collect();
         let text = derivation.term(term, style()).string;
-        room.spend(text.len() + MARKUP * (1 + steps.len()));
+        let size = derivation.term_at(term).map_or(0, |(term, _)| derivation.solver.store.size(term));
+        room.spend_on(&text, size);
+        room.spend((MARKUP * steps.len()).max(derivation.unfolded_bytes() - before));
         terms.push(GraphTerm { text, kind: derivation.term_kind(term), steps });
     }
     terms

@@ -6,7 +6,7 @@ use petgraph::graph::NodeIndex;
 use super::{TermId, TermKind};
 use crate::derivation::{Basis, Derivation, NodeId, Subject, View};
 use crate::limits::deep;
-use crate::rules::Bindings;
+use crate::rules::{Bindings, RuleId};
 use crate::search::Goal;
 use crate::syntax::{Mark, Printer, Style, Text};
 use crate::term::{Id, Store, op};
@@ -72,6 +72,13 @@ impl Derivation {
             step = *inner;
         }
         step
+    }
+
+    /// The rule that does the work of the step between two terms. Finding it unfolds the nodes above it.
+    pub fn step_rule(&mut self, from: TermId, to: TermId) -> Option<RuleId> {
+        let step = self.step_between(from, to, View::Paper)?;
+        let redex = self.redex(step);
+        if let Basis::Rule(rule) = self.info(redex).basis { Some(rule) } else { None }
     }
 
     /// A step's two terms, with the redex marked in the first and what it becomes in the second.

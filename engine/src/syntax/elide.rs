@@ -8,10 +8,14 @@ use super::{Printer, Text};
 use crate::term::{Id, Level, op, sort};
 
 /// A shared term can be exponentially long as text. Past this many bytes it is elided.
-const LONGEST: usize = 4 << 20;
+pub(crate) const LONGEST_TEXT: usize = 4 << 20;
 
 /// The width that such a term is then given. It also bounds how deep elision recurses.
 const WIDEST_ELIDED: usize = 1000;
+
+/// A part that shows nothing hands its columns on to the next, so a shared term could be opened at
+/// very many places for one line. Past this many, the remaining parts are left out.
+const MOST_PARTS_OPENED: usize = 3 * WIDEST_ELIDED;
 
 /// A context gets at most this many columns, when width matters.
 const WIDEST_CONTEXT: usize = 24;
@@ -30,14 +34,15 @@ pub(super) struct Hole {
 }
 
 impl Printer<'_> {
-    pub(super) fn fit(mut self, print: impl Fn(&mut Self)) -> Text {
-        if self.style.width.is_none() {
-            let whole = self.capture(LONGEST, &print);
-            if whole.string.len() <= LONGEST {
+    /// What `print` gives, which has `size` constructors, within the style's width.
+    pub(super) fn fit(mut self, size: usize, print: impl Fn(&mut Self)) -> Text {
+        if self.style.width.is_none() && may_fit(size, LONGEST_TEXT) {
+            let whole = self.capture(LONGEST_TEXT, &print);
+            if whole.string.len() <= LONGEST_TEXT {
                 return whole;
             }
         }
-        let width = self.style.width.unwrap_or(WIDEST_ELIDED).min(LONGEST);
+        let width = self.style.width.unwrap_or(WIDEST_ELIDED).min(LONGEST_TEXT);
         let text = self.shared_out(width, print);
         self.cut_short(text, width)
     }
@@ -51,9 +56,9 @@ impl Printer<'_> {
 
     /// A part in full, if that fits.
     fn whole(&mut self, hole: &Hole, width: usize) -> Option<Text> {
-        // Nearly every node prints a column, and a column takes at most four bytes.
-        let may_fit = self.store.size(hole.part.term) <= 2 * width;
-        let text = may_fit.then(|| self.capture(4 * width, |printer| printer.part(hole.part, hole.least)))?;
+        // A column takes at most four bytes.
+        let text = may_fit(self.store.size(hole.part.term), width)
+            .then(|| self.capture(4 * width, |printer| printer.part(hole.part, hole.least)))?;
         (text.string.len() <= 4 * width && text.string.width() <= width).then_some(text)
     }
 
@@ -110,7 +115,8 @@ impl Printer<'_> {
     /// A part that does not fit whole: as much of it as does, or else an ellipsis.
     fn shortened(&mut self, hole: &Hole, width: usize) -> Text {
         let width = width.min(WIDEST_ELIDED);
-        if width > 4 {
+        if width > 4 && self.parts_opened < MOST_PARTS_OPENED {
+            self.parts_opened += 1;
             let brackets = self.capture(0, |printer| printer.enclosed(hole.part, hole.least, |_, _| {})).string.len();
             let text = self.capture(0, |printer| {
                 printer.enclosed(hole.part, hole.least, |printer, part| {
@@ -147,6 +153,11 @@ impl Printer<'_> {
         text.marks.retain(|(range, _)| range.end <= end);
         text
     }
+}
+
+/// Nearly every constructor prints a column.
+fn may_fit(size: usize, width: usize) -> bool {
+    size <= 2 * width
 }
 
 fn append(text: &mut Text, more: Text) {

@@ -15,6 +15,7 @@ mod text;
 mod types;
 
 pub(crate) use ast::{Ast, AstId};
+pub(crate) use elide::LONGEST_TEXT;
 pub(crate) use grammar::{Dialect, Family, Grammar};
 pub(crate) use lexer::{Literal, Token, TokenKind, lex, lex_in};
 pub(crate) use ml::{ML_BUILT_INS, MlDeclaration};

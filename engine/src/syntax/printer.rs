@@ -29,6 +29,8 @@ pub(crate) struct Printer<'a> {
     pub(super) holes: Option<Vec<Hole>>,
     /// Whether the parts around a mark are elided before the mark itself is.
     pub(super) is_focused: bool,
+    /// How many parts elision has looked into.
+    pub(super) parts_opened: usize,
 }
 
 pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
@@ -37,7 +39,7 @@ pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
 
 impl<'a> Printer<'a> {
     pub fn new(store: &'a Store, style: Style, marks: &'a [(Id, Mark)]) -> Self {
-        Self { store, style, marks, is_focused: false, out: Text::default(), room: 0, holes: None }
+        Self { store, style, marks, is_focused: false, out: Text::default(), room: 0, holes: None, parts_opened: 0 }
     }
 
     pub fn focused(self) -> Self {
@@ -45,11 +47,17 @@ impl<'a> Printer<'a> {
     }
 
     pub fn term(self, term: Id, pattern: Id) -> Text {
-        self.fit(|printer| printer.part(Part { term, pattern }, Level::LOOSEST))
+        let size = self.store.size(term);
+        self.fit(size, |printer| printer.part(Part { term, pattern }, Level::LOOSEST))
     }
 
     pub fn formula(self, prefix: &str, notation: &Notation, places: &[Id], patterns: &[Id]) -> Text {
-        self.fit(|printer| {
+        let size_of = |piece: &NotationPiece| match piece {
+            NotationPiece::Hole { place, .. } => self.store.size(places[*place]),
+            NotationPiece::Literal(_) => 0,
+        };
+        let size = notation.0.iter().map(size_of).sum();
+        self.fit(size, |printer| {
             printer.out.string.push_str(prefix);
             let mut after_nothing = false;
             for (index, piece) in notation.0.iter().enumerate() {

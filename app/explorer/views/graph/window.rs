@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use derivo_engine::{Basis, Derivation, Style, TermId, TermKind, View};
+use derivo_engine::{Derivation, Style, TermId, TermKind};
 use unicode_width::UnicodeWidthStr;
 
 use crate::explorer::line::counted;
@@ -149,12 +149,7 @@ impl Window {
 }
 
 fn rule_of(derivation: &mut Derivation, from: TermId, to: TermId) -> String {
-    let redex = derivation.step_between(from, to, View::Paper).map(|step| derivation.redex(step));
-    if let Some(Basis::Rule(rule)) = redex.map(|redex| derivation.info(redex).basis) {
-        derivation.calculus().rule_name(rule).into()
-    } else {
-        String::new()
-    }
+    derivation.step_rule(from, to).map(|rule| derivation.calculus().rule_name(rule).into()).unwrap_or_default()
 }
 
 fn describe(
