@@ -33,6 +33,15 @@ fn a_type_that_only_looks_like_the_expected_one_is_not_underlined() {
 }
 
 #[test]
+fn a_named_argument_is_underlined_at_its_labels_and_not_at_a_variable() {
+    let call = |arguments| underlined("uaena", &format!(r"infer (\{{host: String, port = 80}}. port) {arguments}"));
+    assert_eq!(call(r#"{host = "h", port = "x"}"#), ["ng, «port»", "h\", «port»"]);
+    assert_eq!(call("{port = 1}"), [r" (\{«host»"]);
+    let defined = "def f = \\{host: String}. host\ninfer f {host = \"a\", host = \"b\"}";
+    assert_eq!(underlined("uaena", defined), [r"= \{«host»", " f {«host»", "a\", «host»"]);
+}
+
+#[test]
 fn the_rule_that_differs_is_the_one_for_the_rejected_form() {
     let accepting = ask("union-split", OVERLAP).accepted_by(Charset::Ascii).remove(0);
     let conclusion = accepting.rule.unwrap().conclusion.string;

@@ -1,5 +1,7 @@
 //! Small pictures that several views use.
 
+use std::ops::Range;
+
 use derivo_engine::{Basis, Derivation, Error, NodeId, RuleListing, Status, Style, Verdict};
 use unicode_width::UnicodeWidthStr;
 
@@ -82,6 +84,7 @@ pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
     if !error.text.is_empty() {
         let (text, span) = excerpt(error);
         let gutter = format!("{:>4} │ ", error.position().0);
+        let (text, span) = scrolled_to(text, span, width.saturating_sub(gutter.width()));
         lines.push(Line::new(&gutter, Ink::Faint).and(&text, Ink::Plain).clipped(width));
         lines.push(
             Line::indent(gutter.width() + text[..span.start].width())
@@ -90,6 +93,17 @@ pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
         );
     }
     lines
+}
+
+/// A line that is wider than `room` loses its start, until `span` begins in the left two thirds.
+fn scrolled_to(text: String, span: Range<usize>, room: usize) -> (String, Range<usize>) {
+    let fits = |from: &usize| text[*from..span.start].width() < room * 2 / 3;
+    if text.width() <= room || fits(&0) {
+        return (text, span);
+    }
+    let from = text[..span.start].char_indices().map(|(at, _)| at).find(fits).unwrap_or(span.start);
+    let start = "…".len() + span.start - from;
+    (format!("…{}", &text[from..]), start..start + span.len())
 }
 
 /// Rows of text in a box.

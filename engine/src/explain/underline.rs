@@ -60,8 +60,10 @@ impl Derivation {
         }
         let labelled = sides.into_iter().map(|side| (side.tree, self.print(side.ty, style.within(LABEL_WIDTH)).string));
         let mut places: Vec<_> = labelled.collect();
-        if places.is_empty() {
-            places.extend(located.map(|tree| (tree, String::new())));
+        if let Some(tree) = located.filter(|_| places.is_empty()) {
+            let labels = self.written_labels(tree, rest);
+            let trees = if labels.is_empty() { vec![tree] } else { labels };
+            places.extend(trees.into_iter().map(|tree| (tree, String::new())));
         }
         places.into_iter().map(|(tree, label)| self.underline(tree, label)).collect()
     }
@@ -74,20 +76,39 @@ impl Derivation {
         self.first_of_sort(vec![term], &[sort::TYPE]).is_some()
     }
 
-    /// The types written in a term's own form, such as those of a switch's cases, and not in its subterms.
-    fn types_in_form(&self, tree: AstId) -> Vec<AstId> {
-        let (ast, mut types, mut pending) = (&self.question.ast, Vec::new(), vec![tree]);
+    fn is_written_type(&self, tree: AstId) -> bool {
+        let term = self.question.ast[tree].resolved;
+        term != Id::NONE && self.is_type(term)
+    }
+
+    /// What is written in a term's own form, and not in its subterms or inside its types.
+    fn form(&self, tree: AstId) -> Vec<AstId> {
+        let (ast, mut parts, mut pending) = (&self.question.ast, Vec::new(), vec![tree]);
         while let Some(part) = pending.pop() {
             let term = ast[part].resolved;
-            if term != Id::NONE && self.is_type(term) {
-                types.push(part);
-            } else if ast[part].resolved == ast[tree].resolved
-                || self.first_of_sort(vec![term], &[sort::TERM]).is_none()
-            {
+            if self.is_written_type(part) {
+                parts.push(part);
+            } else if term == ast[tree].resolved || self.first_of_sort(vec![term], &[sort::TERM]).is_none() {
+                parts.push(part);
                 pending.extend(ast[part].kids().iter().rev().chain(&ast[part].definition));
             }
         }
-        types
+        parts
+    }
+
+    /// The types written in a term's own form, such as those of a switch's cases.
+    fn types_in_form(&self, tree: AstId) -> Vec<AstId> {
+        self.form(tree).into_iter().filter(|part| self.is_written_type(*part)).collect()
+    }
+
+    /// If `path` comes to a goal about a label: where the operands of `tree` write it, as a call's
+    /// parameter and argument do.
+    fn written_labels(&self, tree: AstId, path: &[NodeId]) -> Vec<AstId> {
+        let ast = &self.question.ast;
+        let Some(label) = path.iter().find_map(|node| self.names_and_others(*node).0.pop()) else { return Vec::new() };
+        let operands = ast[tree].kids().iter().filter(|operand| ast[**operand].resolved != Id::NONE);
+        let is_label = |part: &AstId| ast[*part].resolved == Id::NONE && ast[*part].term == label;
+        operands.flat_map(|operand| self.form(*operand)).filter(is_label).collect()
     }
 
     /// If `path` starts at a relation between two of the `types`: the smallest parts of them that it comes to.
@@ -116,8 +137,20 @@ impl Derivation {
         terms.into_iter().find(|term| wanted.iter().any(|sort| store.signature.is_within(store.sort(*term), *sort)))
     }
 
+    /// A goal's subjects, parted by whether the judgment takes only a name there.
+    fn names_and_others(&self, node: NodeId) -> (Vec<Id>, Vec<Id>) {
+        let formula = &self.node(node).formula;
+        let judgment = self.calculus().judgment(formula.judgment);
+        let subjects = |are_names: bool| {
+            let places = judgment.subjects().filter(|place| (judgment.places[*place].sort == sort::NAME) == are_names);
+            places.map(|place| formula.places[place]).collect()
+        };
+        (subjects(true), subjects(false))
+    }
+
+    /// A label is no term, though a variable may be spelled the same.
     fn term_subject(&self, node: NodeId) -> Option<Id> {
-        self.first_of_sort(self.subjects(node), &[sort::TERM, sort::CLAUSES, sort::CASE, sort::PATTERN])
+        self.first_of_sort(self.names_and_others(node).1, &[sort::TERM, sort::CLAUSES, sort::CASE, sort::PATTERN])
     }
 
     /// The outermost occurrence of `term` under `roots`, through definitions too.
