@@ -42,6 +42,14 @@ fn a_named_argument_is_underlined_at_its_labels_and_not_at_a_variable() {
 }
 
 #[test]
+fn functions_are_underlined_at_their_parameters_or_their_results_as_the_clash_is() {
+    let merge = r"infer (\(x: Int). x) ,, (\(y: Bool | Int). 1)";
+    assert_eq!(underlined("bowtie", merge), ["(x: «Int»", "l | «Int»"]);
+    assert_eq!(underlined("app-disjoint", r"infer (\(x: Int). x) ,, (\(y: Int). 1)"), ["t). «x»", "t). «1»"]);
+    assert_eq!(underlined("app", r"check \(x: Int). x : Bool -> Int"), ["(x: «Int»"]);
+}
+
+#[test]
 fn the_rule_that_differs_is_the_one_for_the_rejected_form() {
     let accepting = ask("union-split", OVERLAP).accepted_by(Charset::Ascii).remove(0);
     let conclusion = accepting.rule.unwrap().conclusion.string;

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::derivation::{Derivation, NodeId, Status};
+use crate::derivation::{Basis, Derivation, NodeId, Status};
 use crate::syntax::{AstId, Style};
-use crate::term::{Id, sort};
+use crate::term::{Id, op, sort};
 
 /// How many nodes are looked at for the origin of one part of a type.
 const NEARBY: usize = 64;
@@ -186,7 +186,11 @@ impl Derivation {
 
     /// Follows one input of the goals on `path` into the subterms that its parts came from.
     fn narrow(&mut self, mut side: Typed, position: usize, path: &[NodeId]) -> Typed {
-        for node in path {
+        for (index, node) in path.iter().enumerate() {
+            if let Some(position) = index.checked_sub(1).and_then(|last| self.parameter_position(path[last], position))
+            {
+                return self.narrow_as_written(side, position, &path[index..]);
+            }
             let store = &self.solver.store;
             let subjects = self.subjects(*node);
             let is_part = |ty: &Id| store.size(*ty) < store.size(side.ty);
@@ -200,6 +204,30 @@ impl Derivation {
                 }
                 pending.extend(self.typed_below(candidate.node, candidate.tree, 2));
             }
+        }
+        side
+    }
+
+    /// If the rule of `node` fails on the parameter of its subject at `position`: which subject of
+    /// that premise the parameter is.
+    fn parameter_position(&mut self, node: NodeId, position: usize) -> Option<usize> {
+        let Basis::Rule(rule) = self.step(node).basis else { return None };
+        let failed =
+            self.premises(node).to_vec().into_iter().position(|premise| self.status(premise) != Status::Holds)?;
+        let (calculus, store) = (self.calculus(), &self.solver.store);
+        let (conclusion, premise) =
+            (&calculus.rule(rule).conclusion.formula, &calculus.rule(rule).premises.get(failed)?.formula);
+        let subject = conclusion.places[calculus.judgment(conclusion.judgment).subjects().nth(position)?];
+        let parameter = store.unpack(subject, op::ARROW)?[0];
+        calculus.judgment(premise.judgment).subjects().position(|place| premise.places[place] == parameter)
+    }
+
+    /// A parameter's type is written and not inferred, so it is followed into the types that `side` writes.
+    fn narrow_as_written(&self, mut side: Typed, position: usize, path: &[NodeId]) -> Typed {
+        let mut within = self.types_in_form(side.tree);
+        for ty in path.iter().filter_map(|node| self.subjects(*node).get(position).copied()) {
+            let Some(tree) = self.locate(ty, &within, &[]) else { break };
+            (side, within) = (Typed { tree, ty, ..side }, vec![tree]);
         }
         side
     }
