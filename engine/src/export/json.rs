@@ -239,7 +239,7 @@ impl<'a> Writer<'a> {
         self.tree.truncated |= self.room == 0;
     }
 
-    /// A formula of `size` constructors that is too long to write was printed up to that point first.
+    /// A formula of `size` constructors costs its size even when elided, since eliding it is slow.
     fn spend_on(&mut self, text: &str, size: usize) {
         self.spend(text.len().max(size.min(LONGEST_TEXT)));
     }
