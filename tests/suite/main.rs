@@ -13,6 +13,7 @@ mod input;
 mod laws;
 mod own_calculi;
 mod properties;
+mod released;
 mod round_trip;
 mod search;
 mod selective;

@@ -235,3 +235,10 @@ fn a_mistake_late_in_a_long_line_is_scrolled_into_sight() {
     let column = rows[marks].chars().position(|c| c == '^').unwrap();
     assert!(rows[marks - 1].chars().skip(column).collect::<String>().starts_with("-> n"), "{screen}");
 }
+
+#[test]
+fn a_released_theme_loads() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/released/theme.toml");
+    let theme = Theme::cycle(Some(path), true, 1000).unwrap().remove(0);
+    assert_eq!(theme.style(Ink::Holds).fg, Some(ratatui::style::Color::Rgb(0, 0x7a, 0x3d)));
+}
