@@ -9,17 +9,22 @@ const CONTEXT: usize = 60;
 /// The line that `error` is on, made safe to print, and the bytes of it that are at fault.
 pub fn excerpt(error: &Error) -> (String, std::ops::Range<usize>) {
     let (before, rest) = error.text.split_at_checked(error.span.start).unwrap_or_default();
-    let (before, rest) = (before.rsplit('\n').next().unwrap_or_default(), rest.split('\n').next().unwrap_or_default());
+    let (before, rest) = (
+        before.rsplit('\n').next().unwrap_or_default(),
+        rest.split('\n').next().unwrap_or_default(),
+    );
     let (inside, after) = rest.split_at_checked(error.span.len()).unwrap_or((rest, ""));
     let clipped = |text: &str, most: usize| {
-        text.char_indices().nth(most).map_or(text.to_string(), |(end, _)| format!("{}...", &text[..end]))
+        text.char_indices()
+            .nth(most)
+            .map_or(text.to_string(), |(end, _)| format!("{}...", &text[..end]))
     };
     let before = before
         .char_indices()
         .nth_back(CONTEXT)
         .map_or(before.to_string(), |(start, _)| format!("...{}", &before[start..]));
-    let [before, inside, after] =
-        [before, clipped(inside, CONTEXT), clipped(after, CONTEXT)].map(|part| visible(&part).into_owned());
+    let [before, inside, after] = [before, clipped(inside, CONTEXT), clipped(after, CONTEXT)]
+        .map(|part| visible(&part).into_owned());
     (format!("{before}{inside}{after}"), before.len()..before.len() + inside.len())
 }
 
@@ -30,7 +35,11 @@ pub fn render(error: &Error, workbook: &str, colour: bool) -> String {
         return format!("error: {}", visible(&error.message));
     }
     let ((line, column), (text, span)) = (error.position(), excerpt(error));
-    let title = format!("{}:{line}:{column}: {}", error.file.as_deref().unwrap_or(workbook), error.message);
-    let snippet = Snippet::source(text).line_start(line).annotation(AnnotationKind::Primary.span(span));
-    renderer.term_width(4 * CONTEXT).render(&[Level::ERROR.primary_title(visible(&title)).element(snippet)])
+    let title =
+        format!("{}:{line}:{column}: {}", error.file.as_deref().unwrap_or(workbook), error.message);
+    let snippet =
+        Snippet::source(text).line_start(line).annotation(AnnotationKind::Primary.span(span));
+    renderer
+        .term_width(4 * CONTEXT)
+        .render(&[Level::ERROR.primary_title(visible(&title)).element(snippet)])
 }

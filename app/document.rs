@@ -38,14 +38,19 @@ impl Document {
     }
 
     pub fn decode(bytes: &[u8]) -> Self {
-        let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+        let (encoding, mark_length) =
+            Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
         let text = encoding.decode_without_bom_handling(&bytes[mark_length..]).0;
         let line_end = match text.find(['\r', '\n']).map(|at| &text[at..]) {
             Some(rest) if rest.starts_with("\r\n") => "\r\n",
             Some(rest) if rest.starts_with('\r') => "\r",
             _ => "\n",
         };
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() };
+        let text = if text.contains('\r') {
+            text.replace("\r\n", "\n").replace('\r', "\n")
+        } else {
+            text.into_owned()
+        };
         Self { text, encoding, line_end }
     }
 
@@ -71,8 +76,9 @@ impl Document {
 /// Text in UTF-16 is mostly ASCII here, so one byte of most pairs is zero.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let start = &bytes[..bytes.len().min(1024)];
-    let is_mostly_zero =
-        |offset: usize| start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count() * 4 > start.len();
+    let is_mostly_zero = |offset: usize| {
+        start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count() * 4 > start.len()
+    };
     match (is_mostly_zero(0), is_mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,

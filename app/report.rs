@@ -22,8 +22,11 @@ pub fn short_path(derivation: &mut Derivation, path: &[NodeId]) -> Vec<PathRow> 
         Basis::Rule(rule) => derivation.calculus().rule_name(rule).to_string(),
         _ => String::new(),
     };
-    let rules: Vec<String> =
-        [String::new()].into_iter().chain(path.iter().map(|node| rule_of(*node))).take(path.len()).collect();
+    let rules: Vec<String> = [String::new()]
+        .into_iter()
+        .chain(path.iter().map(|node| rule_of(*node)))
+        .take(path.len())
+        .collect();
     let is_common = |rule: &String| rules.iter().filter(|other| *other == rule).nth(2).is_some();
     let mut rows = Vec::new();
     let mut index = 0;
@@ -45,7 +48,12 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
     let mut text = format!("{}\n", outcome.statement().summary());
     let Some(why) = outcome.why(style) else {
         let answers = outcome.answers(style);
-        let _ = writeln!(text, "  {verdict}{}{}", if answers.is_empty() { "" } else { ": " }, answers.join(" or "));
+        let _ = writeln!(
+            text,
+            "  {verdict}{}{}",
+            if answers.is_empty() { "" } else { ": " },
+            answers.join(" or ")
+        );
         return visible(&text).into_owned();
     };
     let _ = writeln!(text, "  {verdict}: {}", why.text);
@@ -60,7 +68,9 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
             let _ = match row {
                 PathRow::Needs { rule, node } => {
                     let verb = if rule.is_empty() { "goal " } else { "needs" };
-                    let stopped = if Some(&node) == why.path.last() && derivation.status(node) == Status::Stopped {
+                    let stopped = if Some(&node) == why.path.last()
+                        && derivation.status(node) == Status::Stopped
+                    {
                         "   ..."
                     } else {
                         ""
@@ -76,7 +86,11 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
         }
     }
     if let Some(witness) = why.witness {
-        let _ = writeln!(text, "    witness: {}", if witness.text.is_empty() { witness.term } else { witness.text });
+        let _ = writeln!(
+            text,
+            "    witness: {}",
+            if witness.text.is_empty() { witness.term } else { witness.text }
+        );
     }
     if let Some(ambiguity) = outcome.ambiguity(style) {
         let _ = writeln!(

@@ -9,7 +9,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for folder in fs::read_dir(root)? {
         let folder = folder?.path();
         if folder.is_dir() {
-            files.extend(fs::read_dir(folder)?.map(|file| Ok(file?.path())).collect::<io::Result<Vec<_>>>()?);
+            files.extend(
+                fs::read_dir(folder)?
+                    .map(|file| Ok(file?.path()))
+                    .collect::<io::Result<Vec<_>>>()?,
+            );
         }
     }
     files.retain(|file| file.extension().is_some_and(|extension| extension == "rules"));

@@ -44,11 +44,17 @@ impl Calculi {
         let library = settings.library(None)?;
         let calculi = library.ids().map(|id| library.get(id)).collect::<Result<Vec<_>, _>>()?;
         let id_width = calculi.iter().map(|calculus| calculus.id().len()).max().unwrap_or_default();
-        let title_width = calculi.iter().map(|calculus| calculus.title().chars().count()).max().unwrap_or_default();
+        let title_width = calculi
+            .iter()
+            .map(|calculus| calculus.title().chars().count())
+            .max()
+            .unwrap_or_default();
         for calculus in calculi {
             let (id, title, source) = (calculus.id(), calculus.title(), calculus.source());
             match self.format {
-                ListFormat::Text => writeln!(out, "{id:id_width$}  {title:title_width$}  {source}")?,
+                ListFormat::Text => {
+                    writeln!(out, "{id:id_width$}  {title:title_width$}  {source}")?
+                }
                 ListFormat::Json => writeln!(
                     out,
                     "{}",
@@ -64,7 +70,9 @@ impl Rules {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let calculus = settings.library(None)?.get(&self.name)?;
         match self.format {
-            RulesFormat::Text => write!(out, "{}", rules_text(&calculus, settings.glyphs(), settings.width()))?,
+            RulesFormat::Text => {
+                write!(out, "{}", rules_text(&calculus, settings.glyphs(), settings.width()))?
+            }
             RulesFormat::Latex => write!(out, "{}", calculus.to_latex())?,
         }
         Ok(Exit::Success)

@@ -22,12 +22,19 @@ impl Compare {
             if let Err(error) = statement.check(&source.library, calculus, &limits) {
                 return source.report(&error, out);
             }
-            writeln!(out, "{}{}", std::mem::replace(&mut separator, "\n"), visible(&statement.summary()))?;
+            writeln!(
+                out,
+                "{}{}",
+                std::mem::replace(&mut separator, "\n"),
+                visible(&statement.summary())
+            )?;
             let mut variants = statement.variants(&source.library, calculus, &limits);
-            variants.retain(|variant| statement.can_be_expressed(&source.library, variant, &limits));
+            variants
+                .retain(|variant| statement.can_be_expressed(&source.library, variant, &limits));
             let width = variants.iter().map(String::len).max().unwrap_or_default();
             for variant in &variants {
-                let mut outcome = statement.without_expectation().ask(&source.library, variant, &limits);
+                let mut outcome =
+                    statement.without_expectation().ask(&source.library, variant, &limits);
                 let row = format!(
                     "  {variant:width$}  {:5}  {}",
                     outcome.verdict(),

@@ -31,7 +31,11 @@ pub struct Source {
 impl Source {
     pub fn report(&self, error: &Error, out: &mut impl Write) -> Result<Exit> {
         out.flush()?;
-        complain(&diagnostic::render(error, &self.name, std::io::stderr().is_terminal() && wants_colour()));
+        complain(&diagnostic::render(
+            error,
+            &self.name,
+            std::io::stderr().is_terminal() && wants_colour(),
+        ));
         Ok(Exit::BadInput)
     }
 }
@@ -39,9 +43,14 @@ impl Source {
 impl Input {
     fn sources<'a>(&'a self, settings: &'a Settings) -> impl Iterator<Item = Result<Source>> + 'a {
         let source = |name: &str, text: &str, path| {
-            Ok(Source { name: name.into(), workbook: Workbook::parse(text), library: settings.library(path)? })
+            Ok(Source {
+                name: name.into(),
+                workbook: Workbook::parse(text),
+                library: settings.library(path)?,
+            })
         };
-        let implied = (self.files.is_empty() && self.statements.is_empty()).then(|| std::path::Path::new("-"));
+        let implied = (self.files.is_empty() && self.statements.is_empty())
+            .then(|| std::path::Path::new("-"));
         let files = self.files.iter().map(PathBuf::as_path).chain(implied).map(move |path| {
             if path.as_os_str() != "-" {
                 return source(
@@ -54,10 +63,14 @@ impl Input {
                 implied.is_none() || !std::io::stdin().is_terminal(),
                 "give a workbook, `-` for standard input, or `-e STATEMENT`"
             );
-            let bytes = read_bytes(std::io::stdin(), settings.max_file_size).context("cannot read standard input")?;
+            let bytes = read_bytes(std::io::stdin(), settings.max_file_size)
+                .context("cannot read standard input")?;
             source("<stdin>", &Document::decode(&bytes).text, None)
         });
-        files.chain((!self.statements.is_empty()).then(|| source("<statement>", &self.statements.join("\n"), None)))
+        files.chain(
+            (!self.statements.is_empty())
+                .then(|| source("<statement>", &self.statements.join("\n"), None)),
+        )
     }
 
     /// Gives each query to `answer` with its calculus, and reports the mistakes in between.
@@ -69,7 +82,9 @@ impl Input {
     ) -> Result<Exit> {
         let (limits, mut exit) = (settings.limits(), Exit::Success);
         for source in self.sources(settings) {
-            let Ok(source) = source.inspect_err(|error| complain(&visible(&format!("error: {error:#}")))) else {
+            let Ok(source) =
+                source.inspect_err(|error| complain(&visible(&format!("error: {error:#}"))))
+            else {
                 exit = Exit::BadInput;
                 continue;
             };

@@ -63,9 +63,13 @@ pub enum Exit {
 
 pub fn main() -> ExitCode {
     let mut out = BufWriter::new(io::stdout());
-    let exit = dispatch(Arguments::parse(), &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
+    let exit =
+        dispatch(Arguments::parse(), &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
     ExitCode::from(exit.unwrap_or_else(|error| {
-        if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+        if error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
             return Exit::Success;
         }
         let _ = out.flush();
@@ -77,7 +81,10 @@ pub fn main() -> ExitCode {
     }) as u8)
 }
 
-fn dispatch(Arguments { command, file, settings }: Arguments, out: &mut impl Write) -> Result<Exit> {
+fn dispatch(
+    Arguments { command, file, settings }: Arguments,
+    out: &mut impl Write,
+) -> Result<Exit> {
     match command {
         Some(Command::Run(run)) => run.execute(&settings, out),
         Some(Command::Compare(compare)) => compare.execute(&settings, out),
@@ -91,7 +98,10 @@ fn dispatch(Arguments { command, file, settings }: Arguments, out: &mut impl Wri
             out.write_all(&script)?;
             Ok(Exit::Success)
         }
-        None if io::stdout().is_terminal() && io::stdin().is_terminal() && file.as_deref() != Some("-".as_ref()) => {
+        None if io::stdout().is_terminal()
+            && io::stdin().is_terminal()
+            && file.as_deref() != Some("-".as_ref()) =>
+        {
             crate::explorer::open(file, &settings).map(|()| Exit::Success)
         }
         None => run::Run::of(file).execute(&settings, out),

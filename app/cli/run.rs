@@ -39,7 +39,10 @@ pub struct Run {
 
 impl Run {
     pub fn of(file: Option<PathBuf>) -> Self {
-        Self { input: Input { files: file.into_iter().collect(), statements: Vec::new() }, ..Self::default() }
+        Self {
+            input: Input { files: file.into_iter().collect(), statements: Vec::new() },
+            ..Self::default()
+        }
     }
 
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
@@ -64,7 +67,12 @@ impl Run {
                 Format::Text if exit == Exit::BadInput || self.quiet => {}
                 Format::Text => {
                     if heading != calculus {
-                        writeln!(out, "{}calculus {}", if heading.is_empty() { "" } else { "\n" }, visible(calculus))?;
+                        writeln!(
+                            out,
+                            "{}calculus {}",
+                            if heading.is_empty() { "" } else { "\n" },
+                            visible(calculus)
+                        )?;
                         heading = calculus.into();
                     }
                     self.print(&mut outcome, settings, out)?;
@@ -83,7 +91,12 @@ impl Run {
         Ok(exit)
     }
 
-    fn print(&self, outcome: &mut Outcome, settings: &Settings, out: &mut impl Write) -> Result<()> {
+    fn print(
+        &self,
+        outcome: &mut Outcome,
+        settings: &Settings,
+        out: &mut impl Write,
+    ) -> Result<()> {
         write!(out, "{}", report::outcome_text(outcome))?;
         let (glyphs, room) = (settings.glyphs(), settings.limits().output);
         let holds = outcome.verdict() == Verdict::Holds;
@@ -106,7 +119,8 @@ fn unmet(source: &Source, outcome: &mut Outcome) -> String {
         outcome.statement().clone(),
         outcome.expectation().map(|expectation| expectation.text.clone()).unwrap_or_default(),
     );
-    let (answers, verdict) = (outcome.answers(Style::new(Charset::Ascii)).join(" or "), outcome.verdict());
+    let (answers, verdict) =
+        (outcome.answers(Style::new(Charset::Ascii)).join(" or "), outcome.verdict());
     let got = match outcome.why(Style::new(Charset::Ascii)) {
         Some(why) => format!("{verdict}: {}", why.text),
         None if answers.is_empty() => Verdict::Holds.to_string(),

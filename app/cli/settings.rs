@@ -52,7 +52,8 @@ pub struct Settings {
 impl Settings {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        (limits.nesting, limits.steps, limits.depth) = (self.max_nesting, self.max_steps, self.max_depth);
+        (limits.nesting, limits.steps, limits.depth) =
+            (self.max_nesting, self.max_steps, self.max_depth);
         (limits.terms, limits.output) = (self.max_terms, self.max_output);
         limits
     }
@@ -62,7 +63,8 @@ impl Settings {
     }
 
     pub fn width(&self) -> usize {
-        let columns = std::io::stdout().is_terminal().then(crossterm::terminal::size).and_then(Result::ok);
+        let columns =
+            std::io::stdout().is_terminal().then(crossterm::terminal::size).and_then(Result::ok);
         columns.map_or(PIPED_WIDTH, |(columns, _)| columns.into())
     }
 
@@ -75,9 +77,19 @@ impl Settings {
                 .map_err(|error| format!("{error:#}"))
         };
         let mut library = Library::new().with_reader(read);
-        for file in self.calculi.as_deref().map(|folder| rules_files(folder, 1)).transpose()?.unwrap_or_default() {
+        for file in self
+            .calculi
+            .as_deref()
+            .map(|folder| rules_files(folder, 1))
+            .transpose()?
+            .unwrap_or_default()
+        {
             let id = file.file_stem().unwrap_or_default().to_string_lossy();
-            library = library.with_rules(&id, &file.to_string_lossy(), &Document::read(&file, limit)?.text);
+            library = library.with_rules(
+                &id,
+                &file.to_string_lossy(),
+                &Document::read(&file, limit)?.text,
+            );
         }
         Ok(library)
     }

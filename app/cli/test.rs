@@ -35,26 +35,37 @@ impl Test {
             Some(name) => vec![name],
             None => calculus.properties().iter().map(Property::name).collect(),
         };
-        ensure!(!names.is_empty(), "`{}` states no property; a `property` item in its file adds one", self.name);
+        ensure!(
+            !names.is_empty(),
+            "`{}` states no property; a `property` item in its file adds one",
+            self.name
+        );
         let width = names.iter().map(|name| name.chars().count()).max().unwrap_or_default();
         let mut counterexamples = Vec::new();
         for (index, name) in names.into_iter().enumerate() {
             let mut progress = Progress::new(name);
-            let report = tester.test(name, self.seed, self.cases, |report| progress.show(report))?;
+            let report =
+                tester.test(name, self.seed, self.cases, |report| progress.show(report))?;
             drop(progress);
             if index == 0 {
                 comment(out, &format!("Testing {} with --seed {}", self.name, self.seed))?;
             }
             let property = calculus.properties().iter().find(|property| property.name() == name);
             let known_false = property.is_some_and(Property::is_known_false);
-            let source = property.and_then(Property::source).map(|source| format!("  ({source})")).unwrap_or_default();
+            let source = property
+                .and_then(Property::source)
+                .map(|source| format!("  ({source})"))
+                .unwrap_or_default();
             comment(out, &format!("{name:width$}  {}{source}", verdict(&report, known_false)))?;
             out.flush()?;
-            counterexamples.extend(report.counterexample.filter(|_| !known_false || self.property.is_some()));
+            counterexamples
+                .extend(report.counterexample.filter(|_| !known_false || self.property.is_some()));
         }
         if counterexamples.is_empty() || self.property.is_none() {
             match &tester.unreached_rules()[..] {
-                [] => comment(out, "The cases reached every rule that these properties depend on.")?,
+                [] => {
+                    comment(out, "The cases reached every rule that these properties depend on.")?
+                }
                 rules => list(out, "Rules that no case reached:", rules)?,
             }
         }
@@ -75,7 +86,9 @@ fn verdict(report: &Report, known_false: bool) -> String {
     match (report.counterexample.is_some(), known_false) {
         (true, true) => format!("false, as is known: refuted after {cases}"),
         (true, false) => format!("REFUTED after {cases}"),
-        (false, _) if report.cases == 0 => format!("untested: no case met its hypotheses{undecided}"),
+        (false, _) if report.cases == 0 => {
+            format!("untested: no case met its hypotheses{undecided}")
+        }
         (false, true) => format!("marked false, but passed {cases}{undecided}"),
         (false, false) => format!("passed {cases}{undecided}"),
     }
@@ -111,7 +124,13 @@ impl<'a> Progress<'a> {
 
     fn show(&mut self, report: &Report) {
         if self.is_terminal && self.shown.replace(report.percent) != Some(report.percent) {
-            let _ = write!(io::stderr(), "\r{}: {}%, {} cases", visible(self.name), report.percent, report.cases);
+            let _ = write!(
+                io::stderr(),
+                "\r{}: {}%, {} cases",
+                visible(self.name),
+                report.percent,
+                report.cases
+            );
         }
     }
 }

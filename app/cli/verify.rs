@@ -34,7 +34,10 @@ impl Verify {
             chosen => chosen,
         };
         let text = if name == "-" {
-            Document::decode(&read_bytes(std::io::stdin(), largest).context("cannot read standard input")?).text
+            Document::decode(
+                &read_bytes(std::io::stdin(), largest).context("cannot read standard input")?,
+            )
+            .text
         } else {
             Document::read(&self.file, largest)?.text
         };
@@ -54,7 +57,11 @@ impl Verify {
                 }
                 Err(error) => {
                     out.flush()?;
-                    complain(&diagnostic::render(&error, &name, std::io::stderr().is_terminal() && wants_colour()));
+                    complain(&diagnostic::render(
+                        &error,
+                        &name,
+                        std::io::stderr().is_terminal() && wants_colour(),
+                    ));
                     exit = Exit::BadInput;
                 }
             }

@@ -132,15 +132,35 @@ impl Action {
             KeyCode::Char(c) => Char(c),
             code => Code(code),
         };
-        bindings().flat_map(|binding| binding.keys).find(|(bound, _)| *bound == key).map(|(_, action)| *action)
+        bindings()
+            .flat_map(|binding| binding.keys)
+            .find(|(bound, _)| *bound == key)
+            .map(|(_, action)| *action)
     }
 
     /// Whether it acts on a view of the query's outcome, and so must wait for the search.
     pub fn needs_outcome(self) -> bool {
         matches!(
             self,
-            A::Up | A::Down | A::Left | A::Right | A::First | A::Last | A::Toggle | A::FoldAll | A::UnfoldAll
-        ) || matches!(self, A::Enter | A::Cause | A::Outline | A::Attempts | A::FindNext | A::FindPrevious | A::Copy)
+            A::Up
+                | A::Down
+                | A::Left
+                | A::Right
+                | A::First
+                | A::Last
+                | A::Toggle
+                | A::FoldAll
+                | A::UnfoldAll
+        ) || matches!(
+            self,
+            A::Enter
+                | A::Cause
+                | A::Outline
+                | A::Attempts
+                | A::FindNext
+                | A::FindPrevious
+                | A::Copy
+        )
     }
 
     /// How the hint line writes this action's key.

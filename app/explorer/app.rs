@@ -6,7 +6,9 @@ use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use anyhow::Result;
-use crossterm::event::{Event, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{
+    Event, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use derivo_engine::{Error, Library};
 use ratatui::layout::{Position, Rect};
 
@@ -66,9 +68,17 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(file: Option<PathBuf>, settings: &Settings, sender: Sender<Message>) -> Result<Self> {
+    pub fn new(
+        file: Option<PathBuf>,
+        settings: &Settings,
+        sender: Sender<Message>,
+    ) -> Result<Self> {
         let mut app = Self {
-            themes: Theme::cycle(settings.theme.as_deref(), crate::cli::wants_colour(), settings.max_file_size)?,
+            themes: Theme::cycle(
+                settings.theme.as_deref(),
+                crate::cli::wants_colour(),
+                settings.max_file_size,
+            )?,
             book: Book::open(file, settings)?,
             pane: WorkbookPane::default(),
             variant: None,
@@ -102,9 +112,9 @@ impl App {
 
     /// The calculus on the screen.
     pub fn calculus(&self) -> &str {
-        self.variant
-            .as_deref()
-            .unwrap_or_else(|| self.book.calculus_of(self.book.query().or(self.book.statements.last())))
+        self.variant.as_deref().unwrap_or_else(|| {
+            self.book.calculus_of(self.book.query().or(self.book.statements.last()))
+        })
     }
 
     pub fn request(&self) -> Option<Request> {
@@ -134,9 +144,15 @@ impl App {
     /// Starts answering the queries that have no mark yet.
     pub fn mark_workbook(&mut self) {
         let book = &self.book;
-        let unmarked =
-            book.statements.iter().cloned().enumerate().filter(|(index, _)| book.marks[*index].is_none()).collect();
-        self.marking = Some(self.jobs.marks(unmarked, book.library.clone(), book.calculus_of(None).into()));
+        let unmarked = book
+            .statements
+            .iter()
+            .cloned()
+            .enumerate()
+            .filter(|(index, _)| book.marks[*index].is_none())
+            .collect();
+        self.marking =
+            Some(self.jobs.marks(unmarked, book.library.clone(), book.calculus_of(None).into()));
     }
 
     pub fn searching(&self) -> Option<&Job> {
@@ -184,7 +200,9 @@ impl App {
         match report {
             Report::Answer(answer) if is(&self.asking) => {
                 self.asking = None;
-                self.session = self.request().map(|request| Session::new(*answer, request, self.session.take()));
+                self.session = self
+                    .request()
+                    .map(|request| Session::new(*answer, request, self.session.take()));
                 std::mem::take(&mut self.waiting).into_iter().for_each(|action| self.act(action));
             }
             Report::Mark(index, mark) if is(&self.marking) => self.book.marks[index] = Some(mark),
@@ -193,7 +211,11 @@ impl App {
                 self.exporting.retain(|job| job.id != id);
                 self.notice = Some(notice);
             }
-            report => self.session.iter_mut().zip([report]).for_each(|(session, report)| session.report(id, report)),
+            report => self
+                .session
+                .iter_mut()
+                .zip([report])
+                .for_each(|(session, report)| session.report(id, report)),
         }
     }
 
@@ -248,7 +270,8 @@ impl App {
             self.select(query);
         } else if let Some(session) = &mut self.session {
             self.focus = Focus::View;
-            session.in_view(self.view, &mut self.preferences, |view, context| view.click(at, context));
+            session
+                .in_view(self.view, &mut self.preferences, |view, context| view.click(at, context));
         }
     }
 }

@@ -38,16 +38,26 @@ pub struct Book {
 impl Book {
     /// With no path, the tour.
     pub fn open(path: Option<PathBuf>, settings: &Settings) -> Result<Self> {
-        let stored = path
-            .as_deref()
-            .map_or(Ok(TOUR.into()), |path| Document::read(path, settings.max_file_size).map(|file| file.text))?;
+        let stored = path.as_deref().map_or(Ok(TOUR.into()), |path| {
+            Document::read(path, settings.max_file_size).map(|file| file.text)
+        })?;
         let library = settings.library(path.as_deref())?;
         library.get(&settings.calculus)?;
         let (default_calculus, size_limit, workbook) =
             (settings.calculus.clone(), settings.max_file_size, Workbook::parse(""));
         let (typed, statements, marks, selected) = Default::default();
-        let mut book =
-            Self { path, library, default_calculus, size_limit, stored, typed, workbook, statements, marks, selected };
+        let mut book = Self {
+            path,
+            library,
+            default_calculus,
+            size_limit,
+            stored,
+            typed,
+            workbook,
+            statements,
+            marks,
+            selected,
+        };
         book.rebuild();
         Ok(book)
     }
@@ -68,11 +78,14 @@ impl Book {
     }
 
     pub fn queries(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.statements.len()).filter(|index| self.statements[*index].kind() == StatementKind::Query)
+        (0..self.statements.len())
+            .filter(|index| self.statements[*index].kind() == StatementKind::Query)
     }
 
     pub fn calculus_of<'a>(&'a self, statement: Option<&'a Statement>) -> &'a str {
-        statement.and_then(|statement| statement.calculus(&self.library)).unwrap_or(&self.default_calculus)
+        statement
+            .and_then(|statement| statement.calculus(&self.library))
+            .unwrap_or(&self.default_calculus)
     }
 
     /// The comments between the query before and this one, as paragraphs.
@@ -85,14 +98,23 @@ impl Book {
             .iter()
             .flat_map(|statement| statement.comments().into_iter().chain([""]))
             .collect();
-        comments.split(|line| line.is_empty()).filter(|lines| !lines.is_empty()).map(|lines| lines.join(" ")).collect()
+        comments
+            .split(|line| line.is_empty())
+            .filter(|lines| !lines.is_empty())
+            .map(|lines| lines.join(" "))
+            .collect()
     }
 
     /// The text that `typed` adds to the end of `stored`.
     fn addition(&self, stored: &str, typed: &[(String, String)]) -> String {
         let mut text =
-            String::from(if stored.is_empty() || stored.ends_with('\n') || typed.is_empty() { "" } else { "\n" });
-        let last = if typed.is_empty() { None } else { Workbook::parse(stored).statements().next_back() };
+            String::from(if stored.is_empty() || stored.ends_with('\n') || typed.is_empty() {
+                ""
+            } else {
+                "\n"
+            });
+        let last =
+            if typed.is_empty() { None } else { Workbook::parse(stored).statements().next_back() };
         let mut in_force = self.calculus_of(last.as_ref());
         for (calculus, statement) in typed {
             if std::mem::replace(&mut in_force, calculus) != calculus {
@@ -104,12 +126,15 @@ impl Book {
     }
 
     pub fn unsaved_text(&self) -> Option<String> {
-        Some(self.addition(&self.stored, &self.typed).trim().to_string()).filter(|text| !text.is_empty())
+        Some(self.addition(&self.stored, &self.typed).trim().to_string())
+            .filter(|text| !text.is_empty())
     }
 
     /// `text` as it would be read if it were typed now.
     pub fn preview(&self, text: &str) -> Option<Statement> {
-        Workbook::parse(&format!("{}\n{text}", self.workbook.text())).statements().nth(self.statements.len())
+        Workbook::parse(&format!("{}\n{text}", self.workbook.text()))
+            .statements()
+            .nth(self.statements.len())
     }
 
     pub fn add(&mut self, calculus: &str, text: &str) {
@@ -125,13 +150,15 @@ impl Book {
     /// Keeps the selection on the same query, or else as near to its place as can be.
     fn rebuild(&mut self) {
         let (before, summary) = (self.selected.unwrap_or(0), self.query().map(Statement::summary));
-        self.workbook = Workbook::parse(&(self.stored.clone() + &self.addition(&self.stored, &self.typed)));
+        self.workbook =
+            Workbook::parse(&(self.stored.clone() + &self.addition(&self.stored, &self.typed)));
         self.statements = self.workbook.statements().collect();
         self.marks = vec![None; self.statements.len()];
         let mut nearest: Vec<usize> = self.queries().collect();
         nearest.sort_by_key(|index| index.abs_diff(before));
-        let same =
-            summary.and_then(|summary| nearest.iter().find(|index| self.statements[**index].summary() == summary));
+        let same = summary.and_then(|summary| {
+            nearest.iter().find(|index| self.statements[**index].summary() == summary)
+        });
         self.selected = same.or(nearest.first()).copied();
     }
 
@@ -151,16 +178,20 @@ impl Book {
     /// own bytes are kept, and it is replaced in one step.
     pub fn save(&mut self) -> Result<()> {
         let path = self.path.as_deref().context("the tour has no file")?.canonicalize()?;
-        let (bytes, permissions) = (read_file(&path, self.size_limit)?, path.metadata()?.permissions());
+        let (bytes, permissions) =
+            (read_file(&path, self.size_limit)?, path.metadata()?.permissions());
         ensure!(!permissions.readonly(), "{} is read-only", self.name());
         let document = Document::decode(&bytes);
         let addition = self.addition(&document.text, &self.typed);
-        let encoded = document
-            .encode_addition(&addition)
-            .ok_or_else(|| anyhow!("the file is in {}, which cannot hold what you typed", document.encoding_name()))?;
+        let encoded = document.encode_addition(&addition).ok_or_else(|| {
+            anyhow!("the file is in {}, which cannot hold what you typed", document.encoding_name())
+        })?;
         let file = staged(&path, &[&bytes[..], &encoded].concat())?;
         file.as_file().set_permissions(permissions)?;
-        ensure!(read_file(&path, self.size_limit)? == bytes, "the file changed just now; save again");
+        ensure!(
+            read_file(&path, self.size_limit)? == bytes,
+            "the file changed just now; save again"
+        );
         file.persist(&path)?;
         self.mark_saved(document.text + &addition);
         Ok(())

@@ -57,8 +57,15 @@ impl<'a> Canvas<'a> {
     pub fn part(&mut self, x: usize, y: usize, width: usize, height: usize) -> Canvas<'_> {
         let (x, y) = (x.min(self.width()), y.min(self.height()));
         let (width, height) = (width.min(self.width() - x), height.min(self.height() - y));
-        let area = Rect::new(self.area.x + x as u16, self.area.y + y as u16, width as u16, height as u16);
-        Canvas { buffer: self.buffer, theme: self.theme, charset: self.charset, area, scroll: (0, 0) }
+        let area =
+            Rect::new(self.area.x + x as u16, self.area.y + y as u16, width as u16, height as u16);
+        Canvas {
+            buffer: self.buffer,
+            theme: self.theme,
+            charset: self.charset,
+            area,
+            scroll: (0, 0),
+        }
     }
 
     /// All from row `y` down.
@@ -76,7 +83,9 @@ impl<'a> Canvas<'a> {
 
     pub fn clear(&mut self) {
         let style = self.theme.style(Ink::Plain);
-        self.area.positions().for_each(|position| _ = self.buffer[position].set_symbol(" ").set_style(style));
+        self.area
+            .positions()
+            .for_each(|position| _ = self.buffer[position].set_symbol(" ").set_style(style));
     }
 
     /// Gives the column after the text.
@@ -91,7 +100,8 @@ impl<'a> Canvas<'a> {
         let column = x.saturating_sub(self.scroll.0);
         if column < self.width() {
             let (row, room) = (self.area.y + (y - self.scroll.1) as u16, self.width() - column);
-            let plain = (self.charset == Charset::Ascii).then(|| text.chars().map(in_ascii).collect::<String>());
+            let plain = (self.charset == Charset::Ascii)
+                .then(|| text.chars().map(in_ascii).collect::<String>());
             self.buffer.set_stringn(
                 self.area.x + column as u16,
                 row,
@@ -118,12 +128,23 @@ impl<'a> Canvas<'a> {
     pub fn repeat(&mut self, x: usize, y: usize, glyph: &str, count: usize, ink: Ink) {
         let start = x.max(self.scroll.0);
         if self.shows_row(y) {
-            self.put(start, y, &glyph.repeat((x + count).saturating_sub(start).min(self.width())), ink);
+            self.put(
+                start,
+                y,
+                &glyph.repeat((x + count).saturating_sub(start).min(self.width())),
+                ink,
+            );
         }
     }
 
     /// A box. `glyphs` are its corners from the top left, then its horizontal and vertical lines.
-    pub fn frame(&mut self, (x, y): (usize, usize), (width, height): (usize, usize), glyphs: [&str; 6], ink: Ink) {
+    pub fn frame(
+        &mut self,
+        (x, y): (usize, usize),
+        (width, height): (usize, usize),
+        glyphs: [&str; 6],
+        ink: Ink,
+    ) {
         let (right, bottom) = (x + width.saturating_sub(1), y + height.saturating_sub(1));
         for row in [y, bottom] {
             self.repeat(x, row, glyphs[4], width, ink);
@@ -131,7 +152,9 @@ impl<'a> Canvas<'a> {
         for (column, row) in (y..=bottom).flat_map(|row| [(x, row), (right, row)]) {
             self.put(column, row, glyphs[5], ink);
         }
-        for (glyph, (column, row)) in glyphs.into_iter().zip([(x, y), (right, y), (x, bottom), (right, bottom)]) {
+        for (glyph, (column, row)) in
+            glyphs.into_iter().zip([(x, y), (right, y), (x, bottom), (right, bottom)])
+        {
             self.put(column, row, glyph, ink);
         }
     }
@@ -152,14 +175,21 @@ impl<'a> Canvas<'a> {
 
     pub fn caption(&mut self, y: usize, title: Line) {
         if title.width() > 0 {
-            self.line(1, y, &Line::indent(1).then(title.clipped(self.width().saturating_sub(4))).then(Line::indent(1)));
+            self.line(
+                1,
+                y,
+                &Line::indent(1)
+                    .then(title.clipped(self.width().saturating_sub(4)))
+                    .then(Line::indent(1)),
+            );
         }
     }
 
     /// Arrows at the edges beyond which a picture of this size goes on.
     pub fn overflow_marks(&mut self, (width, height): (usize, usize)) {
         let (left, top) = self.scroll;
-        let (right, bottom) = (left + self.width().saturating_sub(1), top + self.height().saturating_sub(1));
+        let (right, bottom) =
+            (left + self.width().saturating_sub(1), top + self.height().saturating_sub(1));
         let middle = (top + bottom) / 2;
         let marks = [
             (left > 0, left, middle, "◀"),
@@ -198,7 +228,10 @@ pub struct Viewport {
 
 impl Viewport {
     pub fn pan(&mut self, columns: isize, rows: isize) {
-        self.scroll = (self.scroll.0.saturating_add_signed(columns), self.scroll.1.saturating_add_signed(rows));
+        self.scroll = (
+            self.scroll.0.saturating_add_signed(columns),
+            self.scroll.1.saturating_add_signed(rows),
+        );
         self.is_detached = true;
     }
 
@@ -207,25 +240,44 @@ impl Viewport {
     }
 
     /// Scrolls as little as shows `focus`, a corner and a size, and never past the picture's edge.
-    pub fn settle(&mut self, area: Rect, picture: (usize, usize), focus: Option<((usize, usize), (usize, usize))>) {
+    pub fn settle(
+        &mut self,
+        area: Rect,
+        picture: (usize, usize),
+        focus: Option<((usize, usize), (usize, usize))>,
+    ) {
         let along = |scroll: usize, room: u16, whole: usize, wanted: Option<(usize, usize)>| {
             let room = usize::from(room);
-            let scroll =
-                wanted.map_or(scroll, |(start, length)| scroll.max((start + length).saturating_sub(room)).min(start));
+            let scroll = wanted.map_or(scroll, |(start, length)| {
+                scroll.max((start + length).saturating_sub(room)).min(start)
+            });
             scroll.min(whole.saturating_sub(room))
         };
         let focus = focus.filter(|_| !self.is_detached);
         self.area = area;
         self.scroll = (
-            along(self.scroll.0, area.width, picture.0, focus.map(|(corner, size)| (corner.0, size.0))),
-            along(self.scroll.1, area.height, picture.1, focus.map(|(corner, size)| (corner.1, size.1))),
+            along(
+                self.scroll.0,
+                area.width,
+                picture.0,
+                focus.map(|(corner, size)| (corner.0, size.0)),
+            ),
+            along(
+                self.scroll.1,
+                area.height,
+                picture.1,
+                focus.map(|(corner, size)| (corner.1, size.1)),
+            ),
         );
     }
 
     /// The point of the picture under a point of the screen.
     pub fn locate(&self, at: Position) -> Option<(usize, usize)> {
-        self.area
-            .contains(at)
-            .then(|| (self.scroll.0 + usize::from(at.x - self.area.x), self.scroll.1 + usize::from(at.y - self.area.y)))
+        self.area.contains(at).then(|| {
+            (
+                self.scroll.0 + usize::from(at.x - self.area.x),
+                self.scroll.1 + usize::from(at.y - self.area.y),
+            )
+        })
     }
 }

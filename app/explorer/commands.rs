@@ -23,20 +23,30 @@ impl App {
         match action {
             Action::Show(view) => self.show(view),
             Action::SwitchPane => {
-                self.focus =
-                    if self.focus == Focus::View && !self.is_presenting { Focus::Workbook } else { Focus::View };
+                self.focus = if self.focus == Focus::View && !self.is_presenting {
+                    Focus::Workbook
+                } else {
+                    Focus::View
+                };
                 self.hides_workbook &= self.focus == Focus::View;
             }
-            Action::ToggleWorkbook => (self.hides_workbook, self.focus) = (!self.hides_workbook, Focus::View),
+            Action::ToggleWorkbook => {
+                (self.hides_workbook, self.focus) = (!self.hides_workbook, Focus::View)
+            }
             Action::NextQuery => self.move_selection(1),
             Action::PreviousQuery => self.move_selection(-1),
             Action::PageDown if self.is_presenting => self.in_view(Action::Right),
             Action::PageUp if self.is_presenting => self.in_view(Action::Left),
-            Action::NextVariant | Action::PreviousVariant => self.next_variant(action == Action::NextVariant),
+            Action::NextVariant | Action::PreviousVariant => {
+                self.next_variant(action == Action::NextVariant)
+            }
             Action::PickCalculus => self.pick_calculus(),
             Action::Cause => self.cause(),
             Action::Definitions | Action::SearchRules => self.toggle(action),
-            Action::Type => self.prompt = Some(Prompt::new(Purpose::Statement, &std::mem::take(&mut self.draft))),
+            Action::Type => {
+                self.prompt =
+                    Some(Prompt::new(Purpose::Statement, &std::mem::take(&mut self.draft)))
+            }
             Action::Edit => {
                 self.prompt = Some(Prompt::new(
                     Purpose::Statement,
@@ -44,7 +54,9 @@ impl App {
                 ))
             }
             Action::Find => self.prompt = Some(Prompt::new(Purpose::Find, "")),
-            Action::Export if self.book.query().is_some() => self.overlay = Some(Overlay::Export { selected: 0 }),
+            Action::Export if self.book.query().is_some() => {
+                self.overlay = Some(Overlay::Export { selected: 0 })
+            }
             Action::Copy => self.copy(),
             Action::Save => self.save(false),
             Action::Present => self.present(!self.is_presenting),
@@ -89,7 +101,8 @@ impl App {
     pub fn in_view(&mut self, action: Action) {
         let is_searching = self.searching().is_some();
         let Some(session) = self.session.as_mut().filter(|_| !is_searching) else { return };
-        let effect = session.in_view(self.view, &mut self.preferences, |view, context| view.act(action, context));
+        let effect = session
+            .in_view(self.view, &mut self.preferences, |view, context| view.act(action, context));
         self.apply(effect);
     }
 
@@ -102,8 +115,12 @@ impl App {
             }
             (Effect::Show(view), _) => self.show(view),
             (Effect::Cause, _) => self.cause(),
-            (Effect::SetBeside(calculus), Some(session)) => session.set_beside(calculus, &mut self.jobs),
-            (Effect::PastEnd, _) if self.is_presenting && self.book.selected != self.book.queries().next_back() => {
+            (Effect::SetBeside(calculus), Some(session)) => {
+                session.set_beside(calculus, &mut self.jobs)
+            }
+            (Effect::PastEnd, _)
+                if self.is_presenting && self.book.selected != self.book.queries().next_back() =>
+            {
                 self.move_selection(1)
             }
             (Effect::PastEnd, _) => self.preferences.is_playing = false,
@@ -114,7 +131,8 @@ impl App {
 
     fn move_selection(&mut self, by: isize) {
         let queries: Vec<usize> = self.book.queries().collect();
-        let position = queries.iter().position(|query| Some(*query) == self.book.selected).unwrap_or(0);
+        let position =
+            queries.iter().position(|query| Some(*query) == self.book.selected).unwrap_or(0);
         self.select(queries.get(position.saturating_add_signed(by)).or(queries.last()).copied());
     }
 
@@ -145,9 +163,13 @@ impl App {
         let position = order.iter().position(|calculus| *calculus == current).unwrap_or(0);
         order.rotate_left(position + 1);
         let can_express = |calculus: &String| {
-            book.query().is_none_or(|query| query.can_be_expressed(&book.library, calculus, &self.jobs.limits))
+            book.query().is_none_or(|query| {
+                query.can_be_expressed(&book.library, calculus, &self.jobs.limits)
+            })
         };
-        if let Some(next) = order.into_iter().find(|calculus| groups[0].contains(calculus) || can_express(calculus)) {
+        if let Some(next) =
+            order.into_iter().find(|calculus| groups[0].contains(calculus) || can_express(calculus))
+        {
             self.switch_to(next);
         }
     }
@@ -156,7 +178,12 @@ impl App {
         let library = &self.book.library;
         let names = library.ids().map(String::from).chain(self.own_calculi.keys().cloned());
         let all: Vec<_> = names
-            .map(|name| (name.clone(), library.get(&name).map(|calculus| calculus.title().into()).unwrap_or_default()))
+            .map(|name| {
+                (
+                    name.clone(),
+                    library.get(&name).map(|calculus| calculus.title().into()).unwrap_or_default(),
+                )
+            })
             .collect();
         let selected = all.iter().position(|(name, _)| name == self.calculus()).unwrap_or(0);
         self.overlay = Some(Overlay::Calculi { all, filter: String::new(), selected });
@@ -170,7 +197,11 @@ impl App {
             return;
         }
         let has_cause = session.select_cause(&mut self.preferences);
-        self.show(if self.view == ViewKind::Why && has_cause { ViewKind::Tree } else { ViewKind::Why });
+        self.show(if self.view == ViewKind::Why && has_cause {
+            ViewKind::Tree
+        } else {
+            ViewKind::Why
+        });
     }
 
     fn toggle(&mut self, action: Action) {
@@ -199,8 +230,9 @@ impl App {
 
     fn copy(&mut self) {
         let Some(session) = &mut self.session else { return };
-        let (what, text) =
-            session.in_view(self.view, &mut self.preferences, |view, context| view.copy(context, LARGEST_COPY));
+        let (what, text) = session.in_view(self.view, &mut self.preferences, |view, context| {
+            view.copy(context, LARGEST_COPY)
+        });
         self.notice = Some(if text.len() > LARGEST_COPY {
             Err(format!("{what} is too long to copy. Press x to export it."))
         } else {

@@ -41,8 +41,13 @@ impl Format {
             Self::Latex => ("derivation", "tex"),
             Self::LatexRules => ("rules", "tex"),
         };
-        let name =
-            |number| if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") };
+        let name = |number| {
+            if number == 1 {
+                format!("{stem}.{extension}")
+            } else {
+                format!("{stem}-{number}.{extension}")
+            }
+        };
         (1..1000).map(name).find(|name| !Path::new(name).exists()).unwrap_or_default()
     }
 
@@ -71,7 +76,10 @@ pub fn whole_text(outcome: &mut Outcome, glyphs: &'static Glyphs, room: usize) -
     if let Some(derivation) = outcome.derivation() {
         let roots = derivation.roots(View::Paper);
         parts.extend(chain_text(derivation, glyphs).filter(|_| holds));
-        parts.extend([tree_text(derivation, &roots, glyphs, TEXT_WIDTH, room), graph_text(derivation, glyphs, room)]);
+        parts.extend([
+            tree_text(derivation, &roots, glyphs, TEXT_WIDTH, room),
+            graph_text(derivation, glyphs, room),
+        ]);
     }
     parts.retain(|part| !part.is_empty());
     parts.join("\n")

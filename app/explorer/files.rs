@@ -16,12 +16,23 @@ impl App {
         let book = &self.book;
         let files_of = |(name, mistake): (&String, &Option<derivo_engine::Error>)| {
             let loaded = mistake.as_ref().map_or_else(
-                || book.library.get(name).map(|calculus| calculus.files().map(String::from).collect()),
+                || {
+                    book.library
+                        .get(name)
+                        .map(|calculus| calculus.files().map(String::from).collect())
+                },
                 |error| Err(error.clone()),
             );
-            loaded.unwrap_or_else(|error| error.file.into_iter().collect::<Vec<_>>()).into_iter().chain([name.clone()])
+            loaded
+                .unwrap_or_else(|error| error.file.into_iter().collect::<Vec<_>>())
+                .into_iter()
+                .chain([name.clone()])
         };
-        let own = self.own_calculi.iter().flat_map(files_of).filter(|file| derivo_engine::Library::is_path(file));
+        let own = self
+            .own_calculi
+            .iter()
+            .flat_map(files_of)
+            .filter(|file| derivo_engine::Library::is_path(file));
         own.map(|file| locate(&file, book.path.as_deref())).chain(book.path.clone()).collect()
     }
 
@@ -30,7 +41,9 @@ impl App {
         let mut changed = Vec::new();
         for (name, mistake) in &mut self.own_calculi {
             let result = self.book.library.reload(name);
-            changed.extend((result.as_ref().is_ok_and(|has_changed| *has_changed)).then(|| name.clone()));
+            changed.extend(
+                (result.as_ref().is_ok_and(|has_changed| *has_changed)).then(|| name.clone()),
+            );
             *mistake = result.err();
         }
         if !changed.is_empty() {
@@ -48,19 +61,25 @@ impl App {
     }
 
     pub fn save(&mut self, then_quit: bool) {
-        let (count, before) = (counted(self.book.unsaved(), "statement"), self.book.workbook.text().to_string());
+        let (count, before) =
+            (counted(self.book.unsaved(), "statement"), self.book.workbook.text().to_string());
         if self.book.unsaved() == 0 {
             self.notice = Some(Ok("There is nothing to save.".into()));
             return;
         }
         let problem = if self.book.path.is_some() {
-            self.book.save().err().map(|error| format!("Not saved: {error:#}. Give a new file, or press Esc."))
+            self.book
+                .save()
+                .err()
+                .map(|error| format!("Not saved: {error:#}. Give a new file, or press Esc."))
         } else {
             None
         };
         if self.book.unsaved() > 0 {
             let prompt = self.prompt.insert(Prompt::new(Purpose::SaveAs, "workbook.derivo"));
-            problem.into_iter().for_each(|message| prompt.complain(Complaint { message, characters: None }));
+            problem
+                .into_iter()
+                .for_each(|message| prompt.complain(Complaint { message, characters: None }));
             self.quits_when_saved = then_quit;
             return;
         }
@@ -73,15 +92,21 @@ impl App {
     }
 
     pub fn save_as(&mut self, name: &str) -> Result<(), Complaint> {
-        self.book
-            .save_as(Path::new(name))
-            .map_err(|error| Complaint { message: format!("Not saved: {error:#}"), characters: None })?;
+        self.book.save_as(Path::new(name)).map_err(|error| Complaint {
+            message: format!("Not saved: {error:#}"),
+            characters: None,
+        })?;
         self.is_done = self.quits_when_saved;
         self.notice = Some(Ok(format!("Saved {name}.")));
         Ok(())
     }
 
-    pub fn export(&mut self, format: Format, name: &str, is_confirmed: bool) -> Result<(), Complaint> {
+    pub fn export(
+        &mut self,
+        format: Format,
+        name: &str,
+        is_confirmed: bool,
+    ) -> Result<(), Complaint> {
         let (path, glyphs) = (PathBuf::from(name), self.preferences.glyphs);
         if path.exists() && !is_confirmed {
             return Err(Complaint {
@@ -99,7 +124,9 @@ impl App {
                 .and_then(|text| Ok(std::fs::write(&path, text)?));
             let name = path.display();
             report(Report::Notice(
-                written.map(|()| format!("Wrote {name}.")).map_err(|error| format!("Cannot write {name}: {error:#}")),
+                written
+                    .map(|()| format!("Wrote {name}."))
+                    .map_err(|error| format!("Cannot write {name}: {error:#}")),
             ));
         });
         self.exporting.push(job);

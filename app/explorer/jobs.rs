@@ -4,7 +4,8 @@ use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use derivo_engine::{
-    Acceptance, Ambiguity, Chain, Library, Limits, Monitor, Outcome, Statement, StatementKind, Style, Verdict, Why,
+    Acceptance, Ambiguity, Chain, Library, Limits, Monitor, Outcome, Statement, StatementKind,
+    Style, Verdict, Why,
 };
 
 use super::book::Mark;
@@ -87,7 +88,8 @@ impl Jobs {
 
     pub fn spawn(&mut self, work: impl FnOnce(&Limits, &dyn Fn(Report)) + Send + 'static) -> Job {
         self.started += 1;
-        let (id, sender, mut limits) = (JobId(self.started), self.sender.clone(), self.limits.clone());
+        let (id, sender, mut limits) =
+            (JobId(self.started), self.sender.clone(), self.limits.clone());
         limits.monitor = Monitor::default();
         let job = Job { id, monitor: limits.monitor.clone(), started: Instant::now() };
         std::thread::spawn(move || {
@@ -130,20 +132,32 @@ impl Jobs {
                 if variant == calculus || statement.can_be_expressed(&library, &variant, limits) {
                     let mut outcome = statement.ask(&library, &variant, limits);
                     let result = result_text(&mut outcome, style.within(RESULT_WIDTH));
-                    report(Report::Variant(Variant { calculus: variant, verdict: outcome.verdict(), result }));
+                    report(Report::Variant(Variant {
+                        calculus: variant,
+                        verdict: outcome.verdict(),
+                        result,
+                    }));
                 }
             }
         })
     }
 
     /// A mark for each query, and for each other statement that has a mistake.
-    pub fn marks(&mut self, statements: Vec<(usize, Statement)>, library: Library, default: String) -> Job {
+    pub fn marks(
+        &mut self,
+        statements: Vec<(usize, Statement)>,
+        library: Library,
+        default: String,
+    ) -> Job {
         self.spawn(move |limits, report| {
-            for (index, statement) in statements.into_iter().take_while(|_| !limits.monitor.is_cancelled()) {
+            for (index, statement) in
+                statements.into_iter().take_while(|_| !limits.monitor.is_cancelled())
+            {
                 let calculus = statement.calculus(&library).unwrap_or(&default);
                 if statement.kind() == StatementKind::Query {
                     let outcome = statement.ask(&library, calculus, limits);
-                    let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
+                    let is_unmet =
+                        outcome.expectation().is_some_and(|expectation| !expectation.met);
                     report(Report::Mark(index, Mark { verdict: outcome.verdict(), is_unmet }));
                 } else if statement.check(&library, calculus, limits).is_err() {
                     report(Report::Mark(index, Mark { verdict: Verdict::Error, is_unmet: false }));

@@ -25,8 +25,11 @@ impl Line {
     pub fn formula(text: &Text) -> Self {
         let (mut line, mut end) = (Self::default(), 0);
         for (range, mark) in &text.marks {
-            let ink = if let Mark::Binding(number) = mark { Ink::Binding(*number) } else { Ink::Redex };
-            line = line.and(&text.string[end..range.start], Ink::Plain).and(&text.string[range.clone()], ink);
+            let ink =
+                if let Mark::Binding(number) = mark { Ink::Binding(*number) } else { Ink::Redex };
+            line = line
+                .and(&text.string[end..range.start], Ink::Plain)
+                .and(&text.string[range.clone()], ink);
             end = range.end;
         }
         line.and(&text.string[end..], Ink::Plain)
@@ -38,9 +41,9 @@ impl Line {
         if !is_paired {
             return Self::new(text, ink);
         }
-        text.split('`')
-            .enumerate()
-            .fold(Self::default(), |line, (index, part)| line.and(part, if index % 2 == 1 { Ink::Key } else { ink }))
+        text.split('`').enumerate().fold(Self::default(), |line, (index, part)| {
+            line.and(part, if index % 2 == 1 { Ink::Key } else { ink })
+        })
     }
 
     pub fn and(mut self, text: impl AsRef<str>, ink: Ink) -> Self {
@@ -75,7 +78,12 @@ impl Line {
     }
 
     fn from_cells(cells: &[(char, Ink)]) -> Self {
-        Self(cells.chunk_by(|a, b| a.1 == b.1).map(|run| (run.iter().map(|(c, _)| c).collect(), run[0].1)).collect())
+        Self(
+            cells
+                .chunk_by(|a, b| a.1 == b.1)
+                .map(|run| (run.iter().map(|(c, _)| c).collect(), run[0].1))
+                .collect(),
+        )
     }
 
     /// Cut to `width` columns, with an ellipsis if anything is lost.
@@ -89,7 +97,8 @@ impl Line {
             used <= width
         };
         let kept: Vec<_> = self.cells().take_while(fits).collect();
-        Self::from_cells(&kept).and(if matches!(kept.last(), Some(('…', _))) { "" } else { "…" }, Ink::Faint)
+        Self::from_cells(&kept)
+            .and(if matches!(kept.last(), Some(('…', _))) { "" } else { "…" }, Ink::Faint)
     }
 
     /// Broken at spaces into rows of `width` columns. Rows after the first are indented by `hang`.
@@ -107,8 +116,10 @@ impl Line {
                 rows.push(Self::indent(indent).then(Self::from_cells(rest)));
                 return rows;
             };
-            let space =
-                rest[..=limit].iter().rposition(|(c, _)| *c == ' ').filter(|at| *at > 0 && (indent > 0 || *at > hang));
+            let space = rest[..=limit]
+                .iter()
+                .rposition(|(c, _)| *c == ' ')
+                .filter(|at| *at > 0 && (indent > 0 || *at > hang));
             let end = space.unwrap_or(limit.max(1));
             rows.push(Self::indent(indent).then(Self::from_cells(&rest[..end])));
             rest = &rest[end + usize::from(space.is_some())..];

@@ -37,10 +37,9 @@ pub fn open(file: Option<PathBuf>, settings: &Settings) -> Result<()> {
     let result = terminal::run(&mut app, sender, &messages);
     // After a signal or a lost terminal, nobody was asked about what they had typed.
     if app.was_interrupted || result.is_err() {
-        app.book
-            .unsaved_text()
-            .into_iter()
-            .for_each(|text| crate::cli::complain(&format!("These statements were not saved:\n{text}")));
+        app.book.unsaved_text().into_iter().for_each(|text| {
+            crate::cli::complain(&format!("These statements were not saved:\n{text}"))
+        });
     }
     result
 }

@@ -36,8 +36,10 @@ pub enum Choice {
 }
 
 fn matching<'a>(all: &'a [(String, String)], filter: &str) -> Vec<&'a (String, String)> {
-    let mut found: Vec<_> =
-        all.iter().filter(|(id, title)| id.contains(filter) || title.to_lowercase().contains(filter)).collect();
+    let mut found: Vec<_> = all
+        .iter()
+        .filter(|(id, title)| id.contains(filter) || title.to_lowercase().contains(filter))
+        .collect();
     found.sort_by_key(|(id, _)| (id != filter, !id.starts_with(filter), !id.contains(filter)));
     found
 }
@@ -55,7 +57,9 @@ impl Overlay {
         let action = Action::of(key);
         match (self, key.code) {
             (Self::Quit { .. }, KeyCode::Char('s')) => return Choice::SaveAndQuit,
-            (Self::Quit { .. }, code) if code == KeyCode::Char('y') || action == Some(Action::Quit) => {
+            (Self::Quit { .. }, code)
+                if code == KeyCode::Char('y') || action == Some(Action::Quit) =>
+            {
                 return Choice::Quit;
             }
             (Self::Quit { .. }, KeyCode::Char('n')) | (_, KeyCode::Esc) => return Choice::Close,
@@ -67,7 +71,10 @@ impl Overlay {
                 _ => return Choice::Close,
             },
             (Self::Calculi { all, filter, selected }, code) => match code {
-                KeyCode::Enter if derivo_engine::Library::is_path(filter) && matching(all, filter).is_empty() => {
+                KeyCode::Enter
+                    if derivo_engine::Library::is_path(filter)
+                        && matching(all, filter).is_empty() =>
+                {
                     return Choice::Calculus(filter.clone());
                 }
                 KeyCode::Enter => {
@@ -82,7 +89,9 @@ impl Overlay {
             (Self::Export { selected }, code) => {
                 match Format::MENU.iter().find(|(_, key, ..)| code == KeyCode::Char(*key)) {
                     Some((format, ..)) => return Choice::Export(*format),
-                    None if code == KeyCode::Enter => return Choice::Export(Format::MENU[*selected].0),
+                    None if code == KeyCode::Enter => {
+                        return Choice::Export(Format::MENU[*selected].0);
+                    }
                     None if action == Some(Action::Quit) => return Choice::Close,
                     None => *selected = moved(*selected, code, Format::MENU.len()),
                 }
@@ -101,16 +110,25 @@ impl Overlay {
         };
         let mut own = Viewport::default();
         let (title, footer, rows, focus, viewport) = match self {
-            Self::Help(viewport) => ("Help".into(), "any other key closes", help(canvas.width()), None, viewport),
+            Self::Help(viewport) => {
+                ("Help".into(), "any other key closes", help(canvas.width()), None, viewport)
+            }
             Self::Calculi { all, filter, selected } => {
                 let row = |(index, (id, title)): (usize, &(String, String))| {
                     choice(
                         index == *selected,
-                        Line::new(id, Ink::Key).padded(17).and(" ", Ink::Plain).and(title, Ink::Plain),
+                        Line::new(id, Ink::Key)
+                            .padded(17)
+                            .and(" ", Ink::Plain)
+                            .and(title, Ink::Plain),
                     )
                 };
-                let mut rows: Vec<Line> = matching(all, filter).into_iter().enumerate().map(row).collect();
-                rows.resize(all.len().min(canvas.height().saturating_sub(2)).max(rows.len()), Line::default());
+                let mut rows: Vec<Line> =
+                    matching(all, filter).into_iter().enumerate().map(row).collect();
+                rows.resize(
+                    all.len().min(canvas.height().saturating_sub(2)).max(rows.len()),
+                    Line::default(),
+                );
                 rows.iter_mut().for_each(|row| *row = std::mem::take(row).padded(96));
                 (
                     format!("Calculus: {filter}"),
@@ -124,7 +142,10 @@ impl Overlay {
                 let row = |(index, (_, key, name, about)): (usize, &(Format, char, &str, &str))| {
                     choice(
                         index == *selected,
-                        Line::new(format!("{key}  "), Ink::Key).and(name, Ink::Plain).padded(16).and(about, Ink::Faint),
+                        Line::new(format!("{key}  "), Ink::Key)
+                            .and(name, Ink::Plain)
+                            .padded(16)
+                            .and(about, Ink::Faint),
                     )
                 };
                 (
@@ -136,9 +157,11 @@ impl Overlay {
                 )
             }
             Self::Quit { unsaved } => {
-                let option =
-                    |key: &str, meaning: &str| Line::new(format!(" {key}  "), Ink::Key).and(meaning, Ink::Plain);
-                let question = Line::plain(format!(" You have {}.", counted(*unsaved, "unsaved statement")));
+                let option = |key: &str, meaning: &str| {
+                    Line::new(format!(" {key}  "), Ink::Key).and(meaning, Ink::Plain)
+                };
+                let question =
+                    Line::plain(format!(" You have {}.", counted(*unsaved, "unsaved statement")));
                 (
                     "Quit?".into(),
                     "",
@@ -155,8 +178,14 @@ impl Overlay {
             }
         };
         let widest = rows.iter().map(Line::width).max().unwrap_or_default();
-        let (width, height) = ((widest + 3).min(canvas.width()), (rows.len() + 2).min(canvas.height()));
-        let mut area = canvas.part((canvas.width() - width) / 2, (canvas.height() - height) / 2, width, height);
+        let (width, height) =
+            ((widest + 3).min(canvas.width()), (rows.len() + 2).min(canvas.height()));
+        let mut area = canvas.part(
+            (canvas.width() - width) / 2,
+            (canvas.height() - height) / 2,
+            width,
+            height,
+        );
         area.clear();
         let inside = area.pane(Line::new(title, Ink::Title), Ink::Focus);
         viewport.settle(inside.area, (0, rows.len()), focus.map(|row| ((0, row), (0, 1))));
@@ -167,15 +196,13 @@ impl Overlay {
             0,
             &rows
                 .iter()
-                .map(
-                    |row| {
-                        if row.text().trim_end().chars().count() > room {
-                            row.clone().clipped(room)
-                        } else {
-                            row.clone()
-                        }
-                    },
-                )
+                .map(|row| {
+                    if row.text().trim_end().chars().count() > room {
+                        row.clone().clipped(room)
+                    } else {
+                        row.clone()
+                    }
+                })
                 .collect::<Vec<_>>(),
         );
         inside.overflow_marks((0, rows.len()));
@@ -186,16 +213,19 @@ impl Overlay {
 /// The sections in two columns, if there is room.
 fn help(width: usize) -> Vec<Line> {
     let section = |(title, bindings): &(&str, &[super::action::Binding])| {
-        let rows = bindings
-            .iter()
-            .map(|binding| Line::new(format!(" {}", binding.label), Ink::Key).padded(8).and(binding.help, Ink::Plain));
+        let rows = bindings.iter().map(|binding| {
+            Line::new(format!(" {}", binding.label), Ink::Key)
+                .padded(8)
+                .and(binding.help, Ink::Plain)
+        });
         [Line::new(format!(" {title}"), Ink::Title)]
             .into_iter()
             .chain(rows)
             .chain([Line::default()])
             .collect::<Vec<_>>()
     };
-    let [left, right] = [&SECTIONS[..2], &SECTIONS[2..]].map(|half| half.iter().flat_map(section).collect::<Vec<_>>());
+    let [left, right] = [&SECTIONS[..2], &SECTIONS[2..]]
+        .map(|half| half.iter().flat_map(section).collect::<Vec<_>>());
     let mut rows = if width < 2 * HELP_COLUMN + 3 {
         [left, right].concat()
     } else {
@@ -204,6 +234,9 @@ fn help(width: usize) -> Vec<Line> {
             .map(|(left, right)| left.padded(HELP_COLUMN + 1).then(right))
             .collect()
     };
-    rows.push(Line::prose(" Try  `infer 1 ,, true`   `eval (succ ,, not) 1`   `sub Int & Bool <: Int`", Ink::Faint));
+    rows.push(Line::prose(
+        " Try  `infer 1 ,, true`   `eval (succ ,, not) 1`   `sub Int & Bool <: Int`",
+        Ink::Faint,
+    ));
     rows
 }

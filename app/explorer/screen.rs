@@ -24,7 +24,12 @@ impl App {
         self.draw_header(&mut canvas.part(0, 0, width, 1));
         let banner = self.banner(width, height);
         canvas.lines(1, 1, &banner);
-        self.draw_panes(canvas.part(0, 1 + banner.len(), width, height.saturating_sub(2 + banner.len())));
+        self.draw_panes(canvas.part(
+            0,
+            1 + banner.len(),
+            width,
+            height.saturating_sub(2 + banner.len()),
+        ));
         self.draw_bottom(&mut canvas);
         if let Some(overlay) = &mut self.overlay {
             overlay.draw(&mut canvas);
@@ -38,15 +43,21 @@ impl App {
             .clipped(canvas.width().min(32));
         let right = canvas.width().saturating_sub(calculus.width());
         let tabs_width: usize = ViewKind::ALL.iter().map(|view| view.name().len() + 4).sum();
-        let mut x = if right >= tabs_width + 8 { canvas.put(0, 0, " derivo ", Ink::Title) } else { 0 };
+        let mut x =
+            if right >= tabs_width + 8 { canvas.put(0, 0, " derivo ", Ink::Title) } else { 0 };
         self.buttons.clear();
         for (number, view) in (1..).zip(ViewKind::ALL) {
-            let name =
-                if right >= tabs_width || view == self.view { format!(" {}", view.name()) } else { String::new() };
+            let name = if right >= tabs_width || view == self.view {
+                format!(" {}", view.name())
+            } else {
+                String::new()
+            };
             // Brackets show the view in use where no style can.
             let tab = match view == self.view {
                 true => Line::new(format!("[{number}{name}]"), Ink::Selected),
-                false => Line::new(format!(" {number}"), Ink::Key).and(format!("{name} "), Ink::Plain),
+                false => {
+                    Line::new(format!(" {number}"), Ink::Key).and(format!("{name} "), Ink::Plain)
+                }
             };
             self.buttons.push((canvas.part(x, 0, tab.width(), 1).area, Action::Show(view)));
             x = canvas.line(x, 0, &tab);
@@ -57,20 +68,25 @@ impl App {
             (calculus.width().saturating_sub(3), 3, Action::NextVariant),
             (0, calculus.width(), Action::PickCalculus),
         ];
-        self.buttons
-            .extend(spans.map(|(offset, width, action)| (canvas.part(right + offset, 0, width, 1).area, action)));
+        self.buttons.extend(spans.map(|(offset, width, action)| {
+            (canvas.part(right + offset, 0, width, 1).area, action)
+        }));
     }
 
     /// A mistake in a `.rules` file if there is one, and otherwise the selected query's comment.
     fn banner(&self, width: usize, height: usize) -> Vec<Line> {
         let room = width.saturating_sub(2);
-        let has_good_version = self.session.as_ref().is_some_and(|session| session.verdict() != Verdict::Error);
-        if let Some(mistake) = self.own_calculi.values().flatten().next().filter(|_| has_good_version) {
+        let has_good_version =
+            self.session.as_ref().is_some_and(|session| session.verdict() != Verdict::Error);
+        if let Some(mistake) =
+            self.own_calculi.values().flatten().next().filter(|_| has_good_version)
+        {
             let mut lines = mistake_lines(mistake, room);
             lines.push(Line::new("The last good version is still in use.", Ink::Faint));
             return lines;
         }
-        let paragraphs = self.book.selected.map(|query| self.book.caption(query)).unwrap_or_default();
+        let paragraphs =
+            self.book.selected.map(|query| self.book.caption(query)).unwrap_or_default();
         let text = |paragraph: &str| Line::prose(paragraph, Ink::Comment);
         if !self.is_presenting {
             return if paragraphs.is_empty() {
@@ -86,12 +102,15 @@ impl App {
                 height / 2,
             ))
         });
-        rows.take(height * 2 / 5).chain([Line::default()]).map(|row| Line::indent(1).then(row)).collect()
+        rows.take(height * 2 / 5)
+            .chain([Line::default()])
+            .map(|row| Line::indent(1).then(row))
+            .collect()
     }
 
     fn draw_panes(&mut self, mut canvas: Canvas) {
-        let is_side_by_side =
-            self.view == ViewKind::Compare && self.session.as_ref().is_some_and(|session| session.is_side_by_side());
+        let is_side_by_side = self.view == ViewKind::Compare
+            && self.session.as_ref().is_some_and(|session| session.is_side_by_side());
         let left = match self.focus {
             Focus::Workbook if canvas.width() < NARROWEST_FOR_TWO_PANES => canvas.width(),
             Focus::View
@@ -107,7 +126,11 @@ impl App {
         let border = |focus| if self.focus == focus { Ink::Focus } else { Ink::Border };
         let (workbook_border, view_border, bottom) =
             (border(Focus::Workbook), border(Focus::View), canvas.height().saturating_sub(1));
-        let shown = self.session.as_ref().filter(|_| self.searching().is_none()).map(|session| session.verdict());
+        let shown = self
+            .session
+            .as_ref()
+            .filter(|_| self.searching().is_none())
+            .map(|session| session.verdict());
         let mut workbook = canvas.part(0, 0, left, usize::MAX);
         self.pane.draw(
             workbook.pane(Line::new("Workbook", Ink::Title), workbook_border),
@@ -117,13 +140,15 @@ impl App {
         );
         workbook.caption(
             bottom,
-            Line::new(self.book.name(), Ink::Faint).and(if self.book.unsaved() > 0 { " ●" } else { "" }, Ink::Stopped),
+            Line::new(self.book.name(), Ink::Faint)
+                .and(if self.book.unsaved() > 0 { " ●" } else { "" }, Ink::Stopped),
         );
         let mut view = canvas.part(left, 0, usize::MAX, usize::MAX);
         let title = Line::new(self.book.query().map(summary).unwrap_or_default(), Ink::Title);
         self.draw_view(view.pane(title, view_border));
         if self.is_presenting {
-            let number = self.book.queries().take_while(|query| Some(*query) <= self.book.selected).count();
+            let number =
+                self.book.queries().take_while(|query| Some(*query) <= self.book.selected).count();
             let text = format!(" {number} / {} ", self.book.queries().count());
             view.put(view.width().saturating_sub(text.width() + 2), bottom, &text, Ink::Faint);
         }
@@ -132,20 +157,36 @@ impl App {
     fn draw_view(&mut self, mut canvas: Canvas) {
         let message = match (self.searching().map(|job| job.monitor.steps()), &mut self.session) {
             (None, Some(session)) => {
-                return session.in_view(self.view, &mut self.preferences, |view, context| view.draw(canvas, context));
+                return session.in_view(self.view, &mut self.preferences, |view, context| {
+                    view.draw(canvas, context)
+                });
             }
-            (Some(steps), _) => format!("Searching… {}. Press `Esc` to cancel.", counted(steps, "step")),
-            (None, None) => "This workbook has no query yet. Press `:` and type one, such as `infer 1 ,, true`.".into(),
+            (Some(steps), _) => {
+                format!("Searching… {}. Press `Esc` to cancel.", counted(steps, "step"))
+            }
+            (None, None) => {
+                "This workbook has no query yet. Press `:` and type one, such as `infer 1 ,, true`."
+                    .into()
+            }
         };
-        canvas.lines(1, 1, &Line::prose(&message, Ink::Plain).wrapped(canvas.width().saturating_sub(2), 0));
+        canvas.lines(
+            1,
+            1,
+            &Line::prose(&message, Ink::Plain).wrapped(canvas.width().saturating_sub(2), 0),
+        );
     }
 
     fn draw_bottom(&mut self, canvas: &mut Canvas) {
-        let (width, height, calculus) = (canvas.width(), canvas.height(), self.calculus().to_string());
+        let (width, height, calculus) =
+            (canvas.width(), canvas.height(), self.calculus().to_string());
         let rows = match (&self.prompt, &self.notice) {
             (Some(prompt), _) => [prompt.remarks(width), vec![Line::default(); 2]].concat(),
-            (None, Some(Ok(text))) => Line::new(format!(" {text}"), Ink::Title).wrapped_within(width, 1, 2),
-            (None, Some(Err(text))) => Line::new(format!(" ✗ {text}"), Ink::Fails).wrapped_within(width, 3, 3),
+            (None, Some(Ok(text))) => {
+                Line::new(format!(" {text}"), Ink::Title).wrapped_within(width, 1, 2)
+            }
+            (None, Some(Err(text))) => {
+                Line::new(format!(" ✗ {text}"), Ink::Fails).wrapped_within(width, 3, 3)
+            }
             (None, None) => vec![self.hints(width)],
         };
         let mut bottom = canvas.below(height.saturating_sub(rows.len()));
@@ -160,19 +201,29 @@ impl App {
     fn hints(&mut self, width: usize) -> Line {
         let mut hints = match &mut self.session {
             _ if self.focus == Focus::Workbook => {
-                vec![(Action::Up, "choose"), (Action::SwitchPane, "to the view"), (Action::Edit, "edit")]
+                vec![
+                    (Action::Up, "choose"),
+                    (Action::SwitchPane, "to the view"),
+                    (Action::Edit, "edit"),
+                ]
             }
-            Some(session) => session.in_view(self.view, &mut self.preferences, |view, context| view.hints(context)),
+            Some(session) => session
+                .in_view(self.view, &mut self.preferences, |view, context| view.hints(context)),
             None => Vec::new(),
         };
         let general = match self.is_presenting {
             true => vec![(Action::NextQuery, "slide"), (Action::Present, "leave")],
-            false => vec![(Action::NextVariant, "variant"), (Action::Type, "ask"), (Action::NextQuery, "query")],
+            false => vec![
+                (Action::NextVariant, "variant"),
+                (Action::Type, "ask"),
+                (Action::NextQuery, "query"),
+            ],
         };
         let at = hints.len().min(3);
         hints.splice(at..at, general);
         let hint = |(action, meaning): (Action, &str)| {
-            Line::new(format!(" {}", action.label()), Ink::Key).and(format!(" {meaning} "), Ink::Faint)
+            Line::new(format!(" {}", action.label()), Ink::Key)
+                .and(format!(" {meaning} "), Ink::Faint)
         };
         let last = hint((Action::Help, "help")).then(hint((Action::Quit, "quit")));
         let mut used = last.width();

@@ -4,7 +4,8 @@ use derivo_engine::{NodeId, Verdict};
 
 use super::jobs::{Answer, Job, JobId, Jobs, Report, Request};
 use super::views::{
-    CompareView, Context, GraphView, Preferences, RulesView, StepsView, TreeView, View, ViewKind, WhyView,
+    CompareView, Context, GraphView, Preferences, RulesView, StepsView, TreeView, View, ViewKind,
+    WhyView,
 };
 
 pub struct Session {
@@ -28,8 +29,10 @@ impl Session {
             previous.request.calculus == request.calculus
                 && previous.request.statement.summary() == request.statement.summary()
         };
-        let (tree, rules) =
-            previous.filter(is_same).map(|previous| (previous.tree.anew(), previous.rules.anew())).unwrap_or_default();
+        let (tree, rules) = previous
+            .filter(is_same)
+            .map(|previous| (previous.tree.anew(), previous.rules.anew()))
+            .unwrap_or_default();
         let (why, steps, graph, compare, prepared, running) = Default::default();
         Self { answer, request, tree, why, steps, graph, compare, rules, prepared, running }
     }
@@ -48,7 +51,9 @@ impl Session {
         if !self.prepared.contains(&view) {
             self.prepared.push(view);
             self.running.extend(match view {
-                ViewKind::Why if matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported) => {
+                ViewKind::Why
+                    if matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported) =>
+                {
                     Some(jobs.evidence(self.request.clone()))
                 }
                 ViewKind::Compare => Some(jobs.variants(self.request.clone())),

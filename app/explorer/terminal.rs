@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use crossterm::clipboard::CopyToClipboard;
-use crossterm::event::{self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
+use crossterm::event::{
+    self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
 use crossterm::{cursor, execute};
 
 use super::app::App;
@@ -53,8 +55,10 @@ pub fn run(app: &mut App, sender: Sender<Message>, messages: &Receiver<Message>)
     let (mut watch, mut inputs) = (Watch::new(sender), VecDeque::new());
     let mut drawn = Instant::now();
     while !app.is_done {
-        let grace =
-            app.searching().map(|job| GRACE.saturating_sub(job.started.elapsed())).filter(|left| !left.is_zero());
+        let grace = app
+            .searching()
+            .map(|job| GRACE.saturating_sub(job.started.elapsed()))
+            .filter(|left| !left.is_zero());
         if grace.is_none()
             && let Some(input) = inputs.pop_front()
         {
@@ -101,6 +105,8 @@ fn forward_input(sender: Sender<Message>) {
 fn forward_signals(sender: Sender<Message>) -> Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
     let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
-    std::thread::spawn(move || signals.forever().try_for_each(|_| sender.send(Message::Terminate).map_err(drop)));
+    std::thread::spawn(move || {
+        signals.forever().try_for_each(|_| sender.send(Message::Terminate).map_err(drop))
+    });
     Ok(())
 }

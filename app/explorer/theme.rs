@@ -70,7 +70,8 @@ pub struct Theme {
 impl Theme {
     /// The themes that `T` goes through, starting with `chosen`: a built-in name or a path.
     pub fn cycle(chosen: Option<&str>, colour: bool, size_limit: u64) -> Result<Vec<Self>> {
-        let mut themes = BUILT_IN.iter().map(|(name, _)| Self::built_in(name)).collect::<Result<Vec<_>>>()?;
+        let mut themes =
+            BUILT_IN.iter().map(|(name, _)| Self::built_in(name)).collect::<Result<Vec<_>>>()?;
         let chosen = chosen.unwrap_or(if colour { "dark" } else { "monochrome" });
         match themes.iter().position(|theme| theme.name == chosen) {
             Some(position) => themes.rotate_left(position),
@@ -85,9 +86,15 @@ impl Theme {
     }
 
     fn built_in(name: &str) -> Result<Self> {
-        let (_, text) =
-            BUILT_IN.iter().find(|(known, _)| *known == name).ok_or_else(|| anyhow!("there is no theme `{name}`"))?;
-        Self::parse(name, text, if name == "dark" { Self::default() } else { Self::built_in("dark")? })
+        let (_, text) = BUILT_IN
+            .iter()
+            .find(|(known, _)| *known == name)
+            .ok_or_else(|| anyhow!("there is no theme `{name}`"))?;
+        Self::parse(
+            name,
+            text,
+            if name == "dark" { Self::default() } else { Self::built_in("dark")? },
+        )
     }
 
     /// `base` with the changes that `text` lists.
@@ -99,8 +106,8 @@ impl Theme {
             let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
             anyhow!("{name}:{}:{column}: {message}", before.matches('\n').count() + 1)
         };
-        let settings: BTreeMap<Spanned<String>, Setting> =
-            toml::from_str(text).map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
+        let settings: BTreeMap<Spanned<String>, Setting> = toml::from_str(text)
+            .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
         let mut theme = match settings.iter().find(|(key, _)| key.get_ref() == "extends") {
             Some((key, Setting::One(parent))) => {
                 Self::built_in(parent).map_err(|error| at(key.span().start, &error.to_string()))?
@@ -116,7 +123,11 @@ impl Theme {
                     )
                 })
             };
-            match (key.get_ref().as_str(), ROLES.iter().position(|(role, _)| role == key.get_ref()), setting) {
+            match (
+                key.get_ref().as_str(),
+                ROLES.iter().position(|(role, _)| role == key.get_ref()),
+                setting,
+            ) {
                 (_, Some(role), Setting::One(words)) => theme.roles[role] = style(words)?,
                 ("bindings", _, Setting::Several(list)) if !list.is_empty() => {
                     theme.bindings = list.iter().map(style).collect::<Result<_>>()?
@@ -126,7 +137,9 @@ impl Theme {
                     let roles = ROLES.map(|(role, _)| role).join(", ");
                     return Err(at(
                         key.span().start,
-                        &format!("expected `extends`, a list for `bindings`, or a style for one of: {roles}"),
+                        &format!(
+                            "expected `extends`, a list for `bindings`, or a style for one of: {roles}"
+                        ),
                     ));
                 }
             }

@@ -32,8 +32,13 @@ impl App {
     pub fn type_key(&mut self, key: KeyEvent) {
         let Some(mut prompt) = self.prompt.take() else { return };
         let (text, is_statement) = (prompt.text(), prompt.purpose == Purpose::Statement);
-        let control = |letters: &str| is_control(key) && matches!(key.code, KeyCode::Char(c) if letters.contains(c));
-        if key.code == KeyCode::Esc || control("c") || (key.code == KeyCode::Backspace && text.is_empty()) {
+        let control = |letters: &str| {
+            is_control(key) && matches!(key.code, KeyCode::Char(c) if letters.contains(c))
+        };
+        if key.code == KeyCode::Esc
+            || control("c")
+            || (key.code == KeyCode::Backspace && text.is_empty())
+        {
             self.draft = if is_statement { text } else { std::mem::take(&mut self.draft) };
             self.quits_when_saved = false;
             return;
@@ -45,13 +50,17 @@ impl App {
                     self.find(text);
                     Ok(())
                 }
-                Purpose::Export(format) => self.export(format, text.trim(), prompt.complaint.is_some()),
+                Purpose::Export(format) => {
+                    self.export(format, text.trim(), prompt.complaint.is_some())
+                }
                 Purpose::SaveAs => self.save_as(text.trim()),
             };
             let Err(complaint) = result else { return };
             prompt.complain(complaint);
         } else if key.code == KeyCode::Tab {
-            prompt.complete(|before| if is_statement { self.completions(before) } else { Vec::new() });
+            prompt.complete(
+                |before| if is_statement { self.completions(before) } else { Vec::new() },
+            );
         } else {
             prompt.edit(key, if is_statement { &self.history } else { &[] });
         }
@@ -73,11 +82,18 @@ impl App {
         let Some(statement) = self.book.preview(text) else { return Ok(()) };
         statement.check(&self.book.library, &calculus, &self.jobs.limits).map_err(|error| {
             let is_here = error.file.is_none() && error.span.start >= statement.span().start;
-            let offset = |at: usize| typed.len() - typed.trim_start().len() + at - statement.span().start;
-            let character = |at: usize| typed.get(..offset(at)).map_or(0, |before| before.chars().count());
-            let characters = is_here
-                .then(|| character(error.span.start)..character(error.span.end).max(character(error.span.start)));
-            Complaint { message: if is_here { error.message.clone() } else { error.to_string() }, characters }
+            let offset =
+                |at: usize| typed.len() - typed.trim_start().len() + at - statement.span().start;
+            let character =
+                |at: usize| typed.get(..offset(at)).map_or(0, |before| before.chars().count());
+            let characters = is_here.then(|| {
+                character(error.span.start)
+                    ..character(error.span.end).max(character(error.span.start))
+            });
+            Complaint {
+                message: if is_here { error.message.clone() } else { error.to_string() },
+                characters,
+            }
         })?;
         self.history.retain(|earlier| earlier != text);
         self.history.push(text.into());
@@ -107,7 +123,9 @@ impl App {
                 .map(String::from)
                 .collect(),
             "calculus" => library.ids().map(String::from).collect(),
-            _ => self.book.workbook.names().chain(WORDS.iter().copied()).map(String::from).collect(),
+            _ => {
+                self.book.workbook.names().chain(WORDS.iter().copied()).map(String::from).collect()
+            }
         }
     }
 }

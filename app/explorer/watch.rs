@@ -29,13 +29,16 @@ impl Watch {
         if files == self.files {
             return false;
         }
-        let real: Vec<PathBuf> =
-            files.iter().filter_map(|file| file.canonicalize().or_else(|_| std::path::absolute(file)).ok()).collect();
+        let real: Vec<PathBuf> = files
+            .iter()
+            .filter_map(|file| file.canonicalize().or_else(|_| std::path::absolute(file)).ok())
+            .collect();
         let (changes, changed) = mpsc::channel();
         let wanted = real.clone();
         let on_event = move |event: notify::Result<notify::Event>| {
-            if event.is_ok_and(|event| !event.kind.is_access() && event.paths.iter().any(|path| wanted.contains(path)))
-            {
+            if event.is_ok_and(|event| {
+                !event.kind.is_access() && event.paths.iter().any(|path| wanted.contains(path))
+            }) {
                 let _ = changes.send(());
             }
         };

@@ -31,24 +31,32 @@ impl WorkbookPane {
     /// `shown` is the selected query's verdict in the calculus on the screen.
     pub fn draw(&mut self, canvas: Canvas, book: &Book, glyphs: &Glyphs, shown: Option<Verdict>) {
         let (width, count) = (canvas.width(), book.statements.len());
-        let focus =
-            book.selected.map(|row| ((0, row.saturating_sub(MARGIN)), (0, (2 * MARGIN + 1).min(canvas.height()))));
+        let focus = book.selected.map(|row| {
+            ((0, row.saturating_sub(MARGIN)), (0, (2 * MARGIN + 1).min(canvas.height())))
+        });
         self.viewport.settle(canvas.area, (0, count), focus);
         let mut canvas = canvas.scrolled(self.viewport.scroll);
-        for (index, statement) in book.statements.iter().enumerate().skip(self.viewport.scroll.1).take(canvas.height())
+        for (index, statement) in
+            book.statements.iter().enumerate().skip(self.viewport.scroll.1).take(canvas.height())
         {
-            let (is_selected, mark, text) = (Some(index) == book.selected, book.marks[index], summary(statement));
+            let (is_selected, mark, text) =
+                (Some(index) == book.selected, book.marks[index], summary(statement));
             let sign = match shown.filter(|_| is_selected).or(mark.map(|mark| mark.verdict)) {
                 _ if mark.is_some_and(|mark| mark.is_unmet) => Line::new("!", Ink::Stopped),
                 Some(verdict) => Line::new(glyphs.verdict(verdict), verdict_ink(verdict)),
                 None => Line::indent(1),
             };
             let row = match statement.kind() {
-                StatementKind::Calculus if mark.is_none() => Line::new(text.replacen("calculus", "", 1), Ink::Focus),
-                StatementKind::Query if is_selected => {
-                    Line::new("▸", Ink::Focus).then(sign).and(" ", Ink::Plain).and(text, Ink::Selected)
+                StatementKind::Calculus if mark.is_none() => {
+                    Line::new(text.replacen("calculus", "", 1), Ink::Focus)
                 }
-                StatementKind::Query => Line::indent(1).then(sign).and(" ", Ink::Plain).and(text, Ink::Plain),
+                StatementKind::Query if is_selected => Line::new("▸", Ink::Focus)
+                    .then(sign)
+                    .and(" ", Ink::Plain)
+                    .and(text, Ink::Selected),
+                StatementKind::Query => {
+                    Line::indent(1).then(sign).and(" ", Ink::Plain).and(text, Ink::Plain)
+                }
                 _ => Line::indent(1).then(sign).and(" ", Ink::Plain).and(text, Ink::Faint),
             };
             canvas.line(0, index, &row.clipped(width));

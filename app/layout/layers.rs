@@ -57,10 +57,14 @@ impl Layers {
     /// Box 0 comes first. An edge from a box to itself gets no route.
     pub fn new(widths: &[usize], edges: &[Edge]) -> Self {
         let (layers, is_reversed) = assign_layers(widths.len(), edges);
-        let mut slots: Vec<Slot> =
-            widths.iter().zip(layers).map(|(width, layer)| Slot { layer, width: *width, ..Slot::default() }).collect();
+        let mut slots: Vec<Slot> = widths
+            .iter()
+            .zip(layers)
+            .map(|(width, layer)| Slot { layer, width: *width, ..Slot::default() })
+            .collect();
         let mut hops = cut_into_hops(&mut slots, edges, &is_reversed);
-        let mut rows = vec![Vec::new(); slots.iter().map(|slot| slot.layer + 1).max().unwrap_or_default()];
+        let mut rows =
+            vec![Vec::new(); slots.iter().map(|slot| slot.layer + 1).max().unwrap_or_default()];
         slots.iter().enumerate().for_each(|(index, slot)| rows[slot.layer].push(index));
         place(&mut slots, &mut rows, &hops);
         let (mut tops, mut y) = (Vec::new(), 0);
@@ -81,18 +85,31 @@ impl Layers {
                 (hop.end_x..=hop.start_x).rev().collect()
             };
             let passes_through = hop.to >= widths.len();
-            route.points.extend((channel..turn).map(|y| (hop.start_x, y)).chain(across.into_iter().map(|x| (x, turn))));
-            route.points.extend((turn + 1..top + if passes_through { BOX_HEIGHT } else { 0 }).map(|y| (hop.end_x, y)));
+            route.points.extend(
+                (channel..turn)
+                    .map(|y| (hop.start_x, y))
+                    .chain(across.into_iter().map(|x| (x, turn))),
+            );
+            route.points.extend(
+                (turn + 1..top + if passes_through { BOX_HEIGHT } else { 0 })
+                    .map(|y| (hop.end_x, y)),
+            );
             route.label = (hop.end_x + 1, top - 1);
         }
-        for (route, _) in routes.iter_mut().zip(is_reversed).filter(|(_, is_reversed)| *is_reversed) {
+        for (route, _) in routes.iter_mut().zip(is_reversed).filter(|(_, is_reversed)| *is_reversed)
+        {
             route.points.reverse();
             route.points_up = true;
         }
-        let labels = routes.iter().zip(edges).map(|(route, edge)| route.label.0 + edge.label_width + 1);
-        let width = slots.iter().map(|slot| slot.x + slot.width).chain(labels).max().unwrap_or_default();
+        let labels =
+            routes.iter().zip(edges).map(|(route, edge)| route.label.0 + edge.label_width + 1);
+        let width =
+            slots.iter().map(|slot| slot.x + slot.width).chain(labels).max().unwrap_or_default();
         Self {
-            boxes: slots[..widths.len()].iter().map(|slot| ((slot.x, tops[slot.layer].0), slot.width)).collect(),
+            boxes: slots[..widths.len()]
+                .iter()
+                .map(|slot| ((slot.x, tops[slot.layer].0), slot.width))
+                .collect(),
             routes,
             width,
             height: y,
@@ -114,7 +131,8 @@ fn assign_layers(count: usize, edges: &[Edge]) -> (Vec<usize>, Vec<bool>) {
     });
     let order: HashMap<usize, usize> =
         finished.into_iter().rev().enumerate().map(|(position, node)| (node, position)).collect();
-    let is_reversed: Vec<bool> = edges.iter().map(|edge| order[&edge.from] > order[&edge.to]).collect();
+    let is_reversed: Vec<bool> =
+        edges.iter().map(|edge| order[&edge.from] > order[&edge.to]).collect();
     let mut downward: Vec<(usize, usize)> = edges
         .iter()
         .zip(&is_reversed)
@@ -152,7 +170,8 @@ fn cut_into_hops(slots: &mut Vec<Slot>, edges: &[Edge], is_reversed: &[bool]) ->
     // A box is at least as wide as the labels along its top, the last aside.
     for slot in slots.iter_mut().filter(|slot| slot.incoming.len() > 1) {
         let rooms = slot.incoming.iter().map(|hop| hops[*hop].room);
-        slot.width = slot.width.max(rooms.clone().sum::<usize>() - rooms.min().unwrap_or_default() + 5);
+        slot.width =
+            slot.width.max(rooms.clone().sum::<usize>() - rooms.min().unwrap_or_default() + 5);
     }
     hops
 }
@@ -199,25 +218,34 @@ fn route_channel(row: &[usize], slots: &[Slot], hops: &mut [Hop], is_reversed: &
         let mut ordered = slot.incoming.clone();
         ordered.sort_by_key(|hop| hops[*hop].start_x);
         let mut x = if ordered.len() > 1 { slot.x + 2 } else { slot.x + slot.width / 2 };
-        let is_above = |hop: &usize| (slot.x + 1..slot.x + slot.width - 1).contains(&hops[*hop].start_x);
-        let are_apart =
-            ordered.windows(2).all(|pair| hops[pair[0]].start_x + hops[pair[0]].room <= hops[pair[1]].start_x);
+        let is_above =
+            |hop: &usize| (slot.x + 1..slot.x + slot.width - 1).contains(&hops[*hop].start_x);
+        let are_apart = ordered
+            .windows(2)
+            .all(|pair| hops[pair[0]].start_x + hops[pair[0]].room <= hops[pair[1]].start_x);
         let is_straight = ordered.iter().all(is_above)
             && are_apart
             && (ordered.len() > 1 || ordered.iter().all(|hop| hops[*hop].start_x <= x + 1));
         for hop in ordered {
             let start = hops[hop].start_x;
             // Ending in the column that another edge starts in would draw the two as one.
-            hops[hop].end_x =
-                if is_straight { start } else { x + usize::from(slot.width > 1 && x != start && starts.contains(&x)) };
+            hops[hop].end_x = if is_straight {
+                start
+            } else {
+                x + usize::from(slot.width > 1 && x != start && starts.contains(&x))
+            };
             x += hops[hop].room;
         }
     }
     let mut buses = Vec::<(usize, usize, usize)>::new();
     for hop in incoming.iter().map(|hop| hops[*hop]).filter(|hop| hop.start_x != hop.end_x) {
         match buses.iter_mut().find(|(start, ..)| *start == hop.start_x) {
-            Some((_, left, right)) => (*left, *right) = ((*left).min(hop.end_x), (*right).max(hop.end_x)),
-            None => buses.push((hop.start_x, hop.start_x.min(hop.end_x), hop.start_x.max(hop.end_x))),
+            Some((_, left, right)) => {
+                (*left, *right) = ((*left).min(hop.end_x), (*right).max(hop.end_x))
+            }
+            None => {
+                buses.push((hop.start_x, hop.start_x.min(hop.end_x), hop.start_x.max(hop.end_x)))
+            }
         }
     }
     buses.sort_by_key(|(_, left, _)| *left);
@@ -229,7 +257,8 @@ fn route_channel(row: &[usize], slots: &[Slot], hops: &mut [Hop], is_reversed: &
         track_ends.resize(track_ends.len().max(track + 1), 0);
         track_ends[track] = right;
         incoming.iter().for_each(|hop| {
-            hops[*hop].track = if hops[*hop].start_x == start { first + track } else { hops[*hop].track }
+            hops[*hop].track =
+                if hops[*hop].start_x == start { first + track } else { hops[*hop].track }
         });
     }
     first + track_ends.len()

@@ -74,18 +74,32 @@ fn measure(tree: &Tree, id: EntryId, extents: &[Extent]) -> Extent {
     if entry.label.is_empty() && children.is_empty() {
         return Extent { width: own, height: 1, ..Extent::default() };
     }
-    let premises_width = children.iter().map(|child| extents[*child].width + GAP).sum::<usize>().saturating_sub(GAP);
+    let premises_width =
+        children.iter().map(|child| extents[*child].width + GAP).sum::<usize>().saturating_sub(GAP);
     // The line spans the premises' own conclusions, which may be much narrower than their trees.
     let (start, end) = children.first().zip(children.last()).map_or((0, own), |(first, last)| {
         (
             extents[*first].conclusion_x,
-            premises_width - extents[*last].width + extents[*last].conclusion_x + tree[*last].conclusion_width,
+            premises_width - extents[*last].width
+                + extents[*last].conclusion_x
+                + tree[*last].conclusion_width,
         )
     });
     let bar_width = own.max(end - start);
     let overhang = (bar_width - (end - start)) / 2;
     let (premises_x, bar_x) = (overhang.saturating_sub(start), start.saturating_sub(overhang));
-    let above = children.iter().map(|child| extents[*child].height).max().unwrap_or(usize::from(entry.is_folded()));
+    let above = children
+        .iter()
+        .map(|child| extents[*child].height)
+        .max()
+        .unwrap_or(usize::from(entry.is_folded()));
     let width = (premises_x + premises_width).max(bar_x + bar_width + 1 + entry.label_width);
-    Extent { width, height: above + 2, conclusion_x: bar_x + (bar_width - own) / 2, bar_x, bar_width, premises_x }
+    Extent {
+        width,
+        height: above + 2,
+        conclusion_x: bar_x + (bar_width - own) / 2,
+        bar_x,
+        bar_width,
+        premises_x,
+    }
 }

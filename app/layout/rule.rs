@@ -14,18 +14,22 @@ pub enum RuleRow<'a> {
 /// Premises that are wider than `room` together go on several rows.
 pub fn rule_rows(rule: &RuleListing, room: usize) -> Vec<RuleRow<'_>> {
     let width = |row: &[&Text]| {
-        row.iter().map(|text| text.string.width() + PREMISE_GAP.len()).sum::<usize>() - PREMISE_GAP.len()
+        row.iter().map(|text| text.string.width() + PREMISE_GAP.len()).sum::<usize>()
+            - PREMISE_GAP.len()
     };
     let mut rows = Vec::<Vec<&Text>>::new();
     for premise in &rule.premises {
         match rows.last_mut() {
-            Some(row) if width(row) + PREMISE_GAP.len() + premise.string.width() <= room => row.push(premise),
+            Some(row) if width(row) + PREMISE_GAP.len() + premise.string.width() <= room => {
+                row.push(premise)
+            }
             _ => rows.push(vec![premise]),
         }
     }
     rows.push(vec![&rule.conclusion]);
     let bar = rows.iter().map(|row| width(row)).max().unwrap_or_default();
-    let mut rows: Vec<RuleRow> = rows.into_iter().map(|row| RuleRow::Formulas((bar - width(&row)) / 2, row)).collect();
+    let mut rows: Vec<RuleRow> =
+        rows.into_iter().map(|row| RuleRow::Formulas((bar - width(&row)) / 2, row)).collect();
     rows.insert(rows.len() - 1, RuleRow::Bar(bar));
     rows
 }

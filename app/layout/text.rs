@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use derivo_engine::{Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, visible};
+use derivo_engine::{
+    Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, visible,
+};
 use unicode_width::UnicodeWidthStr;
 
 use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, rule_rows};
@@ -36,10 +38,13 @@ pub fn tree_text(
         attempts: false,
     };
     let mut tree = Tree::new(derivation, roots, options);
-    let (mut pending, mut opened, mut repeats, mut used) = (tree.roots.clone(), HashSet::new(), HashSet::new(), 0);
+    let (mut pending, mut opened, mut repeats, mut used) =
+        (tree.roots.clone(), HashSet::new(), HashSet::new(), 0);
     pending.reverse();
     while let Some(id) = pending.pop_if(|_| used < room) {
-        used += size_of::<super::Entry>() + tree[id].conclusion.len() + tree[id].depth.min(DEEPEST_INDENT);
+        used += size_of::<super::Entry>()
+            + tree[id].conclusion.len()
+            + tree[id].depth.min(DEEPEST_INDENT);
         if opened.insert(tree[id].node) {
             tree.open(derivation, id);
             pending.extend(tree[id].shown_children().iter().rev());
@@ -69,7 +74,8 @@ fn proof_text(tree: &Tree, proof: &Proof) -> String {
         pieces[placed.y].push((placed.x, entry.conclusion.clone()));
         if placed.bar_width > 0 {
             let bar = if entry.status == Status::Holds { glyphs.bar } else { glyphs.broken_bar };
-            pieces[placed.y - 1].push((placed.bar_x, format!("{} {}", bar.repeat(placed.bar_width), entry.label)));
+            pieces[placed.y - 1]
+                .push((placed.bar_x, format!("{} {}", bar.repeat(placed.bar_width), entry.label)));
         }
     }
     let row_text = |mut row: Vec<(usize, String)>| {
@@ -94,7 +100,12 @@ fn outline_text(tree: &Tree, repeats: &HashSet<EntryId>) -> String {
         } else {
             format!("{} ", tree.options.glyphs.status(entry.status))
         };
-        let mut line = format!("{depth}{}{status}{}   {}", tree.guides(id, skipped), entry.conclusion, entry.label);
+        let mut line = format!(
+            "{depth}{}{status}{}   {}",
+            tree.guides(id, skipped),
+            entry.conclusion,
+            entry.label
+        );
         if shared.contains(&entry.node) {
             let next = numbers.len() + 1;
             let _ = write!(
@@ -126,8 +137,11 @@ pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> 
         };
         let _ = writeln!(text, "{term:>4}  {}{note}", derivation.term(term, style));
         for next in derivation.successors(term) {
-            let rule = derivation.step_rule(term, next).map_or("", |rule| derivation.calculus().rule_name(rule));
-            let _ = writeln!(text, "        {} {next}  {}", glyphs.either("⟶", "-->"), visible(rule));
+            let rule = derivation
+                .step_rule(term, next)
+                .map_or("", |rule| derivation.calculus().rule_name(rule));
+            let _ =
+                writeln!(text, "        {} {next}  {}", glyphs.either("⟶", "-->"), visible(rule));
         }
     }
     text
@@ -137,8 +151,11 @@ pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> 
 pub fn chain_text(derivation: &mut Derivation, glyphs: &Glyphs) -> Option<String> {
     let chain = derivation.chain(Style::new(glyphs.charset).within(WIDEST_FORMULA))?;
     if chain.steps.is_empty() {
-        let reason =
-            if chain.found { "No law is needed" } else { "No chain of laws was found within the search's bounds" };
+        let reason = if chain.found {
+            "No law is needed"
+        } else {
+            "No chain of laws was found within the search's bounds"
+        };
         return Some(format!("{reason}.\n"));
     }
     let width = chain.steps.iter().map(|step| step.after.string.width()).max().unwrap_or_default();
@@ -158,12 +175,17 @@ pub fn chain_text(derivation: &mut Derivation, glyphs: &Glyphs) -> Option<String
 /// Where a rule is from, and what part it plays.
 pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
     let role = match rule.role {
-        Role::Algorithmic => rule.expands.as_ref().map(|proof| format!("for the search; shown as {proof}")),
+        Role::Algorithmic => {
+            rule.expands.as_ref().map(|proof| format!("for the search; shown as {proof}"))
+        }
         Role::Declarative => Some("shown, not searched".into()),
         Role::Admissible => Some("admissible, so never needed".into()),
         _ => None,
     };
-    let source = rule.source.clone().or((rule.role != Role::Algorithmic).then(|| "an addition to the paper".into()));
+    let source = rule
+        .source
+        .clone()
+        .or((rule.role != Role::Algorithmic).then(|| "an addition to the paper".into()));
     let change = match rule.change {
         Change::Added if has_parent => Some("new".into()),
         Change::Replaced => Some("changed".into()),
@@ -176,17 +198,32 @@ pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String 
     let mut text = format!("{}: {}\n{}\n", calculus.id(), calculus.title(), calculus.source());
     if let Some(parent) = calculus.parent() {
         let without = calculus.removed_rules().join(", ");
-        let _ = writeln!(text, "Extends {parent}{}{without}.", if without.is_empty() { "" } else { ", without " });
+        let _ = writeln!(
+            text,
+            "Extends {parent}{}{without}.",
+            if without.is_empty() { "" } else { ", without " }
+        );
     }
     for judgment in calculus.judgments(glyphs.charset) {
-        let about = if judgment.about.is_empty() { String::new() } else { format!("   ({})", judgment.about) };
-        let _ = writeln!(text, "\n{} {}:  {}{about}", glyphs.either("━━", "=="), judgment.name, judgment.notation);
+        let about = if judgment.about.is_empty() {
+            String::new()
+        } else {
+            format!("   ({})", judgment.about)
+        };
+        let _ = writeln!(
+            text,
+            "\n{} {}:  {}{about}",
+            glyphs.either("━━", "=="),
+            judgment.name,
+            judgment.notation
+        );
         for rule in judgment.rules.iter().map(|rule| calculus.listing(*rule, glyphs.charset)) {
             text.push('\n');
             for row in rule_rows(&rule, width / 2) {
                 let _ = match row {
                     RuleRow::Formulas(indent, formulas) => {
-                        let formulas: Vec<&str> = formulas.iter().map(|formula| formula.string.as_str()).collect();
+                        let formulas: Vec<&str> =
+                            formulas.iter().map(|formula| formula.string.as_str()).collect();
                         writeln!(text, "  {}{}", " ".repeat(indent), formulas.join(PREMISE_GAP))
                     }
                     RuleRow::Bar(bar) => writeln!(
@@ -202,13 +239,24 @@ pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String 
     }
     let laws = calculus.laws(glyphs.charset);
     if !laws.is_empty() {
-        let _ = writeln!(text, "\n{} laws   (what `equiv` and `simplify` rewrite with)\n", glyphs.either("━━", "=="));
+        let _ = writeln!(
+            text,
+            "\n{} laws   (what `equiv` and `simplify` rewrite with)\n",
+            glyphs.either("━━", "==")
+        );
     }
     let name_width = laws.iter().map(|law| law.name.chars().count()).max().unwrap_or_default();
     for law in laws {
-        let conditions: Vec<&str> = law.conditions.iter().map(|condition| condition.string.as_str()).collect();
+        let conditions: Vec<&str> =
+            law.conditions.iter().map(|condition| condition.string.as_str()).collect();
         let word = if conditions.is_empty() { "" } else { "   if " };
-        let _ = writeln!(text, "  {:name_width$}  {}{word}{}", law.name, law.equation, conditions.join(" and "));
+        let _ = writeln!(
+            text,
+            "  {:name_width$}  {}{word}{}",
+            law.name,
+            law.equation,
+            conditions.join(" and ")
+        );
     }
     visible(&text).into_owned()
 }

@@ -75,7 +75,8 @@ impl Tree {
     /// A node's premises, and then any other attempts at its goal.
     fn below(&self, derivation: &mut Derivation, node: NodeId) -> Vec<(NodeId, bool)> {
         let (basis, premises) = (derivation.info(node).basis, derivation.premises(node).to_vec());
-        let mut attempts = if self.options.attempts { derivation.attempts(node) } else { Vec::new() };
+        let mut attempts =
+            if self.options.attempts { derivation.attempts(node) } else { Vec::new() };
         attempts.retain(|attempt| derivation.info(*attempt).basis != basis);
         premises
             .into_iter()
@@ -84,14 +85,23 @@ impl Tree {
             .collect()
     }
 
-    fn add(&mut self, derivation: &mut Derivation, node: NodeId, parent: Option<EntryId>, is_attempt: bool) -> EntryId {
+    fn add(
+        &mut self,
+        derivation: &mut Derivation,
+        node: NodeId,
+        parent: Option<EntryId>,
+        is_attempt: bool,
+    ) -> EntryId {
         let Options { style, root_width, glyphs, .. } = self.options;
-        let conclusion =
-            derivation.conclusion(node, if parent.is_none() { style.within(root_width) } else { style }).string;
+        let conclusion = derivation
+            .conclusion(node, if parent.is_none() { style.within(root_width) } else { style })
+            .string;
         let info = derivation.info(node);
         let (status, is_routine, basis) = (info.status, info.routine, info.basis);
         let label = match (basis, status) {
-            (Basis::Rule(rule), _) if is_attempt => format!("tried {}", derivation.calculus().rule_name(rule)),
+            (Basis::Rule(rule), _) if is_attempt => {
+                format!("tried {}", derivation.calculus().rule_name(rule))
+            }
             (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule).into(),
             (Basis::NoRule, _) => format!("{} no rule", glyphs.fails),
             (Basis::Mismatch, _) => format!("{} not the answer", glyphs.fails),
@@ -99,7 +109,9 @@ impl Tree {
             (_, Status::Stopped) => format!("{} stopped", glyphs.stopped),
             (_, Status::Holds) => String::new(),
         };
-        let label = derivation.stands_for(node).map_or(label.clone(), |instance| format!("{label} ({instance})"));
+        let label = derivation
+            .stands_for(node)
+            .map_or(label.clone(), |instance| format!("{label} ({instance})"));
         let label = derivo_engine::visible(&label).into_owned();
         self.entries.push(Entry {
             node,
@@ -122,8 +134,10 @@ impl Tree {
     pub fn open(&mut self, derivation: &mut Derivation, id: EntryId) {
         if self[id].has_children && self[id].children.is_empty() {
             let below = self.below(derivation, self[id].node);
-            self.entries[id].children =
-                below.into_iter().map(|(node, is_attempt)| self.add(derivation, node, Some(id), is_attempt)).collect();
+            self.entries[id].children = below
+                .into_iter()
+                .map(|(node, is_attempt)| self.add(derivation, node, Some(id), is_attempt))
+                .collect();
         }
         self.entries[id].is_open = self[id].has_children;
     }
@@ -134,7 +148,8 @@ impl Tree {
 
     /// The entries that are not inside a fold, each before its premises: the rows of the outline.
     pub fn rows(&self) -> Vec<EntryId> {
-        let (mut rows, mut pending) = (Vec::new(), self.roots.iter().rev().copied().collect::<Vec<_>>());
+        let (mut rows, mut pending) =
+            (Vec::new(), self.roots.iter().rev().copied().collect::<Vec<_>>());
         while let Some(id) = pending.pop() {
             rows.push(id);
             pending.extend(self[id].shown_children().iter().rev());
@@ -154,13 +169,15 @@ impl Tree {
     /// The lines that lead to an entry in the outline, leaving out the `skipped` outermost levels.
     pub fn guides(&self, id: EntryId, skipped: usize) -> String {
         let glyphs = self.options.glyphs;
-        let guide = |level: EntryId| match (level == id, self.siblings(level).last() == Some(&level)) {
-            (true, true) => glyphs.last_branch,
-            (true, false) => glyphs.branch,
-            (false, true) => "  ",
-            (false, false) => glyphs.trunk,
-        };
-        let guides: Vec<&str> = self.ancestry(id).take(self[id].depth.saturating_sub(skipped)).map(guide).collect();
+        let guide =
+            |level: EntryId| match (level == id, self.siblings(level).last() == Some(&level)) {
+                (true, true) => glyphs.last_branch,
+                (true, false) => glyphs.branch,
+                (false, true) => "  ",
+                (false, false) => glyphs.trunk,
+            };
+        let guides: Vec<&str> =
+            self.ancestry(id).take(self[id].depth.saturating_sub(skipped)).map(guide).collect();
         guides.into_iter().rev().collect()
     }
 }

@@ -93,12 +93,20 @@ impl Fault {
     }
 
     pub fn within(self, file: Option<&str>, text: &Arc<str>) -> Error {
-        Error { message: self.message, file: file.map(String::from), text: text.clone(), span: self.span.range() }
+        Error {
+            message: self.message,
+            file: file.map(String::from),
+            text: text.clone(),
+            span: self.span.range(),
+        }
     }
 }
 
 /// The candidate that `typed` most likely misspells.
-pub(crate) fn closest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let allowed = if typed.len() > 64 { 0 } else { (typed.chars().count() + 1) / 3 };
     let typed_lower = typed.to_lowercase();
     candidates

@@ -48,7 +48,9 @@ pub use laws::{Chain, ChainStep};
 pub use library::Library;
 pub use limits::{Limits, Monitor};
 pub use outcome::{Expectation, Outcome, Verdict};
-pub use rules::{Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing};
+pub use rules::{
+    Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
+};
 pub use syntax::{Charset, Mark, Style, Text, visible};
 pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};

@@ -33,13 +33,17 @@ impl Library {
 
     /// Lets a name that ends in `.rules` be a path. The engine reads no file: `read` gives the
     /// text at a path, or says why it cannot.
-    pub fn with_reader(self, read: impl Fn(&str) -> Result<String, String> + Send + Sync + 'static) -> Self {
+    pub fn with_reader(
+        self,
+        read: impl Fn(&str) -> Result<String, String> + Send + Sync + 'static,
+    ) -> Self {
         Self { reader: Some(Arc::new(read)), ..self }
     }
 
     /// Makes `id` name this text, in place of any built-in file. Errors in it cite `file`.
     pub fn with_rules(mut self, id: &str, file: &str, text: &str) -> Self {
-        Arc::make_mut(&mut self.replacements).insert(id.into(), File { name: file.into(), text: text.into() });
+        Arc::make_mut(&mut self.replacements)
+            .insert(id.into(), File { name: file.into(), text: text.into() });
         Self { loaded: Arc::default(), ..self }
     }
 
@@ -63,7 +67,11 @@ impl Library {
     /// that was loaded stays in use.
     pub fn reload(&self, name: &str) -> Result<bool, Error> {
         let calculus = Arc::new(load(self.find(name, "").map_err(Error::unplaced)?, self)?);
-        let old = self.loaded.lock().unwrap_or_else(PoisonError::into_inner).insert(name.into(), calculus.clone());
+        let old = self
+            .loaded
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(name.into(), calculus.clone());
         Ok(old.is_none_or(|old| old.files != calculus.files))
     }
 
@@ -71,12 +79,18 @@ impl Library {
     /// itself, and then all the others.
     pub fn relatives(&self, name: &str) -> [Vec<String>; 2] {
         let is_built_in = self.ids().any(|id| id == name);
-        let ancestors =
-            if is_built_in { Vec::new() } else { self.get(name).map(|own| own.ancestors.clone()).unwrap_or_default() };
+        let ancestors = if is_built_in {
+            Vec::new()
+        } else {
+            self.get(name).map(|own| own.ancestors.clone()).unwrap_or_default()
+        };
         let is_near = |id: &str| id == name || ancestors.iter().any(|ancestor| ancestor == id);
-        let paper = CATALOG.lines().find(|line| line.split_whitespace().any(is_near)).unwrap_or_default();
-        let (mut near, far): (Vec<String>, Vec<String>) =
-            self.ids().map(String::from).partition(|id| paper.split_whitespace().any(|listed| listed == id));
+        let paper =
+            CATALOG.lines().find(|line| line.split_whitespace().any(is_near)).unwrap_or_default();
+        let (mut near, far): (Vec<String>, Vec<String>) = self
+            .ids()
+            .map(String::from)
+            .partition(|id| paper.split_whitespace().any(|listed| listed == id));
         near.extend((!is_built_in).then(|| name.to_string()));
         [near, far]
     }
@@ -106,7 +120,8 @@ impl Sources for Library {
             return Err(format!("there is no calculus `{name}`{}", suggestion(name, self.ids())));
         };
         let beside = Path::new(from).parent().unwrap_or(Path::new("")).join(name);
-        let path = beside.components().collect::<std::path::PathBuf>().to_string_lossy().into_owned();
+        let path =
+            beside.components().collect::<std::path::PathBuf>().to_string_lossy().into_owned();
         Ok(File { text: read(&path)?.into(), name: path })
     }
 }

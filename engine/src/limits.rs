@@ -76,18 +76,27 @@ pub(crate) enum Stop {
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Nesting(n) => write!(f, "This nests deeper than the limit of {n}; --max-nesting raises it."),
-            Self::Steps(n) => write!(f, "The search stopped at its limit of {n} steps; --max-steps raises it."),
+            Self::Nesting(n) => {
+                write!(f, "This nests deeper than the limit of {n}; --max-nesting raises it.")
+            }
+            Self::Steps(n) => {
+                write!(f, "The search stopped at its limit of {n} steps; --max-steps raises it.")
+            }
             Self::Depth(n) => write!(
                 f,
                 "The goals kept growing, and the search stopped at its depth limit of {n}; --max-depth raises it."
             ),
             Self::Terms(n) => {
-                write!(f, "The reduction graph stopped at its limit of {n} terms; --max-terms raises it.")
+                write!(
+                    f,
+                    "The reduction graph stopped at its limit of {n} terms; --max-terms raises it."
+                )
             }
             Self::IntOverflow => f.write_str("An Int overflows its limit of 64 bits."),
             Self::FloatOverflow => f.write_str("A Float overflows its limit of 64 bits."),
-            Self::NegatedCycle => f.write_str("A goal depends on its own negation, so the rules do not decide it."),
+            Self::NegatedCycle => {
+                f.write_str("A goal depends on its own negation, so the rules do not decide it.")
+            }
             Self::Cancelled => f.write_str("The search was cancelled."),
         }
     }

@@ -10,7 +10,8 @@ const UNORDERED: &str = "tests/rules/bowtie-unordered.rules";
 
 fn types() -> impl Strategy<Value = String> + Clone {
     let forms = &["_ & _", "_ | _", "_ & _", "_ | _", "_ -> _", "#c _", "{l: _}", "forall X. _"];
-    text(&["Int", "Int", "Bool", "Bool", "Top", "Bot"], forms, 3).prop_map(|text| format!("({text})"))
+    text(&["Int", "Int", "Bool", "Bool", "Top", "Bot"], forms, 3)
+        .prop_map(|text| format!("({text})"))
 }
 
 fn answers(query: &str) -> Vec<String> {

@@ -10,7 +10,9 @@ use crate::support::{LIBRARY, each_case};
 fn every_expectation_is_met() {
     let mut unmet = Vec::new();
     each_case(|place, statement, outcome| {
-        if outcome.error().is_some() || outcome.expectation().is_some_and(|expectation| !expectation.met) {
+        if outcome.error().is_some()
+            || outcome.expectation().is_some_and(|expectation| !expectation.met)
+        {
             unmet.push(format!(
                 "{place}: {} {} {:?}",
                 statement.summary(),
@@ -24,10 +26,14 @@ fn every_expectation_is_met() {
 
 /// Every node under the roots and the first steps of the graph, each once.
 fn nodes(derivation: &mut Derivation) -> Vec<NodeId> {
-    let (mut pending, mut seen, mut nodes) = (derivation.roots(View::Paper), HashSet::new(), Vec::new());
+    let (mut pending, mut seen, mut nodes) =
+        (derivation.roots(View::Paper), HashSet::new(), Vec::new());
     for from in 0..derivation.term_count().min(50) {
         pending.extend(
-            derivation.successors(from).into_iter().filter_map(|to| derivation.step_between(from, to, View::Paper)),
+            derivation
+                .successors(from)
+                .into_iter()
+                .filter_map(|to| derivation.step_between(from, to, View::Paper)),
         );
     }
     while let Some(node) = pending.pop() {
@@ -73,7 +79,11 @@ fn every_failure_has_a_sentence_in_the_rules_own_words() {
     each_case(|place, _, outcome| {
         if outcome.verdict() == Verdict::Fails {
             let why = outcome.why(Style::default()).unwrap();
-            assert!(why.text.ends_with(['.', '?']) && !why.text.contains("o rule gives `"), "{place}: {}", why.text);
+            assert!(
+                why.text.ends_with(['.', '?']) && !why.text.contains("o rule gives `"),
+                "{place}: {}",
+                why.text
+            );
             assert!(!why.path.is_empty() || outcome.derivation().is_none(), "{place}: no path");
         }
     });
@@ -83,9 +93,11 @@ fn every_failure_has_a_sentence_in_the_rules_own_words() {
 fn every_rule_is_used_by_some_case() {
     let mut unused = BTreeMap::new();
     for calculus in LIBRARY.ids().map(|id| LIBRARY.get(id).unwrap()) {
-        let rules = calculus.judgments(Charset::Ascii).into_iter().flat_map(|judgment| judgment.rules);
-        let listings =
-            rules.map(|rule| calculus.listing(rule, Charset::Ascii)).filter(|rule| rule.role != Role::Admissible);
+        let rules =
+            calculus.judgments(Charset::Ascii).into_iter().flat_map(|judgment| judgment.rules);
+        let listings = rules
+            .map(|rule| calculus.listing(rule, Charset::Ascii))
+            .filter(|rule| rule.role != Role::Admissible);
         unused.extend(listings.map(|rule| (rule.written_at, rule.name)));
     }
     each_case(|_, _, outcome| {

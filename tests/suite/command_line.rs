@@ -16,8 +16,13 @@ pub struct Ran {
 
 pub fn derivo(arguments: &[&str], input: impl AsRef<[u8]>) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_derivo"));
-    let mut child =
-        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // It may rightly stop reading early.
     let _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
@@ -40,8 +45,15 @@ pub fn json(flags: &[&str], workbook: impl AsRef<[u8]>) -> Vec<Value> {
 fn the_exit_status_tells_an_answer_from_an_unmet_expectation_from_bad_input() {
     let status = |statement| derivo(&["run", "-e", statement], "").status;
     assert_eq!(
-        ["infer 1 2", "infer 1 ==> Int", "infer 1 ==> Bool", "eval 1 ,, 2 : Int ==> 1", "infer (", "calculus nope"]
-            .map(status),
+        [
+            "infer 1 2",
+            "infer 1 ==> Int",
+            "infer 1 ==> Bool",
+            "eval 1 ,, 2 : Int ==> 1",
+            "infer (",
+            "calculus nope"
+        ]
+        .map(status),
         [0, 0, 1, 1, 2, 2]
     );
     assert_eq!(derivo(&["run", "no-such-file.derivo"], "").status, 2);
@@ -59,7 +71,10 @@ fn a_bad_statement_has_its_place_and_the_others_still_run() {
 fn quiet_prints_only_what_is_unmet() {
     assert_eq!(derivo(&["run", "--quiet", "-e", "infer 1 ==> Int", "infer 1 2"], "").out, "");
     let ran = derivo(&["run", "--quiet", "-e", "infer 1 ==> Bool"], "");
-    assert_eq!(ran.out, "<statement>:1: unmet expectation in app: infer 1\n  expected Bool\n  got      Int\n");
+    assert_eq!(
+        ran.out,
+        "<statement>:1: unmet expectation in app: infer 1\n  expected Bool\n  got      Int\n"
+    );
 }
 
 #[test]
@@ -93,7 +108,8 @@ fn json_explains_a_rejection() {
 
 #[test]
 fn json_lists_a_shared_node_once_and_one_node_for_each_failed_rule() {
-    let queries = json(&["--tree"], "sub Int <: Int & Int\nsub Int & Bool <: Char\neval 1 ,, 2 : Int");
+    let queries =
+        json(&["--tree"], "sub Int <: Int & Int\nsub Int & Bool <: Char\neval 1 ,, 2 : Int");
     let premises = queries[0]["nodes"][0]["premises"].as_array().unwrap();
     assert_eq!(
         (premises.len(), &premises[1], &queries[0]["nodes"][0]["query"]),
@@ -119,8 +135,10 @@ fn a_tree_is_printed_with_premises_above_the_line() {
 
 #[test]
 fn a_huge_tree_prints_a_shared_subtree_once() {
-    let doubling: String = (1..40).map(|n| format!("type T{n} = {{a: T{0}}} & {{b: T{0}}} -> Int\n", n - 1)).collect();
-    let out = derivo(&["run", "--tree", "-"], format!("type T0 = Int\n{doubling}sub T39 <: T39")).out;
+    let doubling: String =
+        (1..40).map(|n| format!("type T{n} = {{a: T{0}}} & {{b: T{0}}} -> Int\n", n - 1)).collect();
+    let out =
+        derivo(&["run", "--tree", "-"], format!("type T0 = Int\n{doubling}sub T39 <: T39")).out;
     assert!(out.contains("(see #") && out.lines().count() < 1000, "{}", out.lines().count());
 }
 
@@ -128,7 +146,9 @@ fn a_huge_tree_prints_a_shared_subtree_once() {
 fn changing_a_premise_changes_the_verdict_the_tree_and_the_rules() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("mine.rules");
-    let original = std::fs::read_to_string(root().join("engine/calculi/applicative/app-disjoint.rules")).unwrap();
+    let original =
+        std::fs::read_to_string(root().join("engine/calculi/applicative/app-disjoint.rules"))
+            .unwrap();
     let observe = |text: &str| {
         std::fs::write(&path, text).unwrap();
         let path = path.to_str().unwrap();
@@ -137,8 +157,13 @@ fn changing_a_premise_changes_the_verdict_the_tree_and_the_rules() {
             derivo(&["rules", "--ascii", path], "").out,
         )
     };
-    let (before, after) = (observe(&original), observe(&original.replace("  A * B   else", "  A <: B   else")));
-    assert!(before.0.contains("fails") && before.0.contains("Int * Int") && before.1.contains("G |- e2 => B   A * B"));
+    let (before, after) =
+        (observe(&original), observe(&original.replace("  A * B   else", "  A <: B   else")));
+    assert!(
+        before.0.contains("fails")
+            && before.0.contains("Int * Int")
+            && before.1.contains("G |- e2 => B   A * B")
+    );
     assert!(
         after.0.contains("holds: Int & Int")
             && after.0.contains("Int <: Int")
@@ -149,8 +174,10 @@ fn changing_a_premise_changes_the_verdict_the_tree_and_the_rules() {
 #[test]
 fn the_calculi_are_listed_one_a_line() {
     assert_eq!((LIBRARY.ids().count(), derivo(&["calculi"], "").out.lines().count()), (24, 24));
-    let first: Value =
-        serde_json::from_str(derivo(&["calculi", "--format", "json"], "").out.lines().next().unwrap()).unwrap();
+    let first: Value = serde_json::from_str(
+        derivo(&["calculi", "--format", "json"], "").out.lines().next().unwrap(),
+    )
+    .unwrap();
     assert_eq!((&first["id"], &first["source"]), (&json!("stlc"), &json!("Xue, Fig. 2.1, 2.2")));
 }
 
@@ -183,8 +210,13 @@ fn without_a_terminal_a_file_is_run() {
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_derivo"));
-    let mut child =
-        command.args(["run", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .args(["run", "-"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     child.stdin.take().unwrap().write_all("infer 1\n".repeat(2000).as_bytes()).unwrap();
     let output = child.wait_with_output().unwrap();

@@ -16,7 +16,11 @@ fn samples(terms: impl Strategy<Value = String>, count: u32) -> Vec<String> {
 
 fn answers(calculus: &str, query: &str) -> Vec<String> {
     let mut outcome = ask(calculus, query);
-    assert!(matches!(outcome.verdict(), Verdict::Holds | Verdict::Fails), "{query} is {}", outcome.verdict());
+    assert!(
+        matches!(outcome.verdict(), Verdict::Holds | Verdict::Fails),
+        "{query} is {}",
+        outcome.verdict()
+    );
     outcome.answers(Style::portable())
 }
 
@@ -51,7 +55,10 @@ fn an_elaborated_dunfield_term_has_its_type_in_union_merge() {
             let at_type = answers("dunfield", &format!("{CONTEXT}elaborate ({term}) : {ty}"));
             assert!(!at_type.is_empty(), "{term} does not check against its own type {ty}");
             for target in at_type.iter().take(20) {
-                assert!(holds("union-merge", &format!("{CONTEXT}check ({target}) : {ty}")), "{term} gives {target}");
+                assert!(
+                    holds("union-merge", &format!("{CONTEXT}check ({target}) : {ty}")),
+                    "{term} gives {target}"
+                );
                 switches += usize::from(target.contains("switch"));
             }
             typed += 1;
@@ -86,11 +93,18 @@ fn an_elaborated_uaena_term_has_the_translated_type_in_iu() {
         let translated = answers("uaena", &format!("translate {ty}")).concat();
         let target = answers("uaena", &format!("elaborate {term}")).concat();
         assert!(holds("iu", &format!("check ({target}) : {translated}")), "{term} gives {target}");
-        assert_eq!(answers("uaena", &format!("eval {term}")).len(), 1, "{term} has no single value");
+        assert_eq!(
+            answers("uaena", &format!("eval {term}")).len(),
+            1,
+            "{term} has no single value"
+        );
         typed += 1;
         defaults += usize::from(target.contains("= null"));
     }
-    assert!(typed >= 100 && defaults >= 10, "only {typed} typings, and {defaults} omitted arguments");
+    assert!(
+        typed >= 100 && defaults >= 10,
+        "only {typed} typings, and {defaults} omitted arguments"
+    );
 }
 
 #[test]
@@ -101,17 +115,25 @@ fn a_rejected_call_names_its_argument() {
     };
     assert!(why("{depth = 1}").contains("`width` is missing"));
     assert!(why("{width = 1, depth = 2, depth = 3}").contains("`depth` is repeated"));
-    assert!(why("{width = 1, depth = true}").contains("`depth` has the type Bool, where Int is needed"));
+    assert!(
+        why("{width = 1, depth = true}").contains("`depth` has the type Bool, where Int is needed")
+    );
 }
 
 #[test]
 fn named_arguments_are_answered_as_one_record() {
-    assert_eq!(answers("uaena", "eval {a = 1, b = {c = 2, d = {}}}"), ["{a = 1, b = {c = 2, d = {}}}"]);
+    assert_eq!(
+        answers("uaena", "eval {a = 1, b = {c = 2, d = {}}}"),
+        ["{a = 1, b = {c = 2, d = {}}}"]
+    );
 }
 
 #[test]
 fn a_named_parameter_does_not_capture_a_definitions_variable() {
-    assert_eq!(ask("uaena", "assume y : Int\ndef f = y\ninfer \\{y: Bool}. f").verdict(), Verdict::Error);
+    assert_eq!(
+        ask("uaena", "assume y : Int\ndef f = y\ninfer \\{y: Bool}. f").verdict(),
+        Verdict::Error
+    );
 }
 
 #[test]

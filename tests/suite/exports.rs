@@ -30,15 +30,23 @@ fn depth_of_groups(latex: &str) -> usize {
 fn latex_keeps_special_characters_as_text() {
     let latex = ask("app", AWKWARD).to_latex();
     depth_of_groups(&latex);
-    for expected in [r"\% \& \texttt{\symbol{36}} \#", r"\'{e} \codepoint{65E5}", r"\inferrule*[right={T-Rcd}]"] {
+    for expected in
+        [r"\% \& \texttt{\symbol{36}} \#", r"\'{e} \codepoint{65E5}", r"\inferrule*[right={T-Rcd}]"]
+    {
         assert!(latex.contains(expected), "{expected} is not in {latex}");
     }
 }
 
 #[test]
 fn latex_keeps_contexts_whole_and_tells_a_type_variable_from_a_character() {
-    let latex = ask("app", r"infer \(first: Int -> Int) (second: Bool -> Bool) (third: Char). 'c'").to_latex();
-    assert!(!latex.contains(r"\ldots") && !latex.contains(r"\Gamma") && latex.contains(r"\symbol{13}}c"), "{latex}");
+    let latex = ask("app", r"infer \(first: Int -> Int) (second: Bool -> Bool) (third: Char). 'c'")
+        .to_latex();
+    assert!(
+        !latex.contains(r"\ldots")
+            && !latex.contains(r"\Gamma")
+            && latex.contains(r"\symbol{13}}c"),
+        "{latex}"
+    );
     let latex = ask("selective", "infer fun from:x y -> x").to_latex();
     assert!(latex.contains(r"$\mathsf{from}{:}{}'a \to {}'b \to {}'a$"), "{latex}");
 }
@@ -51,13 +59,17 @@ fn several_outcomes_make_one_document() {
     }
     let latex = document.finish();
     depth_of_groups(&latex);
-    assert_eq!((latex.matches("\\documentclass").count(), latex.matches("\\subsection*").count()), (1, 5));
+    assert_eq!(
+        (latex.matches("\\documentclass").count(), latex.matches("\\subsection*").count()),
+        (1, 5)
+    );
     assert!(latex.contains("both sides have the type Int") && latex.contains("(stuck)"), "{latex}");
 }
 
 #[test]
 fn a_deep_derivation_is_cut_into_parts_that_are_each_defined_once() {
-    let latex = ask("app", &format!("infer {}1{}", "succ (".repeat(120), ")".repeat(120))).to_latex();
+    let latex =
+        ask("app", &format!("infer {}1{}", "succ (".repeat(120), ")".repeat(120))).to_latex();
     assert!(depth_of_groups(&latex) < 25);
     let parts = latex.matches("\\derivation{\\mathcal{D}").count();
     assert!(parts > 8 && !latex.contains(&format!("{{D}}_{{{}}}", parts + 1)));
@@ -82,8 +94,15 @@ fn every_calculus_sets_its_rules() {
         depth_of_groups(&latex);
         let judgments = calculus.judgments(Default::default());
         let rules: usize = judgments.iter().map(|judgment| judgment.rules.len()).sum();
-        assert_eq!(latex.matches("\\inferrule*").count(), rules + calculus.laws(Default::default()).len());
-        assert!(!latex.contains("\\codepoint{"), "{} has a symbol with no command: {latex}", calculus.id());
+        assert_eq!(
+            latex.matches("\\inferrule*").count(),
+            rules + calculus.laws(Default::default()).len()
+        );
+        assert!(
+            !latex.contains("\\codepoint{"),
+            "{} has a symbol with no command: {latex}",
+            calculus.id()
+        );
     }
 }
 
@@ -93,5 +112,9 @@ fn dot_draws_the_reduction_graph_or_else_the_derivation() {
     assert_eq!(graph.matches("peripheries=2").count(), 2, "{graph}");
     assert!(graph.contains("t0 -> t1 [label=\" Step-Int-Ann\"]"), "{graph}");
     let tree = ask("app", AWKWARD).to_dot();
-    assert!(tree.contains(r#"T-Const\n⊢ \"% &amp; $ # _ \\\\ { \\\" < é 日"#) && tree.contains("n0 -> n1;"), "{tree}");
+    assert!(
+        tree.contains(r#"T-Const\n⊢ \"% &amp; $ # _ \\\\ { \\\" < é 日"#)
+            && tree.contains("n0 -> n1;"),
+        "{tree}"
+    );
 }

@@ -16,7 +16,9 @@ pub fn text(
 ) -> impl Strategy<Value = String> + Clone {
     prop::sample::select(leaves).prop_map(String::from).prop_recursive(depth, 24, 2, move |inner| {
         (prop::sample::select(forms), prop::collection::vec(inner, 3)).prop_map(|(form, parts)| {
-            parts.iter().fold(form.replace('_', "\0"), |text, part| text.replacen('\0', &format!("({part})"), 1))
+            parts.iter().fold(form.replace('_', "\0"), |text, part| {
+                text.replacen('\0', &format!("({part})"), 1)
+            })
         })
     })
 }

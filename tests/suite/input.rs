@@ -8,7 +8,9 @@ const WORKBOOK: &str = "-- café\ndef greeting =\n\t\"é\" ++ \"!\"\neval greeti
 
 #[test]
 fn encodings_and_line_ends_read_the_same() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let marked = format!("\u{feff}{WORKBOOK}");
     let files = [
         marked.clone().into_bytes(),
@@ -21,7 +23,11 @@ fn encodings_and_line_ends_read_the_same() {
     ];
     for file in files {
         let query = json(&[], &file).remove(0);
-        assert_eq!((query["line"].as_u64(), query["answers"][0].as_str()), (Some(4), Some("\"é!\"")), "{file:?}");
+        assert_eq!(
+            (query["line"].as_u64(), query["answers"][0].as_str()),
+            (Some(4), Some("\"é!\"")),
+            "{file:?}"
+        );
     }
 }
 
@@ -43,9 +49,12 @@ fn a_misspelling_gets_a_suggestion() {
 
 #[test]
 fn control_characters_never_reach_the_terminal() {
-    let workbook =
-        "eval \"\x1b[2J\u{9b}\x07\" -- \x1b]0;x\x07\ninfer \x1b[31m\ncalculus \x1b[0m\ninfer \"\x1b\" ==> \"\x1b\"\n";
-    for flags in [&["run", "--tree", "-"][..], &["run", "--tree", "--format", "json", "-"], &["compare", "-"]] {
+    let workbook = "eval \"\x1b[2J\u{9b}\x07\" -- \x1b]0;x\x07\ninfer \x1b[31m\ncalculus \x1b[0m\ninfer \"\x1b\" ==> \"\x1b\"\n";
+    for flags in [
+        &["run", "--tree", "-"][..],
+        &["run", "--tree", "--format", "json", "-"],
+        &["compare", "-"],
+    ] {
         let ran = derivo(flags, workbook);
         assert!(!(ran.out + &ran.err).contains(|c: char| c.is_control() && c != '\n'), "{flags:?}");
     }
@@ -59,17 +68,25 @@ fn assert_limit(query: &Value, flag: &str) {
 
 #[test]
 fn each_limit_names_its_flag() {
-    assert_limit(&json(&["--max-nesting", "3"], "infer {a = {a = {a = {a = {a = 1}}}}}")[0], "--max-nesting");
+    assert_limit(
+        &json(&["--max-nesting", "3"], "infer {a = {a = {a = {a = {a = 1}}}}}")[0],
+        "--max-nesting",
+    );
     assert_limit(&json(&["--max-terms", "3"], "eval 1 + 2 + 3")[0], "--max-terms");
     assert_limit(
-        &json(&["--max-steps", "100000", "-c", "union-merge"], "eval (fix f. \\n. f (n + 1) : Int -> Int) 0")[0],
+        &json(
+            &["--max-steps", "100000", "-c", "union-merge"],
+            "eval (fix f. \\n. f (n + 1) : Int -> Int) 0",
+        )[0],
         "--max-steps",
     );
     assert_limit(&json(&[], "eval 4611686018427387904 * 2")[0], "64 bits");
     let ran = derivo(&["run", "--max-file-size", "4", "-"], "infer 1");
     assert!(ran.status == 2 && ran.err.contains("--max-file-size"));
     assert!(
-        derivo(&["run", "--tree", "--max-output", "200", "-e", "eval succ (succ 1)"], "").out.contains("--max-output")
+        derivo(&["run", "--tree", "--max-output", "200", "-e", "eval succ (succ 1)"], "")
+            .out
+            .contains("--max-output")
     );
 }
 
@@ -92,7 +109,8 @@ fn nesting_works_up_to_the_limit_and_is_a_limit_beyond() {
 #[test]
 fn exponential_definitions_end() {
     let doubling: String = (1..64).map(|n| format!("def x{n} = x{0} ++ x{0}\n", n - 1)).collect();
-    let queries = json(&["--max-steps", "1000000"], format!("def x0 = \"a\"\n{doubling}infer x63\neval x63"));
+    let queries =
+        json(&["--max-steps", "1000000"], format!("def x0 = \"a\"\n{doubling}infer x63\neval x63"));
     assert_eq!(queries[0]["answers"][0], "String");
     assert_limit(&queries[1], "--max-steps");
 }
@@ -102,8 +120,14 @@ fn work_that_is_not_written_counts_towards_the_limit_on_output() {
     let doubling: String = (1..60).map(|n| format!("type T{n} = T{0} -> T{0}\n", n - 1)).collect();
     let huge_formulas = format!("type T0 = Int\n{doubling}sub T59 <: T58");
     let deep_steps = format!("calculus bowtie\neval {}1", "1 + ".repeat(400));
-    for (workbook, format) in [(&huge_formulas, "json"), (&deep_steps, "text"), (&deep_steps, "dot")] {
-        let out = derivo(&["run", "--tree", "--format", format, "--max-output", "2000000", "-"], workbook).out;
+    for (workbook, format) in
+        [(&huge_formulas, "json"), (&deep_steps, "text"), (&deep_steps, "dot")]
+    {
+        let out = derivo(
+            &["run", "--tree", "--format", format, "--max-output", "2000000", "-"],
+            workbook,
+        )
+        .out;
         assert!(out.len() < 1_000_000, "{format}: {}", out.len());
         assert!(out.contains("--max-output") || out.contains("\"truncated\":true"), "{format}");
     }

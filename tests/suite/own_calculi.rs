@@ -9,29 +9,49 @@ use crate::support::root;
 /// Runs a page's fenced blocks in order. A `rules` block starts or continues a file, a `derivo` block
 /// must meet its expectations, and a `console` block must print its lines.
 fn run_examples(page: &str) -> usize {
-    let (text, folder) = (std::fs::read_to_string(root().join(page)).unwrap(), tempfile::tempdir().unwrap());
+    let (text, folder) =
+        (std::fs::read_to_string(root().join(page)).unwrap(), tempfile::tempdir().unwrap());
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
     let derivo = |arguments: &[&str]| {
-        let output = Command::new(env!("CARGO_BIN_EXE_derivo")).args(arguments).current_dir(&folder).output().unwrap();
-        (output.status.success(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+        let output = Command::new(env!("CARGO_BIN_EXE_derivo"))
+            .args(arguments)
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        (
+            output.status.success(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
     };
     let (mut rules, mut checked) = (String::new(), 0);
-    for (kind, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+    for (kind, block) in
+        text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+    {
         match kind {
             "rules" => {
-                rules = if block.starts_with("calculus") { block.into() } else { format!("{rules}\n{block}") };
+                rules = if block.starts_with("calculus") {
+                    block.into()
+                } else {
+                    format!("{rules}\n{block}")
+                };
                 write(&format!("{}.rules", rules.split_whitespace().nth(1).unwrap()), &rules);
             }
             "json" => write("proof.json", block),
             "derivo" => {
                 write("example.derivo", block);
-                assert_eq!(derivo(&["run", "-q", "example.derivo"]), (true, String::new()), "{block}");
+                assert_eq!(
+                    derivo(&["run", "-q", "example.derivo"]),
+                    (true, String::new()),
+                    "{block}"
+                );
             }
             "console" => {
-                let (command, expected) = block.strip_prefix("$ derivo ").unwrap().split_once('\n').unwrap();
+                let (command, expected) =
+                    block.strip_prefix("$ derivo ").unwrap().split_once('\n').unwrap();
                 let quoted = command.split('"').enumerate();
-                let words = quoted
-                    .flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
+                let words = quoted.flat_map(|(at, part)| {
+                    if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+                });
                 let printed = derivo(&words.collect::<Vec<_>>()).1;
                 assert!(printed.contains(expected), "{command} prints\n{printed}");
             }
@@ -78,8 +98,13 @@ rule Put
 #[test]
 fn declared_constructs_print_as_they_parse_and_bind_their_names() {
     let library = library(FORMS);
-    let ask =
-        |query: &str| Workbook::parse(query).statements().next().unwrap().ask(&library, "mine", &Limits::default());
+    let ask = |query: &str| {
+        Workbook::parse(query).statements().next().unwrap().ask(
+            &library,
+            "mine",
+            &Limits::default(),
+        )
+    };
     for query in [
         "echo-type List (List Nat) -> Nat + List Int + (Nat + Nat)",
         "echo-type List (Int -> Nat) + (Int -> Int)",
@@ -97,9 +122,10 @@ fn declared_constructs_print_as_they_parse_and_bind_their_names() {
         let found = verify(&json.to_string(), &library, "mine", &Limits::default()).next().unwrap();
         assert_eq!(found.unwrap().finding, Finding::Derived, "{query}");
     }
-    for query in
-        ["sub mu X. List X <: mu Y. List Y ==> holds", "put y, x, unbox y = x within x y ==> unbox z = y within y z"]
-    {
+    for query in [
+        "sub mu X. List X <: mu Y. List Y ==> holds",
+        "put y, x, unbox y = x within x y ==> unbox z = y within y z",
+    ] {
         assert!(ask(query).expectation().unwrap().met, "{query}");
     }
     assert_eq!(ask("echo zero ##").verdict(), Verdict::Error);
@@ -160,11 +186,15 @@ const MISTAKES: &[&str] = &[
 fn each_kind_of_mistake_is_reported_at_its_line() {
     let misreported = MISTAKES.iter().filter_map(|mistake| {
         let rules = format!("calculus mine extends app\n\n{mistake}\n");
-        let marked = |(index, line): (usize, &str)| Some((index + 1, line.split_once(" -- ")?.1.to_string()));
+        let marked = |(index, line): (usize, &str)| {
+            Some((index + 1, line.split_once(" -- ")?.1.to_string()))
+        };
         let (line, words) = rules.lines().enumerate().find_map(marked).unwrap();
         let error = library(&rules).get("mine").err();
         let is_right = error.as_ref().is_some_and(|error| {
-            error.file.as_deref() == Some("mine.rules") && error.position().0 == line && error.message.contains(&words)
+            error.file.as_deref() == Some("mine.rules")
+                && error.position().0 == line
+                && error.message.contains(&words)
         });
         (!is_right).then(|| format!("{mistake:?} gives {:?}", error.map(|error| error.to_string())))
     });

@@ -17,7 +17,11 @@ fn assert_reproduces(workbook: &str) {
         if statement.kind() == StatementKind::Query {
             let outcome = statement.ask(&LIBRARY, calculus, &Limits::default());
             assert!(outcome.expectation().unwrap().met, "line {} of\n{workbook}", statement.line());
-            assert!(statement.summary().len() < 160, "line {} is long in\n{workbook}", statement.line());
+            assert!(
+                statement.summary().len() < 160,
+                "line {} is long in\n{workbook}",
+                statement.line()
+            );
             queries += 1;
         } else {
             statement.check(&LIBRARY, calculus, &Limits::default()).unwrap();
@@ -27,15 +31,23 @@ fn assert_reproduces(workbook: &str) {
 }
 
 fn counterexample(calculus: &str, property: &str, cases: u64) -> Option<String> {
-    Tester::new(&LIBRARY, calculus).unwrap().test(property, 1, cases, |_| {}).unwrap().counterexample
+    Tester::new(&LIBRARY, calculus)
+        .unwrap()
+        .test(property, 1, cases, |_| {})
+        .unwrap()
+        .counterexample
 }
 
 #[test]
 fn every_calculus_states_the_standard_properties_that_it_can() {
     for calculus in LIBRARY.ids().map(|id| LIBRARY.get(id).unwrap()) {
-        let needs =
-            [("step", &["progress", "preservation", "determinism"][..]), ("sub", &["reflexivity", "transitivity"])];
-        for (_, names) in needs.iter().filter(|(query, _)| calculus.keywords().any(|keyword| keyword == *query)) {
+        let needs = [
+            ("step", &["progress", "preservation", "determinism"][..]),
+            ("sub", &["reflexivity", "transitivity"]),
+        ];
+        for (_, names) in
+            needs.iter().filter(|(query, _)| calculus.keywords().any(|keyword| keyword == *query))
+        {
             for name in *names {
                 assert!(
                     calculus.properties().iter().any(|stated| stated.name() == *name),
@@ -54,11 +66,17 @@ fn no_built_in_property_is_a_surprise() {
         for property in LIBRARY.get(id).unwrap().properties() {
             let cases = if property.is_known_false() { Tester::CASES } else { QUICK };
             let report = tester.test(property.name(), 1, cases, |_| {}).unwrap();
-            assert!(report.cases > 0, "no case meets the hypotheses of {} in {id}", property.name());
+            assert!(
+                report.cases > 0,
+                "no case meets the hypotheses of {} in {id}",
+                property.name()
+            );
             match (report.counterexample, property.is_known_false()) {
                 (Some(workbook), true) => assert_reproduces(&workbook),
                 (Some(workbook), false) => panic!("{workbook}"),
-                (None, known_false) => assert!(!known_false, "{} is not refuted in {id}", property.name()),
+                (None, known_false) => {
+                    assert!(!known_false, "{} is not refuted in {id}", property.name())
+                }
             }
         }
     }
@@ -67,7 +85,10 @@ fn no_built_in_property_is_a_surprise() {
 #[test]
 fn an_if_whose_branch_narrows_does_not_refute_preservation() {
     for id in ["stlc-sub", "duo-full"] {
-        let report = Tester::new(&LIBRARY, id).unwrap().test("preservation", 977, Tester::CASES, |_| {}).unwrap();
+        let report = Tester::new(&LIBRARY, id)
+            .unwrap()
+            .test("preservation", 977, Tester::CASES, |_| {})
+            .unwrap();
         assert_eq!(report.counterexample, None, "in {id}");
     }
 }
@@ -88,12 +109,19 @@ fn every_planted_bug_is_caught() {
 
 #[test]
 fn a_counterexample_is_shrunk() {
-    let mut tester = Tester::new(&LIBRARY, "tests/rules/planted/union-overlapping-cases.rules").unwrap();
+    let mut tester =
+        Tester::new(&LIBRARY, "tests/rules/planted/union-overlapping-cases.rules").unwrap();
     for seed in 1..=5 {
-        let workbook = tester.test("determinism", seed, Tester::CASES, |_| {}).unwrap().counterexample.unwrap();
+        let workbook = tester
+            .test("determinism", seed, Tester::CASES, |_| {})
+            .unwrap()
+            .counterexample
+            .unwrap();
         let query = workbook.lines().find(|line| line.starts_with("infer ")).unwrap();
         assert!(
-            query.len() <= "infer switch true { (x: Bool) => true, (y: Bool) => null } ==> Bool | Null".len(),
+            query.len()
+                <= "infer switch true { (x: Bool) => true, (y: Bool) => null } ==> Bool | Null"
+                    .len(),
             "{query}"
         );
     }
@@ -101,9 +129,11 @@ fn a_counterexample_is_shrunk() {
 
 #[test]
 fn a_search_that_is_stopped_refutes_nothing() {
-    let rules = "calculus endless extends stlc-sub\nreplace rule S-Refl\n  A -> A <: B\n  ---\n  A <: B\n";
+    let rules =
+        "calculus endless extends stlc-sub\nreplace rule S-Refl\n  A -> A <: B\n  ---\n  A <: B\n";
     let library = Library::new().with_rules("endless", "endless.rules", rules);
-    let report = Tester::new(&library, "endless").unwrap().test("reflexivity", 1, 20, |_| {}).unwrap();
+    let report =
+        Tester::new(&library, "endless").unwrap().test("reflexivity", 1, 20, |_| {}).unwrap();
     assert!(report.counterexample.is_none() && report.undecided > 0, "{report:?}");
 }
 
@@ -121,7 +151,8 @@ fn a_term_too_large_to_write_refutes_nothing() {
 #[test]
 fn rules_that_no_case_reached_are_reported() {
     let rules = "calculus idle extends stlc-sub\nrule Never\n  A != A\n  ---\n  A <: B\n";
-    let mut tester = Tester::new(&Library::new().with_rules("idle", "idle.rules", rules), "idle").unwrap();
+    let mut tester =
+        Tester::new(&Library::new().with_rules("idle", "idle.rules", rules), "idle").unwrap();
     tester.test("transitivity", 1, 500, |_| {}).unwrap();
     assert_eq!(tester.unreached_rules(), ["Never"]);
     assert!(tester.unasked_judgments().contains(&"step"));
@@ -148,7 +179,11 @@ fn a_mistake_in_a_property_is_placed() {
         ("amend property progres  false\n", 2, "did you mean `progress`"),
     ];
     for (item, line, message) in mistakes {
-        let library = Library::new().with_rules("mine", "mine.rules", &format!("calculus mine extends app\n{item}"));
+        let library = Library::new().with_rules(
+            "mine",
+            "mine.rules",
+            &format!("calculus mine extends app\n{item}"),
+        );
         let error = library.get("mine").err().unwrap();
         assert!(error.position().0 == line && error.message.contains(message), "{item}: {error}");
     }
@@ -188,7 +223,8 @@ fn the_command_exits_1_only_on_a_surprise_or_when_asked_by_name() {
 #[test]
 fn a_seed_repeats_a_run() {
     let run = |seed: u32| derivo_test(&format!("app --property determinism --seed {seed}")).stdout;
-    let after_heading = |seed| String::from_utf8(run(seed)).unwrap().split_once('\n').unwrap().1.to_string();
+    let after_heading =
+        |seed| String::from_utf8(run(seed)).unwrap().split_once('\n').unwrap().1.to_string();
     assert_eq!(run(7), run(7));
     assert_ne!(after_heading(7), after_heading(8));
 }

@@ -23,7 +23,20 @@ const TYPES: (&[&str], &[&str]) = (
 );
 
 const TERMS: (&[&str], &[&str]) = (
-    &["x", "1", "-2", "1.5", "1.0e100", "\"a\\\"\\n\\\\\"", "'\\''", "true", "null", "()", "succ", "\\{}"],
+    &[
+        "x",
+        "1",
+        "-2",
+        "1.5",
+        "1.0e100",
+        "\"a\\\"\\n\\\\\"",
+        "'\\''",
+        "true",
+        "null",
+        "()",
+        "succ",
+        "\\{}",
+    ],
     &[
         "_ _",
         "_ ,, _",
@@ -55,10 +68,16 @@ const TERMS: (&[&str], &[&str]) = (
 fn assert_parses_back(keyword: &str, written: &str) {
     for charset in [Charset::Ascii, Charset::Unicode] {
         let mut outcome = ask("tests/rules/everything.rules", &format!("{keyword} {written}"));
-        let printed =
-            outcome.answers(Style::new(charset)).pop().unwrap_or_else(|| panic!("{written}: {:?}", outcome.error()));
-        let again = ask("tests/rules/everything.rules", &format!("{keyword} {written} ==> {printed}"));
-        assert!(again.expectation().is_some_and(|expectation| expectation.met), "{written} prints as {printed}");
+        let printed = outcome
+            .answers(Style::new(charset))
+            .pop()
+            .unwrap_or_else(|| panic!("{written}: {:?}", outcome.error()));
+        let again =
+            ask("tests/rules/everything.rules", &format!("{keyword} {written} ==> {printed}"));
+        assert!(
+            again.expectation().is_some_and(|expectation| expectation.met),
+            "{written} prints as {printed}"
+        );
     }
 }
 
@@ -117,24 +136,36 @@ proptest! {
 fn a_nodes_own_query_asks_what_the_node_says() {
     let mut asked = 0;
     each_case(|place, statement, outcome| {
-        let (calculus, declarations) =
-            (outcome.calculus().to_string(), statement.workbook().text()[..statement.span().start].to_string());
-        let Some(derivation) =
-            outcome.derivation().filter(|_| !place.contains("random") && !calculus.ends_with(".rules"))
+        let (calculus, declarations) = (
+            outcome.calculus().to_string(),
+            statement.workbook().text()[..statement.span().start].to_string(),
+        );
+        let Some(derivation) = outcome
+            .derivation()
+            .filter(|_| !place.contains("random") && !calculus.ends_with(".rules"))
         else {
             return;
         };
         let roots = derivation.roots(View::Paper);
-        let premises: Vec<_> = roots.iter().flat_map(|root| derivation.premises(*root).to_vec()).collect();
+        let premises: Vec<_> =
+            roots.iter().flat_map(|root| derivation.premises(*root).to_vec()).collect();
         for node in roots.into_iter().chain(premises).take(4) {
-            let Some(query) =
-                derivation.query(node).filter(|_| derivation.status(node) != derivo_engine::Status::Stopped)
+            let Some(query) = derivation
+                .query(node)
+                .filter(|_| derivation.status(node) != derivo_engine::Status::Stopped)
             else {
                 continue;
             };
-            let expected =
-                if derivation.status(node) == derivo_engine::Status::Holds { Verdict::Holds } else { Verdict::Fails };
-            assert_eq!(ask(&calculus, &format!("{declarations}{query}")).verdict(), expected, "{place}: {query}");
+            let expected = if derivation.status(node) == derivo_engine::Status::Holds {
+                Verdict::Holds
+            } else {
+                Verdict::Fails
+            };
+            assert_eq!(
+                ask(&calculus, &format!("{declarations}{query}")).verdict(),
+                expected,
+                "{place}: {query}"
+            );
             asked += 1;
         }
     });

@@ -14,7 +14,8 @@ fn left_recursion_finds_every_answer() {
 #[test]
 fn a_symmetric_rule_is_decided_both_ways() {
     assert_eq!(
-        ["linked Bool, Int", "linked Int, Bool", "linked Int, Float"].map(|query| holds(CYCLES, query)),
+        ["linked Bool, Int", "linked Int, Bool", "linked Int, Float"]
+            .map(|query| holds(CYCLES, query)),
         [true, true, false]
     );
 }
@@ -35,7 +36,10 @@ fn a_derivation_through_a_cycle_is_finite() {
 
 #[test]
 fn a_negation_never_succeeds_on_a_cycle_or_a_spent_budget() {
-    assert_eq!(["paradox Int", "unlike Int"].map(|query| ask(CYCLES, query).verdict()), [Verdict::Limit; 2]);
+    assert_eq!(
+        ["paradox Int", "unlike Int"].map(|query| ask(CYCLES, query).verdict()),
+        [Verdict::Limit; 2]
+    );
 }
 
 #[test]
@@ -54,7 +58,12 @@ fn a_cancelled_search_is_a_limit() {
     let limits = Limits::default();
     limits.monitor.cancel();
     assert_eq!(
-        Workbook::parse("infer 1").statements().next().unwrap().ask(&LIBRARY, "app", &limits).verdict(),
+        Workbook::parse("infer 1")
+            .statements()
+            .next()
+            .unwrap()
+            .ask(&LIBRARY, "app", &limits)
+            .verdict(),
         Verdict::Limit
     );
 }

@@ -64,7 +64,9 @@ impl Writer {
     fn term(&mut self, ty: &Type) -> String {
         let term = match ty {
             Type::Int => return (1 + self.below(9)).to_string(),
-            Type::Tuple(parts) => parts.iter().map(|part| self.term(part)).collect::<Vec<_>>().join(", "),
+            Type::Tuple(parts) => {
+                parts.iter().map(|part| self.term(part)).collect::<Vec<_>>().join(", ")
+            }
             Type::Option(inner) => format!("Some {}", self.term(inner)),
             Type::List(inner) => format!("[{}; {}]", self.term(inner), self.term(inner)),
             Type::Function(parameters) => return format!("({})", self.function(parameters)),
@@ -81,7 +83,8 @@ impl Writer {
         for (label, ty) in self.shuffled(parameters) {
             let (optional, name) = (self.name(), self.name());
             if self.below(3) == 0 {
-                written += &format!(" {}({optional} = {})", LABELS[1 + self.below(3)], self.below(9));
+                written +=
+                    &format!(" {}({optional} = {})", LABELS[1 + self.below(3)], self.below(9));
                 uses.push(optional);
             }
             written += &format!(" {label}{name}");
@@ -102,11 +105,15 @@ impl Writer {
             Type::Int => name.into(),
             Type::Tuple(parts) => {
                 let names: Vec<String> = parts.iter().map(|_| self.name()).collect();
-                let uses = names.iter().zip(parts).map(|(name, part)| self.observed(name, part)).collect();
+                let uses =
+                    names.iter().zip(parts).map(|(name, part)| self.observed(name, part)).collect();
                 format!("(let ({}) = {name} in {})", names.join(", "), weighted(uses))
             }
             Type::Option(inner) => {
-                format!("(match {name} with None -> 0 | Some {first} -> {})", self.observed(&first, inner))
+                format!(
+                    "(match {name} with None -> 0 | Some {first} -> {})",
+                    self.observed(&first, inner)
+                )
             }
             Type::List(inner) => format!(
                 "(match {name} with [] -> 0 | _ :: {first} -> match {first} with [] -> 0 | {second} :: _ -> {})",
@@ -126,7 +133,8 @@ impl Writer {
     /// A function is called twice through one variable, and is given an optional argument.
     fn program(&mut self) -> String {
         let ty = Type::Function(self.parameters(2));
-        let (calls, function) = ([self.observed("f", &ty), self.observed("f", &ty)], self.term(&ty));
+        let (calls, function) =
+            ([self.observed("f", &ty), self.observed("f", &ty)], self.term(&ty));
         format!(
             "let call n:(n = 1) with:(f = {function}) () = ({} * n, {}) in (call (), call () with:{} n:2)",
             calls[0],
@@ -152,7 +160,12 @@ fn programs() -> impl Strategy<Value = String> {
 fn answer(query: &str, charset: Charset) -> String {
     let mut outcome = ask("selective", query);
     let answers = outcome.answers(Style::new(charset));
-    assert_eq!(answers.len(), 1, "{query}: {:?}", outcome.why(Style::default()).map(|why| why.text));
+    assert_eq!(
+        answers.len(),
+        1,
+        "{query}: {:?}",
+        outcome.why(Style::default()).map(|why| why.text)
+    );
     answers.concat()
 }
 
@@ -181,7 +194,10 @@ proptest! {
 fn a_rejection_names_the_label_and_both_types() {
     let text = "def f base:b n = b + n\ninfer f 1 base:true";
     let why = ask("selective", text).why(Style::new(Charset::Ascii)).unwrap();
-    assert_eq!(why.text, "The argument `base:true` has the type bool, where `f` needs int: int clashes with bool.");
+    assert_eq!(
+        why.text,
+        "The argument `base:true` has the type bool, where `f` needs int: int clashes with bool."
+    );
     assert_eq!(&text[why.underlines[0].span.clone()], "true");
 }
 
@@ -198,9 +214,15 @@ fn a_type_is_derived_by_the_rules_of_figure_1() {
     let derivation = outcome.derivation().unwrap();
     let root = derivation.roots(View::Paper)[0];
     let body = derivation.premises(root)[1];
-    assert_eq!(derivation.conclusion(body, Style::portable()).string, "f : a:int -> 'a |- f a:1 : 'a");
-    let names: Vec<String> =
-        derivation.bindings(body, Style::portable()).into_iter().map(|(name, _)| name.string).collect();
+    assert_eq!(
+        derivation.conclusion(body, Style::portable()).string,
+        "f : a:int -> 'a |- f a:1 : 'a"
+    );
+    let names: Vec<String> = derivation
+        .bindings(body, Style::portable())
+        .into_iter()
+        .map(|(name, _)| name.string)
+        .collect();
     assert_eq!(names, ["G", "M", "Ns", "C", "A", "B"]);
 }
 
@@ -215,7 +237,13 @@ fn a_closed_subterm_can_be_asked_alone() {
 
 #[test]
 fn an_expected_type_may_differ_only_in_names_and_order() {
-    for wrong in ["b:'x -> a:'x -> 'x", "a:'x -> b:'y -> 'y", "a:int -> b:'y -> int", "a:'x -> ?b:'y -> 'x", "'x"] {
+    for wrong in [
+        "b:'x -> a:'x -> 'x",
+        "a:'x -> b:'y -> 'y",
+        "a:int -> b:'y -> int",
+        "a:'x -> ?b:'y -> 'x",
+        "'x",
+    ] {
         let outcome = ask("selective", &format!("infer fun a:x b:y -> x ==> {wrong}"));
         assert!(!outcome.expectation().unwrap().met, "{wrong}");
     }
@@ -259,8 +287,9 @@ fn deep_terms_are_answered_or_stopped() {
     let mut limits = Limits::default();
     limits.nesting = 500;
     for (depth, verdict) in [(100, Verdict::Holds), (30_000, Verdict::Limit)] {
-        let nested =
-            |open: &str, inner: &str, close: &str| [open.repeat(depth), inner.into(), close.repeat(depth)].concat();
+        let nested = |open: &str, inner: &str, close: &str| {
+            [open.repeat(depth), inner.into(), close.repeat(depth)].concat()
+        };
         let queries = [
             format!("infer {}", nested("(", "1", ")")),
             format!("infer {}", nested("fun x -> ", "x", "")),
@@ -272,7 +301,11 @@ fn deep_terms_are_answered_or_stopped() {
             format!("unify {} == 'a", nested("", "int", " list")),
         ];
         for query in queries {
-            let outcome = Workbook::parse(&query).statements().next().unwrap().ask(&LIBRARY, "selective", &limits);
+            let outcome = Workbook::parse(&query).statements().next().unwrap().ask(
+                &LIBRARY,
+                "selective",
+                &limits,
+            );
             assert_eq!(outcome.verdict(), verdict, "{}", &query[..40]);
         }
     }

@@ -7,7 +7,9 @@ use derivo_engine::{Library, Limits, Outcome, Statement, StatementKind, Verdict,
 
 /// Reads a `.rules` path from the project's root.
 pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-    Library::new().with_reader(|path| std::fs::read_to_string(root().join(path)).map_err(|error| error.to_string()))
+    Library::new().with_reader(|path| {
+        std::fs::read_to_string(root().join(path)).map_err(|error| error.to_string())
+    })
 });
 
 pub fn root() -> &'static Path {
@@ -30,7 +32,11 @@ pub fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
 
 /// Answers the last statement of `text`, which may declare things first.
 pub fn ask(calculus: &str, text: &str) -> Outcome {
-    Workbook::parse(text).statements().next_back().unwrap().ask(&LIBRARY, calculus, &Limits::default())
+    Workbook::parse(text).statements().next_back().unwrap().ask(
+        &LIBRARY,
+        calculus,
+        &Limits::default(),
+    )
 }
 
 /// Whether a query holds. Any verdict but `holds` and `fails` fails the test.
@@ -50,14 +56,20 @@ pub fn each_case(mut check: impl FnMut(&str, &Statement, &mut Outcome)) {
     for path in [files("tests/cases", "derivo"), files("samples", "derivo")].concat() {
         let folder = path.parent().unwrap().to_path_buf();
         let text = std::fs::read_to_string(&path).unwrap();
-        let beside = Library::new()
-            .with_reader(move |name| std::fs::read_to_string(folder.join(name)).map_err(|error| error.to_string()));
+        let beside = Library::new().with_reader(move |name| {
+            std::fs::read_to_string(folder.join(name)).map_err(|error| error.to_string())
+        });
         let library = if text.contains(".rules") { &beside } else { &*LIBRARY };
         for statement in Workbook::parse(&text).statements() {
-            let place = format!("{}:{}", path.strip_prefix(root()).unwrap().display(), statement.line());
+            let place =
+                format!("{}:{}", path.strip_prefix(root()).unwrap().display(), statement.line());
             let calculus = statement.calculus(library).unwrap_or(Library::DEFAULT);
             if statement.kind() == StatementKind::Query {
-                check(&place, &statement, &mut statement.ask(library, calculus, &Limits::default()));
+                check(
+                    &place,
+                    &statement,
+                    &mut statement.ask(library, calculus, &Limits::default()),
+                );
             } else if let Err(error) = statement.check(library, calculus, &Limits::default()) {
                 panic!("{place}: {error}");
             }

@@ -37,16 +37,21 @@ impl Terminal {
             std::fs::write(folder.path().join("book.derivo"), text).unwrap();
             command.arg("book.derivo");
         }
-        let (child, mut reader, (sender, output)) =
-            (pair.slave.spawn_command(command).unwrap(), pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let (child, mut reader, (sender, output)) = (
+            pair.slave.spawn_command(command).unwrap(),
+            pair.master.try_clone_reader().unwrap(),
+            mpsc::channel(),
+        );
         std::thread::spawn(move || {
             let mut buffer = [0; 8192];
             while let Ok(count @ 1..) = reader.read(&mut buffer) {
                 let _ = sender.send(buffer[..count].to_vec());
             }
         });
-        let (keys, parser) = (pair.master.take_writer().unwrap(), vt100::Parser::new(rows, cols, 0));
-        let mut terminal = Self { child, master: pair.master, keys, output, parser, raw: Vec::new(), folder };
+        let (keys, parser) =
+            (pair.master.take_writer().unwrap(), vt100::Parser::new(rows, cols, 0));
+        let mut terminal =
+            Self { child, master: pair.master, keys, output, parser, raw: Vec::new(), folder };
         terminal.sees("q quit");
         terminal
     }
@@ -97,19 +102,31 @@ fn asking_a_merge_and_seeing_the_disjoint_variant_reject_it() {
     let mut terminal = Terminal::open(None, (80, 24), "");
     terminal.press(":infer 1 ,, 2\r").sees("⊢ 1 ,, 2 ⇒ Int & Int").sees("T-Mrg · Xue, Fig. 4.1");
     terminal.press("v").sees("‹ app-disjoint ›").sees("Int ∗ Int");
-    terminal.press("w").sees("A cast could not tell which side").sees("1 ,, 2 : Int gives 1 or 2 in app");
+    terminal
+        .press("w")
+        .sees("A cast could not tell which side")
+        .sees("1 ,, 2 : Int gives 1 or 2 in app");
     terminal.press("q").sees("unsaved statement").press("y").ends();
 }
 
 #[test]
 fn debugging_a_rejected_merge() {
     let record = |side: &str, port: u32| {
-        let field =
-            |n| if n == 17 { format!("net = {{{side} = true, port = {port}}}") } else { format!("{side}{n} = {n}") };
+        let field = |n| {
+            if n == 17 {
+                format!("net = {{{side} = true, port = {port}}}")
+            } else {
+                format!("{side}{n} = {n}")
+            }
+        };
         format!("def {side} = {{\n  {} }}\n", (0..30).map(field).collect::<Vec<_>>().join(",\n  "))
     };
     let mut terminal = Terminal::open(
-        Some(&format!("calculus app-disjoint\n{}{}infer left ,, right\n", record("left", 80), record("right", 8080))),
+        Some(&format!(
+            "calculus app-disjoint\n{}{}infer left ,, right\n",
+            record("left", 80),
+            record("right", 8080)
+        )),
         (160, 45),
         "",
     );
@@ -140,7 +157,12 @@ fn studying_a_proof() {
     let fields: Vec<String> = (0..80).map(|n| format!("f{n}: Int -> Int & Bool")).collect();
     let workbook = format!("type Wide = {{{}}}\nsub Wide <: Wide\n", fields.join(", "));
     let mut terminal = Terminal::open(Some(&workbook), (120, 40), "");
-    terminal.sees("Sub-And · Xue").press("/Sp-Rcd\r").sees("Sp-Rcd · Xue").press("\r").sees("query › Sp-Rcd");
+    terminal
+        .sees("Sub-And · Xue")
+        .press("/Sp-Rcd\r")
+        .sees("Sp-Rcd · Xue")
+        .press("\r")
+        .sees("query › Sp-Rcd");
     terminal
         .press("3")
         .sees("Split")
@@ -163,8 +185,7 @@ fn studying_a_proof() {
 
 #[test]
 fn demonstrating_live() {
-    let workbook =
-        "-- First, a dispatch.\ndispatch (Int -> Int) & (Bool -> Bool) << Bool\n-- Then a sum.\neval 1 + 1\n";
+    let workbook = "-- First, a dispatch.\ndispatch (Int -> Int) & (Bool -> Bool) << Bool\n-- Then a sum.\neval 1 + 1\n";
     let mut terminal = Terminal::open(Some(workbook), (100, 30), "");
     terminal
         .press("p")
@@ -187,8 +208,11 @@ fn demonstrating_live() {
 
 #[test]
 fn an_endless_search_is_cancelled_by_escape() {
-    let mut terminal =
-        Terminal::open(Some("calculus union-merge\neval (fix f. \\n. f (n + 1) : Int -> Int) 0\n"), (80, 24), "");
+    let mut terminal = Terminal::open(
+        Some("calculus union-merge\neval (fix f. \\n. f (n + 1) : Int -> Int) 0\n"),
+        (80, 24),
+        "",
+    );
     terminal
         .sees("Searching")
         .press("\x1b")
@@ -203,9 +227,12 @@ fn an_endless_search_is_cancelled_by_escape() {
 fn no_color_is_honoured() {
     let mut terminal = Terminal::open(None, (80, 24), "1");
     let screen = terminal.sees("holds").parser.screen();
-    let is_plain =
-        |cell: &vt100::Cell| (cell.fgcolor(), cell.bgcolor()) == (vt100::Color::Default, vt100::Color::Default);
-    assert!((0..24).all(|row| (0..80).all(|column| screen.cell(row, column).is_some_and(is_plain))));
+    let is_plain = |cell: &vt100::Cell| {
+        (cell.fgcolor(), cell.bgcolor()) == (vt100::Color::Default, vt100::Color::Default)
+    };
+    assert!(
+        (0..24).all(|row| (0..80).all(|column| screen.cell(row, column).is_some_and(is_plain)))
+    );
 }
 
 #[cfg(unix)]

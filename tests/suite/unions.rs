@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use crate::generate::{seeded, text};
 use crate::support::{ask, holds};
 
-const LEAVES: &[&str] = &["Int", "Bool", "String", "Null", "Top", "Bot", "Int | Bool", "Bool | String", "Int -> Int"];
+const LEAVES: &[&str] =
+    &["Int", "Bool", "String", "Null", "Top", "Bot", "Int | Bool", "Bool | String", "Int -> Int"];
 const FORMS: &[&str] = &["_ | _", "_ | _", "_ & _", "_ & _", "_ -> _"];
 
 /// Every ordinary type is above one of these.
@@ -61,9 +62,13 @@ fn a_pair_that_the_naive_rules_miss_has_no_witness() {
 
 #[test]
 fn a_switch_whose_cases_overlap_says_on_what() {
-    let mut outcome = ask("union", "infer switch true { (x: Bool | Int) => 0, (y: Int | String) => 1 }");
+    let mut outcome =
+        ask("union", "infer switch true { (x: Bool | Int) => 0, (y: Int | String) => 1 }");
     let why = outcome.why(Style::portable()).unwrap();
-    assert_eq!(why.text, "The cases for Bool | Int and Int | String must not overlap: both include Int.");
+    assert_eq!(
+        why.text,
+        "The cases for Bool | Int and Int | String must not overlap: both include Int."
+    );
     assert_eq!(why.witness.unwrap().term, "Int");
     assert_eq!(outcome.ambiguity(Style::portable()).unwrap().values, ["0", "1"]);
 }

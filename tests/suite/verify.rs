@@ -7,16 +7,18 @@ use crate::support::{LIBRARY, ask, each_case, root};
 
 fn finding(json: &str, library: &Library) -> Finding {
     let limits = Limits::default();
-    let [result] = &verify(json, library, Library::DEFAULT, &limits).collect::<Vec<_>>()[..] else { panic!("{json}") };
+    let [result] = &verify(json, library, Library::DEFAULT, &limits).collect::<Vec<_>>()[..] else {
+        panic!("{json}")
+    };
     result.as_ref().unwrap_or_else(|error| panic!("{}: {json:.300}", error.message)).finding.clone()
 }
 
 /// Reads a `.rules` path beside the workbook at `place`.
 fn library_at(place: &str) -> Library {
     let folder = root().join(place).parent().unwrap().to_path_buf();
-    LIBRARY
-        .clone()
-        .with_reader(move |name| std::fs::read_to_string(folder.join(name)).map_err(|error| error.to_string()))
+    LIBRARY.clone().with_reader(move |name| {
+        std::fs::read_to_string(folder.join(name)).map_err(|error| error.to_string())
+    })
 }
 
 #[test]
@@ -24,7 +26,9 @@ fn every_derivation_of_every_case_is_accepted() {
     let mut rejected = Vec::new();
     each_case(|place, statement, outcome| {
         // A graph that was stopped at its limit is too large to export whole.
-        if outcome.verdict() == Verdict::Limit && outcome.derivation().is_some_and(|found| found.term_count() > 100) {
+        if outcome.verdict() == Verdict::Limit
+            && outcome.derivation().is_some_and(|found| found.term_count() > 100)
+        {
             return;
         }
         let found = finding(&outcome.to_json(true), &library_at(place));
@@ -33,7 +37,8 @@ fn every_derivation_of_every_case_is_accepted() {
             Verdict::Fails => found == Finding::Refuted,
             _ => matches!(found, Finding::Unconfirmed { .. }),
         };
-        rejected.extend((!is_right).then(|| format!("{place}: {}: {found:?}", statement.summary())));
+        rejected
+            .extend((!is_right).then(|| format!("{place}: {}: {found:?}", statement.summary())));
     });
     assert!(rejected.is_empty(), "{} are rejected:\n{}", rejected.len(), rejected.join("\n"));
 }
@@ -46,9 +51,9 @@ fn export(calculus: &str, query: &str) -> Value {
 fn as_written(mut report: Value) -> String {
     report.as_object_mut().unwrap().remove("syntax");
     for node in report["nodes"].as_array_mut().unwrap() {
-        node.as_object_mut()
-            .unwrap()
-            .retain(|key, _| ["judgment", "rule", "conclusion", "holds", "premises"].contains(&&**key));
+        node.as_object_mut().unwrap().retain(|key, _| {
+            ["judgment", "rule", "conclusion", "holds", "premises"].contains(&&**key)
+        });
     }
     serde_json::to_string_pretty(&report).unwrap()
 }
@@ -59,7 +64,10 @@ const SPREAD: &[(&str, &str)] = &[
     ("app", "type T = Int & Bool\ndef f = \\(x: T). x\nassume y : T\ninfer f y"),
     ("app", "simplify (Int -> Bool) & Top & (Int -> Char)"),
     ("app-disjoint", "infer {a = 1, b = 'c'}.a"),
-    ("union-dist", "nominal P\nnominal Q <: P\ninfer switch (new Q : P | Int) { (x: P) => 1, (y: Int) => y }"),
+    (
+        "union-dist",
+        "nominal P\nnominal Q <: P\ninfer switch (new Q : P | Int) { (x: P) => 1, (y: Int) => y }",
+    ),
     ("union-poly", "assume X * Int\ninfer /\\(X * Bool). \\(x: X). x"),
     ("union-merge", "eval (fix (f: Int -> Int). \\(x: Int): Int. x) (1 ,, true)"),
     ("duo-kernel", "sub forall (X <: Int). X -> X :> forall (Y <: Int). Int -> Y"),
@@ -72,7 +80,11 @@ const SPREAD: &[(&str, &str)] = &[
 #[test]
 fn a_derivation_is_read_from_its_text_alone() {
     for (calculus, query) in SPREAD {
-        assert_eq!(finding(&as_written(export(calculus, query)), &LIBRARY), Finding::Derived, "{calculus}: {query}");
+        assert_eq!(
+            finding(&as_written(export(calculus, query)), &LIBRARY),
+            Finding::Derived,
+            "{calculus}: {query}"
+        );
     }
 }
 
@@ -104,7 +116,8 @@ fn a_change_to_any_node_is_rejected() {
                     );
                 }
             }
-            let premises: Vec<usize> = serde_json::from_value(report["nodes"][index]["premises"].clone()).unwrap();
+            let premises: Vec<usize> =
+                serde_json::from_value(report["nodes"][index]["premises"].clone()).unwrap();
             needed.extend(premises.into_iter().filter(|_| !is_negated));
             next += 1;
         }
@@ -122,7 +135,9 @@ fn written(calculus: &str, query: &str, rows: &[(&str, &str, &[usize])]) -> Valu
 
 #[track_caller]
 fn assert_wrong(report: &Value, at: &str, because: &str) {
-    let Finding::Wrong { place, reason, .. } = finding(&report.to_string(), &LIBRARY) else { panic!("it is accepted") };
+    let Finding::Wrong { place, reason, .. } = finding(&report.to_string(), &LIBRARY) else {
+        panic!("it is accepted")
+    };
     assert_eq!((&*place, &*reason), (at, because));
 }
 
@@ -142,14 +157,26 @@ fn a_student_is_told_the_first_wrong_step_and_why() {
         "node 2",
         "S-Int concludes `Int <: Int`, but the step is an instance of S-Top",
     );
-    assert_wrong(&with(2, "rule", json!("S-Tpo")), "node 2", "app-overload has no rule `S-Tpo`; did you mean `S-Top`?");
-    assert_wrong(&with(0, "premises", json!([1])), "node 0", "the premise `Int <: Top` of S-And is missing");
+    assert_wrong(
+        &with(2, "rule", json!("S-Tpo")),
+        "node 2",
+        "app-overload has no rule `S-Tpo`; did you mean `S-Top`?",
+    );
+    assert_wrong(
+        &with(0, "premises", json!([1])),
+        "node 0",
+        "the premise `Int <: Top` of S-And is missing",
+    );
     assert_wrong(
         &with(0, "premises", json!([2, 1])),
         "node 0",
         "premise 1 of S-And must be `Int <: Int`, but node 2 is `Int <: Top`",
     );
-    assert_wrong(&with(0, "premises", json!([1, 2, 2])), "node 0", "node 2 is one premise more than S-And has");
+    assert_wrong(
+        &with(0, "premises", json!([1, 2, 2])),
+        "node 0",
+        "node 2 is one premise more than S-And has",
+    );
     assert_wrong(&with(0, "premises", json!([1, 9])), "node 0", "its premise 9 is no node");
     assert_wrong(
         &with(1, "premises", json!([0])),
@@ -171,13 +198,19 @@ fn a_student_is_told_the_first_wrong_step_and_why() {
 
 #[test]
 fn guards_side_conditions_and_negations_are_decided() {
-    let rows =
-        [("Sub-And-L", "Int & Bool & Top <: Int & Bool", &[1][..]), ("Sub-Refl", "Int & Bool <: Int & Bool", &[])];
-    let library =
-        LIBRARY.clone().with_rules("refl", "refl.rules", "calculus refl extends app\nrule Sub-Refl\n  A <: A");
-    let Finding::Wrong { reason, .. } =
-        finding(&written("refl", "sub Int & Bool & Top <: Int & Bool", &rows).to_string(), &library)
-    else {
+    let rows = [
+        ("Sub-And-L", "Int & Bool & Top <: Int & Bool", &[1][..]),
+        ("Sub-Refl", "Int & Bool <: Int & Bool", &[]),
+    ];
+    let library = LIBRARY.clone().with_rules(
+        "refl",
+        "refl.rules",
+        "calculus refl extends app\nrule Sub-Refl\n  A <: A",
+    );
+    let Finding::Wrong { reason, .. } = finding(
+        &written("refl", "sub Int & Bool & Top <: Int & Bool", &rows).to_string(),
+        &library,
+    ) else {
         panic!("it is accepted")
     };
     assert_eq!(reason, "`C^o` in Sub-And-L needs `ordinary`, which does not hold of `Int & Bool`");
@@ -208,10 +241,15 @@ fn guards_side_conditions_and_negations_are_decided() {
 #[test]
 fn a_bound_variable_may_be_renamed_but_not_captured() {
     let proof = |name: &str, result: &str| {
-        let (outer, inner) =
-            (format!("forall X. Y <: forall X. {result}"), format!("Y <: {}", result.replace('X', name)));
-        let mut report =
-            written("bowtie", &format!("sub {outer}"), &[("Sub-All", &outer, &[1]), ("Sub-Refl", &inner, &[])]);
+        let (outer, inner) = (
+            format!("forall X. Y <: forall X. {result}"),
+            format!("Y <: {}", result.replace('X', name)),
+        );
+        let mut report = written(
+            "bowtie",
+            &format!("sub {outer}"),
+            &[("Sub-All", &outer, &[1]), ("Sub-Refl", &inner, &[])],
+        );
         report["declarations"] = json!(["assume Y"]);
         finding(&report.to_string(), &LIBRARY)
     };
@@ -226,8 +264,16 @@ fn verdicts_answers_graphs_and_chains_are_checked() {
         *report.pointer_mut(pointer).unwrap() = value;
         report
     };
-    assert_wrong(&with("infer 1", "/answers/0", json!("Bool")), "answer 0", "what is derived gives `Int`");
-    assert_wrong(&with("eval succ 1", "/answers/0", json!("3")), "answer 0", "what is derived gives `2`");
+    assert_wrong(
+        &with("infer 1", "/answers/0", json!("Bool")),
+        "answer 0",
+        "what is derived gives `Int`",
+    );
+    assert_wrong(
+        &with("eval succ 1", "/answers/0", json!("3")),
+        "answer 0",
+        "what is derived gives `2`",
+    );
     assert_wrong(
         &with("infer 1", "/verdict", json!("fails")),
         "the query",
@@ -270,7 +316,8 @@ fn input_that_cannot_be_checked_is_an_error_at_its_line() {
         (&good.replace("\"app\"", "\"ap\""), "did you mean `app`"),
         (&good.replace("infer 1", "infer ("), "cannot be read"),
     ] {
-        let results: Vec<_> = verify(&format!("{good}\n{bad}"), &LIBRARY, "app", &Limits::default()).collect();
+        let results: Vec<_> =
+            verify(&format!("{good}\n{bad}"), &LIBRARY, "app", &Limits::default()).collect();
         let [Ok(_), Err(error)] = &results[..] else { panic!("{bad} gives {results:?}") };
         assert!(error.message.contains(message) && error.position().0 == 2, "{error}");
     }
@@ -280,31 +327,46 @@ fn input_that_cannot_be_checked_is_an_error_at_its_line() {
 fn a_huge_or_damaged_table_of_terms_does_no_harm() {
     let report = export("app", "sub Int & Bool <: Int");
     let rows: Vec<String> = serde_json::from_value(report["syntax"].clone()).unwrap();
-    let and = rows.iter().find(|row| row.split_whitespace().count() == 3).unwrap().split(' ').next().unwrap();
+    let and = rows
+        .iter()
+        .find(|row| row.split_whitespace().count() == 3)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
     for damage in ["", "9999 1", "2 200 A", &format!("{and} 0"), &format!("{and} 7 7")] {
         let mut damaged = report.clone();
         damaged["syntax"][0] = json!(damage);
         assert_eq!(finding(&damaged.to_string(), &LIBRARY), Finding::Derived, "{damage}");
     }
     let deep = format!("{}Int", "Int -> ".repeat(15_000));
-    let rows = [("Sub-And-L", "Int & Int <: Int", &[1][..]), ("Sub-Top", &format!("{deep} <: Top"), &[])];
+    let rows =
+        [("Sub-And-L", "Int & Int <: Int", &[1][..]), ("Sub-Top", &format!("{deep} <: Top"), &[])];
     let found = finding(&written("app", "sub Int & Int <: Int", &rows).to_string(), &LIBRARY);
-    assert!(matches!(found, Finding::Wrong { place, reason, .. } if place == "node 0" && reason.len() < 400));
+    assert!(
+        matches!(found, Finding::Wrong { place, reason, .. } if place == "node 0" && reason.len() < 400)
+    );
 }
 
 #[test]
 fn the_command_checks_a_workbooks_own_calculus_and_sets_its_exit_status() {
     let folder = tempfile::tempdir().unwrap();
     let derivo = |arguments: &[&str]| {
-        std::process::Command::new(env!("CARGO_BIN_EXE_derivo")).args(arguments).current_dir(root()).output().unwrap()
+        std::process::Command::new(env!("CARGO_BIN_EXE_derivo"))
+            .args(arguments)
+            .current_dir(root())
+            .output()
+            .unwrap()
     };
     let status = |json: &str| {
         let file = folder.path().join("proof.json");
         std::fs::write(&file, json).unwrap();
         derivo(&["verify", file.to_str().unwrap()]).status.code().unwrap()
     };
-    let json =
-        String::from_utf8(derivo(&["run", "--format", "json", "--tree", "samples/pairs.derivo"]).stdout).unwrap();
+    let json = String::from_utf8(
+        derivo(&["run", "--format", "json", "--tree", "samples/pairs.derivo"]).stdout,
+    )
+    .unwrap();
     assert_eq!(
         [status(&json), status(&json.replace("T-Pair", "T-Fst")), status(&json[..100]), status("")],
         [0, 1, 2, 2]

@@ -15,8 +15,18 @@ const WIDE: (u16, u16) = (140, 40);
 #[test]
 fn variants_go_round_the_paper_and_then_to_the_calculi_that_can_express_the_query() {
     let mut explorer = Explorer::of("infer 1 ,, 2", WIDE);
-    explorer.press("v").shows("‹ app-disjoint ›").shows("✗ A cast").press("v").shows("‹ union-merge ›");
-    explorer.press("VV").shows("‹ app ›").press("VVV").shows("‹ stlc-sub ›").shows("stlc-sub has no merges");
+    explorer
+        .press("v")
+        .shows("‹ app-disjoint ›")
+        .shows("✗ A cast")
+        .press("v")
+        .shows("‹ union-merge ›");
+    explorer
+        .press("VV")
+        .shows("‹ app ›")
+        .press("VVV")
+        .shows("‹ stlc-sub ›")
+        .shows("stlc-sub has no merges");
     explorer.press("cbowtie⏎").shows("‹ bowtie ›");
 }
 
@@ -49,9 +59,19 @@ fn search_goes_into_folds() {
 
 #[test]
 fn attempts_definitions_and_the_search_are_each_one_key_away() {
-    Explorer::of("sub Int & Bool <: Bool", WIDE).hides("tried Sub-And-L").press("f+").shows("tried Sub-And-L");
-    Explorer::of("infer succ", WIDE).shows("⊢ succ ⇒").press("d").shows("⊢ λ(x: Int): Int. x + 1 ⇒");
-    Explorer::of("calculus stlc\ninfer succ 1", WIDE).press("+").hides("Same-Type").press("s+").shows("Same-Type");
+    Explorer::of("sub Int & Bool <: Bool", WIDE)
+        .hides("tried Sub-And-L")
+        .press("f+")
+        .shows("tried Sub-And-L");
+    Explorer::of("infer succ", WIDE)
+        .shows("⊢ succ ⇒")
+        .press("d")
+        .shows("⊢ λ(x: Int): Int. x + 1 ⇒");
+    Explorer::of("calculus stlc\ninfer succ 1", WIDE)
+        .press("+")
+        .hides("Same-Type")
+        .press("s+")
+        .shows("Same-Type");
 }
 
 #[test]
@@ -68,12 +88,18 @@ fn the_mouse_selects_tabs_queries_and_nodes() {
 
 #[test]
 fn an_edge_opens_its_derivation_and_backspace_returns() {
-    Explorer::of("eval 1 + 2", WIDE).press("4↓⏎").shows("[1 Tree]").shows("Step-Op-L").press("⌫").shows("[4 Graph]");
+    Explorer::of("eval 1 + 2", WIDE)
+        .press("4↓⏎")
+        .shows("[1 Tree]")
+        .shows("Step-Op-L")
+        .press("⌫")
+        .shows("[4 Graph]");
 }
 
 #[test]
 fn a_large_graph_shows_what_is_near_and_folds_its_runs() {
-    let sum = (0..14).map(|n| format!("({} ,, {})", n % 7, 2 * n + 1)).collect::<Vec<_>>().join(" + ");
+    let sum =
+        (0..14).map(|n| format!("({} ,, {})", n % 7, 2 * n + 1)).collect::<Vec<_>>().join(" + ");
     Explorer::of(format!("calculus union-merge\neval {sum}"), WIDE)
         .press("4")
         .shows("showing what is near")
@@ -98,7 +124,12 @@ fn steps_play_by_timer_and_stop_to_ask_at_a_fork() {
 #[test]
 fn the_prompt_completes_remembers_and_keeps_a_mistake() {
     let mut explorer = Explorer::of("def twenty = 20", WIDE);
-    explorer.shows("no query yet").press(":ev⇥twe⇥⏎").shows("holds: 20").press(":↑ + 1⏎").shows("holds: 21");
+    explorer
+        .shows("no query yet")
+        .press(":ev⇥twe⇥⏎")
+        .shows("holds: 20")
+        .press(":↑ + 1⏎")
+        .shows("holds: 21");
     explorer
         .press(":infer (1⏎")
         .shows("expected `)`, found the end")
@@ -110,7 +141,8 @@ fn the_prompt_completes_remembers_and_keeps_a_mistake() {
 
 #[test]
 fn a_key_release_does_nothing() {
-    let release = KeyEvent::new_with_kind(KeyCode::Char('2'), KeyModifiers::NONE, KeyEventKind::Release);
+    let release =
+        KeyEvent::new_with_kind(KeyCode::Char('2'), KeyModifiers::NONE, KeyEventKind::Release);
     Explorer::tour(WIDE).send(Message::Input(Event::Key(release))).shows("[1 Tree]");
 }
 
@@ -119,9 +151,14 @@ fn saving_keeps_the_files_bytes_and_an_editors_change() {
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     let mut explorer = Explorer::of(utf16("\u{feff}-- café\r\ninfer 1"), WIDE);
     explorer.press("v:infer 2⏎");
-    std::fs::write(explorer.file("book.derivo"), utf16("\u{feff}-- café\r\ninfer 1\r\n-- edited\r\n")).unwrap();
+    std::fs::write(
+        explorer.file("book.derivo"),
+        utf16("\u{feff}-- café\r\ninfer 1\r\n-- edited\r\n"),
+    )
+    .unwrap();
     explorer.press("⌃s").shows("Saved 1 statement");
-    let saved = utf16("\u{feff}-- café\r\ninfer 1\r\n-- edited\r\ncalculus app-disjoint\r\ninfer 2\r\n");
+    let saved =
+        utf16("\u{feff}-- café\r\ninfer 1\r\n-- edited\r\ncalculus app-disjoint\r\ninfer 2\r\n");
     assert_eq!(std::fs::read(explorer.file("book.derivo")).unwrap(), saved);
     assert!(explorer.press("q").app.is_done);
 }
@@ -140,13 +177,19 @@ fn quitting_with_unsaved_statements_asks_first() {
     let mut explorer = Explorer::of("infer 1\n", WIDE);
     assert!(!explorer.press(":infer 2⏎q").shows("1 unsaved statement").press("n").app.is_done);
     assert!(explorer.press("qs").app.is_done);
-    assert_eq!(std::fs::read_to_string(explorer.file("book.derivo")).unwrap(), "infer 1\ninfer 2\n");
+    assert_eq!(
+        std::fs::read_to_string(explorer.file("book.derivo")).unwrap(),
+        "infer 1\ninfer 2\n"
+    );
 }
 
 #[test]
 fn reloading_keeps_the_query_and_the_node() {
     let mut explorer = Explorer::of("infer 1\ndef x = 1\ninfer x ,, 'c'\n", WIDE);
-    explorer.press("]↑").shows("T-Lit · Xue").edit("book.derivo", "infer 0\ninfer 1\ndef x = succ\ninfer x ,, 'c'\n");
+    explorer
+        .press("]↑")
+        .shows("T-Lit · Xue")
+        .edit("book.derivo", "infer 0\ninfer 1\ndef x = succ\ninfer x ,, 'c'\n");
     explorer.shows("holds: (Int → Int) & Char").shows("T-Lam · Xue");
 }
 
@@ -157,21 +200,30 @@ fn a_users_calculus_reloads_and_a_mistake_keeps_the_last_good_version() {
         .edit("mine.rules", "calculus mine extends app\n")
         .edit("book.derivo", "calculus mine.rules\nsub Top <: Int\n")
         .shows("not a subtype");
-    explorer.edit("mine.rules", "calculus mine extends app\nrule Anything\n  A <: B\n").shows("✓ holds");
+    explorer
+        .edit("mine.rules", "calculus mine extends app\nrule Anything\n  A <: B\n")
+        .shows("✓ holds");
     explorer
         .edit("mine.rules", "calculus mine extends app\nrule Anything\n  A <: Q\n")
         .shows("mine.rules:3:8")
         .shows("last good version")
         .shows("✓ holds");
-    explorer.edit("mine.rules", "calculus mine extends app\n").hides("mine.rules:3").shows("not a subtype");
+    explorer
+        .edit("mine.rules", "calculus mine extends app\n")
+        .hides("mine.rules:3")
+        .shows("not a subtype");
 }
 
 #[test]
 fn exports_are_written_and_never_replace_a_file_unasked() {
     let mut explorer = Explorer::of("eval 1 ,, 2 : Int", WIDE);
-    for (key, content) in
-        [('t', "holds: 1 or 2"), ('j', "\"graph\""), ('d', "digraph"), ('l', "\\begin{document}"), ('r', "mathpartir")]
-    {
+    for (key, content) in [
+        ('t', "holds: 1 or 2"),
+        ('j', "\"graph\""),
+        ('d', "digraph"),
+        ('l', "\\begin{document}"),
+        ('r', "mathpartir"),
+    ] {
         let path = explorer.file(&key.to_string());
         explorer.press(&format!("x{key}⌃u{}⏎", path.display())).shows("Wrote");
         assert!(std::fs::read_to_string(path).unwrap().contains(content));
@@ -201,7 +253,9 @@ fn a_theme_lists_only_its_changes_and_its_mistakes_have_places() {
     let load = |text: &str, colour| {
         let path = folder.path().join("mine.toml");
         std::fs::write(&path, text).unwrap();
-        Theme::cycle(path.to_str(), colour, 1000).map(|mut themes| themes.remove(0)).map_err(|error| error.to_string())
+        Theme::cycle(path.to_str(), colour, 1000)
+            .map(|mut themes| themes.remove(0))
+            .map_err(|error| error.to_string())
     };
     let (theme, dark) = (
         load("\u{feff}holds\u{a0}= \"bold #00ff00\"\r\n", true).unwrap(),
@@ -233,7 +287,10 @@ fn a_mistake_late_in_a_long_line_is_scrolled_into_sight() {
     let rows: Vec<&str> = screen.lines().collect();
     let marks = rows.iter().position(|row| row.contains("^^")).unwrap();
     let column = rows[marks].chars().position(|c| c == '^').unwrap();
-    assert!(rows[marks - 1].chars().skip(column).collect::<String>().starts_with("-> n"), "{screen}");
+    assert!(
+        rows[marks - 1].chars().skip(column).collect::<String>().starts_with("-> n"),
+        "{screen}"
+    );
 }
 
 #[test]

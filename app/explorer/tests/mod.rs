@@ -11,7 +11,9 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 use clap::Parser;
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use tempfile::TempDir;
@@ -41,7 +43,8 @@ impl Explorer {
     fn start(file: Option<PathBuf>, flags: &[&str], size: (u16, u16), folder: TempDir) -> Self {
         let (sender, messages) = mpsc::channel();
         let settings = Flags::parse_from(["derivo"].iter().chain(flags)).settings;
-        let mut explorer = Self { app: App::new(file, &settings, sender).unwrap(), messages, size, folder };
+        let mut explorer =
+            Self { app: App::new(file, &settings, sender).unwrap(), messages, size, folder };
         explorer.settle();
         explorer
     }
@@ -113,7 +116,12 @@ impl Explorer {
     }
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
-        self.send(Message::Input(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE })))
+        self.send(Message::Input(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        })))
     }
 
     /// Clicks the first place where the screen has this text.
@@ -127,7 +135,10 @@ impl Explorer {
     fn screen(&mut self) -> String {
         let buffer = self.settle();
         let rows = buffer.content.chunks(usize::from(self.size.0).max(1));
-        rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_string() + "\n").collect()
+        rows.map(|row| {
+            row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_string() + "\n"
+        })
+        .collect()
     }
 
     #[track_caller]

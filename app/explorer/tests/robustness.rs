@@ -12,8 +12,12 @@ use crate::explorer::prompt::Purpose;
 fn every_sample_query_opens_in_every_view() {
     for path in sample("").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         if path.extension().is_some_and(|extension| extension == "derivo") {
-            let mut explorer =
-                Explorer::start(Some(path), &["--max-steps", "2000000"], (100, 30), TempDir::new().unwrap());
+            let mut explorer = Explorer::start(
+                Some(path),
+                &["--max-steps", "2000000"],
+                (100, 30),
+                TempDir::new().unwrap(),
+            );
             for _ in 0..explorer.app.book.queries().count() {
                 for (keys, tab) in [
                     ("1+", "[1 Tree]"),
@@ -43,7 +47,14 @@ fn input() -> impl Strategy<Value = Input> {
     const KEYS: &str = "1 2 3 4 5 6 ↑ ↓ ← → ↑ ↓ ← → ⏎ ⏎ ⌫ ⇥ ⎋ ] ] ] [ v V c w t f d s b g G H J K L - + / n N x y p T ? e : i ( 界 ⌃s ⌃c";
     let keys: Vec<&str> = KEYS
         .split(' ')
-        .chain([" ", " ", ":infer \"界\u{301}\" ,, 2⏎", ":run 1 2⏎", ":eval (1 ,, 2) * (3 ,, 4)⏎", "/Int⏎"])
+        .chain([
+            " ",
+            " ",
+            ":infer \"界\u{301}\" ,, 2⏎",
+            ":run 1 2⏎",
+            ":eval (1 ,, 2) * (3 ,, 4)⏎",
+            "/Int⏎",
+        ])
         .collect();
     let kinds = vec![
         MouseEventKind::Down(MouseButton::Left),
@@ -64,7 +75,11 @@ fn input() -> impl Strategy<Value = Input> {
 fn press_without_writing<'a>(explorer: &'a mut Explorer, keys: &str) -> &'a mut Explorer {
     let Some(before) = keys.strip_suffix('⏎') else { return explorer.press(keys) };
     let purpose = explorer.press(before).app.prompt.as_ref().map(|prompt| prompt.purpose);
-    explorer.press(if matches!(purpose, Some(Purpose::Export(_) | Purpose::SaveAs)) { "⎋" } else { "⏎" })
+    explorer.press(if matches!(purpose, Some(Purpose::Export(_) | Purpose::SaveAs)) {
+        "⎋"
+    } else {
+        "⏎"
+    })
 }
 
 proptest! {

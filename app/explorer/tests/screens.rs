@@ -69,8 +69,15 @@ fn the_tour_and_what_opens_over_it() {
 
 #[test]
 fn the_extensible_interpreter() {
-    let mut explorer =
-        Explorer::start(Some(sample("bowtie.derivo")), &[], (120, 40), tempfile::TempDir::new().unwrap());
-    snapshot("bowtie_typing", explorer.press("b:eval four [Int | Float] (evalInt ,, evalFloat ,, evalExt)⏎"));
+    let mut explorer = Explorer::start(
+        Some(sample("bowtie.derivo")),
+        &[],
+        (120, 40),
+        tempfile::TempDir::new().unwrap(),
+    );
+    snapshot(
+        "bowtie_typing",
+        explorer.press("b:eval four [Int | Float] (evalInt ,, evalFloat ,, evalExt)⏎"),
+    );
     snapshot("bowtie_reduction", explorer.press("3→→→"));
 }

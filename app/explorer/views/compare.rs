@@ -43,7 +43,11 @@ fn signature(derivation: &mut Derivation, node: NodeId) -> Vec<String> {
 }
 
 /// The first place, going down from the roots, where the two use different rules.
-fn parting(ours: &mut Derivation, theirs: &mut Derivation, view: derivo_engine::View) -> Option<Vec<usize>> {
+fn parting(
+    ours: &mut Derivation,
+    theirs: &mut Derivation,
+    view: derivo_engine::View,
+) -> Option<Vec<usize>> {
     let pairs = |place: &[usize], ours: &[NodeId], theirs: &[NodeId]| -> Vec<_> {
         ours.iter()
             .zip(theirs)
@@ -52,7 +56,8 @@ fn parting(ours: &mut Derivation, theirs: &mut Derivation, view: derivo_engine::
             .map(|(position, (a, b))| ([place, &[position]].concat(), *a, *b))
             .collect()
     };
-    let (mut pending, mut seen) = (pairs(&[], &ours.roots(view), &theirs.roots(view)), HashSet::new());
+    let (mut pending, mut seen) =
+        (pairs(&[], &ours.roots(view), &theirs.roots(view)), HashSet::new());
     while let Some((place, a, b)) = pending.pop().filter(|_| seen.len() < PAIRS_COMPARED) {
         if !seen.insert((a, b)) {
             continue;
@@ -72,10 +77,13 @@ fn draw_side(
     viewport: &mut Viewport,
     preferences: &Preferences,
 ) {
-    let (verdict, style, width, height) = (outcome.verdict(), preferences.style(), canvas.width(), canvas.height());
+    let (verdict, style, width, height) =
+        (outcome.verdict(), preferences.style(), canvas.width(), canvas.height());
     let result = crate::report::result_text(outcome, style.within(width));
-    let title = Line::new(outcome.calculus(), Ink::Key)
-        .and(format!("  {} {verdict}  ", preferences.glyphs.verdict(verdict)), verdict_ink(verdict));
+    let title = Line::new(outcome.calculus(), Ink::Key).and(
+        format!("  {} {verdict}  ", preferences.glyphs.verdict(verdict)),
+        verdict_ink(verdict),
+    );
     let heading = title.then(Line::prose(&result, Ink::Plain)).wrapped_within(width, 0, 2);
     canvas.lines(0, 0, &heading);
     let Some(derivation) = outcome.derivation() else { return };
@@ -83,7 +91,12 @@ fn draw_side(
     let mut tree = Tree::new(
         derivation,
         &roots,
-        Options { style: style.within(width), root_width: width, glyphs: preferences.glyphs, attempts: false },
+        Options {
+            style: style.within(width),
+            root_width: width,
+            glyphs: preferences.glyphs,
+            attempts: false,
+        },
     );
     let (mut among, mut selected) = (tree.roots.clone(), None);
     for position in place {
@@ -102,7 +115,9 @@ fn draw_side(
     let node = tree[selected].node;
     canvas.divider(panel_top, basis_title(derivation, node, style));
     let figure = match derivation.info(node).basis {
-        Basis::Rule(rule) => rule_lines(&derivation.calculus().listing(rule, style.charset), width, Line::default()),
+        Basis::Rule(rule) => {
+            rule_lines(&derivation.calculus().listing(rule, style.charset), width, Line::default())
+        }
         _ => Line::prose(&basis_remark(derivation, node, style), Ink::Comment).wrapped(width, 0),
     };
     canvas.lines(0, panel_top + 1, &figure);
@@ -132,7 +147,9 @@ impl CompareView {
             )
         };
         self.selected
-            .or_else(|| self.variants.iter().enumerate().min_by_key(distance).map(|(index, _)| index))
+            .or_else(|| {
+                self.variants.iter().enumerate().min_by_key(distance).map(|(index, _)| index)
+            })
             .unwrap_or(0)
     }
 
@@ -150,12 +167,20 @@ impl CompareView {
                 Ink::Plain
             };
             let verdict = Line::new(
-                format!("  {} {:5}  ", context.preferences.glyphs.verdict(variant.verdict), variant.verdict),
+                format!(
+                    "  {} {:5}  ",
+                    context.preferences.glyphs.verdict(variant.verdict),
+                    variant.verdict
+                ),
                 verdict_ink(variant.verdict),
             );
             let result = Line::prose(
                 &variant.result,
-                if variant.verdict == derivo_engine::Verdict::Holds { Ink::Title } else { Ink::Faint },
+                if variant.verdict == derivo_engine::Verdict::Holds {
+                    Ink::Title
+                } else {
+                    Ink::Faint
+                },
             );
             Line::new(if index == selected { "▸" } else { " " }, Ink::Focus)
                 .and(format!("{:name_width$}", variant.calculus), name_ink)
@@ -173,7 +198,9 @@ impl View for CompareView {
         if let Some(Beside { other, parting: place, viewports: [left, right] }) = &mut self.beside {
             let both = context.outcome.derivation().zip(other.derivation());
             let place = place.get_or_insert_with(|| {
-                both.map_or(Some(vec![0]), |(ours, theirs)| parting(ours, theirs, context.preferences.rules()))
+                both.map_or(Some(vec![0]), |(ours, theirs)| {
+                    parting(ours, theirs, context.preferences.rules())
+                })
             });
             let remark = if place.is_some() {
                 "The derivations part at the selected nodes."
@@ -198,7 +225,8 @@ impl View for CompareView {
                 context.preferences,
             );
         }
-        let (mut rows, selected) = (self.rows(context, width.saturating_sub(2)), self.selection(context));
+        let (mut rows, selected) =
+            (self.rows(context, width.saturating_sub(2)), self.selection(context));
         rows.extend(context.is_working.then(|| Line::new(" Asking the variants…", Ink::Faint)));
         let detail_height = if height < 10 { 0 } else { 4 };
         super::draw_page(
@@ -208,12 +236,23 @@ impl View for CompareView {
             Some(selected..selected + 1),
         );
         if let Some(variant) = self.variants.get(selected) {
-            let title =
-                context.library.get(&variant.calculus).map(|calculus| calculus.title().to_string()).unwrap_or_default();
+            let title = context
+                .library
+                .get(&variant.calculus)
+                .map(|calculus| calculus.title().to_string())
+                .unwrap_or_default();
             let mut detail = canvas.below(height - detail_height);
-            detail.divider(0, Line::new(&variant.calculus, Ink::Key).and(format!(" · {title}"), Ink::Faint));
-            let result = if variant.result.is_empty() { variant.verdict.name() } else { &variant.result };
-            detail.lines(1, 1, &Line::prose(result, Ink::Plain).wrapped_within(width.saturating_sub(2), 0, 3));
+            detail.divider(
+                0,
+                Line::new(&variant.calculus, Ink::Key).and(format!(" · {title}"), Ink::Faint),
+            );
+            let result =
+                if variant.result.is_empty() { variant.verdict.name() } else { &variant.result };
+            detail.lines(
+                1,
+                1,
+                &Line::prose(result, Ink::Plain).wrapped_within(width.saturating_sub(2), 0, 3),
+            );
         }
     }
 

@@ -19,10 +19,9 @@ pub fn rule_lines(rule: &RuleListing, room: usize, label: Line) -> Vec<Line> {
     let row = |row: RuleRow| match row {
         RuleRow::Formulas(indent, formulas) => {
             let gap = |index| Line::plain(if index == 0 { "" } else { PREMISE_GAP });
-            formulas
-                .into_iter()
-                .enumerate()
-                .fold(Line::indent(indent), |line, (index, formula)| line.then(gap(index)).then(Line::formula(formula)))
+            formulas.into_iter().enumerate().fold(Line::indent(indent), |line, (index, formula)| {
+                line.then(gap(index)).then(Line::formula(formula))
+            })
         }
         RuleRow::Bar(width) => Line::new("─".repeat(width), Ink::Faint).then(label.clone()),
     };
@@ -33,12 +32,18 @@ pub fn rule_lines(rule: &RuleListing, room: usize, label: Line) -> Vec<Line> {
 pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> Line {
     match derivation.info(node).basis {
         Basis::Rule(rule) => {
-            let instance = derivation.stands_for(node).map(|instance| format!(", here {instance}")).unwrap_or_default();
+            let instance = derivation
+                .stands_for(node)
+                .map(|instance| format!(", here {instance}"))
+                .unwrap_or_default();
             let rule = derivation.calculus().listing(rule, style.charset);
-            let remarks = crate::layout::rule_remarks(&rule, false).into_iter().filter(|remark| remark != "changed");
-            remarks.fold(Line::new(format!("{}{instance}", rule.name), Ink::Rule), |line, remark| {
-                line.and(format!(" · {remark}"), Ink::Faint)
-            })
+            let remarks = crate::layout::rule_remarks(&rule, false)
+                .into_iter()
+                .filter(|remark| remark != "changed");
+            remarks
+                .fold(Line::new(format!("{}{instance}", rule.name), Ink::Rule), |line, remark| {
+                    line.and(format!(" · {remark}"), Ink::Faint)
+                })
         }
         Basis::NoRule => Line::new("No rule applies", Ink::Fails),
         Basis::Negation => Line::new("A negated premise", Ink::Rule),
@@ -53,7 +58,9 @@ pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> 
     match (derivation.status(node), derivation.info(node).basis) {
         (Status::Fails, _) => derivation.reason(node, style),
         (Status::Stopped, _) => "What the search did below this goal was not kept.".into(),
-        (Status::Holds, Basis::Negation) => "This holds because no rule derives what it negates.".into(),
+        (Status::Holds, Basis::Negation) => {
+            "This holds because no rule derives what it negates.".into()
+        }
         (Status::Holds, _) => "The engine decides this directly.".into(),
     }
 }
@@ -61,7 +68,10 @@ pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> 
 /// The verdict, with the answers or the reason that there are none.
 pub fn verdict_line(context: &mut Context) -> Line {
     let (verdict, style) = (context.outcome.verdict(), context.preferences.style());
-    let mut line = Line::new(format!("{} ", context.preferences.glyphs.verdict(verdict)), verdict_ink(verdict));
+    let mut line = Line::new(
+        format!("{} ", context.preferences.glyphs.verdict(verdict)),
+        verdict_ink(verdict),
+    );
     line = match context.why {
         Some(why) => line.then(Line::prose(&why.text, verdict_ink(verdict))),
         None => {
@@ -72,15 +82,22 @@ pub fn verdict_line(context: &mut Context) -> Line {
             })
         }
     };
-    match context.outcome.expectation().filter(|expectation| !expectation.met && verdict != Verdict::Error) {
-        Some(expectation) => Line::new(format!("! Expected {}, but: ", expectation.text), Ink::Stopped).then(line),
+    match context
+        .outcome
+        .expectation()
+        .filter(|expectation| !expectation.met && verdict != Verdict::Error)
+    {
+        Some(expectation) => {
+            Line::new(format!("! Expected {}, but: ", expectation.text), Ink::Stopped).then(line)
+        }
         None => line,
     }
 }
 
 /// A mistake, and the line that it is on.
 pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
-    let mut lines = Line::new("✗ ", Ink::Fails).and(error.to_string(), Ink::Fails).wrapped_within(width, 2, 3);
+    let mut lines =
+        Line::new("✗ ", Ink::Fails).and(error.to_string(), Ink::Fails).wrapped_within(width, 2, 3);
     if !error.text.is_empty() {
         let (text, span) = excerpt(error);
         let gutter = format!("{:>4} │ ", error.position().0);
@@ -109,7 +126,9 @@ fn scrolled_to(text: String, span: Range<usize>, room: usize) -> (String, Range<
 /// Rows of text in a box.
 pub fn boxed(rows: Vec<Line>, ink: Ink) -> Vec<Line> {
     let width = rows.iter().map(Line::width).max().unwrap_or_default();
-    let edge = |left: &str, right: &str| Line::new(format!("{left}{}{right}", "─".repeat(width + 2)), ink);
-    let middle = rows.into_iter().map(|row| Line::new("│ ", ink).then(row.padded(width)).and(" │", ink));
+    let edge =
+        |left: &str, right: &str| Line::new(format!("{left}{}{right}", "─".repeat(width + 2)), ink);
+    let middle =
+        rows.into_iter().map(|row| Line::new("│ ", ink).then(row.padded(width)).and(" │", ink));
     [edge("╭", "╮")].into_iter().chain(middle).chain([edge("╰", "╯")]).collect()
 }

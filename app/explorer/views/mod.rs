@@ -39,7 +39,8 @@ pub enum ViewKind {
 }
 
 impl ViewKind {
-    pub const ALL: [Self; 6] = [Self::Tree, Self::Why, Self::Steps, Self::Graph, Self::Compare, Self::Rules];
+    pub const ALL: [Self; 6] =
+        [Self::Tree, Self::Why, Self::Steps, Self::Graph, Self::Compare, Self::Rules];
 
     pub fn name(self) -> &'static str {
         ["Tree", "Why", "Steps", "Graph", "Compare", "Rules"][self as usize]
@@ -86,7 +87,8 @@ impl Preferences {
     /// Whether it is time for the next step. The first comes at once.
     pub fn is_due(&mut self, now: Instant) -> bool {
         let is_due = self.is_playing && self.last_step.is_none_or(|last| now - last >= STEP_TIME);
-        self.last_step = if is_due { Some(now) } else { self.last_step.filter(|_| self.is_playing) };
+        self.last_step =
+            if is_due { Some(now) } else { self.last_step.filter(|_| self.is_playing) };
         is_due
     }
 }
@@ -162,7 +164,12 @@ fn scroll(viewport: &mut Viewport, action: Action) {
 }
 
 /// Draws a page of text with a margin, keeping the rows in `focus` in sight.
-fn draw_page(canvas: Canvas, viewport: &mut Viewport, lines: &[Line], focus: Option<std::ops::Range<usize>>) {
+fn draw_page(
+    canvas: Canvas,
+    viewport: &mut Viewport,
+    lines: &[Line],
+    focus: Option<std::ops::Range<usize>>,
+) {
     let size = (lines.iter().map(Line::width).max().unwrap_or_default() + 1, lines.len());
     viewport.settle(canvas.area, size, focus.map(|rows| ((0, rows.start), (0, rows.len()))));
     let mut canvas = canvas.scrolled(viewport.scroll);

@@ -42,16 +42,25 @@ struct Page {
 }
 
 fn rules_shown(derivation: &mut Derivation, view: derivo_engine::View) -> HashSet<RuleId> {
-    let (mut pending, mut seen, mut rules) = (VecDeque::from(derivation.roots(view)), HashSet::new(), HashSet::new());
+    let (mut pending, mut seen, mut rules) =
+        (VecDeque::from(derivation.roots(view)), HashSet::new(), HashSet::new());
     for from in 0..derivation.term_count().min(NODES_WALKED) {
-        pending
-            .extend(derivation.successors(from).into_iter().filter_map(|to| derivation.step_between(from, to, view)));
+        pending.extend(
+            derivation
+                .successors(from)
+                .into_iter()
+                .filter_map(|to| derivation.step_between(from, to, view)),
+        );
     }
     while let Some(node) = pending.pop_front() {
         if seen.len() > NODES_WALKED {
             return rules.into_iter().chain(derivation.rules_used()).collect();
         }
-        rules.extend(if let Basis::Rule(rule) = derivation.info(node).basis { Some(rule) } else { None });
+        rules.extend(if let Basis::Rule(rule) = derivation.info(node).basis {
+            Some(rule)
+        } else {
+            None
+        });
         pending.extend(derivation.premises(node).iter().filter(|premise| seen.insert(**premise)));
     }
     rules
@@ -67,8 +76,10 @@ impl RulesView {
         let mut lines = Line::new(calculus.title(), Ink::Title)
             .and(format!("  {}", calculus.source()), Ink::Faint)
             .wrapped(width, 0);
-        let mut legend = Line::new("●", Ink::Holds)
-            .and(" used by this query", if self.filter == Filter::Used { Ink::Title } else { Ink::Faint });
+        let mut legend = Line::new("●", Ink::Holds).and(
+            " used by this query",
+            if self.filter == Filter::Used { Ink::Title } else { Ink::Faint },
+        );
         if let Some(parent) = calculus.parent() {
             legend = legend.and("   ◆", Ink::Stopped).and(
                 format!(" differs from {parent}"),
@@ -77,13 +88,19 @@ impl RulesView {
         }
         lines.extend(
             legend
-                .and(if self.filter == Filter::All { "" } else { "   (the rest are hidden)" }, Ink::Faint)
+                .and(
+                    if self.filter == Filter::All { "" } else { "   (the rest are hidden)" },
+                    Ink::Faint,
+                )
                 .wrapped(width, 0),
         );
         if let Some(parent) = calculus.parent().filter(|_| !calculus.removed_rules().is_empty()) {
             lines.extend(
-                Line::new(format!("Without {parent}'s {}", calculus.removed_rules().join(", ")), Ink::Faint)
-                    .wrapped(width, 2),
+                Line::new(
+                    format!("Without {parent}'s {}", calculus.removed_rules().join(", ")),
+                    Ink::Faint,
+                )
+                .wrapped(width, 2),
             );
         }
         lines
@@ -99,14 +116,18 @@ impl RulesView {
         let (mut lines, mut rows) = (self.heading(calculus, width), Vec::new());
         for judgment in calculus.judgments(charset) {
             let mut figures = Vec::new();
-            for (id, rule) in judgment.rules.iter().map(|id| (*id, calculus.listing(*id, charset))) {
-                let (is_used, differs) =
-                    (used.contains(&id), calculus.parent().is_some() && rule.change != Change::Inherited);
+            for (id, rule) in judgment.rules.iter().map(|id| (*id, calculus.listing(*id, charset)))
+            {
+                let (is_used, differs) = (
+                    used.contains(&id),
+                    calculus.parent().is_some() && rule.change != Change::Inherited,
+                );
                 let marks = Line::new(if is_used { "● " } else { "" }, Ink::Holds)
                     .and(if differs { "◆ " } else { "" }, Ink::Stopped);
-                let title = marks
-                    .and(&rule.name, Ink::Rule)
-                    .and(format!("  {}", rule_remarks(&rule, calculus.parent().is_some()).join("; ")), Ink::Faint);
+                let title = marks.and(&rule.name, Ink::Rule).and(
+                    format!("  {}", rule_remarks(&rule, calculus.parent().is_some()).join("; ")),
+                    Ink::Faint,
+                );
                 if [
                     Filter::All,
                     if is_used { Filter::Used } else { Filter::All },
@@ -114,7 +135,11 @@ impl RulesView {
                 ]
                 .contains(&self.filter)
                 {
-                    figures.push((id, [title.wrapped(width, 2), rule_lines(&rule, width, Line::default())].concat()));
+                    figures.push((
+                        id,
+                        [title.wrapped(width, 2), rule_lines(&rule, width, Line::default())]
+                            .concat(),
+                    ));
                 }
             }
             if !figures.is_empty() {
@@ -122,9 +147,14 @@ impl RulesView {
                     .and(&judgment.name, Ink::Key)
                     .and("  ", Ink::Plain)
                     .then(Line::formula(&judgment.notation));
-                lines.extend([Line::default()].into_iter().chain(
-                    title.and("  ", Ink::Plain).then(Line::prose(&judgment.about, Ink::Comment)).wrapped(width, 3),
-                ));
+                lines.extend(
+                    [Line::default()].into_iter().chain(
+                        title
+                            .and("  ", Ink::Plain)
+                            .then(Line::prose(&judgment.about, Ink::Comment))
+                            .wrapped(width, 3),
+                    ),
+                );
                 flow(figures, width, &mut lines, &mut rows);
             }
         }
@@ -137,8 +167,13 @@ impl RulesView {
                 Line::default(),
             ]);
             for law in calculus.laws(charset) {
-                let conditions = law.conditions.iter().map(|condition| format!("  if {condition}")).collect::<String>();
-                let equation = Line::new(&law.name, Ink::Rule).and(format!("  {}", law.equation), Ink::Plain);
+                let conditions = law
+                    .conditions
+                    .iter()
+                    .map(|condition| format!("  if {condition}"))
+                    .collect::<String>();
+                let equation =
+                    Line::new(&law.name, Ink::Rule).and(format!("  {}", law.equation), Ink::Plain);
                 lines.extend(equation.and(conditions, Ink::Faint).wrapped(width, 4));
             }
         }
@@ -146,11 +181,14 @@ impl RulesView {
     }
 
     fn find(&mut self, sought: &str, forward: bool) -> Effect {
-        let (Some(page), here, lowered) = (&self.page, self.viewport.scroll.1, sought.to_lowercase()) else {
+        let (Some(page), here, lowered) =
+            (&self.page, self.viewport.scroll.1, sought.to_lowercase())
+        else {
             return Effect::None;
         };
-        let rows: Vec<usize> =
-            (0..page.lines.len()).filter(|row| page.lines[*row].text().to_lowercase().contains(&lowered)).collect();
+        let rows: Vec<usize> = (0..page.lines.len())
+            .filter(|row| page.lines[*row].text().to_lowercase().contains(&lowered))
+            .collect();
         let next = if forward {
             rows.iter().find(|row| **row > here).or(rows.first())
         } else {
@@ -163,7 +201,12 @@ impl RulesView {
 }
 
 /// Sets rules side by side, as many to a row as fit.
-fn flow(figures: Vec<(RuleId, Vec<Line>)>, width: usize, lines: &mut Vec<Line>, rows: &mut Vec<(RuleId, usize)>) {
+fn flow(
+    figures: Vec<(RuleId, Vec<Line>)>,
+    width: usize,
+    lines: &mut Vec<Line>,
+    rows: &mut Vec<(RuleId, usize)>,
+) {
     let mut band = (0, width);
     for (id, figure) in figures {
         let figure_width = figure.iter().map(Line::width).max().unwrap_or_default();
@@ -186,15 +229,17 @@ impl View for RulesView {
             return super::WhyView::default().draw(canvas, context);
         };
         let written_for = (canvas.width().saturating_sub(3), context.preferences.rules());
-        let page = self.page.take().filter(|page| page.written_for == written_for).unwrap_or_else(|| {
-            let used = context
-                .outcome
-                .derivation()
-                .map(|derivation| rules_shown(derivation, written_for.1))
-                .unwrap_or_default();
-            let (lines, rows) = self.write(&calculus, &used, context.preferences.glyphs.charset, written_for.0);
-            Page { written_for, lines, rows }
-        });
+        let page =
+            self.page.take().filter(|page| page.written_for == written_for).unwrap_or_else(|| {
+                let used = context
+                    .outcome
+                    .derivation()
+                    .map(|derivation| rules_shown(derivation, written_for.1))
+                    .unwrap_or_default();
+                let (lines, rows) =
+                    self.write(&calculus, &used, context.preferences.glyphs.charset, written_for.0);
+                Page { written_for, lines, rows }
+            });
         if let Some((node, derivation)) = context
             .selected
             .filter(|node| self.followed.replace(*node) != Some(*node))
@@ -229,7 +274,11 @@ impl View for RulesView {
     }
 
     fn hints(&self, _: &mut Context) -> Vec<(Action, &'static str)> {
-        vec![(Action::Up, "scroll"), (Action::Toggle, "all, used, different"), (Action::Find, "search")]
+        vec![
+            (Action::Up, "scroll"),
+            (Action::Toggle, "all, used, different"),
+            (Action::Find, "search"),
+        ]
     }
 
     fn copy(&mut self, context: &mut Context, _: usize) -> (&'static str, String) {

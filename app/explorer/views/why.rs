@@ -1,6 +1,8 @@
 //! The Why view: why a query does not hold.
 
-use derivo_engine::{Acceptance, Ambiguity, Basis, Derivation, Status, Style, Underline, Verdict, Why, visible};
+use derivo_engine::{
+    Acceptance, Ambiguity, Basis, Derivation, Status, Style, Underline, Verdict, Why, visible,
+};
 use unicode_width::UnicodeWidthStr;
 
 use super::figures::{mistake_lines, rule_lines, verdict_line};
@@ -54,17 +56,29 @@ impl WhyView {
             );
             return sections.join(&Line::default());
         };
-        sections.push(underlined(context.outcome.statement().workbook().text(), &why.underlines, width));
-        let (is_stopped, style, all_attempts) =
-            (context.outcome.verdict() == Verdict::Limit, context.preferences.style(), context.preferences.attempts);
+        sections.push(underlined(
+            context.outcome.statement().workbook().text(),
+            &why.underlines,
+            width,
+        ));
+        let (is_stopped, style, all_attempts) = (
+            context.outcome.verdict() == Verdict::Limit,
+            context.preferences.style(),
+            context.preferences.attempts,
+        );
         sections.extend(
-            context.outcome.derivation().map(|derivation| path_lines(derivation, why, style, width, is_stopped)),
+            context
+                .outcome
+                .derivation()
+                .map(|derivation| path_lines(derivation, why, style, width, is_stopped)),
         );
         sections.push(self.evidence(why, width));
         let parent = context.parent();
         let accepted = self.accepted.iter().flatten().filter(|other| other.rule.is_some());
-        let nearest = accepted.min_by_key(|other| (Some(&other.calculus) != parent.as_ref(), other.ours.is_none()));
-        sections.extend(nearest.and_then(|other| difference(other, context.outcome.calculus(), width)));
+        let nearest = accepted
+            .min_by_key(|other| (Some(&other.calculus) != parent.as_ref(), other.ours.is_none()));
+        sections
+            .extend(nearest.and_then(|other| difference(other, context.outcome.calculus(), width)));
         if let Some(derivation) = context.outcome.derivation().filter(|_| !is_stopped) {
             sections.push(dead_end_lines(derivation, why, style, width, all_attempts));
         }
@@ -75,12 +89,20 @@ impl WhyView {
     fn evidence(&self, why: &Why, width: usize) -> Vec<Line> {
         let mut lines = Vec::new();
         let mut add = |heading: &str, text: Line| {
-            lines.extend(Line::new(heading, Ink::Title).padded(HEADING).then(text).wrapped_within(width, HEADING, 6))
+            lines.extend(
+                Line::new(heading, Ink::Title)
+                    .padded(HEADING)
+                    .then(text)
+                    .wrapped_within(width, HEADING, 6),
+            )
         };
         if let Some(witness) = &why.witness {
             add(
                 "Witness",
-                Line::prose(if witness.text.is_empty() { &witness.term } else { &witness.text }, Ink::Plain),
+                Line::prose(
+                    if witness.text.is_empty() { &witness.term } else { &witness.text },
+                    Ink::Plain,
+                ),
             );
         }
         if let Some(Ambiguity { program, calculus, values, .. }) = &self.ambiguity {
@@ -96,7 +118,8 @@ impl WhyView {
         match self.accepted.as_deref() {
             Some([]) => add("Accepted", Line::plain("by no variant")),
             Some(accepted) => {
-                let names: Vec<&str> = accepted.iter().map(|other| other.calculus.as_str()).collect();
+                let names: Vec<&str> =
+                    accepted.iter().map(|other| other.calculus.as_str()).collect();
                 add(
                     "Accepted",
                     Line::plain("by ")
@@ -115,21 +138,30 @@ fn difference(other: &Acceptance, own: &str, width: usize) -> Option<Vec<Line>> 
     let rule = other.rule.as_ref()?;
     let sentence = match &other.ours {
         Some(ours) => {
-            let is_extra =
-                |premise: &&derivo_engine::Text| rule.premises.iter().all(|theirs| theirs.string != premise.string);
-            let extra: Vec<String> =
-                ours.premises.iter().filter(is_extra).map(|premise| format!("`{premise}`")).collect();
-            let how = if rule.premises.len() + extra.len() == ours.premises.len() && !extra.is_empty() {
-                format!("does not need {}", extra.join(" or "))
-            } else {
-                "is different".into()
+            let is_extra = |premise: &&derivo_engine::Text| {
+                rule.premises.iter().all(|theirs| theirs.string != premise.string)
             };
+            let extra: Vec<String> = ours
+                .premises
+                .iter()
+                .filter(is_extra)
+                .map(|premise| format!("`{premise}`"))
+                .collect();
+            let how =
+                if rule.premises.len() + extra.len() == ours.premises.len() && !extra.is_empty() {
+                    format!("does not need {}", extra.join(" or "))
+                } else {
+                    "is different".into()
+                };
             format!("In {}, {} {how}:", other.calculus, rule.name)
         }
         None => format!("{} uses a rule that {own} lacks:", other.calculus),
     };
-    let figure =
-        rule_lines(rule, width.saturating_sub(rule.name.len() + 3), Line::new(format!(" {}", rule.name), Ink::Rule));
+    let figure = rule_lines(
+        rule,
+        width.saturating_sub(rule.name.len() + 3),
+        Line::new(format!(" {}", rule.name), Ink::Rule),
+    );
     Some(
         Line::prose(&sentence, Ink::Plain)
             .wrapped(width, 0)
@@ -139,7 +171,13 @@ fn difference(other: &Acceptance, own: &str, width: usize) -> Option<Vec<Line>> 
     )
 }
 
-fn path_lines(derivation: &mut Derivation, why: &Why, style: Style, width: usize, is_stopped: bool) -> Vec<Line> {
+fn path_lines(
+    derivation: &mut Derivation,
+    why: &Why,
+    style: Style,
+    width: usize,
+    is_stopped: bool,
+) -> Vec<Line> {
     // The query's own goal is in the title, unless it is all that there is.
     let rows = short_path(derivation, &why.path)
         .into_iter()
@@ -151,9 +189,8 @@ fn path_lines(derivation: &mut Derivation, why: &Why, style: Style, width: usize
         .max()
         .unwrap_or_default();
     let row = |row: PathRow| match row {
-        PathRow::Skipped(count) => {
-            Line::indent(name_width + 1).and(format!("⋮ {}", counted(count, "similar goal")), Ink::Faint)
-        }
+        PathRow::Skipped(count) => Line::indent(name_width + 1)
+            .and(format!("⋮ {}", counted(count, "similar goal")), Ink::Faint),
         PathRow::Needs { rule, node } => {
             let is_cause = Some(&node) == why.path.last();
             let ending = match (derivation.status(node), derivation.info(node).basis) {
@@ -165,8 +202,10 @@ fn path_lines(derivation: &mut Derivation, why: &Why, style: Style, width: usize
             let start = Line::new(&rule, Ink::Rule)
                 .padded(name_width)
                 .and(if rule.is_empty() { " goal  " } else { " needs " }, Ink::Faint);
-            let goal =
-                derivation.conclusion(node, style.within(width.saturating_sub(start.width() + ending.width()).max(12)));
+            let goal = derivation.conclusion(
+                node,
+                style.within(width.saturating_sub(start.width() + ending.width()).max(12)),
+            );
             start
                 .and(goal.string, if is_cause { Ink::Title } else { Ink::Plain })
                 .and(ending, status_ink(derivation.status(node)))
@@ -175,12 +214,20 @@ fn path_lines(derivation: &mut Derivation, why: &Why, style: Style, width: usize
     rows.into_iter().map(row).collect()
 }
 
-fn dead_end_lines(derivation: &mut Derivation, why: &Why, style: Style, width: usize, all: bool) -> Vec<Line> {
+fn dead_end_lines(
+    derivation: &mut Derivation,
+    why: &Why,
+    style: Style,
+    width: usize,
+    all: bool,
+) -> Vec<Line> {
     let ends = derivation.dead_ends(&why.path);
-    let mut lines: Vec<Line> = ends.first().map(|_| Line::new("Also tried", Ink::Title)).into_iter().collect();
+    let mut lines: Vec<Line> =
+        ends.first().map(|_| Line::new("Also tried", Ink::Title)).into_iter().collect();
     for end in ends.iter().take(if all { usize::MAX } else { DEAD_ENDS_AT_FIRST }) {
         let times = if end.count > 1 { format!(" ({} times)", end.count) } else { String::new() };
-        let cause = Line::prose(&derivation.cause(end.cause, style.within(40)), Ink::Faint).and(times, Ink::Faint);
+        let cause = Line::prose(&derivation.cause(end.cause, style.within(40)), Ink::Faint)
+            .and(times, Ink::Faint);
         lines.extend(
             Line::indent(2)
                 .and(derivation.calculus().rule_name(end.rule), Ink::Rule)
@@ -190,7 +237,10 @@ fn dead_end_lines(derivation: &mut Derivation, why: &Why, style: Style, width: u
         );
     }
     if !all && ends.len() > DEAD_ENDS_AT_FIRST {
-        lines.push(Line::prose(&format!("  Press `f` for {} more.", ends.len() - DEAD_ENDS_AT_FIRST), Ink::Faint));
+        lines.push(Line::prose(
+            &format!("  Press `f` for {} more.", ends.len() - DEAD_ENDS_AT_FIRST),
+            Ink::Faint,
+        ));
     }
     lines
 }
@@ -199,8 +249,11 @@ fn dead_end_lines(derivation: &mut Derivation, why: &Why, style: Style, width: u
 /// on one line share it.
 fn underlined(text: &str, places: &[Underline], width: usize) -> Vec<Line> {
     let line_start = |at: usize| text[..at].rfind('\n').map_or(0, |newline| newline + 1);
-    let mut places: Vec<(usize, &Underline)> =
-        places.iter().enumerate().filter(|(_, place)| text.get(place.span.clone()).is_some()).collect();
+    let mut places: Vec<(usize, &Underline)> = places
+        .iter()
+        .enumerate()
+        .filter(|(_, place)| text.get(place.span.clone()).is_some())
+        .collect();
     places.sort_by_key(|(_, place)| place.span.start);
     let share_a_line = |(_, a): &(usize, &Underline), (_, b): &(usize, &Underline)| {
         a.span.end <= b.span.start
@@ -213,10 +266,17 @@ fn underlined(text: &str, places: &[Underline], width: usize) -> Vec<Line> {
         .collect()
 }
 
-fn excerpt(text: &str, line_start: usize, places: &[(usize, &Underline)], width: usize) -> Vec<Line> {
+fn excerpt(
+    text: &str,
+    line_start: usize,
+    places: &[(usize, &Underline)],
+    width: usize,
+) -> Vec<Line> {
     let line = text[line_start..].split('\n').next().unwrap_or_default();
     let gutter = format!("{:>3} │ ", text[..line_start].matches('\n').count() + 1);
-    let within = |place: &Underline| (place.span.start - line_start, (place.span.end - line_start).min(line.len()));
+    let within = |place: &Underline| {
+        (place.span.start - line_start, (place.span.end - line_start).min(line.len()))
+    };
     let (first, last) = (within(places[0].1).0, within(places[places.len() - 1].1).1);
     let label_width = places[places.len() - 1].1.label.width();
     let room = width.saturating_sub(gutter.width());
@@ -224,15 +284,19 @@ fn excerpt(text: &str, line_start: usize, places: &[(usize, &Underline)], width:
     let after = line[last..].chars().take(8).count();
     let before = room.saturating_sub(
         (line[first..last].width() + after).max(
-            line[first..last].width() - places[places.len() - 1].1.span.len().min(line[first..last].width())
+            line[first..last].width()
+                - places[places.len() - 1].1.span.len().min(line[first..last].width())
                 + label_width
                 + 2,
         ) + 1,
     );
     let from = line[..first].char_indices().rev().take(before).last().map_or(first, |(at, _)| at);
     let from = from.max(line.len() - line.trim_start().len()).min(first);
-    let (mut source, mut at) =
-        (Line::new(&gutter, Ink::Faint).and(if line[..from].trim().is_empty() { "" } else { "…" }, Ink::Faint), from);
+    let (mut source, mut at) = (
+        Line::new(&gutter, Ink::Faint)
+            .and(if line[..from].trim().is_empty() { "" } else { "…" }, Ink::Faint),
+        from,
+    );
     let (mut marks, mut stems) = (Line::default(), Vec::new());
     for (side, place) in places {
         let ((start, end), ink) =
@@ -240,14 +304,20 @@ fn excerpt(text: &str, line_start: usize, places: &[(usize, &Underline)], width:
         source = source.and(&line[at..start], Ink::Plain);
         let head = if place.label.is_empty() { "─" } else { "┬" };
         let length = visible(&line[start..end]).width().min(width.saturating_sub(source.width()));
-        marks = marks.padded(source.width()).and(head, ink).and("─".repeat(length.saturating_sub(1)), ink);
+        marks = marks
+            .padded(source.width())
+            .and(head, ink)
+            .and("─".repeat(length.saturating_sub(1)), ink);
         stems.extend((!place.label.is_empty()).then_some((source.width(), &place.label, ink)));
         (source, at) = (source.and(&line[start..end], ink), end);
     }
-    let rest: String = line[at..].split("==>").next().unwrap_or_default().chars().take(width).collect();
+    let rest: String =
+        line[at..].split("==>").next().unwrap_or_default().chars().take(width).collect();
     let mut lines = vec![source.and(rest.trim_end(), Ink::Plain).clipped(width), marks];
     while let Some((column, label, ink)) = stems.pop() {
-        let stems = stems.iter().fold(Line::default(), |line, (column, _, ink)| line.padded(*column).and("│", *ink));
+        let stems = stems
+            .iter()
+            .fold(Line::default(), |line, (column, _, ink)| line.padded(*column).and("│", *ink));
         lines.push(stems.padded(column).and(format!("╰ {label}"), ink).clipped(width));
     }
     lines
@@ -267,7 +337,9 @@ impl View for WhyView {
     fn act(&mut self, action: Action, context: &mut Context) -> Effect {
         match action {
             Action::Enter => return Effect::Cause,
-            Action::Attempts => (context.preferences.attempts, self.page) = (!context.preferences.attempts, None),
+            Action::Attempts => {
+                (context.preferences.attempts, self.page) = (!context.preferences.attempts, None)
+            }
             _ => scroll(&mut self.viewport, action),
         }
         Effect::None
@@ -276,13 +348,20 @@ impl View for WhyView {
     fn hints(&self, context: &mut Context) -> Vec<(Action, &'static str)> {
         let has_path = context.why.is_some_and(|why| !why.path.is_empty());
         if has_path {
-            vec![(Action::Up, "scroll"), (Action::Cause, "see it in the tree"), (Action::Attempts, "attempts")]
+            vec![
+                (Action::Up, "scroll"),
+                (Action::Cause, "see it in the tree"),
+                (Action::Attempts, "attempts"),
+            ]
         } else {
             Vec::new()
         }
     }
 
     fn copy(&mut self, context: &mut Context, _: usize) -> (&'static str, String) {
-        ("The explanation", self.write(context, 100).iter().map(|line| line.text() + "\n").collect())
+        (
+            "The explanation",
+            self.write(context, 100).iter().map(|line| line.text() + "\n").collect(),
+        )
     }
 }

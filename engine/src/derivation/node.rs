@@ -106,7 +106,13 @@ impl Derivation {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
-    pub(super) fn given(&mut self, formula: Formula, status: Status, view: View, step: Step) -> NodeId {
+    pub(super) fn given(
+        &mut self,
+        formula: Formula,
+        status: Status,
+        view: View,
+        step: Step,
+    ) -> NodeId {
         let id = self.push(formula, status, Subject::Given, view);
         self.node_mut(id).step = Some(step);
         id
@@ -146,8 +152,13 @@ impl Derivation {
 
     pub(super) fn viewed(&mut self, formula: Formula, view: View) -> Formula {
         let solver = &mut self.solver;
-        let is_shown_otherwise = view == View::Paper && solver.calculus.judgment(formula.judgment).shows.is_some();
-        if is_shown_otherwise { solver.calculus.shown(&formula, solver.context, &mut solver.store) } else { formula }
+        let is_shown_otherwise =
+            view == View::Paper && solver.calculus.judgment(formula.judgment).shows.is_some();
+        if is_shown_otherwise {
+            solver.calculus.shown(&formula, solver.context, &mut solver.store)
+        } else {
+            formula
+        }
     }
 
     /// The goal that a node's formula asks.

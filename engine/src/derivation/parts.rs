@@ -24,13 +24,20 @@ impl Store {
         let (mut parts, mut pending) = (Vec::new(), vec![whole]);
         while let Some(term) = pending.pop().filter(|_| parts.len() < MOST_PARTS) {
             let ([first, second, ..], construct) = (self.kids(term), self.construct(term));
-            let list =
-                self.signature.empty_list(construct.sort).filter(|_| construct.leading_sort() == Some(construct.sort));
+            let list = self
+                .signature
+                .empty_list(construct.sort)
+                .filter(|_| construct.leading_sort() == Some(construct.sort));
             match list {
-                _ if matches!(self.op(term), op::AND | op::MERGE) => pending.extend([second, first]),
+                _ if matches!(self.op(term), op::AND | op::MERGE) => {
+                    pending.extend([second, first])
+                }
                 Some(empty) if self.op(first) != empty => {
                     let empty = self.build(empty, &[]);
-                    pending.extend([self.map(term, |_, slot, kid| if slot == 0 { empty } else { kid }), first]);
+                    pending.extend([
+                        self.map(term, |_, slot, kid| if slot == 0 { empty } else { kid }),
+                        first,
+                    ]);
                 }
                 _ => parts.push(term),
             }
@@ -54,7 +61,9 @@ impl Derivation {
         let judgment = self.node(id).formula.judgment;
         let premises = self.premises(id).to_vec().into_iter().enumerate();
         premises
-            .filter(|(_, premise)| self.node(*premise).formula.judgment == judgment && !self.node(*premise).negated)
+            .filter(|(_, premise)| {
+                self.node(*premise).formula.judgment == judgment && !self.node(*premise).negated
+            })
             .collect()
     }
 
@@ -81,8 +90,11 @@ impl Derivation {
         let input = self.divisible_input(id);
         let (mut cases, mut pending, mut seen) = (Vec::new(), vec![id], FxHashSet::default());
         while let Some(node) = pending.pop().filter(|_| cases.len() < MOST_PARTS) {
-            let premises: Vec<NodeId> = self.recursive_premises(node).into_iter().map(|(_, premise)| premise).collect();
-            let keeps_input = |premise: &NodeId| self.subjects(*premise).get(input) == self.subjects(node).get(input);
+            let premises: Vec<NodeId> =
+                self.recursive_premises(node).into_iter().map(|(_, premise)| premise).collect();
+            let keeps_input = |premise: &NodeId| {
+                self.subjects(*premise).get(input) == self.subjects(node).get(input)
+            };
             if !premises.is_empty() && premises.iter().all(keeps_input) && seen.insert(node) {
                 pending.extend(premises.into_iter().rev());
             } else {
@@ -95,7 +107,8 @@ impl Derivation {
     /// The node's judgment asked of each branch of its intersection, merge or list of clauses.
     pub fn branches(&mut self, id: NodeId) -> Branches {
         let input = self.divisible_input(id);
-        let (mut used, mut pending, mut seen) = (FxHashSet::default(), vec![id], FxHashSet::default());
+        let (mut used, mut pending, mut seen) =
+            (FxHashSet::default(), vec![id], FxHashSet::default());
         while let Some(node) = pending.pop() {
             if self.status(node) == Status::Holds
                 && seen.insert(node)
@@ -104,7 +117,8 @@ impl Derivation {
                 let premises: Vec<NodeId> =
                     self.recursive_premises(node).into_iter().map(|(_, premise)| premise).collect();
                 // A list's rule deals with the last item itself, and a leaf's with all that it has.
-                if premises.is_empty() || !matches!(self.solver.store.op(term), op::AND | op::MERGE) {
+                if premises.is_empty() || !matches!(self.solver.store.op(term), op::AND | op::MERGE)
+                {
                     used.extend(self.solver.store.parts(term));
                 }
                 pending.extend(premises);

@@ -34,8 +34,10 @@ impl Derivation {
 
     fn rank_attempts(&mut self, id: NodeId, budget: &mut usize) -> Vec<(NodeId, u32)> {
         let attempts = self.failed_attempts(id).to_vec();
-        let mut ranked: Vec<_> =
-            attempts.into_iter().filter_map(|attempt| Some((self.attempt_score(attempt, budget)?, attempt))).collect();
+        let mut ranked: Vec<_> = attempts
+            .into_iter()
+            .filter_map(|attempt| Some((self.attempt_score(attempt, budget)?, attempt)))
+            .collect();
         ranked.sort_by_key(|((is_fallback, score), _)| (*is_fallback, std::cmp::Reverse(*score)));
         ranked.into_iter().map(|((_, score), attempt)| (attempt, score)).collect()
     }
@@ -65,25 +67,29 @@ impl Derivation {
         let rule = calculus.rule(rule);
         let only_selects = |premise: &Premise| {
             let judgment = calculus.judgment(premise.formula.judgment);
-            premise.otherwise.is_none() && (judgment.selects || judgment.kind == Kind::Primitive(Primitive::Lookup))
+            premise.otherwise.is_none()
+                && (judgment.selects || judgment.kind == Kind::Primitive(Primitive::Lookup))
         };
         if rule.role != Role::Generated && rule.premises.get(held.len()).is_some_and(only_selects) {
             return None;
         }
         // A congruence's rules all commit at their ends, which says nothing about which applies.
-        let only_orders = |needed| calculus.judgment(rule.judgment()).congruent && needed == rule.premises.len();
+        let only_orders =
+            |needed| calculus.judgment(rule.judgment()).congruent && needed == rule.premises.len();
         if rule.commits_after.is_some_and(|needed| held.len() < needed && !only_orders(needed)) {
             return None;
         }
         let is_substantial = |premise: &&NodeId| {
             let node = self.node(**premise);
-            matches!(node.subject, Subject::Proved(..)) && !calculus.judgment(node.formula.judgment).routine
+            matches!(node.subject, Subject::Proved(..))
+                && !calculus.judgment(node.formula.judgment).routine
         };
         let shapes = calculus
             .judgment(rule.judgment())
             .subjects()
             .filter(|place| calculus.store.arity(rule.conclusion.formula.places[*place]) > 0);
-        let own = held.iter().filter(is_substantial).count() as u32 + u32::from(shapes.count() >= 2);
+        let own =
+            held.iter().filter(is_substantial).count() as u32 + u32::from(shapes.count() >= 2);
         let below = failed.first().map_or(Some(0), |failed| self.score(*failed, budget))?;
         Some((rule.fallback, own.saturating_add(below)))
     }

@@ -23,18 +23,35 @@ impl Derivation {
 
     /// A conclusion with the metavariables of `owner`'s rule marked. `owner` is the node itself if
     /// `premise` is `None`, and otherwise has the node as that premise.
-    pub fn marked_conclusion(&mut self, owner: NodeId, premise: Option<usize>, style: Style) -> Text {
+    pub fn marked_conclusion(
+        &mut self,
+        owner: NodeId,
+        premise: Option<usize>,
+        style: Style,
+    ) -> Text {
         let (step, calculus) = (self.step(owner).clone(), self.solver.calculus.clone());
         let id = premise.and_then(|index| step.premises.get(index).copied()).unwrap_or(owner);
         let Basis::Rule(rule) = step.basis else { return self.conclusion(id, style) };
         let rule = calculus.rule(rule);
-        let written = premise.and_then(|index| rule.premises.get(index)).unwrap_or(&rule.conclusion);
+        let written =
+            premise.and_then(|index| rule.premises.get(index)).unwrap_or(&rule.conclusion);
         let pattern = self.viewed(written.formula.clone(), self.node(id).view);
         let fits = pattern.judgment == self.node(id).formula.judgment;
-        self.print_formula(id, style, if fits { &pattern.places } else { &[] }, &calculus.marks(rule))
+        self.print_formula(
+            id,
+            style,
+            if fits { &pattern.places } else { &[] },
+            &calculus.marks(rule),
+        )
     }
 
-    fn print_formula(&mut self, id: NodeId, style: Style, patterns: &[Id], marks: &[(Id, Mark)]) -> Text {
+    fn print_formula(
+        &mut self,
+        id: NodeId,
+        style: Style,
+        patterns: &[Id],
+        marks: &[(Id, Mark)],
+    ) -> Text {
         let (mut formula, negated) = (self.node(id).formula.clone(), self.node(id).negated);
         let briefly = !self.has_local_context(id);
         formula.places.iter_mut().for_each(|place| *place = self.fold(*place, style));
@@ -49,8 +66,11 @@ impl Derivation {
 
     fn has_local_context(&self, id: NodeId) -> bool {
         let formula = &self.node(id).formula;
-        let context = self.calculus().judgment(formula.judgment).context().map(|place| formula.places[place]);
-        context.is_some_and(|context| context != self.solver.context && self.solver.store.size(context) > 1)
+        let context =
+            self.calculus().judgment(formula.judgment).context().map(|place| formula.places[place]);
+        context.is_some_and(|context| {
+            context != self.solver.context && self.solver.store.size(context) > 1
+        })
     }
 
     /// Whether a variable that a rule has opened is free in `term`. A judgment without a context
@@ -60,7 +80,8 @@ impl Derivation {
         let declares_types = solver.calculus.dialect != Dialect::Ml;
         solver.store.names(term).into_iter().any(|name| {
             let store = &mut solver.store;
-            let is_opened = spelling.binds(name) || (declares_types && store.op(name) == op::TYPE_VAR);
+            let is_opened =
+                spelling.binds(name) || (declares_types && store.op(name) == op::TYPE_VAR);
             is_opened && store.lookup(name, solver.context).is_none() && store.is_free(name, term)
         })
     }
@@ -71,7 +92,9 @@ impl Derivation {
         let Basis::Rule(rule) = step.basis else { return Vec::new() };
         let marks = calculus.marks(calculus.rule(rule));
         let bound = marks.iter().filter_map(|(meta, _)| Some((*meta, step.bindings.get(*meta)?)));
-        let name = |meta| Printer::new(&calculus.store, Style::new(style.charset), &marks).term(meta, meta);
+        let name = |meta| {
+            Printer::new(&calculus.store, Style::new(style.charset), &marks).term(meta, meta)
+        };
         bound.map(|(meta, term)| (name(meta), self.print(term, style))).collect()
     }
 
@@ -81,7 +104,10 @@ impl Derivation {
         let Basis::Rule(rule) = self.step(id).basis else { return None };
         calculus.rule(rule).instances.iter().find_map(|instance| {
             let term = self.step(id).bindings.get(instance.meta)?;
-            self.solver.store.matches(instance.form, term, &mut Bindings::default()).then(|| instance.name.clone())
+            self.solver
+                .store
+                .matches(instance.form, term, &mut Bindings::default())
+                .then(|| instance.name.clone())
         })
     }
 
@@ -97,22 +123,30 @@ impl Derivation {
 
     pub(crate) fn subjects(&self, id: NodeId) -> Vec<Id> {
         let formula = &self.node(id).formula;
-        self.calculus().judgment(formula.judgment).subjects().map(|place| formula.places[place]).collect()
+        self.calculus()
+            .judgment(formula.judgment)
+            .subjects()
+            .map(|place| formula.places[place])
+            .collect()
     }
 
     pub(crate) fn results(&self, id: NodeId) -> Vec<Id> {
         let formula = &self.node(id).formula;
-        let outputs = self.calculus().judgment(formula.judgment).outputs().map(|place| formula.places[place]);
+        let outputs =
+            self.calculus().judgment(formula.judgment).outputs().map(|place| formula.places[place]);
         outputs.filter(|term| *term != Id::NONE).collect()
     }
 
     /// A statement that asks this node alone, if it needs no local context.
     pub fn query(&mut self, id: NodeId) -> Option<String> {
         let (calculus, node) = (self.solver.calculus.clone(), self.node(id));
-        let is_attempt = node.step.as_ref().is_some_and(|step| matches!(step.basis, Basis::Rule(_)));
+        let is_attempt =
+            node.step.as_ref().is_some_and(|step| matches!(step.basis, Basis::Rule(_)));
         let goal = match node.subject {
             // What an internal judgment has derived is asked as the judgment that it shows.
-            Subject::Proved(goal, _) if calculus.judgment(goal.judgment).internal => self.goal_of(&node.formula),
+            Subject::Proved(goal, _) if calculus.judgment(goal.judgment).internal => {
+                self.goal_of(&node.formula)
+            }
             Subject::Proved(goal, _) | Subject::Failed(goal) => goal,
             Subject::Abandoned(index) => self.abandoned[index].0,
             Subject::Given if is_attempt && self.is_its_own_goal(id) => self.goal_of(&node.formula),
@@ -122,20 +156,25 @@ impl Derivation {
         if self.has_local_context(id) || judgment.internal {
             return None;
         }
-        let inputs = judgment.inputs().zip(goal.inputs).filter(|(place, _)| Some(*place) != judgment.context());
+        let inputs = judgment
+            .inputs()
+            .zip(goal.inputs)
+            .filter(|(place, _)| Some(*place) != judgment.context());
         let inputs: Vec<Id> = inputs.map(|(_, input)| input).collect();
         if inputs.iter().any(|input| self.has_local_variable(*input)) {
             return None;
         }
         let store = &self.solver.store;
         let form_of = |query: &Query| &calculus.judgment(query.judgment).notations[0];
-        let query = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find(|query| {
-            let notation = form_of(query);
-            let fits = |((_, sort), input): ((usize, _), &Id)| {
-                store.signature.is_within(store.sort(*input), sort) && sort != sort::ANY
-            };
-            notation.holes().count() == inputs.len() && notation.holes().zip(&inputs).all(fits)
-        })?;
+        let query = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find(
+            |query| {
+                let notation = form_of(query);
+                let fits = |((_, sort), input): ((usize, _), &Id)| {
+                    store.signature.is_within(store.sort(*input), sort) && sort != sort::ANY
+                };
+                notation.holes().count() == inputs.len() && notation.holes().zip(&inputs).all(fits)
+            },
+        )?;
         if self.contradicts(query, &inputs, self.status(id)) {
             return None;
         }
@@ -151,14 +190,17 @@ impl Derivation {
     /// A query may prepare its term first, as `check` and `step` do, and so answer unlike the judgment of its name.
     fn contradicts(&mut self, query: &Query, inputs: &[Id], status: Status) -> bool {
         self.solver.renew_budget();
-        status != Status::Stopped && self.solver.holds(query.judgment, inputs) == Ok(status != Status::Holds)
+        status != Status::Stopped
+            && self.solver.holds(query.judgment, inputs) == Ok(status != Status::Holds)
     }
 
     /// Whether asking the node's formula asks what the node says. A formula that stands for
     /// another judgment's, with an output given, does not.
     fn is_its_own_goal(&self, id: NodeId) -> bool {
         let (node, calculus) = (self.node(id), self.calculus());
-        let Some(Basis::Rule(rule)) = node.step.as_ref().map(|step| step.basis) else { return false };
+        let Some(Basis::Rule(rule)) = node.step.as_ref().map(|step| step.basis) else {
+            return false;
+        };
         let rule = calculus.rule(rule);
         rule.judgment() == node.formula.judgment
             && rule.role != Role::Declarative

@@ -19,14 +19,21 @@ impl Derivation {
         let (subject, view) = (self.node(id).subject, self.node(id).view);
         let unfolded = match subject {
             Subject::Proved(goal, answer) => {
-                let success = self.retry(goal, Some(answer)).pop().filter(|attempt| attempt.succeeded);
-                success.map(|attempt| self.step_along(&attempt.path, view, None)).map(|step| self.as_in_paper(id, step))
+                let success =
+                    self.retry(goal, Some(answer)).pop().filter(|attempt| attempt.succeeded);
+                success
+                    .map(|attempt| self.step_along(&attempt.path, view, None))
+                    .map(|step| self.as_in_paper(id, step))
             }
             Subject::Failed(_) => {
                 let best = self.best_attempt(id).map(|best| self.step(best).clone());
-                Some(best.map_or(Step::bare(Basis::NoRule, Vec::new()), |step| self.as_in_paper(id, step)))
+                Some(best.map_or(Step::bare(Basis::NoRule, Vec::new()), |step| {
+                    self.as_in_paper(id, step)
+                }))
             }
-            Subject::Abandoned(index) => Some(self.step_along(&self.abandoned[index].1.clone(), view, Some(index + 1))),
+            Subject::Abandoned(index) => {
+                Some(self.step_along(&self.abandoned[index].1.clone(), view, Some(index + 1)))
+            }
             Subject::Given => None,
         };
         unfolded.unwrap_or(Step::bare(Basis::Unexplored, Vec::new()))
@@ -42,7 +49,8 @@ impl Derivation {
         }
         let formula = self.node(id).formula.clone();
         let is_alike = |premise: &NodeId| {
-            self.status(*premise) == self.status(id) && (self.status(id) == Status::Holds || role == Role::Algorithmic)
+            self.status(*premise) == self.status(id)
+                && (self.status(id) == Status::Holds || role == Role::Algorithmic)
         };
         let alike: Vec<NodeId> = step.premises.iter().copied().filter(is_alike).collect();
         let same = match self.restated(&formula, &alike) {
@@ -58,7 +66,11 @@ impl Derivation {
         premises.iter().copied().find(|premise| {
             let other = self.node(*premise).formula.clone();
             let same_places = formula.judgment == other.judgment
-                && formula.places.iter().zip(other.places).all(|(a, b)| self.solver.store.same(*a, b));
+                && formula
+                    .places
+                    .iter()
+                    .zip(other.places)
+                    .all(|(a, b)| self.solver.store.same(*a, b));
             same_places && !self.node(*premise).negated
         })
     }
@@ -77,8 +89,10 @@ impl Derivation {
                 Subject::Abandoned(_) | Subject::Given => return &[],
             };
             let nodes = tried.iter().filter(|attempt| !attempt.succeeded).map(|attempt| {
-                let (formula, step) =
-                    (self.formula_of(goal, Id::NONE, view), self.step_along(&attempt.path, view, None));
+                let (formula, step) = (
+                    self.formula_of(goal, Id::NONE, view),
+                    self.step_along(&attempt.path, view, None),
+                );
                 self.given(formula, Status::Fails, view, step)
             });
             self.node_mut(id).attempts = Some(nodes.collect());
@@ -91,12 +105,17 @@ impl Derivation {
         let calculus = self.solver.calculus.clone();
         let (rule, code) = (calculus.rule(path.rule), &calculus.program.code[path.rule.index()]);
         let (bindings, mut premises) = (path.bindings(code), Vec::new());
-        for (index, (premise, at)) in
-            rule.premises.iter().zip(&code.premises).enumerate().filter(|_| path.position >= code.head_end)
+        for (index, (premise, at)) in rule
+            .premises
+            .iter()
+            .zip(&code.premises)
+            .enumerate()
+            .filter(|_| path.position >= code.head_end)
         {
             let holds = path.position >= at.end;
             // A negation's `Not` comes just before its `Call`, and is where it fails.
-            let reached = at.call.filter(|call| path.position + usize::from(premise.negated) >= *call);
+            let reached =
+                at.call.filter(|call| path.position + usize::from(premise.negated) >= *call);
             let node = match (reached.and_then(|call| path.call(code, call)), stopped_in) {
                 (_, Some(next)) if !holds && next < self.abandoned.len() => {
                     self.node_for(Subject::Abandoned(next), view)
@@ -115,13 +134,21 @@ impl Derivation {
                 (Some((goal, _)), _) => match (self.derived(goal, view), premise.negated) {
                     (failed, false) if self.status(failed) == Status::Fails => failed,
                     (found, negated) => {
-                        let step = Step::bare(if negated { Basis::Negation } else { Basis::Mismatch }, vec![found]);
+                        let step = Step::bare(
+                            if negated { Basis::Negation } else { Basis::Mismatch },
+                            vec![found],
+                        );
                         self.stated(code, index, &bindings, status(holds), view, step)
                     }
                 },
-                (None, _) => {
-                    self.stated(code, index, &bindings, status(holds), view, Step::bare(Basis::Condition, Vec::new()))
-                }
+                (None, _) => self.stated(
+                    code,
+                    index,
+                    &bindings,
+                    status(holds),
+                    view,
+                    Step::bare(Basis::Condition, Vec::new()),
+                ),
             };
             if premise.negated && self.node(node).subject == Subject::Given {
                 self.node_mut(node).negated = true;
@@ -137,7 +164,10 @@ impl Derivation {
     /// The node for a goal's first answer, or for its failure.
     pub(crate) fn derived(&mut self, goal: Goal, view: View) -> NodeId {
         let answer = self.solver.solve(goal).unwrap_or_default().first().copied();
-        self.node_for(answer.map_or(Subject::Failed(goal), |answer| Subject::Proved(goal, answer)), view)
+        self.node_for(
+            answer.map_or(Subject::Failed(goal), |answer| Subject::Proved(goal, answer)),
+            view,
+        )
     }
 
     /// A node that states a premise as far as it is bound.
@@ -153,7 +183,9 @@ impl Derivation {
         let mut formula = code.formulas[premise].clone();
         for place in &mut formula.places {
             // What holds is stated of terms, so that it parses back and can be checked.
-            let value = (status == Status::Holds).then(|| self.solver.store.evaluate(*place, bindings)).flatten();
+            let value = (status == Status::Holds)
+                .then(|| self.solver.store.evaluate(*place, bindings))
+                .flatten();
             *place = value.unwrap_or_else(|| self.solver.store.instantiate(*place, bindings));
         }
         let formula = self.viewed(formula, view);

@@ -67,9 +67,14 @@ impl Derivation {
         self.telling_goals(path).into_iter().find_map(|formula| {
             let goal = self.companion_goal(&formula, calculus.judgment(formula.judgment).witness?);
             let witness = self.solver.solve(goal).ok()?.first().copied()?;
-            let (found, says) = (self.formula_of(goal, witness, View::Search), &calculus.judgment(goal.judgment).says);
-            let text =
-                says.as_ref().map(|message| self.fill_places(message, &found, style.within(60))).unwrap_or_default();
+            let (found, says) = (
+                self.formula_of(goal, witness, View::Search),
+                &calculus.judgment(goal.judgment).says,
+            );
+            let text = says
+                .as_ref()
+                .map(|message| self.fill_places(message, &found, style.within(60)))
+                .unwrap_or_default();
             Some(Witness { term: self.print(witness, style).string, text })
         })
     }
@@ -81,17 +86,25 @@ impl Outcome {
         let fails = self.verdict() == Verdict::Fails;
         let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
         let calculus = derivation.solver.calculus.clone();
-        let (goal, targets) = derivation.path_to_cause(View::Paper).into_iter().rev().find_map(|node| {
-            let formula = derivation.searched_formula(node);
-            let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
-            Some((derivation.companion_goal(&formula, *proposer), targets))
-        })?;
+        let (goal, targets) =
+            derivation.path_to_cause(View::Paper).into_iter().rev().find_map(|node| {
+                let formula = derivation.searched_formula(node);
+                let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
+                Some((derivation.companion_goal(&formula, *proposer), targets))
+            })?;
         derivation.solver.renew_budget();
         let programs = derivation.solver.solve(goal).ok()?.into_iter().take(PROGRAMS_TRIED);
         programs.flat_map(|program| targets.iter().map(move |target| (program, target))).find_map(
             |(program, target)| {
-                let workbook = Workbook::parse(&format!("eval {}", derivation.print(program, Style::portable())));
-                let values = workbook.statements().next()?.ask(&self.library, target, &self.limits).answers(style);
+                let workbook = Workbook::parse(&format!(
+                    "eval {}",
+                    derivation.print(program, Style::portable())
+                ));
+                let values = workbook
+                    .statements()
+                    .next()?
+                    .ask(&self.library, target, &self.limits)
+                    .answers(style);
                 (values.len() > 1).then(|| Ambiguity {
                     program: derivation.print(program, style).string,
                     calculus: target.clone(),

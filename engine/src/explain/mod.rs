@@ -35,23 +35,32 @@ impl Outcome {
             return None;
         }
         let sentence = |text: String| Why { text, ..Why::default() };
-        let pointing =
-            |text: String, span| Why { underlines: vec![Underline { span, label: String::new() }], ..sentence(text) };
+        let pointing = |text: String, span| Why {
+            underlines: vec![Underline { span, label: String::new() }],
+            ..sentence(text)
+        };
         match (self.trouble.clone(), self.derivation.as_deref_mut()) {
-            (Some(Trouble::Mistake(error)), _) if error.file.is_none() && !error.text.is_empty() => {
+            (Some(Trouble::Mistake(error)), _)
+                if error.file.is_none() && !error.text.is_empty() =>
+            {
                 Some(pointing(error.to_string(), error.span))
             }
             (Some(Trouble::Mistake(error)), _) => Some(sentence(error.to_string())),
             (Some(Trouble::Unbound(fault)), _) => Some(pointing(fault.message, fault.span.range())),
-            (Some(Trouble::Lacks { what, span }), _) => Some(pointing(self.lacking(&what), span.range())),
+            (Some(Trouble::Lacks { what, span }), _) => {
+                Some(pointing(self.lacking(&what), span.range()))
+            }
             (Some(Trouble::Stopped(stop)), derivation) => {
-                let path = derivation.map(|derivation| derivation.path_to_cause(View::Paper)).unwrap_or_default();
+                let path = derivation
+                    .map(|derivation| derivation.path_to_cause(View::Paper))
+                    .unwrap_or_default();
                 Some(Why { path, ..sentence(stop.to_string()) })
             }
             (None, derivation) => {
                 let derivation = derivation?;
                 let path = derivation.path_to_cause(View::Paper);
-                let (text, underlines) = (derivation.sentence(&path, style), derivation.underlines(&path, style));
+                let (text, underlines) =
+                    (derivation.sentence(&path, style), derivation.underlines(&path, style));
                 Some(Why { text, underlines, witness: derivation.witness(&path, style), path })
             }
         }

@@ -40,7 +40,8 @@ impl Derivation {
 
     pub(super) fn failed_premise(&mut self, node: NodeId) -> Option<NodeId> {
         let last = self.step(node).premises.last().copied()?;
-        (self.status(last) != Status::Holds && matches!(self.step(node).basis, Basis::Rule(_))).then_some(last)
+        (self.status(last) != Status::Holds && matches!(self.step(node).basis, Basis::Rule(_)))
+            .then_some(last)
     }
 
     /// Whether several rules apply and none gets anywhere. Following one would be arbitrary, so
@@ -50,7 +51,8 @@ impl Derivation {
             return false;
         }
         let ranked = self.ranked_attempts(node);
-        let ends: FxHashSet<_> = ranked.iter().map(|(attempt, _)| self.failed_premise(*attempt)).collect();
+        let ends: FxHashSet<_> =
+            ranked.iter().map(|(attempt, _)| self.failed_premise(*attempt)).collect();
         ends.len() > 1 && ranked.iter().all(|(_, score)| *score == 0)
     }
 
@@ -64,7 +66,9 @@ impl Derivation {
         others.sort_by_key(|(_, score)| std::cmp::Reverse(*score));
         let mut ends = Vec::<DeadEnd>::new();
         for (attempt, _) in others.into_iter().take(10 * MOST_DEAD_ENDS) {
-            let (Basis::Rule(rule), Some(&cause)) = (self.step(attempt).basis, self.descend(attempt).last()) else {
+            let (Basis::Rule(rule), Some(&cause)) =
+                (self.step(attempt).basis, self.descend(attempt).last())
+            else {
                 continue;
             };
             let is_same = |other: NodeId| self.node(other).formula == self.node(cause).formula;

@@ -23,14 +23,23 @@ struct Parts {
 
 impl Derivation {
     pub(super) fn sentence(&mut self, path: &[NodeId], style: Style) -> String {
-        let query =
-            self.query_nodes(path.first().map(|root| self.node(*root).view).unwrap_or_default()).first().copied();
+        let query = self
+            .query_nodes(path.first().map(|root| self.node(*root).view).unwrap_or_default())
+            .first()
+            .copied();
         match self.graph.stuck_term() {
             Some(term) => {
-                let opening = format!("reduction gets stuck at {}", self.quoted(term, style.within(TERM_WIDTH)));
+                let opening = format!(
+                    "reduction gets stuck at {}",
+                    self.quoted(term, style.within(TERM_WIDTH))
+                );
                 self.compose(Some(opening), path, style)
             }
-            None => self.compose(None, &query.into_iter().chain(path.iter().copied()).collect::<Vec<_>>(), style),
+            None => self.compose(
+                None,
+                &query.into_iter().chain(path.iter().copied()).collect::<Vec<_>>(),
+                style,
+            ),
         }
     }
 
@@ -42,14 +51,17 @@ impl Derivation {
 
     fn compose(&mut self, opening: Option<String>, path: &[NodeId], style: Style) -> String {
         let style = style.within(TERM_WIDTH);
-        let Some((&cause, owners)) = path.split_last() else { return "The query has no derivation.".into() };
+        let Some((&cause, owners)) = path.split_last() else {
+            return "The query has no derivation.".into();
+        };
         let mut parts = Parts::default();
         for owner in owners {
             self.note(*owner, style, &mut parts);
         }
         let is_goal = matches!(self.node(cause).subject, Subject::Failed(_));
         let has_words = self.own_words(cause, style).is_some();
-        let cause_text = (!parts.explains_cause || (is_goal && has_words)).then(|| self.cause(cause, style));
+        let cause_text =
+            (!parts.explains_cause || (is_goal && has_words)).then(|| self.cause(cause, style));
         let mut places: Vec<String> = parts.places.into_iter().map(|(place, _)| place).collect();
         if places.len() > MOST_PLACES_NAMED {
             places.splice(2..places.len() - 2, ["and further in".to_string()]);
@@ -69,12 +81,18 @@ impl Derivation {
         let (step, calculus) = (self.step(owner).clone(), self.solver.calculus.clone());
         let Basis::Rule(id) = step.basis else { return };
         let rule = calculus.rule(id);
-        let Some((premise, failed)) = rule.premises.iter().zip(&step.premises).next_back() else { return };
+        let Some((premise, failed)) = rule.premises.iter().zip(&step.premises).next_back() else {
+            return;
+        };
         parts.explains_cause = premise.otherwise.is_some();
         if let Some(message) = &premise.otherwise {
             parts.headline = Some((self.fill(message, &step.bindings, style), rule.judgment()));
             parts.places.clear();
-        } else if parts.headline.as_ref().is_some_and(|(_, owner)| *owner == self.searched_formula(*failed).judgment) {
+        } else if parts
+            .headline
+            .as_ref()
+            .is_some_and(|(_, owner)| *owner == self.searched_formula(*failed).judgment)
+        {
             // The path is back in the headline's own judgment, so a subterm has a fault of its own.
             *parts = Parts::default();
         }
@@ -95,7 +113,9 @@ impl Derivation {
     /// A node's formula in the judgment that was searched, whatever it is shown as.
     pub(super) fn searched_formula(&mut self, node: NodeId) -> Formula {
         match self.node(node).subject {
-            Subject::Failed(goal) => self.formula_of(goal, Id::NONE, crate::derivation::View::Search),
+            Subject::Failed(goal) => {
+                self.formula_of(goal, Id::NONE, crate::derivation::View::Search)
+            }
             _ => self.node(node).formula.clone(),
         }
     }
@@ -105,9 +125,14 @@ impl Derivation {
         let (step, stated) = (self.step(node).clone(), self.conclusion(node, style).string);
         match (step.basis, step.premises.first()) {
             (Basis::Mismatch, Some(found)) => {
-                format!("`{stated}` is needed, but the rules give `{}`", self.conclusion(*found, style))
+                format!(
+                    "`{stated}` is needed, but the rules give `{}`",
+                    self.conclusion(*found, style)
+                )
             }
-            (Basis::Negation, Some(found)) => format!("`{}` holds, and must not", self.conclusion(*found, style)),
+            (Basis::Negation, Some(found)) => {
+                format!("`{}` holds, and must not", self.conclusion(*found, style))
+            }
             (Basis::Condition, ..) => format!("`{stated}` does not hold"),
             _ => self.own_words(node, style).unwrap_or_else(|| format!("no rule gives `{stated}`")),
         }
@@ -118,8 +143,9 @@ impl Derivation {
         let judgment = calculus.judgment(goal.judgment);
         judgment.fails.iter().rev().find_map(|(shape, message)| {
             let (store, mut bindings) = (&mut self.solver.store, Bindings::default());
-            let mut written =
-                judgment.inputs().filter(|place| shape.places.get(*place).is_some_and(|pattern| *pattern != Id::NONE));
+            let mut written = judgment.inputs().filter(|place| {
+                shape.places.get(*place).is_some_and(|pattern| *pattern != Id::NONE)
+            });
             let fits = written.all(|place| {
                 let pattern = store.expand_all(shape.places[place], &calculus.abbreviations);
                 store.matches(pattern, goal.places[place], &mut bindings)
@@ -131,7 +157,8 @@ impl Derivation {
     fn meets_guards(&mut self, bindings: &Bindings) -> bool {
         let (calculus, solver) = (self.solver.calculus.clone(), &mut self.solver);
         bindings.0.iter().all(|(meta, term)| {
-            let guard = solver.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
+            let guard =
+                solver.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
             guard.is_none_or(|guard| solver.holds(guard, &[*term]) == Ok(true))
         })
     }
@@ -157,12 +184,23 @@ impl Derivation {
     /// A type reads as a noun by itself. Anything else is set off by backticks.
     fn quoted(&mut self, term: Id, style: Style) -> String {
         let (text, store) = (self.print(term, style), &self.solver.store);
-        if store.signature.is_within(store.sort(term), sort::TYPE) { text.string } else { format!("`{text}`") }
+        if store.signature.is_within(store.sort(term), sort::TYPE) {
+            text.string
+        } else {
+            format!("`{text}`")
+        }
     }
 
-    pub(super) fn fill_places(&mut self, message: &Message, formula: &Formula, style: Style) -> String {
+    pub(super) fn fill_places(
+        &mut self,
+        message: &Message,
+        formula: &Formula,
+        style: Style,
+    ) -> String {
         let places = &self.calculus().judgment(formula.judgment).places;
-        let bindings = Bindings(places.iter().map(|place| place.meta).zip(formula.places.iter().copied()).collect());
+        let bindings = Bindings(
+            places.iter().map(|place| place.meta).zip(formula.places.iter().copied()).collect(),
+        );
         self.fill(message, &bindings, style)
     }
 

@@ -37,28 +37,39 @@ struct Typed {
 
 impl Derivation {
     pub(super) fn underlines(&mut self, path: &[NodeId], style: Style) -> Vec<Underline> {
-        let (mut within, mut located, mut siblings, mut rest) = (self.question.trees.clone(), None, Vec::new(), path);
+        let (mut within, mut located, mut siblings, mut rest) =
+            (self.question.trees.clone(), None, Vec::new(), path);
         while let [node, later @ ..] = rest
             && let Some(term) = self.term_subject(*node)
         {
             let taken: Vec<AstId> = siblings.iter().map(|sibling: &Typed| sibling.tree).collect();
-            if let Some(tree) = self.locate(term, &within, &taken).or_else(|| self.locate(term, &within, &[])) {
+            if let Some(tree) =
+                self.locate(term, &within, &taken).or_else(|| self.locate(term, &within, &[]))
+            {
                 (within, located) = (vec![tree], Some(tree));
             }
             (siblings, rest) = (self.typed_premises(*node, &within), later);
         }
-        let written = self.written_types(located.map_or(within.clone(), |tree| self.types_in_form(tree)), rest);
+        let written = self
+            .written_types(located.map_or(within.clone(), |tree| self.types_in_form(tree)), rest);
         if !written.is_empty() {
             return written.into_iter().map(|tree| self.underline(tree, String::new())).collect();
         }
         let mut sides = Vec::new();
-        for (position, ty) in rest.first().map(|node| self.subjects(*node)).unwrap_or_default().into_iter().enumerate()
+        for (position, ty) in rest
+            .first()
+            .map(|node| self.subjects(*node))
+            .unwrap_or_default()
+            .into_iter()
+            .enumerate()
         {
             if let Some(index) = siblings.iter().position(|sibling| sibling.ty == ty) {
                 sides.push(self.narrow(siblings.remove(index), position, rest));
             }
         }
-        let labelled = sides.into_iter().map(|side| (side.tree, self.print(side.ty, style.within(LABEL_WIDTH)).string));
+        let labelled = sides
+            .into_iter()
+            .map(|side| (side.tree, self.print(side.ty, style.within(LABEL_WIDTH)).string));
         let mut places: Vec<_> = labelled.collect();
         if let Some(tree) = located.filter(|_| places.is_empty()) {
             let labels = self.written_labels(tree, rest);
@@ -88,7 +99,9 @@ impl Derivation {
             let term = ast[part].resolved;
             if self.is_written_type(part) {
                 parts.push(part);
-            } else if term == ast[tree].resolved || self.first_of_sort(vec![term], &[sort::TERM]).is_none() {
+            } else if term == ast[tree].resolved
+                || self.first_of_sort(vec![term], &[sort::TERM]).is_none()
+            {
                 parts.push(part);
                 pending.extend(ast[part].kids().iter().rev().chain(&ast[part].definition));
             }
@@ -105,8 +118,11 @@ impl Derivation {
     /// parameter and argument do.
     fn written_labels(&self, tree: AstId, path: &[NodeId]) -> Vec<AstId> {
         let ast = &self.question.ast;
-        let Some(label) = path.iter().find_map(|node| self.names_and_others(*node).0.pop()) else { return Vec::new() };
-        let operands = ast[tree].kids().iter().filter(|operand| ast[**operand].resolved != Id::NONE);
+        let Some(label) = path.iter().find_map(|node| self.names_and_others(*node).0.pop()) else {
+            return Vec::new();
+        };
+        let operands =
+            ast[tree].kids().iter().filter(|operand| ast[**operand].resolved != Id::NONE);
         let is_label = |part: &AstId| ast[*part].resolved == Id::NONE && ast[*part].term == label;
         operands.flat_map(|operand| self.form(*operand)).filter(is_label).collect()
     }
@@ -114,11 +130,16 @@ impl Derivation {
     /// If `path` starts at a relation between two of the `types`: the smallest parts of them that it comes to.
     fn written_types(&self, types: Vec<AstId>, path: &[NodeId]) -> Vec<AstId> {
         let pair = |node: &NodeId| <[Id; 2]>::try_from(self.subjects(*node)).ok();
-        let Some([left, right]) = path.first().and_then(pair).filter(|[left, _]| self.is_type(*left)) else {
+        let Some([left, right]) =
+            path.first().and_then(pair).filter(|[left, _]| self.is_type(*left))
+        else {
             return Vec::new();
         };
         let written = |ty: Id, taken| {
-            types.iter().copied().find(|tree| self.question.ast[*tree].resolved == ty && Some(*tree) != taken)
+            types
+                .iter()
+                .copied()
+                .find(|tree| self.question.ast[*tree].resolved == ty && Some(*tree) != taken)
         };
         let first = written(left, None);
         let Some(mut sides) = first.zip(written(right, first)) else { return Vec::new() };
@@ -134,7 +155,9 @@ impl Derivation {
 
     fn first_of_sort(&self, terms: Vec<Id>, wanted: &[crate::term::Sort]) -> Option<Id> {
         let store = &self.solver.store;
-        terms.into_iter().find(|term| wanted.iter().any(|sort| store.signature.is_within(store.sort(*term), *sort)))
+        terms.into_iter().find(|term| {
+            wanted.iter().any(|sort| store.signature.is_within(store.sort(*term), *sort))
+        })
     }
 
     /// A goal's subjects, parted by whether the judgment takes only a name there.
@@ -142,7 +165,9 @@ impl Derivation {
         let formula = &self.node(node).formula;
         let judgment = self.calculus().judgment(formula.judgment);
         let subjects = |are_names: bool| {
-            let places = judgment.subjects().filter(|place| (judgment.places[*place].sort == sort::NAME) == are_names);
+            let places = judgment
+                .subjects()
+                .filter(|place| (judgment.places[*place].sort == sort::NAME) == are_names);
             places.map(|place| formula.places[place]).collect()
         };
         (subjects(true), subjects(false))
@@ -150,7 +175,10 @@ impl Derivation {
 
     /// A label is no term, though a variable may be spelled the same.
     fn term_subject(&self, node: NodeId) -> Option<Id> {
-        self.first_of_sort(self.names_and_others(node).1, &[sort::TERM, sort::CLAUSES, sort::CASE, sort::PATTERN])
+        self.first_of_sort(
+            self.names_and_others(node).1,
+            &[sort::TERM, sort::CLAUSES, sort::CASE, sort::PATTERN],
+        )
     }
 
     /// The outermost occurrence of `term` under `roots`, through definitions too.
@@ -160,9 +188,15 @@ impl Derivation {
             let node = &self.question.ast[tree];
             if node.resolved == term && !taken.contains(&tree) {
                 return Some(tree);
-            } else if node.resolved == Id::NONE || self.solver.store.size(node.resolved) >= self.solver.store.size(term)
+            } else if node.resolved == Id::NONE
+                || self.solver.store.size(node.resolved) >= self.solver.store.size(term)
             {
-                pending.extend(node.kids().iter().copied().chain(node.definition.filter(|body| seen.insert(*body))));
+                pending.extend(
+                    node.kids()
+                        .iter()
+                        .copied()
+                        .chain(node.definition.filter(|body| seen.insert(*body))),
+                );
             }
         }
         None
@@ -172,9 +206,9 @@ impl Derivation {
     fn typed_premises(&mut self, node: NodeId, within: &[AstId]) -> Vec<Typed> {
         let (mut typed, mut taken) = (Vec::new(), Vec::new());
         for premise in self.premises(node).to_vec() {
-            let tree = self
-                .term_subject(premise)
-                .and_then(|term| self.locate(term, within, &taken).or_else(|| self.locate(term, within, &[])));
+            let tree = self.term_subject(premise).and_then(|term| {
+                self.locate(term, within, &taken).or_else(|| self.locate(term, within, &[]))
+            });
             taken.extend(tree);
             let ty = self
                 .first_of_sort(self.results(premise), &[sort::TYPE])
@@ -187,7 +221,8 @@ impl Derivation {
     /// Follows one input of the goals on `path` into the subterms that its parts came from.
     fn narrow(&mut self, mut side: Typed, position: usize, path: &[NodeId]) -> Typed {
         for (index, node) in path.iter().enumerate() {
-            if let Some(position) = index.checked_sub(1).and_then(|last| self.parameter_position(path[last], position))
+            if let Some(position) =
+                index.checked_sub(1).and_then(|last| self.parameter_position(path[last], position))
             {
                 return self.narrow_as_written(side, position, &path[index..]);
             }
@@ -212,14 +247,23 @@ impl Derivation {
     /// that premise the parameter is.
     fn parameter_position(&mut self, node: NodeId, position: usize) -> Option<usize> {
         let Basis::Rule(rule) = self.step(node).basis else { return None };
-        let failed =
-            self.premises(node).to_vec().into_iter().position(|premise| self.status(premise) != Status::Holds)?;
+        let failed = self
+            .premises(node)
+            .to_vec()
+            .into_iter()
+            .position(|premise| self.status(premise) != Status::Holds)?;
         let (calculus, store) = (self.calculus(), &self.solver.store);
-        let (conclusion, premise) =
-            (&calculus.rule(rule).conclusion.formula, &calculus.rule(rule).premises.get(failed)?.formula);
-        let subject = conclusion.places[calculus.judgment(conclusion.judgment).subjects().nth(position)?];
+        let (conclusion, premise) = (
+            &calculus.rule(rule).conclusion.formula,
+            &calculus.rule(rule).premises.get(failed)?.formula,
+        );
+        let subject =
+            conclusion.places[calculus.judgment(conclusion.judgment).subjects().nth(position)?];
         let parameter = store.unpack(subject, op::ARROW)?[0];
-        calculus.judgment(premise.judgment).subjects().position(|place| premise.places[place] == parameter)
+        calculus
+            .judgment(premise.judgment)
+            .subjects()
+            .position(|place| premise.places[place] == parameter)
     }
 
     /// A parameter's type is written and not inferred, so it is followed into the types that `side` writes.
@@ -236,7 +280,10 @@ impl Derivation {
     fn typed_below(&mut self, node: NodeId, tree: AstId, depth: usize) -> Vec<Typed> {
         let mut typed = self.typed_premises(node, &[tree]);
         for premise in self.premises(node).to_vec() {
-            if depth > 0 && self.term_subject(premise).is_some() && typed.iter().all(|known| known.node != premise) {
+            if depth > 0
+                && self.term_subject(premise).is_some()
+                && typed.iter().all(|known| known.node != premise)
+            {
                 typed.extend(self.typed_below(premise, tree, depth - 1));
             }
         }

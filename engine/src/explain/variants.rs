@@ -34,7 +34,9 @@ impl Statement {
     /// then any other that can express the query.
     pub fn variants(&self, library: &Library, calculus: &str, limits: &Limits) -> Vec<String> {
         let [near, far] = library.relatives(calculus);
-        near.into_iter().chain(far.into_iter().filter(|other| self.can_be_expressed(library, other, limits))).collect()
+        near.into_iter()
+            .chain(far.into_iter().filter(|other| self.can_be_expressed(library, other, limits)))
+            .collect()
     }
 
     /// Whether `calculus` has this query and all its constructs.
@@ -56,11 +58,19 @@ impl Statement {
 impl Outcome {
     pub(super) fn lacking(&self, what: &str) -> String {
         let others = self.library.relatives(&self.calculus).concat().into_iter();
-        let able: Vec<String> =
-            others.filter(|other| self.statement.can_be_expressed(&self.library, other, &self.limits)).collect();
+        let able: Vec<String> = others
+            .filter(|other| self.statement.can_be_expressed(&self.library, other, &self.limits))
+            .collect();
         match &able[..] {
-            [] => format!("{} has no {what}, and no calculus can express all of this query.", self.calculus),
-            _ => format!("{} has no {what}. This can be asked in {}.", self.calculus, able.join(", ")),
+            [] => format!(
+                "{} has no {what}, and no calculus can express all of this query.",
+                self.calculus
+            ),
+            _ => format!(
+                "{} has no {what}. This can be asked in {}.",
+                self.calculus,
+                able.join(", ")
+            ),
         }
     }
 
@@ -69,14 +79,22 @@ impl Outcome {
         if !matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported) {
             return Vec::new();
         }
-        let others =
-            self.library.relatives(&self.calculus).concat().into_iter().filter(|other| *other != self.calculus);
+        let others = self
+            .library
+            .relatives(&self.calculus)
+            .concat()
+            .into_iter()
+            .filter(|other| *other != self.calculus);
         let accepting = others.filter_map(|calculus| {
-            let mut outcome = self.statement.without_expectation().ask(&self.library, &calculus, &self.limits);
+            let mut outcome =
+                self.statement.without_expectation().ask(&self.library, &calculus, &self.limits);
             let holds = outcome.verdict() == Verdict::Holds;
             let theirs = outcome.derivation().filter(|_| holds)?;
-            let (rule, ours) =
-                self.derivation.as_deref_mut().and_then(|ours| difference(ours, theirs, charset)).unzip();
+            let (rule, ours) = self
+                .derivation
+                .as_deref_mut()
+                .and_then(|ours| difference(ours, theirs, charset))
+                .unzip();
             Some(Acceptance { calculus, rule, ours: ours.flatten() })
         });
         accepting.collect()
@@ -92,7 +110,8 @@ fn shape(calculus: &Calculus, rule: RuleId) -> Vec<String> {
 fn construct(calculus: &Calculus, rule: RuleId) -> Option<Op> {
     let (conclusion, store) = (&calculus.rule(rule).conclusion.formula, &calculus.store);
     let subject = conclusion.places[calculus.judgment(conclusion.judgment).subjects().next()?];
-    Some(store.op(subject)).filter(|op| *op != op::META && !op.is_declared() && store.sort(subject) == sort::TERM)
+    Some(store.op(subject))
+        .filter(|op| *op != op::META && !op.is_declared() && store.sort(subject) == sort::TERM)
 }
 
 /// Prefers their counterpart of a rule that failed for us, the innermost first, and otherwise the
@@ -107,7 +126,8 @@ fn difference(
     while let Some(node) = pending.pop_front().filter(|_| seen.len() < NODES_COMPARED) {
         if let Basis::Rule(rule) = theirs.step(node).basis {
             used.extend(
-                (!used.contains(&rule) && theirs.calculus().rule(rule).role != Role::Generated).then_some(rule),
+                (!used.contains(&rule) && theirs.calculus().rule(rule).role != Role::Generated)
+                    .then_some(rule),
             );
         }
         pending.extend(theirs.premises(node).iter().filter(|premise| seen.insert(**premise)));
@@ -119,9 +139,12 @@ fn difference(
     used.retain(|rule| namesake(*rule).is_none_or(|own| shape(ours, own) != shape(theirs, *rule)));
     let counterpart = |basis: &Basis| {
         let Basis::Rule(own) = *basis else { return None };
-        let for_same_form =
-            |rule: &&RuleId| construct(ours, own).is_some_and(|op| construct(theirs, **rule) == Some(op));
-        used.iter().find(|rule| namesake(**rule) == Some(own)).or_else(|| used.iter().find(for_same_form))
+        let for_same_form = |rule: &&RuleId| {
+            construct(ours, own).is_some_and(|op| construct(theirs, **rule) == Some(op))
+        };
+        used.iter()
+            .find(|rule| namesake(**rule) == Some(own))
+            .or_else(|| used.iter().find(for_same_form))
     };
     let rule = *failed.iter().rev().find_map(counterpart).or(used.first())?;
     Some((theirs.listing(rule, charset), namesake(rule).map(|own| ours.listing(own, charset))))

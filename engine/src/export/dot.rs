@@ -18,14 +18,21 @@ impl Outcome {
     pub fn to_dot(&mut self) -> String {
         let mut room = Room::new(self.limits.output);
         let body = match self.derivation() {
-            Some(derivation) if derivation.term_count() > 0 => reductions(&sketch::graph(derivation, &mut room)),
+            Some(derivation) if derivation.term_count() > 0 => {
+                reductions(&sketch::graph(derivation, &mut room))
+            }
             Some(derivation) => inferences(&Trees::new(derivation, &mut room)),
             None => String::new(),
         };
-        let result =
-            self.why(sketch::style()).map_or_else(|| self.answers(sketch::style()).join(" or "), |why| why.text);
-        let verdict =
-            format!("{} in {}{}", self.verdict(), self.calculus_id(), if result.is_empty() { "" } else { ": " });
+        let result = self
+            .why(sketch::style())
+            .map_or_else(|| self.answers(sketch::style()).join(" or "), |why| why.text);
+        let verdict = format!(
+            "{} in {}{}",
+            self.verdict(),
+            self.calculus_id(),
+            if result.is_empty() { "" } else { ": " }
+        );
         let mut caption = vec![clipped(&self.statement.summary()), clipped(&(verdict + &result))];
         caption.extend(room.overflowed.then(|| TRUNCATED.into()));
         let caption = quoted(&caption.join("\n"));
@@ -46,11 +53,21 @@ fn reductions(terms: &[GraphTerm]) -> String {
             TermKind::Unexplored => ", style=dotted",
             TermKind::Reducible => "",
         };
-        let remark = sketch::remark(term.kind).map(|remark| format!("\n({remark})")).unwrap_or_default();
-        let _ = writeln!(dot, "  t{index} [label={}{look}];", quoted(&format!("{}{remark}", term.text)));
+        let remark =
+            sketch::remark(term.kind).map(|remark| format!("\n({remark})")).unwrap_or_default();
+        let _ = writeln!(
+            dot,
+            "  t{index} [label={}{look}];",
+            quoted(&format!("{}{remark}", term.text))
+        );
         for (next, rule) in &term.steps {
             has_more |= *next >= terms.len();
-            let _ = writeln!(dot, "  t{index} -> t{} [label={}];", terms.len().min(*next), quoted(&format!(" {rule}")));
+            let _ = writeln!(
+                dot,
+                "  t{index} -> t{} [label={}];",
+                terms.len().min(*next),
+                quoted(&format!(" {rule}"))
+            );
         }
     }
     if has_more {
@@ -64,7 +81,8 @@ fn inferences(trees: &Trees) -> String {
     let mut dot = String::from("  rankdir=BT;\n  ordering=out;\n  edge [dir=back];\n");
     for (index, node) in trees.nodes.iter().enumerate() {
         let lines = [if node.is_cut_off { "…" } else { "" }, &node.label, &node.conclusion];
-        let label = lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
+        let label =
+            lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
         let look = match node.status {
             Status::Holds => "",
             Status::Fails => FAILURE,

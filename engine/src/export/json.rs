@@ -132,8 +132,11 @@ impl Outcome {
             expected: self.expectation().map(|expectation| expectation.text.clone()),
             met: self.expectation().map(|expectation| expectation.met),
             why: self.why_for_json(),
-            tree: with_tree
-                .then(|| self.derivation().map(|derivation| Writer::new(derivation, room).tree()).unwrap_or_default()),
+            tree: with_tree.then(|| {
+                self.derivation()
+                    .map(|derivation| Writer::new(derivation, room).tree())
+                    .unwrap_or_default()
+            }),
         };
         escape_controls(serde_json::to_string(&report).unwrap_or_default())
     }
@@ -142,7 +145,8 @@ impl Outcome {
         let (why, portable) = (self.why(Style::new(Charset::Ascii))?, Style::portable());
         let is_rejected = matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported);
         let mut derivation = self.derivation.as_deref_mut();
-        let size: usize = why.path.iter().filter_map(|node| Some(derivation.as_ref()?.formula_size(*node))).sum();
+        let size: usize =
+            why.path.iter().filter_map(|node| Some(derivation.as_ref()?.formula_size(*node))).sum();
         let is_long = why.path.len() > LONG_PATH || size > LONGEST_TEXT;
         let style = if is_long { portable.within(LONG_PATH) } else { portable };
         Some(Why {
@@ -157,8 +161,9 @@ impl Outcome {
                 .and_then(|derivation| derivation.witness(&why.path, portable))
                 .map(|witness| witness.term),
             program: self.ambiguity(portable).map(|ambiguity| ambiguity.program),
-            accepted_by: is_rejected
-                .then(|| self.accepted_by(Charset::Ascii).into_iter().map(|other| other.calculus).collect()),
+            accepted_by: is_rejected.then(|| {
+                self.accepted_by(Charset::Ascii).into_iter().map(|other| other.calculus).collect()
+            }),
         })
     }
 }
@@ -169,7 +174,9 @@ fn escape_controls(json: String) -> String {
         return json;
     }
     json.chars()
-        .map(|c| if crate::syntax::is_unprintable(c) { format!("\\u{:04x}", c as u32) } else { c.into() })
+        .map(|c| {
+            if crate::syntax::is_unprintable(c) { format!("\\u{:04x}", c as u32) } else { c.into() }
+        })
         .collect()
 }
 
@@ -207,7 +214,11 @@ impl<'a> Writer<'a> {
                 before: step.before.string,
                 after: step.after.string,
             };
-            Chain { start: chain.start.string, steps: chain.steps.into_iter().map(step).collect(), found: chain.found }
+            Chain {
+                start: chain.start.string,
+                steps: chain.steps.into_iter().map(step).collect(),
+                found: chain.found,
+            }
         });
         Tree { syntax: self.table.rows, ..self.tree }
     }
@@ -221,8 +232,11 @@ impl<'a> Writer<'a> {
 
     /// A failed goal is one node for each rule that was tried.
     fn numbers_of(&mut self, goal: NodeId) -> Vec<usize> {
-        let attempts =
-            if self.derivation.status(goal) == Status::Fails { self.derivation.attempts(goal) } else { Vec::new() };
+        let attempts = if self.derivation.status(goal) == Status::Fails {
+            self.derivation.attempts(goal)
+        } else {
+            Vec::new()
+        };
         let nodes = if attempts.is_empty() { vec![goal] } else { attempts };
         let number = |node: NodeId| {
             let next = self.numbers.len();
@@ -256,16 +270,30 @@ impl<'a> Writer<'a> {
 
     fn write_pending(&mut self) {
         while let Some((node, goal)) = self.pending.pop_front() {
-            let premises = if self.tree.truncated { Vec::new() } else { self.derivation.premises(node).to_vec() };
-            let style = if self.tree.truncated { Style::portable().within(LONG_PATH) } else { Style::portable() };
-            let (conclusion, rule) = (self.derivation.conclusion(node, style).string, self.rule_name(node));
+            let premises = if self.tree.truncated {
+                Vec::new()
+            } else {
+                self.derivation.premises(node).to_vec()
+            };
+            let style = if self.tree.truncated {
+                Style::portable().within(LONG_PATH)
+            } else {
+                Style::portable()
+            };
+            let (conclusion, rule) =
+                (self.derivation.conclusion(node, style).string, self.rule_name(node));
             let query = if self.tree.truncated { None } else { self.derivation.query(goal) };
             self.spend_on(&conclusion, self.derivation.formula_size(node));
             self.spend(size_of::<Node>() + query.as_ref().map_or(0, String::len));
-            let premises = premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
+            let premises =
+                premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
             let stands_for = self.derivation.stands_for(node);
             let is_checked = self.derivation.status(node) == Status::Holds && !self.tree.truncated;
-            let places = if is_checked { self.derivation.node(node).formula.places.clone() } else { Vec::new() };
+            let places = if is_checked {
+                self.derivation.node(node).formula.places.clone()
+            } else {
+                Vec::new()
+            };
             let places = places.into_iter().map(|place| self.row(place)).collect();
             let info = self.derivation.info(node);
             let (holds, stopped) = (info.status == Status::Holds, info.status == Status::Stopped);
@@ -301,9 +329,16 @@ impl<'a> Writer<'a> {
                 if self.tree.truncated {
                     return graph;
                 }
-                let Some(step) = self.derivation.step_between(from, to, View::Paper) else { continue };
+                let Some(step) = self.derivation.step_between(from, to, View::Paper) else {
+                    continue;
+                };
                 let redex = self.derivation.redex(step);
-                graph.steps.push(Step { from, to, rule: self.rule_name(redex), root: self.numbers_of(step)[0] });
+                graph.steps.push(Step {
+                    from,
+                    to,
+                    rule: self.rule_name(redex),
+                    root: self.numbers_of(step)[0],
+                });
                 self.write_pending();
             }
         }

@@ -16,7 +16,8 @@ const MARKUP: usize = 64;
 /// Eliding a huge formula takes about as long as writing this many bytes.
 const ELISION: usize = 32 * LONGEST_FORMULA;
 
-pub(super) const TRUNCATED: &str = "The rest is left out at the limit on output; --max-output raises it.";
+pub(super) const TRUNCATED: &str =
+    "The rest is left out at the limit on output; --max-output raises it.";
 
 pub(super) fn style() -> Style {
     Style::default().within(LONGEST_FORMULA)
@@ -24,7 +25,9 @@ pub(super) fn style() -> Style {
 
 /// `text`, cut to the length of the longest formula.
 pub(super) fn clipped(text: &str) -> String {
-    text.char_indices().nth(LONGEST_FORMULA).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
+    text.char_indices()
+        .nth(LONGEST_FORMULA)
+        .map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// The bytes that an export may still take.
@@ -77,7 +80,8 @@ impl Trees {
     pub fn new(derivation: &mut Derivation, room: &mut Room) -> Self {
         let mut ids = derivation.roots(View::Paper);
         let mut numbers: FxHashMap<NodeId, usize> = ids.iter().copied().zip(0..).collect();
-        let mut nodes: Vec<Inference> = ids.iter().map(|id| inference(derivation, *id, room)).collect();
+        let mut nodes: Vec<Inference> =
+            ids.iter().map(|id| inference(derivation, *id, room)).collect();
         let (roots, mut next) = (ids.len(), 0);
         while let Some(id) = ids.get(next) {
             let premises = derivation.premises(*id).to_vec();
@@ -99,7 +103,8 @@ impl Trees {
 fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Inference {
     // Any width abbreviates a context, so a formula that may fit is first printed with none.
     let size = derivation.formula_size(id);
-    let whole = (size < LONGEST_FORMULA / 4).then(|| derivation.conclusion(id, Style::default()).string);
+    let whole =
+        (size < LONGEST_FORMULA / 4).then(|| derivation.conclusion(id, Style::default()).string);
     let whole = whole.filter(|whole| whole.chars().count() <= LONGEST_FORMULA);
     let (conclusion, status) =
         (whole.unwrap_or_else(|| derivation.conclusion(id, style()).string), derivation.status(id));
@@ -133,11 +138,15 @@ pub(super) fn graph(derivation: &mut Derivation, room: &mut Room) -> Vec<GraphTe
         let before = derivation.unfolded_bytes();
         let named = |next| {
             let rule = derivation.step_rule(term, next);
-            (next, rule.map(|rule| clipped(derivation.calculus().rule_name(rule))).unwrap_or_default())
+            (
+                next,
+                rule.map(|rule| clipped(derivation.calculus().rule_name(rule))).unwrap_or_default(),
+            )
         };
         let steps: Vec<_> = successors.into_iter().map(named).collect();
         let text = derivation.term(term, style()).string;
-        let size = derivation.term_at(term).map_or(0, |(term, _)| derivation.solver.store.size(term));
+        let size =
+            derivation.term_at(term).map_or(0, |(term, _)| derivation.solver.store.size(term));
         room.spend_on(&text, size);
         room.spend((MARKUP * steps.len()).max(derivation.unfolded_bytes() - before));
         terms.push(GraphTerm { text, kind: derivation.term_kind(term), steps });
@@ -158,6 +167,8 @@ pub(super) fn remark(kind: TermKind) -> Option<&'static str> {
 impl Outcome {
     /// The calculus's own id, where it was named by a path.
     pub(super) fn calculus_id(&self) -> String {
-        self.library.get(&self.calculus).map_or_else(|_| self.calculus.clone(), |calculus| calculus.id().into())
+        self.library
+            .get(&self.calculus)
+            .map_or_else(|_| self.calculus.clone(), |calculus| calculus.id().into())
     }
 }

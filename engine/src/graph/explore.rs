@@ -22,11 +22,17 @@ struct Known {
 impl Known {
     fn get(&self, term: Id, store: &mut Store) -> Option<NodeIndex> {
         let (first, index) = *self.first_with_fingerprint.get(&store.fingerprint(term))?;
-        if store.same(first, term) { Some(index) } else { self.others.get(&store.canonical(term)).copied() }
+        if store.same(first, term) {
+            Some(index)
+        } else {
+            self.others.get(&store.canonical(term)).copied()
+        }
     }
 
     fn insert(&mut self, term: Id, index: NodeIndex, store: &mut Store) {
-        if self.first_with_fingerprint.entry(store.fingerprint(term)).or_insert((term, index)).0 != term {
+        if self.first_with_fingerprint.entry(store.fingerprint(term)).or_insert((term, index)).0
+            != term
+        {
             self.others.insert(store.canonical(term), index);
         }
     }
@@ -34,7 +40,12 @@ impl Known {
 
 impl Graph {
     /// Gives the plain values. After a stop, what was explored stays in the graph.
-    pub fn explore(&mut self, solver: &mut Solver, starts: &[Id], values: &mut Vec<Id>) -> Result<(), Stop> {
+    pub fn explore(
+        &mut self,
+        solver: &mut Solver,
+        starts: &[Id],
+        values: &mut Vec<Id>,
+    ) -> Result<(), Stop> {
         let named = ["step", "value", "plain"].map(|name| solver.calculus.judgment_named(name));
         let [Some(step), Some(value), Some(plain)] = named else { return Ok(()) };
         let (mut known, mut seen_values) = (Known::default(), FxHashSet::default());
@@ -52,7 +63,8 @@ impl Graph {
             }
             if successors.is_empty() && solver.holds(value, &[term])? {
                 self.terms[from].1 = TermKind::Value;
-                let shown = solver.solve(solver.goal(plain, &[term]))?.first().copied().unwrap_or(term);
+                let shown =
+                    solver.solve(solver.goal(plain, &[term]))?.first().copied().unwrap_or(term);
                 let shown = solver.store.flatten_merges(shown);
                 values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));
             } else if successors.is_empty() {

@@ -49,7 +49,10 @@ impl Derivation {
 
     /// The terms that step to this one, in the order found.
     pub fn predecessors(&self, term: TermId) -> Vec<TermId> {
-        let sources = self.graph.terms.neighbors_directed(NodeIndex::new(term), petgraph::Direction::Incoming);
+        let sources = self
+            .graph
+            .terms
+            .neighbors_directed(NodeIndex::new(term), petgraph::Direction::Incoming);
         let mut predecessors: Vec<TermId> = sources.map(NodeIndex::index).collect();
         predecessors.reverse();
         predecessors
@@ -84,10 +87,14 @@ impl Derivation {
     /// A step's two terms, with the redex marked in the first and what it becomes in the second.
     pub fn marked_step(&mut self, step: NodeId, style: Style) -> [Text; 2] {
         let hole = self.solver.store.build(op::BOUND, &[]);
-        let terms = [self.subjects(step).pop(), self.results(step).first().copied()].map(Option::unwrap_or_default);
+        let terms = [self.subjects(step).pop(), self.results(step).first().copied()]
+            .map(Option::unwrap_or_default);
         [0, 1].map(|side| {
-            let (term, pattern) = (self.fold(terms[side], style), self.around_redex(step, side, hole));
-            Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)]).focused().term(term, pattern)
+            let (term, pattern) =
+                (self.fold(terms[side], style), self.around_redex(step, side, hole));
+            Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)])
+                .focused()
+                .term(term, pattern)
         })
     }
 
@@ -95,14 +102,19 @@ impl Derivation {
     fn around_redex(&mut self, step: NodeId, side: usize, hole: Id) -> Id {
         let (inner, calculus) = (self.recursive_premises(step), self.solver.calculus.clone());
         let Basis::Rule(rule) = self.step(step).basis else { return hole };
-        let (rule, judgment) = (calculus.rule(rule), calculus.judgment(self.node(step).formula.judgment));
+        let (rule, judgment) =
+            (calculus.rule(rule), calculus.judgment(self.node(step).formula.judgment));
         let place = if side == 0 { judgment.subjects().last() } else { judgment.outputs().next() };
-        let Some(place) = place.filter(|_| !inner.is_empty() && rule.judgment() == self.node(step).formula.judgment)
+        let Some(place) = place
+            .filter(|_| !inner.is_empty() && rule.judgment() == self.node(step).formula.judgment)
         else {
             return hole;
         };
         let holes = inner.into_iter().map(|(index, premise)| {
-            (rule.premises[index].formula.places[place], deep(|| self.around_redex(premise, side, hole)))
+            (
+                rule.premises[index].formula.places[place],
+                deep(|| self.around_redex(premise, side, hole)),
+            )
         });
         let bindings = Bindings(holes.collect());
         only_towards(rule.conclusion.formula.places[place], &bindings, &mut self.solver.store)
@@ -116,7 +128,8 @@ impl Derivation {
 
     /// The derivations of the start's steps, or of its being a value.
     pub(crate) fn first_steps(&mut self, view: View) -> Vec<NodeId> {
-        if let (Some((term, TermKind::Value)), Some(value)) = (self.term_at(0), self.calculus().judgment_named("value"))
+        if let (Some((term, TermKind::Value)), Some(value)) =
+            (self.term_at(0), self.calculus().judgment_named("value"))
         {
             return vec![self.derived(self.solver.goal(value, &[term]), view)];
         }

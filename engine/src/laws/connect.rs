@@ -29,7 +29,13 @@ impl Rewriter<'_> {
             .or_else(|| self.meet(down.end, up.end, THOROUGH))
             .or_else(|| self.meet(down.end, up.end, WITH_CONDITIONS))?;
         self.refuel();
-        Some(self.retrace(&down)?.into_iter().chain(across).chain(backwards(self.retrace(&up)?)).collect())
+        Some(
+            self.retrace(&down)?
+                .into_iter()
+                .chain(across)
+                .chain(backwards(self.retrace(&up)?))
+                .collect(),
+        )
     }
 
     /// One run of egg from both ends.
@@ -47,10 +53,17 @@ impl Rewriter<'_> {
         let have_one_head = store.op(from) == store.op(to) && store.arity(from) > 0;
         match self.shuffling(from).filter(|_| have_one_head) {
             Some(shuffling) => {
-                let found = [self.meet(from, to, QUICK), deep(|| self.align_operands(shuffling, from, to))];
-                found.into_iter().flatten().map(|rewrites| self.shortened(from, rewrites)).min_by_key(Vec::len)
+                let found =
+                    [self.meet(from, to, QUICK), deep(|| self.align_operands(shuffling, from, to))];
+                found
+                    .into_iter()
+                    .flatten()
+                    .map(|rewrites| self.shortened(from, rewrites))
+                    .min_by_key(Vec::len)
             }
-            None if have_one_head => deep(|| self.align_children(from, to)).or_else(|| self.meet(from, to, QUICK)),
+            None if have_one_head => {
+                deep(|| self.align_children(from, to)).or_else(|| self.meet(from, to, QUICK))
+            }
             None => self.meet(from, to, QUICK),
         }
     }
@@ -65,32 +78,49 @@ impl Rewriter<'_> {
 
     /// Puts each operand in the place of its counterpart, and then rewrites it into that.
     fn align_operands(&mut self, shuffling: Shuffling, from: Id, to: Id) -> Option<Vec<Rewrite>> {
-        let [mut unused, wanted] = [from, to].map(|ty| self.solver.store.operands(ty, shuffling.op));
+        let [mut unused, wanted] =
+            [from, to].map(|ty| self.solver.store.operands(ty, shuffling.op));
         (unused.len() == wanted.len()).then_some(())?;
         let (mut ordered, mut within) = (Vec::new(), Vec::new());
         for (place, goal) in wanted.iter().enumerate() {
             let (store, mut candidates) = (&self.solver.store, Vec::from_iter(0..unused.len()));
-            candidates.sort_by_key(|at| (unused[*at] != *goal, store.outline(unused[*at]) != store.outline(*goal)));
-            let (found, rewrites) = candidates.into_iter().find_map(|at| Some((at, self.align(unused[at], *goal)?)))?;
+            candidates.sort_by_key(|at| {
+                (unused[*at] != *goal, store.outline(unused[*at]) != store.outline(*goal))
+            });
+            let (found, rewrites) =
+                candidates.into_iter().find_map(|at| Some((at, self.align(unused[at], *goal)?)))?;
             ordered.push(unused.remove(found));
             within.extend(inside(&position_of(place, wanted.len()), rewrites));
         }
         let store = &mut self.solver.store;
-        let [ordered, wanted] = [ordered, wanted].map(|operands| store.joined(shuffling.op, &operands));
-        Some([shuffling.between(store, from, ordered)?, within, shuffling.between(store, wanted, to)?].concat())
+        let [ordered, wanted] =
+            [ordered, wanted].map(|operands| store.joined(shuffling.op, &operands));
+        Some(
+            [
+                shuffling.between(store, from, ordered)?,
+                within,
+                shuffling.between(store, wanted, to)?,
+            ]
+            .concat(),
+        )
     }
 
     /// Skips ahead wherever a type comes back, or a later one is a single law away.
     pub fn shortened(&mut self, start: Id, rewrites: Vec<Rewrite>) -> Vec<Rewrite> {
         let mut types = vec![start];
         for rewrite in &rewrites {
-            types.push(self.solver.store.replace_at(types[types.len() - 1], &rewrite.at, rewrite.to));
+            types.push(self.solver.store.replace_at(
+                types[types.len() - 1],
+                &rewrite.at,
+                rewrite.to,
+            ));
         }
         let last_visits: FxHashMap<Id, usize> = types.iter().copied().zip(0..).collect();
         let (mut kept, mut index) = (Vec::new(), last_visits[&start]);
         while index < rewrites.len() {
             let mut later = (index + 2..types.len().min(index + LOOKAHEAD)).rev();
-            let shortcut = later.find_map(|later| Some((later, self.one_law(types[index], types[later])?)));
+            let shortcut =
+                later.find_map(|later| Some((later, self.one_law(types[index], types[later])?)));
             let (next, rewrite) = shortcut.unwrap_or_else(|| (index + 1, rewrites[index].clone()));
             kept.push(rewrite);
             index = last_visits[&types[next]];
@@ -102,7 +132,8 @@ impl Rewriter<'_> {
     fn one_law(&mut self, mut from: Id, mut to: Id) -> Option<Rewrite> {
         let (store, mut trail, mut at) = (&mut self.solver.store, vec![(from, to)], Vec::new());
         while store.op(from) == store.op(to) {
-            let mut differing = (0..store.arity(from)).filter(|slot| store.kids(from)[*slot] != store.kids(to)[*slot]);
+            let mut differing = (0..store.arity(from))
+                .filter(|slot| store.kids(from)[*slot] != store.kids(to)[*slot]);
             let (Some(slot), None) = (differing.next(), differing.next()) else { break };
             (from, to) = (store.kids(from)[slot], store.kids(to)[slot]);
             trail.push((from, to));

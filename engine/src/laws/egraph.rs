@@ -36,7 +36,14 @@ pub(super) struct Node {
 
 impl Node {
     pub fn new(store: &Store, term: Id, kids: Vec<egg::Id>) -> Self {
-        Self { head: if kids.is_empty() { Head::Leaf(term) } else { Head::Construct(store.op(term).0) }, kids }
+        Self {
+            head: if kids.is_empty() {
+                Head::Leaf(term)
+            } else {
+                Head::Construct(store.op(term).0)
+            },
+            kids,
+        }
     }
 
     fn term(&self, store: &mut Store, kids: &[Id]) -> Id {
@@ -100,13 +107,17 @@ impl Rewriter<'_> {
         for round in 0..MOST_ROUNDS {
             // Laws that shrink a type go first, and those that grow one only every other round.
             let mut changed = false;
-            while self.apply(&mut run, |rule| rule.growth == Ordering::Less && !rule.is_conditional) {
+            while self.apply(&mut run, |rule| rule.growth == Ordering::Less && !rule.is_conditional)
+            {
                 changed = true;
             }
             changed |= effort.conditional && self.apply(&mut run, |rule| rule.is_conditional);
-            changed |= self.apply(&mut run, |rule| rule.growth == Ordering::Equal && !rule.is_conditional);
+            changed |=
+                self.apply(&mut run, |rule| rule.growth == Ordering::Equal && !rule.is_conditional);
             if !changed || round % 2 == 1 {
-                changed |= self.apply(&mut run, |rule| rule.growth == Ordering::Greater && !rule.is_conditional);
+                changed |= self.apply(&mut run, |rule| {
+                    rule.growth == Ordering::Greater && !rule.is_conditional
+                });
             }
             if !changed {
                 break;
@@ -127,10 +138,13 @@ impl Rewriter<'_> {
                 let store = &mut self.solver.store;
                 if rule.is_conditional || rule.is_narrow {
                     let choices = choices.get_or_insert_with(|| Choices::new(&run.graph));
-                    let terms = (0..).map(Var::from_u32).map(|var| choices.term(&run.graph, store, subst[var]));
+                    let terms = (0..)
+                        .map(Var::from_u32)
+                        .map(|var| choices.term(&run.graph, store, subst[var]));
                     let bindings = Bindings(rule.metas.iter().copied().zip(terms).collect());
-                    let fits =
-                        |(meta, term): &(Id, Id)| store.signature.is_within(store.sort(*term), store.sort(*meta));
+                    let fits = |(meta, term): &(Id, Id)| {
+                        store.signature.is_within(store.sort(*term), store.sort(*meta))
+                    };
                     if !bindings.0.iter().all(fits) || !self.allows(rule.law, &bindings) {
                         continue;
                     }
@@ -144,7 +158,8 @@ impl Rewriter<'_> {
                 break;
             }
             let [from, to] = &rule.patterns;
-            changed |= run.graph.union_instantiations(&from.ast, &to.ast, &subst, rule.law.to_string()).1;
+            changed |=
+                run.graph.union_instantiations(&from.ast, &to.ast, &subst, rule.law.to_string()).1;
         }
         run.graph.rebuild();
         changed
@@ -170,11 +185,17 @@ impl Run {
     fn matches(&self, rule: &Directed) -> Vec<Subst> {
         let (pattern, mut found) = (&rule.patterns[0], Vec::new());
         let Some(ENodeOrVar::ENode(top)) = pattern.ast.last() else { return found };
-        let mut classes: Vec<egg::Id> = self.graph.classes_for_op(&top.head).into_iter().flatten().collect();
+        let mut classes: Vec<egg::Id> =
+            self.graph.classes_for_op(&top.head).into_iter().flatten().collect();
         classes.sort();
         for class in classes {
             let room = self.most_nodes.saturating_sub(found.len());
-            found.extend(pattern.search_eclass_with_limit(&self.graph, class, room).into_iter().flat_map(|m| m.substs));
+            found.extend(
+                pattern
+                    .search_eclass_with_limit(&self.graph, class, room)
+                    .into_iter()
+                    .flat_map(|m| m.substs),
+            );
         }
         found
     }
@@ -191,7 +212,8 @@ impl Run {
         // egg panics if it is asked about types that it does not know to be equal.
         (self.graph.find(start) == self.graph.find(end)).then_some(())?;
         let explanation = stacker::grow(64 << 20, || self.graph.explain_id_equivalence(start, end));
-        let mut reader = Reader { store, rewrites: Vec::new(), at: Vec::new(), visits_left: 64 * MOST_STEPS };
+        let mut reader =
+            Reader { store, rewrites: Vec::new(), at: Vec::new(), visits_left: 64 * MOST_STEPS };
         reader.read(&explanation.explanation_trees)?;
         Some(reader.rewrites)
     }
@@ -209,7 +231,9 @@ impl Choices {
         let (sizes, mut nodes) = (Extractor::new(graph, AstSize), FxHashMap::default());
         for (index, node) in graph.nodes().iter().enumerate() {
             let class = graph.find(index.into());
-            if node.fold(1, |size, kid| size + sizes.find_best_cost(kid)) == sizes.find_best_cost(class) {
+            if node.fold(1, |size, kid| size + sizes.find_best_cost(kid))
+                == sizes.find_best_cost(class)
+            {
                 nodes.entry(class).or_insert(index);
             }
         }
@@ -222,7 +246,8 @@ impl Choices {
             return *term;
         }
         let node = &graph.nodes()[self.nodes[&class]];
-        let kids: Vec<Id> = node.kids.iter().map(|kid| deep(|| self.term(graph, store, *kid))).collect();
+        let kids: Vec<Id> =
+            node.kids.iter().map(|kid| deep(|| self.term(graph, store, *kid))).collect();
         let term = node.term(store, &kids);
         self.terms.insert(class, term);
         term
@@ -253,7 +278,12 @@ impl Reader<'_> {
             }
             let [first, last] = [before, after].map(|kids| tree.node.term(self.store, &kids));
             if let (Some([_, from]), Some(law)) = (ends, tree.forward_rule.or(tree.backward_rule)) {
-                let rewrite = Rewrite { law: law.as_str().parse().ok()?, at: self.at.clone(), from, to: first };
+                let rewrite = Rewrite {
+                    law: law.as_str().parse().ok()?,
+                    at: self.at.clone(),
+                    from,
+                    to: first,
+                };
                 self.rewrites.insert(earlier, rewrite);
             }
             ends = Some([ends.map_or(first, |[start, _]| start), last]);

@@ -56,8 +56,11 @@ impl Derivation {
         }
         let (judgment, written) = (self.goal.judgment, self.goal.inputs[0]);
         let [start] = self.with_uniform_names([written]);
-        let smallest = on_a_budget(&mut self.solver, |solver| Rewriter::new(solver).simplify(start).end);
-        self.goal = self.solver.goal(judgment, &[written, if smallest == start { written } else { smallest }]);
+        let smallest =
+            on_a_budget(&mut self.solver, |solver| Rewriter::new(solver).simplify(start).end);
+        self.goal = self
+            .solver
+            .goal(judgment, &[written, if smallest == start { written } else { smallest }]);
         if self.solver.solve(self.goal)?.is_empty() {
             self.goal = self.solver.goal(judgment, &[written, written]);
         }
@@ -74,7 +77,9 @@ impl Derivation {
     pub fn chain(&mut self, style: Style) -> Option<Chain> {
         let rewriting = self.question.query.rewriting?;
         let [from, to] = self.with_uniform_names([self.goal.inputs[0], self.goal.inputs[1]]);
-        let steps = self.rewrites(rewriting, from, to).and_then(|rewrites| self.steps(from, &rewrites, style));
+        let steps = self
+            .rewrites(rewriting, from, to)
+            .and_then(|rewrites| self.steps(from, &rewrites, style));
         let start = self.abbreviated(from, style);
         Some(Chain {
             start: print_term(&self.solver.store, start, style),
@@ -92,7 +97,8 @@ impl Derivation {
             let mut rewriter = Rewriter::new(solver);
             let route = (rewriting == Rewriting::Smallest).then(|| rewriter.simplify(from));
             rewriter.refuel();
-            let retraced = route.filter(|route| route.end == to).and_then(|route| rewriter.retrace(&route));
+            let retraced =
+                route.filter(|route| route.end == to).and_then(|route| rewriter.retrace(&route));
             let rewrites = retraced.or_else(|| rewriter.connect(from, to))?;
             Some(rewriter.shortened(from, rewrites))
         })
@@ -102,7 +108,11 @@ impl Derivation {
     fn steps(&mut self, start: Id, rewrites: &[Rewrite], style: Style) -> Option<Vec<ChainStep>> {
         let (judgment, mut types) = (self.goal.judgment, vec![start]);
         for rewrite in rewrites {
-            types.push(self.solver.store.replace_at(types[types.len() - 1], &rewrite.at, rewrite.to));
+            types.push(self.solver.store.replace_at(
+                types[types.len() - 1],
+                &rewrite.at,
+                rewrite.to,
+            ));
         }
         let refutation = on_a_budget(&mut self.solver, |solver| {
             let verdicts = types.windows(2).map_while(|pair| solver.holds(judgment, pair).ok());
@@ -110,26 +120,40 @@ impl Derivation {
         });
         let mut room = self.solver.limits.output;
         let step = |(rewrite, pair): (&Rewrite, &[Id])| {
-            let [before, after] = [pair[0], pair[1]].map(|ty| self.marked_at(ty, &rewrite.at, style));
+            let [before, after] =
+                [pair[0], pair[1]].map(|ty| self.marked_at(ty, &rewrite.at, style));
             room = room.checked_sub(before.string.len() + after.string.len())?;
             Some(ChainStep { law: self.calculus().laws[rewrite.law].name.clone(), before, after })
         };
-        if refutation.is_some() { None } else { rewrites.iter().zip(types.windows(2)).map(step).collect() }
+        if refutation.is_some() {
+            None
+        } else {
+            rewrites.iter().zip(types.windows(2)).map(step).collect()
+        }
     }
 
     /// Not as the user spelled it, since an alias or a record of several fields would hide the
     /// structure that a law rewrites.
     fn abbreviated(&mut self, ty: Id, style: Style) -> Id {
-        Spelling::default().fold(ty, style, &mut self.solver.store, &self.solver.calculus.abbreviations)
+        Spelling::default().fold(
+            ty,
+            style,
+            &mut self.solver.store,
+            &self.solver.calculus.abbreviations,
+        )
     }
 
     fn marked_at(&mut self, ty: Id, at: &[usize], style: Style) -> Text {
         let store = &mut self.solver.store;
-        let hole = store.make_meta(&Meta { name: "[]", sort: sort::TYPE, guard: None, display: "[]" });
+        let hole =
+            store.make_meta(&Meta { name: "[]", sort: sort::TYPE, guard: None, display: "[]" });
         let (part, around) = (store.part_at(ty, at), store.replace_at(ty, at, hole));
         let (part, around) = (self.abbreviated(part, style), self.abbreviated(around, style));
-        let [term, pattern] = filled(&mut self.solver.store, around, hole, part).unwrap_or([ty, Id::NONE]);
-        Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)]).focused().term(term, pattern)
+        let [term, pattern] =
+            filled(&mut self.solver.store, around, hole, part).unwrap_or([ty, Id::NONE]);
+        Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)])
+            .focused()
+            .term(term, pattern)
     }
 }
 

@@ -29,7 +29,10 @@ impl Names {
         } else if let Some(done) = self.done.get(&(ty, depth)) {
             return *done;
         }
-        let binder = store.construct(ty).binder.filter(|binder| store.size(store.kids(ty)[binder.slot]) == 1);
+        let binder = store
+            .construct(ty)
+            .binder
+            .filter(|binder| store.size(store.kids(ty)[binder.slot]) == 1);
         let mut renamed = ty;
         if let Some(binder) = binder {
             if self.by_depth.len() == depth {
@@ -40,7 +43,13 @@ impl Names {
             renamed = store.rebind(ty, self.by_depth[depth]).unwrap_or(ty);
         }
         let result = store.map(renamed, |store, slot, kid| {
-            deep(|| self.uniform(store, kid, depth + usize::from(binder.is_some_and(|binder| binder.covers(slot)))))
+            deep(|| {
+                self.uniform(
+                    store,
+                    kid,
+                    depth + usize::from(binder.is_some_and(|binder| binder.covers(slot))),
+                )
+            })
         });
         self.done.insert((ty, depth), result);
         result

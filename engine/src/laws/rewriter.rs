@@ -37,7 +37,11 @@ pub(super) fn inside(at: &[usize], rewrites: Vec<Rewrite>) -> impl Iterator<Item
 }
 
 pub(super) fn backwards(rewrites: Vec<Rewrite>) -> impl Iterator<Item = Rewrite> {
-    rewrites.into_iter().rev().map(|rewrite| Rewrite { from: rewrite.to, to: rewrite.from, ..rewrite })
+    rewrites.into_iter().rev().map(|rewrite| Rewrite {
+        from: rewrite.to,
+        to: rewrite.from,
+        ..rewrite
+    })
 }
 
 /// A law, read in one direction.
@@ -72,8 +76,10 @@ pub(super) struct Rewriter<'a> {
 
 impl<'a> Rewriter<'a> {
     pub fn new(solver: &'a mut Solver) -> Self {
-        let (calculus, store, mut directed) = (solver.calculus.clone(), &mut solver.store, Vec::new());
-        let abbreviations: Vec<_> = calculus.abbreviations.iter().filter(|short| short.folds).cloned().collect();
+        let (calculus, store, mut directed) =
+            (solver.calculus.clone(), &mut solver.store, Vec::new());
+        let abbreviations: Vec<_> =
+            calculus.abbreviations.iter().filter(|short| short.folds).cloned().collect();
         for (index, law) in calculus.laws.iter().enumerate() {
             let [left, right] = law.sides.map(|side| store.expand_all(side, &abbreviations));
             for sides in [[left, right], [right, left]] {
@@ -82,7 +88,8 @@ impl<'a> Rewriter<'a> {
                     let subjects = calculus.judgment(condition.formula.judgment).subjects();
                     subjects.flat_map(|place| store.metas(condition.formula.places[place]))
                 });
-                if store.can_rewrite(sides[0], sides[1]) && needed.all(|meta| metas.contains(&meta)) {
+                if store.can_rewrite(sides[0], sides[1]) && needed.all(|meta| metas.contains(&meta))
+                {
                     directed.push(Directed {
                         law: index,
                         sides,
@@ -96,12 +103,22 @@ impl<'a> Rewriter<'a> {
             }
         }
         let shufflings = shufflings(store, &directed);
-        Self { solver, directed: directed.into(), shufflings, fuel: FUEL, simplified: FxHashMap::default() }
+        Self {
+            solver,
+            directed: directed.into(),
+            shufflings,
+            fuel: FUEL,
+            simplified: FxHashMap::default(),
+        }
     }
 
     /// Takes `work` from the budget, and says whether there was that much left.
     pub fn spend(&mut self, work: usize) -> bool {
-        self.fuel = if self.solver.limits.monitor.is_cancelled() { 0 } else { self.fuel.saturating_sub(work) };
+        self.fuel = if self.solver.limits.monitor.is_cancelled() {
+            0
+        } else {
+            self.fuel.saturating_sub(work)
+        };
         self.fuel > 0
     }
 
@@ -120,17 +137,22 @@ impl<'a> Rewriter<'a> {
         calculus.laws[law].conditions.iter().all(|condition| {
             let formula = &condition.formula;
             let subjects = calculus.judgment(formula.judgment).subjects();
-            let subjects: Option<Vec<Id>> =
-                subjects.map(|place| solver.store.evaluate(formula.places[place], bindings)).collect();
-            subjects.is_some_and(|subjects| solver.holds(formula.judgment, &subjects) == Ok(!condition.negated))
+            let subjects: Option<Vec<Id>> = subjects
+                .map(|place| solver.store.evaluate(formula.places[place], bindings))
+                .collect();
+            subjects.is_some_and(|subjects| {
+                solver.holds(formula.judgment, &subjects) == Ok(!condition.negated)
+            })
         })
     }
 }
 
 fn is_narrow(store: &Store, side: Id) -> bool {
-    store.children(side).zip(&store.construct(side).slots).any(|(kid, slot)| match store.meta(kid) {
-        Some(meta) => meta.sort != slot.sort,
-        None => is_narrow(store, kid),
+    store.children(side).zip(&store.construct(side).slots).any(|(kid, slot)| {
+        match store.meta(kid) {
+            Some(meta) => meta.sort != slot.sort,
+            None => is_narrow(store, kid),
+        }
     })
 }
 
@@ -153,8 +175,10 @@ fn pattern(store: &Store, side: Id, metas: &[Id]) -> Pattern<Node> {
 /// Recognizes commutativity and associativity by their shapes.
 fn shufflings(store: &mut Store, directed: &[Directed]) -> Vec<Shuffling> {
     let (mut commutative, mut associative) = (Vec::new(), Vec::new());
-    for rule in
-        directed.iter().filter(|rule| !rule.is_conditional && store.arity(rule.sides[0]) == 2).collect::<Vec<_>>()
+    for rule in directed
+        .iter()
+        .filter(|rule| !rule.is_conditional && store.arity(rule.sides[0]) == 2)
+        .collect::<Vec<_>>()
     {
         let op = store.op(rule.sides[0]);
         if rule.metas.iter().any(|meta| store.sort(*meta) != sort::TYPE) {
@@ -165,7 +189,8 @@ fn shufflings(store: &mut Store, directed: &[Directed]) -> Vec<Shuffling> {
             [a, b] if rule.sides == [join(a, b), join(b, a)] => commutative.push((op, rule.law)),
             [a, b, c] => {
                 let (ab, bc) = (join(a, b), join(b, c));
-                associative.extend((rule.sides == [join(ab, c), join(a, bc)]).then_some((op, rule.law)));
+                associative
+                    .extend((rule.sides == [join(ab, c), join(a, bc)]).then_some((op, rule.law)));
             }
             _ => {}
         }
@@ -184,9 +209,8 @@ impl Store {
 
     pub(super) fn replace_at(&mut self, whole: Id, at: &[usize], part: Id) -> Id {
         let Some((first, rest)) = at.split_first() else { return part };
-        self.map(
-            whole,
-            |store, slot, kid| if slot == *first { deep(|| store.replace_at(kid, rest, part)) } else { kid },
-        )
+        self.map(whole, |store, slot, kid| {
+            if slot == *first { deep(|| store.replace_at(kid, rest, part)) } else { kid }
+        })
     }
 }

@@ -21,7 +21,11 @@ impl Store {
 
     /// The operands, nested to the left.
     pub(super) fn joined(&mut self, op: Op, operands: &[Id]) -> Id {
-        operands.iter().copied().reduce(|left, right| self.build(op, &[left, right])).unwrap_or_default()
+        operands
+            .iter()
+            .copied()
+            .reduce(|left, right| self.build(op, &[left, right]))
+            .unwrap_or_default()
     }
 }
 
@@ -43,8 +47,10 @@ impl Shuffling {
     /// The rewrites between two arrangements of the same operands, unless they are too many.
     pub fn between(self, store: &mut Store, from: Id, to: Id) -> Option<Vec<Rewrite>> {
         let (mut operands, wanted) = (store.operands(from, self.op), store.operands(to, self.op));
-        let ending = Shuffle { store, laws: self, whole: to, rewrites: Vec::new() }.nested_left()?.rewrites;
-        let mut shuffle = Shuffle { store, laws: self, whole: from, rewrites: Vec::new() }.nested_left()?;
+        let ending =
+            Shuffle { store, laws: self, whole: to, rewrites: Vec::new() }.nested_left()?.rewrites;
+        let mut shuffle =
+            Shuffle { store, laws: self, whole: from, rewrites: Vec::new() }.nested_left()?;
         for (place, operand) in wanted.iter().enumerate() {
             let found = place + operands.get(place..)?.iter().position(|other| other == operand)?;
             for later in (place + 1..=found).rev() {
@@ -82,7 +88,8 @@ impl Shuffle<'_> {
     }
 
     fn swap_with_previous(&mut self, operand: usize, count: usize) -> Option<()> {
-        let (Shuffling { op, commutativity, associativity }, at) = (self.laws, vec![0; count - 1 - operand]);
+        let (Shuffling { op, commutativity, associativity }, at) =
+            (self.laws, vec![0; count - 1 - operand]);
         let [earlier, b, ..] = self.store.kids(self.store.part_at(self.whole, &at));
         let Some([rest, a, ..]) = self.store.unpack(earlier, op) else {
             let swapped = self.join(b, earlier);

@@ -34,7 +34,9 @@ enum Leg {
 impl Leg {
     fn end(&self) -> Id {
         match self {
-            Self::Saturated(_, end) | Self::Shuffled(_, end) | Self::Along(Route { end, .. }) => *end,
+            Self::Saturated(_, end) | Self::Shuffled(_, end) | Self::Along(Route { end, .. }) => {
+                *end
+            }
         }
     }
 }
@@ -78,7 +80,9 @@ impl Rewriter<'_> {
         }
         for (slot, kid) in self.solver.store.children(ty).enumerate() {
             let store = &self.solver.store;
-            let is_long = |op| store.op(kid) == op && store.children(kid).any(|operand| store.op(operand) == op);
+            let is_long = |op| {
+                store.op(kid) == op && store.children(kid).any(|operand| store.op(operand) == op)
+            };
             let inner = self.shuffling(ty).is_some_and(|shuffling| is_long(shuffling.op));
             let leg = Leg::Along(deep(|| self.simplify_part(kid, inner)));
             route.go(&mut self.solver.store, vec![slot], leg);
@@ -90,22 +94,29 @@ impl Rewriter<'_> {
 
     fn smaller(&mut self, ty: Id, effort: Effort) -> Option<Leg> {
         let smallest = self.saturate(&[ty], effort)?.smallest(&mut self.solver.store);
-        (self.solver.store.size(smallest) < self.solver.store.size(ty)).then_some(Leg::Saturated(effort, smallest))
+        (self.solver.store.size(smallest) < self.solver.store.size(ty))
+            .then_some(Leg::Saturated(effort, smallest))
     }
 
     fn shrink(&mut self, route: &mut Route, effort: Effort) -> bool {
-        self.smaller(route.end, effort).map(|leg| route.go(&mut self.solver.store, Vec::new(), leg)).is_some()
+        self.smaller(route.end, effort)
+            .map(|leg| route.go(&mut self.solver.store, Vec::new(), leg))
+            .is_some()
     }
 
     /// Finds two operands that are smaller together, however far apart they stand.
     fn shrink_a_pair(&mut self, route: &mut Route) -> bool {
         let size = self.solver.store.size(route.end);
-        let Some(shuffling) = self.shuffling(route.end).filter(|_| size <= LARGEST_PAIRED) else { return false };
+        let Some(shuffling) = self.shuffling(route.end).filter(|_| size <= LARGEST_PAIRED) else {
+            return false;
+        };
         let mut operands = self.solver.store.operands(route.end, shuffling.op);
         if operands.len() < 3 || !self.spend(operands.len() / 16) {
             return false;
         }
-        let Some((first, second, pair)) = self.promising_pair(shuffling, &operands) else { return false };
+        let Some((first, second, pair)) = self.promising_pair(shuffling, &operands) else {
+            return false;
+        };
         operands[first] = pair.start;
         operands.remove(second);
         let store = &mut self.solver.store;
@@ -116,12 +127,21 @@ impl Rewriter<'_> {
     }
 
     /// Operands that look alike are tried first, since the budget may not reach every pair.
-    fn promising_pair(&mut self, shuffling: Shuffling, operands: &[Id]) -> Option<(usize, usize, Route)> {
+    fn promising_pair(
+        &mut self,
+        shuffling: Shuffling,
+        operands: &[Id],
+    ) -> Option<(usize, usize, Route)> {
         let (mut latest, mut alike) = (FxHashMap::default(), Vec::new());
         for (index, operand) in operands.iter().enumerate() {
-            alike.extend(latest.insert(self.solver.store.outline(*operand), index).map(|earlier| (earlier, index)));
+            alike.extend(
+                latest
+                    .insert(self.solver.store.outline(*operand), index)
+                    .map(|earlier| (earlier, index)),
+            );
         }
-        let all = (1..operands.len()).flat_map(|gap| (gap..operands.len()).map(move |second| (second - gap, second)));
+        let all = (1..operands.len())
+            .flat_map(|gap| (gap..operands.len()).map(move |second| (second - gap, second)));
         for (first, second) in alike.into_iter().chain(all) {
             self.spend(1).then_some(())?;
             let pair = self.solver.store.build(shuffling.op, &[operands[first], operands[second]]);
@@ -140,11 +160,15 @@ impl Rewriter<'_> {
             let from = self.solver.store.part_at(whole, at);
             let found = match leg {
                 Leg::Along(inner) => deep(|| self.retrace(inner)),
-                Leg::Shuffled(shuffling, to) => shuffling.between(&mut self.solver.store, from, *to),
+                Leg::Shuffled(shuffling, to) => {
+                    shuffling.between(&mut self.solver.store, from, *to)
+                }
                 // A law with a condition explains less, so it is used only where it was needed.
-                Leg::Saturated(effort, to) => self
-                    .meet(from, *to, Effort { conditional: false, ..*effort })
-                    .or_else(|| self.saturate(&[from], *effort)?.explain(*to, &mut self.solver.store)),
+                Leg::Saturated(effort, to) => {
+                    self.meet(from, *to, Effort { conditional: false, ..*effort }).or_else(|| {
+                        self.saturate(&[from], *effort)?.explain(*to, &mut self.solver.store)
+                    })
+                }
             };
             rewrites.extend(inside(at, found?));
             (rewrites.len() <= MOST_STEPS).then_some(())?;

@@ -11,7 +11,11 @@ pub(super) fn agree(derivation: &mut Derivation, answers: &[Id], expected: &[Id]
     let mut matched = vec![false; expected.len()];
     let expected: Vec<Id> = expected
         .iter()
-        .map(|term| if *yields == Yields::Values { solver.store.flatten_merges(*term) } else { *term })
+        .map(
+            |term| {
+                if *yields == Yields::Values { solver.store.flatten_merges(*term) } else { *term }
+            },
+        )
         .collect();
     let all_expected = answers.iter().all(|answer| {
         let mut found = false;
@@ -27,7 +31,9 @@ pub(super) fn agree(derivation: &mut Derivation, answers: &[Id], expected: &[Id]
 
 fn is_equivalent(solver: &mut Solver, answer: Id, wanted: Id) -> bool {
     let store = &solver.store;
-    let both_are = |sort| [answer, wanted].iter().all(|term| store.signature.is_within(store.sort(*term), sort));
+    let both_are = |sort| {
+        [answer, wanted].iter().all(|term| store.signature.is_within(store.sort(*term), sort))
+    };
     if store.op(answer) == op::TUPLE && store.op(wanted) == op::TUPLE {
         store
             .children(answer)
@@ -36,10 +42,13 @@ fn is_equivalent(solver: &mut Solver, answer: Id, wanted: Id) -> bool {
     } else if both_are(sort::TYPE) {
         let order = solver.calculus.compare_types_by;
         order.is_some_and(|order| {
-            [[answer, wanted], [wanted, answer]].iter().all(|pair| solver.holds(order, pair) == Ok(true))
+            [[answer, wanted], [wanted, answer]]
+                .iter()
+                .all(|pair| solver.holds(order, pair) == Ok(true))
         })
     } else {
-        both_are(sort::TERM) && prepared(solver, wanted).is_some_and(|wanted| solver.store.same(answer, wanted))
+        both_are(sort::TERM)
+            && prepared(solver, wanted).is_some_and(|wanted| solver.store.same(answer, wanted))
     }
 }
 

@@ -83,15 +83,31 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(crate) fn new(statement: &Statement, library: &Library, calculus: &str, limits: &Limits) -> Self {
+    pub(crate) fn new(
+        statement: &Statement,
+        library: &Library,
+        calculus: &str,
+        limits: &Limits,
+    ) -> Self {
         let (trouble, derivation, answers, expectation) = Default::default();
         let (statement, library, limits) = (statement.clone(), library.clone(), limits.clone());
-        let mut outcome =
-            Self { statement, library, calculus: calculus.into(), limits, trouble, derivation, answers, expectation };
+        let mut outcome = Self {
+            statement,
+            library,
+            calculus: calculus.into(),
+            limits,
+            trouble,
+            derivation,
+            answers,
+            expectation,
+        };
         let mut expected = None;
         outcome.trouble = outcome.decide(&mut expected).err();
         outcome.expectation = expected.map(|(expected, span)| Expectation {
-            text: outcome.statement.workbook().text()[span.range()].split_whitespace().collect::<Vec<_>>().join(" "),
+            text: outcome.statement.workbook().text()[span.range()]
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
             met: match (expected, outcome.verdict(), &mut outcome.derivation) {
                 (Expected::Verdict(wanted), verdict, _) => wanted == verdict,
                 (Expected::Answers(wanted), Verdict::Holds, Some(derivation)) => {
@@ -104,9 +120,12 @@ impl Outcome {
     }
 
     fn decide(&mut self, expected: &mut Option<(Expected, Span)>) -> Result<(), Trouble> {
-        let mut solver = Solver::new(self.library.get(&self.calculus).map_err(Trouble::Mistake)?, self.limits.clone());
-        let question =
-            Question::read(&self.statement, &self.library, &mut solver, expected).map_err(|unasked| match unasked {
+        let mut solver = Solver::new(
+            self.library.get(&self.calculus).map_err(Trouble::Mistake)?,
+            self.limits.clone(),
+        );
+        let question = Question::read(&self.statement, &self.library, &mut solver, expected)
+            .map_err(|unasked| match unasked {
                 Unasked::Fault(Fault { stop: Some(stop), .. }) => Trouble::Stopped(stop),
                 Unasked::Fault(fault) => Trouble::Mistake(self.statement.error(fault)),
                 Unasked::Lacks { what, span } => Trouble::Lacks { what, span },
@@ -127,7 +146,9 @@ impl Outcome {
             (Some(Trouble::Mistake(_)), _) => Verdict::Error,
             (Some(Trouble::Stopped(_)), _) => Verdict::Limit,
             (Some(Trouble::Lacks { .. }), _) => Verdict::Unsupported,
-            (None, Some(derivation)) if !derivation.answers.is_empty() && derivation.graph.stuck_term().is_none() => {
+            (None, Some(derivation))
+                if !derivation.answers.is_empty() && derivation.graph.stuck_term().is_none() =>
+            {
                 Verdict::Holds
             }
             _ => Verdict::Fails,
@@ -152,12 +173,18 @@ impl Outcome {
     /// At most `count` of the answers, for where there may be very many.
     pub fn first_answers(&mut self, count: usize, style: Style) -> Vec<String> {
         let holds = self.verdict() == Verdict::Holds;
-        let Some(derivation) = self.derivation.as_mut().filter(|_| holds) else { return Vec::new() };
+        let Some(derivation) = self.derivation.as_mut().filter(|_| holds) else {
+            return Vec::new();
+        };
         let are_values = derivation.question.query.yields == Yields::Values;
         let style = Style { unfold: style.unfold || are_values, ..style };
         let as_records = are_values && derivation.calculus().dialect == Dialect::OrderedRecords;
         let text = |answer: &Id| {
-            let shown = if as_records { with_whole_records(*answer, &mut derivation.solver.store) } else { *answer };
+            let shown = if as_records {
+                with_whole_records(*answer, &mut derivation.solver.store)
+            } else {
+                *answer
+            };
             derivation.print(shown, style).string
         };
         self.answers.iter().take(count).map(text).collect()

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Property, Query, Rule, RuleId};
+use super::{
+    Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Property, Query, Rule, RuleId,
+};
 use crate::syntax::{Dialect, Grammar};
 use crate::term::Store;
 
@@ -93,5 +95,9 @@ impl Calculus {
 }
 
 pub(super) fn cite(paper: &str, place: &str) -> String {
-    if paper.is_empty() || place.is_empty() { format!("{paper}{place}") } else { format!("{paper}, {place}") }
+    if paper.is_empty() || place.is_empty() {
+        format!("{paper}{place}")
+    } else {
+        format!("{paper}, {place}")
+    }
 }

@@ -3,7 +3,10 @@
 
 use super::finish::Placed;
 use super::program::PremiseCode;
-use super::{Calculus, Code, Formula, Instruction, JudgmentId, Kind, Origin, Premise, Primitive, Register, Rule};
+use super::{
+    Calculus, Code, Formula, Instruction, JudgmentId, Kind, Origin, Premise, Primitive, Register,
+    Rule,
+};
 use crate::term::{Id, Sort, op, sort};
 
 struct Compiler<'a> {
@@ -20,8 +23,13 @@ type Checked<T> = Result<T, String>;
 
 pub(super) fn compile(calculus: &Calculus, rule: Rule) -> Result<Code, Placed> {
     let next_register = usize::from(Register::NONE.0) + 1;
-    let mut compiler =
-        Compiler { calculus, code: Code::default(), next_register, known: Vec::new(), guards: Vec::new() };
+    let mut compiler = Compiler {
+        calculus,
+        code: Code::default(),
+        next_register,
+        known: Vec::new(),
+        guards: Vec::new(),
+    };
     let at = |premise: &Premise| {
         let origin = Origin { span: premise.span, ..rule.origin };
         move |message| (origin, message)
@@ -36,7 +44,11 @@ pub(super) fn compile(calculus: &Calculus, rule: Rule) -> Result<Code, Placed> {
         compiler.outputs(&rule.conclusion.formula).map_err(at(&rule.conclusion))?;
     }
     // Unpacking writes four registers, whatever the arity.
-    Ok(Code { formulas: rule.formulas().cloned().collect(), registers: compiler.next_register + 4, ..compiler.code })
+    Ok(Code {
+        formulas: rule.formulas().cloned().collect(),
+        registers: compiler.next_register + 4,
+        ..compiler.code
+    })
 }
 
 impl Compiler<'_> {
@@ -72,20 +84,26 @@ impl Compiler<'_> {
 
     fn head(&mut self, rule: &Rule) -> Checked<()> {
         let (store, judgment) = (&self.calculus.store, self.calculus.judgment(rule.judgment()));
-        let mut inputs: Vec<_> =
-            (0..).map(Register).zip(judgment.inputs().map(|place| rule.conclusion.formula.places[place])).collect();
+        let mut inputs: Vec<_> = (0..)
+            .map(Register)
+            .zip(judgment.inputs().map(|place| rule.conclusion.formula.places[place]))
+            .collect();
         // The guards on whole inputs come first, where a sieve can ask them once for each term.
         let is_whole = |pattern: Id| store.meta(pattern).is_some_and(|meta| meta.guard.is_some());
         inputs.sort_by_key(|(_, pattern)| !is_whole(*pattern));
         for (register, pattern) in inputs {
             if !is_whole(pattern)
                 && self.position() == 0
-                && self.guards.iter().all(|(guard, _)| self.calculus.judgment(*guard).context().is_none())
+                && self
+                    .guards
+                    .iter()
+                    .all(|(guard, _)| self.calculus.judgment(*guard).context().is_none())
             {
                 self.flush_guards()?;
             }
             // The index has checked each input's head, which is all that a sort or a constant asks.
-            let is_constant = store.arity(pattern) == 0 && !store.construct(pattern).pieces.is_empty();
+            let is_constant =
+                store.arity(pattern) == 0 && !store.construct(pattern).pieces.is_empty();
             if !is_constant {
                 self.matching(pattern, register, store.sort(pattern))?;
             }
@@ -114,7 +132,9 @@ impl Compiler<'_> {
 
     /// The rule's own context if it has one, or else the workbook's.
     fn context(&mut self) -> Checked<Register> {
-        let is_context = |pattern: Id| self.calculus.store.meta(pattern).is_some_and(|meta| meta.sort == sort::CONTEXT);
+        let is_context = |pattern: Id| {
+            self.calculus.store.meta(pattern).is_some_and(|meta| meta.sort == sort::CONTEXT)
+        };
         if let Some((_, register)) = self.known.iter().find(|(pattern, _)| is_context(*pattern)) {
             return Ok(*register);
         }
@@ -155,17 +175,24 @@ impl Compiler<'_> {
         } else if store.is_determined(pattern, &|_| false) && store.arity(pattern) == 0 {
             self.emit(Instruction::Is { from, term: pattern });
         } else {
-            let (construct, into) = (store.construct(pattern), self.allocate(store.arity(pattern))?);
-            let binding =
-                construct.binder.map(|binder| (construct.slots[binder.slot].sort, store.kids(pattern)[binder.slot]));
-            let name = binding.filter(|(sort, _)| *sort != sort::PATTERN).and_then(|(_, name)| self.register_of(name));
-            let may_bind_type = binding.is_some_and(|(sort, name)| sort != sort::NAME && !store.is_wildcard(name));
+            let (construct, into) =
+                (store.construct(pattern), self.allocate(store.arity(pattern))?);
+            let binding = construct.binder.map(|binder| {
+                (construct.slots[binder.slot].sort, store.kids(pattern)[binder.slot])
+            });
+            let name = binding
+                .filter(|(sort, _)| *sort != sort::PATTERN)
+                .and_then(|(_, name)| self.register_of(name));
+            let may_bind_type =
+                binding.is_some_and(|(sort, name)| sort != sort::NAME && !store.is_wildcard(name));
             self.emit(if name.is_some() || may_bind_type {
                 Instruction::Open { from, op, name, into }
             } else {
                 Instruction::Unpack { from, op, into }
             });
-            for ((kid, slot), register) in store.children(pattern).zip(&construct.slots).zip((into.0..).map(Register)) {
+            for ((kid, slot), register) in
+                store.children(pattern).zip(&construct.slots).zip((into.0..).map(Register))
+            {
                 self.matching(kid, register, slot.sort)?;
             }
         }
@@ -179,7 +206,9 @@ impl Compiler<'_> {
     /// its id says it all.
     fn comparison(&self, left: Register, right: Register, pattern: Id, are: bool) -> Instruction {
         match self.calculus.store.sort(pattern) {
-            sort::NAME | sort::TYPE_VAR | sort::BASE | sort::NOMINAL => Instruction::Identical { left, right, are },
+            sort::NAME | sort::TYPE_VAR | sort::BASE | sort::NOMINAL => {
+                Instruction::Identical { left, right, are }
+            }
             _ if are => Instruction::Same(left, right),
             _ => Instruction::Differ(left, right),
         }
@@ -211,7 +240,11 @@ impl Compiler<'_> {
         Ok(into)
     }
 
-    fn building_all(&mut self, formula: &Formula, places: impl Iterator<Item = usize>) -> Checked<[Register; 4]> {
+    fn building_all(
+        &mut self,
+        formula: &Formula,
+        places: impl Iterator<Item = usize>,
+    ) -> Checked<[Register; 4]> {
         let mut registers = [Register::NONE; 4];
         for (register, place) in registers.iter_mut().zip(places) {
             *register = self.building(formula.places[place])?;
@@ -220,14 +253,20 @@ impl Compiler<'_> {
     }
 
     fn premise(&mut self, premise: &Premise) -> Checked<()> {
-        let (formula, judgment) = (&premise.formula, self.calculus.judgment(premise.formula.judgment));
-        let inputs =
-            if judgment.kind == Kind::Defined { Some(self.building_all(formula, judgment.inputs())?) } else { None };
+        let (formula, judgment) =
+            (&premise.formula, self.calculus.judgment(premise.formula.judgment));
+        let inputs = if judgment.kind == Kind::Defined {
+            Some(self.building_all(formula, judgment.inputs())?)
+        } else {
+            None
+        };
         let (start, known, metas) = (self.position(), self.known.len(), self.code.metas.len());
         self.code.instructions.extend(premise.negated.then_some(Instruction::Not { end: 0 }));
         let call = inputs.map(|_| self.position());
         match (judgment.kind, inputs) {
-            (Kind::Primitive(primitive), _) => self.side_condition(primitive, formula.places[0], formula.places[1])?,
+            (Kind::Primitive(primitive), _) => {
+                self.side_condition(primitive, formula.places[0], formula.places[1])?
+            }
             (_, inputs) => self.call(formula, inputs.unwrap_or([Register::NONE; 4]))?,
         }
         self.flush_guards()?;
@@ -261,7 +300,8 @@ impl Compiler<'_> {
         let store = &self.calculus.store;
         match primitive {
             Primitive::Equal => {
-                let (pattern, given) = if self.is_determined(right) { (left, right) } else { (right, left) };
+                let (pattern, given) =
+                    if self.is_determined(right) { (left, right) } else { (right, left) };
                 let from = self.building(given)?;
                 return self.matching(pattern, from, store.sort(given));
             }
@@ -286,8 +326,11 @@ impl Compiler<'_> {
         let (found, into) = (self.allocate(1)?, self.allocate(store.arity(entry))?);
         self.emit(Instruction::Lookup { name, context, into: found });
         self.emit(Instruction::Unpack { from: found, op: store.op(entry), into });
-        let parts = store.children(entry).zip(&store.construct(entry).slots).zip((into.0..).map(Register));
-        parts.skip(2).try_for_each(|((kid, slot), register)| self.matching(kid, register, slot.sort))
+        let parts =
+            store.children(entry).zip(&store.construct(entry).slots).zip((into.0..).map(Register));
+        parts
+            .skip(2)
+            .try_for_each(|((kid, slot), register)| self.matching(kid, register, slot.sort))
     }
 
     fn outputs(&mut self, conclusion: &Formula) -> Checked<()> {

@@ -8,7 +8,9 @@ impl Loader<'_> {
     /// Fails if the judgment does not take one thing to another of its sort.
     pub(super) fn add_congruence(&mut self, id: JudgmentId) -> Result<(), &'static str> {
         let judgment = self.calculus.judgment(id).clone();
-        let [output] = judgment.outputs().collect::<Vec<_>>()[..] else { return Err("a congruence has one output") };
+        let [output] = judgment.outputs().collect::<Vec<_>>()[..] else {
+            return Err("a congruence has one output");
+        };
         let whole = judgment.places[output].sort;
         let subject = judgment.subjects().find(|place| judgment.places[*place].sort == whole);
         let subject = subject.ok_or("a congruence needs an input of its output's sort")?;
@@ -41,18 +43,33 @@ impl Loader<'_> {
                 } else {
                     part
                 };
-                premises.extend((mapped != part).then(|| Premise::new(relate(part, mapped), judgment.origin.span)));
+                premises.extend(
+                    (mapped != part)
+                        .then(|| Premise::new(relate(part, mapped), judgment.origin.span)),
+                );
                 before.push(part);
                 after.push(mapped);
             }
-            let conclusion = relate(self.calculus.store.build(op, &before), self.calculus.store.build(op, &after));
-            let rule =
-                Rule::generated(format!("{}/{}", judgment.name, construct.name), premises, conclusion, judgment.origin);
+            let conclusion = relate(
+                self.calculus.store.build(op, &before),
+                self.calculus.store.build(op, &after),
+            );
+            let rule = Rule::generated(
+                format!("{}/{}", judgment.name, construct.name),
+                premises,
+                conclusion,
+                judgment.origin,
+            );
             self.calculus.rules.push(Rule { commits_after: Some(0), ..rule });
         }
         let unchanged = self.generated_meta(&format!("{}0", stem(whole)), whole);
         let name = format!("{}/unchanged", judgment.name);
-        self.calculus.rules.push(Rule::generated(name, Vec::new(), relate(unchanged, unchanged), judgment.origin));
+        self.calculus.rules.push(Rule::generated(
+            name,
+            Vec::new(),
+            relate(unchanged, unchanged),
+            judgment.origin,
+        ));
         Ok(())
     }
 }

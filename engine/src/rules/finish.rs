@@ -31,7 +31,8 @@ impl Loader<'_> {
             let judgment = &self.calculus.judgments[index];
             let origin = judgment.origin;
             if judgment.congruent && judgment.kind == Kind::Defined {
-                self.add_congruence(JudgmentId(index as u32)).map_err(|message| (origin, message.to_string()))?;
+                self.add_congruence(JudgmentId(index as u32))
+                    .map_err(|message| (origin, message.to_string()))?;
             }
         }
         for rule in &self.calculus.rules {
@@ -43,16 +44,19 @@ impl Loader<'_> {
         self.check_reduction()?;
         self.settle_properties()?;
         // Sugar is for workbooks alone, so that a rule can still build the form that it stands for.
-        let abbreviations: Vec<_> =
-            self.calculus.abbreviations.iter().filter(|abbreviation| abbreviation.folds).cloned().collect();
+        let abbreviations: Vec<_> = self
+            .calculus
+            .abbreviations
+            .iter()
+            .filter(|abbreviation| abbreviation.folds)
+            .cloned()
+            .collect();
         let code = (0..self.calculus.rules.len()).map(|index| {
             let mut rule = self.calculus.rules[index].clone();
             for premise in rule.premises.iter_mut().chain([&mut rule.conclusion]) {
-                premise
-                    .formula
-                    .places
-                    .iter_mut()
-                    .for_each(|place| *place = self.calculus.store.expand_all(*place, &abbreviations));
+                premise.formula.places.iter_mut().for_each(|place| {
+                    *place = self.calculus.store.expand_all(*place, &abbreviations)
+                });
             }
             compile(&self.calculus, rule)
         });
@@ -72,9 +76,10 @@ impl Loader<'_> {
                 (*place, premise.brief) = (context, true);
             }
             match judgment.kind {
-                Kind::Removed => {
-                    Err((Origin { file, span: premise.span }, format!("the judgment `{}` was removed", judgment.name)))
-                }
+                Kind::Removed => Err((
+                    Origin { file, span: premise.span },
+                    format!("the judgment `{}` was removed", judgment.name),
+                )),
                 _ => Ok(()),
             }
         };
@@ -93,16 +98,24 @@ impl Loader<'_> {
     /// A query that reduces relies on three judgments, which it finds by name.
     fn check_reduction(&self) -> Result<(), Placed> {
         let calculus = &self.calculus;
-        let Some(query) = calculus.queries.iter().find(|query| query.yields == Yields::Values) else { return Ok(()) };
+        let Some(query) = calculus.queries.iter().find(|query| query.yields == Yields::Values)
+        else {
+            return Ok(());
+        };
         for (name, outputs) in [("step", 1), ("value", 0), ("plain", 1)] {
-            let fits = calculus.judgment_named(name).map(|id| calculus.judgment(id)).is_some_and(|judgment| {
-                let takes_term =
-                    |place: usize| calculus.store.signature.is_within(sort::TERM, judgment.places[place].sort);
-                judgment.subjects().map(takes_term).eq([true]) && judgment.outputs().count() == outputs
-            });
+            let fits = calculus.judgment_named(name).map(|id| calculus.judgment(id)).is_some_and(
+                |judgment| {
+                    let takes_term = |place: usize| {
+                        calculus.store.signature.is_within(sort::TERM, judgment.places[place].sort)
+                    };
+                    judgment.subjects().map(takes_term).eq([true])
+                        && judgment.outputs().count() == outputs
+                },
+            );
             if !fits {
-                let message =
-                    format!("`reduce` needs a judgment `{name}` that takes one term and has {outputs} outputs");
+                let message = format!(
+                    "`reduce` needs a judgment `{name}` that takes one term and has {outputs} outputs"
+                );
                 return Err((calculus.judgment(query.judgment).origin, message));
             }
         }
@@ -119,7 +132,11 @@ fn check_proof(calculus: &Calculus, proof: &Proof) -> Result<(), String> {
     if rule.expands.is_some() {
         Err(format!("this expands to `{name}`, which is itself algorithmic"))
     } else if rule.premises.len() != children.len() {
-        Err(format!("`{name}` has {} premises, but this expansion gives it {}", rule.premises.len(), children.len()))
+        Err(format!(
+            "`{name}` has {} premises, but this expansion gives it {}",
+            rule.premises.len(),
+            children.len()
+        ))
     } else {
         children.iter().try_for_each(|child| check_proof(calculus, child))
     }

@@ -35,12 +35,13 @@ impl Loader<'_> {
                 rest = after;
                 continue;
             }
-            let (name, after) =
-                after.split_once('}').ok_or_else(|| Fault::new(span, "a `{` in this message is not closed"))?;
+            let (name, after) = after
+                .split_once('}')
+                .ok_or_else(|| Fault::new(span, "a `{` in this message is not closed"))?;
             let meta = known.iter().find(|meta| self.calculus.store.text(**meta) == name);
-            segments.push(Segment::Meta(
-                *meta.ok_or_else(|| Fault::new(span, format!("`{name}` is not known at this message")))?,
-            ));
+            segments.push(Segment::Meta(*meta.ok_or_else(|| {
+                Fault::new(span, format!("`{name}` is not known at this message"))
+            })?));
             rest = after;
         }
         segments.push(Segment::Text(rest.into()));
@@ -49,7 +50,8 @@ impl Loader<'_> {
 
     pub(super) fn pattern(&mut self, span: Span, sort: Sort) -> Result<Id, Fault> {
         let (tokens, mut ast, calculus) = (self.tokens(span)?, Ast::default(), &mut self.calculus);
-        let mut parser = Parser::for_rules(&tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
+        let mut parser =
+            Parser::for_rules(&tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
         let root = parser.of_sort(sort)?;
         parser.expect_end()?;
         Ok(ast.to_term(root, &mut calculus.store))
@@ -60,15 +62,21 @@ impl Loader<'_> {
         self.read_formula(tokens, span, false).or_else(|_| self.read_formula(tokens, span, true))
     }
 
-    fn read_formula(&mut self, tokens: &[Token], span: Span, words_faults: bool) -> Result<Formula, Fault> {
+    fn read_formula(
+        &mut self,
+        tokens: &[Token],
+        span: Span,
+        words_faults: bool,
+    ) -> Result<Formula, Fault> {
         let (mut ast, calculus) = (Ast::default(), &mut self.calculus);
-        let mut parser = Parser::for_rules(tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
+        let mut parser =
+            Parser::for_rules(tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
         parser.words_faults = words_faults;
         let (mut readings, mut furthest) = (Vec::new(), None);
         // The side conditions come first among the judgments, and are the last resort.
         for (index, judgment) in calculus.judgments.iter().enumerate().rev() {
-            let wanted =
-                judgment.kind == Kind::Defined || (matches!(judgment.kind, Kind::Primitive(_)) && readings.is_empty());
+            let wanted = judgment.kind == Kind::Defined
+                || (matches!(judgment.kind, Kind::Primitive(_)) && readings.is_empty());
             for notation in judgment.notations.iter().rev().filter(|_| wanted) {
                 match parser.notation(notation) {
                     Ok(holes) => {
@@ -83,9 +91,15 @@ impl Loader<'_> {
         let name = |reading: &(usize, _)| &calculus.judgments[reading.0].name;
         let (index, holes) = match &readings[..] {
             [only] => only,
-            [] => return Err(furthest.unwrap_or_else(|| Fault::new(span, "this is in the notation of no judgment"))),
+            [] => {
+                return Err(furthest
+                    .unwrap_or_else(|| Fault::new(span, "this is in the notation of no judgment")));
+            }
             [first, second, ..] => {
-                return Err(Fault::new(span, format!("this reads as both `{}` and `{}`", name(second), name(first))));
+                return Err(Fault::new(
+                    span,
+                    format!("this reads as both `{}` and `{}`", name(second), name(first)),
+                ));
             }
         };
         let mut places = vec![Id::NONE; calculus.judgments[*index].places.len()];
@@ -100,11 +114,16 @@ impl Loader<'_> {
         let (text, mut segments, mut depth) = (self.text(), Vec::<Vec<Token>>::new(), 0);
         for line in lines {
             for token in self.tokens(line.span())? {
-                let gap = |last: &Token| text.get(last.span.end..token.span.start).unwrap_or_default();
-                let apart = |last: &Token| gap(last).len() >= PREMISE_GAP || gap(last).contains(['\n', '\t']);
+                let gap =
+                    |last: &Token| text.get(last.span.end..token.span.start).unwrap_or_default();
+                let apart = |last: &Token| {
+                    gap(last).len() >= PREMISE_GAP || gap(last).contains(['\n', '\t'])
+                };
                 let bracket = token.bracket();
                 match segments.last_mut() {
-                    Some(segment) if depth > 0 || !segment.last().is_some_and(apart) => segment.push(token),
+                    Some(segment) if depth > 0 || !segment.last().is_some_and(apart) => {
+                        segment.push(token)
+                    }
                     _ => segments.push(vec![token]),
                 }
                 depth += bracket;
@@ -114,7 +133,11 @@ impl Loader<'_> {
     }
 
     /// `known` starts as the metavariables of the conclusion's inputs, and gains the premises'.
-    pub(super) fn premises(&mut self, lines: &[Phrase], known: &mut Vec<Id>) -> Result<Premises, Fault> {
+    pub(super) fn premises(
+        &mut self,
+        lines: &[Phrase],
+        known: &mut Vec<Id>,
+    ) -> Result<Premises, Fault> {
         let (mut premises, mut commit) = (Vec::<Premise>::new(), None);
         for segment in self.segments(lines)? {
             let mut tokens = &segment[..];
@@ -133,9 +156,11 @@ impl Loader<'_> {
             }
             for (word, text) in remarks {
                 let message = Some(self.message(&text.text, text.span, known)?);
-                let premise =
-                    premises.last_mut().ok_or_else(|| Fault::new(word.span, "this message follows no premise"))?;
-                *if word.is("else") { &mut premise.otherwise } else { &mut premise.within } = message;
+                let premise = premises
+                    .last_mut()
+                    .ok_or_else(|| Fault::new(word.span, "this message follows no premise"))?;
+                *if word.is("else") { &mut premise.otherwise } else { &mut premise.within } =
+                    message;
             }
         }
         Ok((premises, commit))
@@ -161,5 +186,9 @@ impl Loader<'_> {
 }
 
 pub(super) fn span_of(tokens: &[Token]) -> Span {
-    tokens.first().zip(tokens.last()).map(|(first, last)| first.span.to(last.span)).unwrap_or_default()
+    tokens
+        .first()
+        .zip(tokens.last())
+        .map(|(first, last)| first.span.to(last.span))
+        .unwrap_or_default()
 }

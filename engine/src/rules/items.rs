@@ -81,7 +81,9 @@ impl<'a> Phrase<'a> {
 
     /// The two sides of the colon in `NAME: …`.
     pub fn named(self, example: &str) -> Result<(Self, Self), Fault> {
-        let parts = self.split_once(":").filter(|(name, rest)| !name.text.is_empty() && !rest.text.is_empty());
+        let parts = self
+            .split_once(":")
+            .filter(|(name, rest)| !name.text.is_empty() && !rest.text.is_empty());
         parts.ok_or_else(|| self.fault(format!("expected a name and a colon, as in `{example}`")))
     }
 
@@ -96,7 +98,9 @@ fn comment_start(line: &str) -> usize {
     for (at, c) in line.char_indices() {
         match c {
             '"' if !escaped => in_string = !in_string,
-            '-' if !in_string && line[at..].starts_with("--") && !line[at..].starts_with("-->") => return at,
+            '-' if !in_string && line[at..].starts_with("--") && !line[at..].starts_with("-->") => {
+                return at;
+            }
             _ => {}
         }
         escaped = c == '\\' && !escaped;
@@ -111,11 +115,14 @@ pub(super) fn items(text: &str) -> Result<Vec<Item<'_>>, Fault> {
         start += line.len();
         let indented = line.starts_with(char::is_whitespace);
         let first = whole.slice(0, line.len()).word().0;
-        let content = if indented && first.is_bar() { first } else { whole.slice(0, comment_start(line)) };
+        let content =
+            if indented && first.is_bar() { first } else { whole.slice(0, comment_start(line)) };
         match items.last_mut() {
             _ if content.text.is_empty() => {}
             Some(item) if indented => item.body.push(content),
-            None if indented => return Err(content.fault("an indented line must continue something")),
+            None if indented => {
+                return Err(content.fault("an indented line must continue something"));
+            }
             _ => items.push(Item { head: content, body: Vec::new() }),
         }
     }

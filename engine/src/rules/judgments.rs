@@ -2,7 +2,9 @@
 
 use super::items::Phrase;
 use super::loader::{Loader, required};
-use super::{Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Message, Origin, Picture, Place, Primitive};
+use super::{
+    Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Message, Origin, Picture, Place, Primitive,
+};
 use crate::error::{Fault, Span, suggestion};
 use crate::syntax::{Literal, Notation, NotationPiece, Token};
 use crate::term::{Id, Meta, Sort, sort};
@@ -35,8 +37,13 @@ impl Loader<'_> {
         ];
         for (primitive, name, left, symbol, right) in primitives {
             let hole = |place, sort| NotationPiece::Hole { place, sort };
-            let notation = Notation(vec![hole(0, left), NotationPiece::Literal(Literal::new(symbol)), hole(1, right)]);
-            let places = [left, right].map(|sort| Place { meta: Id::NONE, sort, is_input: true }).to_vec();
+            let notation = Notation(vec![
+                hole(0, left),
+                NotationPiece::Literal(Literal::new(symbol)),
+                hole(1, right),
+            ]);
+            let places =
+                [left, right].map(|sort| Place { meta: Id::NONE, sort, is_input: true }).to_vec();
             self.calculus.judgments.push(Judgment::new(
                 name,
                 Kind::Primitive(primitive),
@@ -54,9 +61,12 @@ impl Loader<'_> {
         mut hole: impl FnMut(&[Token]) -> Option<(usize, usize)>,
     ) -> Result<(Notation, Vec<Id>), Fault> {
         let (text, tokens) = (self.text(), self.tokens(written.span())?);
-        let (mut pieces, mut metas, mut at, mut literal_start) = (Vec::new(), Vec::new(), 0, written.span().start);
-        let literal =
-            |span: Span| (span.start < span.end).then(|| NotationPiece::Literal(Literal::new(&text[span.range()])));
+        let (mut pieces, mut metas, mut at, mut literal_start) =
+            (Vec::new(), Vec::new(), 0, written.span().start);
+        let literal = |span: Span| {
+            (span.start < span.end)
+                .then(|| NotationPiece::Literal(Literal::new(&text[span.range()])))
+        };
         while at < tokens.len() {
             let Some((length, name)) = hole(&tokens[at..]) else {
                 at += 1;
@@ -67,13 +77,15 @@ impl Loader<'_> {
                 .grammar
                 .meta(&name.text, sort::ANY, &mut calculus.store)
                 .filter(|meta| !calculus.store.is_wildcard(*meta));
-            let meta =
-                meta.ok_or_else(|| Fault::new(name.span, format!("`{}` is not a declared metavariable", name.text)))?;
+            let meta = meta.ok_or_else(|| {
+                Fault::new(name.span, format!("`{}` is not a declared metavariable", name.text))
+            })?;
             if metas.contains(&meta) {
                 return Err(Fault::new(name.span, format!("two places are named `{}`", name.text)));
             }
             pieces.extend(literal(Span::new(literal_start, tokens[at].span.start)));
-            pieces.push(NotationPiece::Hole { place: metas.len(), sort: calculus.store.sort(meta) });
+            pieces
+                .push(NotationPiece::Hole { place: metas.len(), sort: calculus.store.sort(meta) });
             metas.push(meta);
             at += length;
             literal_start = tokens[at - 1].span.end;
@@ -85,33 +97,50 @@ impl Loader<'_> {
     /// A notation in which each metavariable is a hole.
     pub(super) fn holes_by_name(&mut self, written: Phrase) -> Result<(Notation, Vec<Id>), Fault> {
         let tokens = self.tokens(written.span())?;
-        let is_meta = |token: &&Token| token.is(&token.text) && self.calculus.grammar.family(&token.text).is_some();
-        let starts: Vec<usize> = tokens.iter().filter(is_meta).map(|token| token.span.start).collect();
+        let is_meta = |token: &&Token| {
+            token.is(&token.text) && self.calculus.grammar.family(&token.text).is_some()
+        };
+        let starts: Vec<usize> =
+            tokens.iter().filter(is_meta).map(|token| token.span.start).collect();
         self.cut_at_holes(written, |rest| starts.contains(&rest[0].span.start).then_some((1, 0)))
     }
 
     pub(super) fn judgment(&mut self, rest: Phrase, options: &[Phrase]) -> Result<(), Fault> {
         let (name, written) = rest.named("judgment sub: (in A) <: (in B)")?;
         if self.calculus.judgment_named(name.text).is_some() {
-            return Err(
-                name.fault(format!("`{}` is declared already; `amend judgment` changes its options", name.text))
-            );
+            return Err(name.fault(format!(
+                "`{}` is declared already; `amend judgment` changes its options",
+                name.text
+            )));
         } else if !name.text.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_') {
             return Err(name.fault("a judgment's name is one word"));
         }
         let mut modes = Vec::new();
         let (notation, metas) = self.cut_at_holes(written, |rest| match rest {
-            [open, mode, _, close, ..] if open.is("(") && close.is(")") && (mode.is("in") || mode.is("out")) => {
+            [open, mode, _, close, ..]
+                if open.is("(") && close.is(")") && (mode.is("in") || mode.is("out")) =>
+            {
                 modes.push(mode.is("in"));
                 Some((4, 2))
             }
             _ => None,
         })?;
         let store = &self.calculus.store;
-        let places =
-            metas.iter().zip(modes).map(|(meta, is_input)| Place { meta: *meta, sort: store.sort(*meta), is_input });
-        let judgment = Judgment::new(name.text, Kind::Defined, places.collect(), notation, self.origin(name.span()));
-        if !(1..=MOST_PLACES).contains(&judgment.inputs().count()) || judgment.outputs().count() > MOST_PLACES {
+        let places = metas.iter().zip(modes).map(|(meta, is_input)| Place {
+            meta: *meta,
+            sort: store.sort(*meta),
+            is_input,
+        });
+        let judgment = Judgment::new(
+            name.text,
+            Kind::Defined,
+            places.collect(),
+            notation,
+            self.origin(name.span()),
+        );
+        if !(1..=MOST_PLACES).contains(&judgment.inputs().count())
+            || judgment.outputs().count() > MOST_PLACES
+        {
             return Err(written.fault(format!(
                 "a judgment has 1 to {MOST_PLACES} places `(in A)`, and up to {MOST_PLACES} places `(out B)`"
             )));
@@ -129,23 +158,36 @@ impl Loader<'_> {
         for piece in &mut notation.0 {
             let NotationPiece::Hole { place, sort } = piece else { continue };
             let meta = metas[*place];
-            let can_add =
-                *sort == sort::CONTEXT && judgment.context().is_none() && judgment.inputs().count() < MOST_PLACES;
-            *place = match judgment.places.iter().position(|place| store.text(place.meta) == store.text(meta)) {
+            let can_add = *sort == sort::CONTEXT
+                && judgment.context().is_none()
+                && judgment.inputs().count() < MOST_PLACES;
+            *place = match judgment
+                .places
+                .iter()
+                .position(|place| store.text(place.meta) == store.text(meta))
+            {
                 Some(known) => known,
                 None if can_add => {
                     judgment.places.push(Place { meta, sort: *sort, is_input: true });
                     judgment.places.len() - 1
                 }
                 None => {
-                    return Err(written.fault(format!("`{}` has no place named `{}`", name.text, store.text(meta))));
+                    return Err(written.fault(format!(
+                        "`{}` has no place named `{}`",
+                        name.text,
+                        store.text(meta)
+                    )));
                 }
             };
         }
-        let is_missing =
-            |place: &usize| Some(*place) != judgment.context() && notation.holes().all(|(hole, _)| hole != *place);
+        let is_missing = |place: &usize| {
+            Some(*place) != judgment.context() && notation.holes().all(|(hole, _)| hole != *place)
+        };
         if let Some(missing) = (0..judgment.places.len()).find(is_missing) {
-            return Err(written.fault(format!("this leaves out `{}`", store.text(judgment.places[missing].meta))));
+            return Err(written.fault(format!(
+                "this leaves out `{}`",
+                store.text(judgment.places[missing].meta)
+            )));
         }
         judgment.notations.push(notation);
         Ok(())
@@ -160,11 +202,15 @@ impl Loader<'_> {
             match option.text {
                 "about" => judgment.about = self.string(rest.span())?,
                 "fails" => judgment.fails.push(self.failure_message(id, rest)?),
-                "says" => judgment.says = Some(self.message(&self.string(rest.span())?, rest.span(), &places)?),
+                "says" => {
+                    judgment.says =
+                        Some(self.message(&self.string(rest.span())?, rest.span(), &places)?)
+                }
                 "witness" => judgment.witness = Some(self.companion(&judgment, rest)?),
                 "ambiguity" => {
                     let (proposer, rest) = rest.word();
-                    let targets = required(rest, "in")?.split(",").map(|target| target.text.into()).collect();
+                    let targets =
+                        required(rest, "in")?.split(",").map(|target| target.text.into()).collect();
                     judgment.ambiguity = Some((self.companion(&judgment, proposer)?, targets));
                 }
                 "routine" => judgment.routine = true,
@@ -174,22 +220,41 @@ impl Loader<'_> {
                 "filters" if judgment.subjects().count() == 1 => {
                     judgment.filters_cases = required(rest, "cases").map(|_| true)?
                 }
-                "filters" => return Err(line.fault("only a judgment of one input can filter cases")),
+                "filters" => {
+                    return Err(line.fault("only a judgment of one input can filter cases"));
+                }
                 "picture" => judgment.picture = Some(picture(rest)?),
                 "translates" if judgment.outputs().count() > 0 => judgment.translates = true,
-                "translates" => return Err(line.fault("a translation is a judgment's last output, and this has none")),
+                "translates" => {
+                    return Err(
+                        line.fault("a translation is a judgment's last output, and this has none")
+                    );
+                }
                 "keep" if rest.text == "all" => judgment.least_by = None,
-                "keep" if (1..=1 + usize::from(judgment.translates)).contains(&judgment.outputs().count()) => {
+                "keep"
+                    if (1..=1 + usize::from(judgment.translates))
+                        .contains(&judgment.outputs().count()) =>
+                {
                     judgment.least_by = Some(self.order(required(rest, "least by")?)?)
                 }
-                "keep" => return Err(line.fault("only a judgment with one output can keep its least answers")),
+                "keep" => {
+                    return Err(
+                        line.fault("only a judgment with one output can keep its least answers")
+                    );
+                }
                 "shows" => {
                     let shown = self.formula(&self.tokens(rest.span())?, rest.span())?;
                     let store = &self.calculus.store;
                     if shown.judgment == id
-                        || shown.places.iter().flat_map(|place| store.metas(*place)).any(|meta| !places.contains(&meta))
+                        || shown
+                            .places
+                            .iter()
+                            .flat_map(|place| store.metas(*place))
+                            .any(|meta| !places.contains(&meta))
                     {
-                        return Err(rest.fault("`shows` takes another judgment, written with this one's places"));
+                        return Err(rest.fault(
+                            "`shows` takes another judgment, written with this one's places",
+                        ));
                     }
                     judgment.shows = Some(shown);
                 }
@@ -206,15 +271,27 @@ impl Loader<'_> {
     }
 
     /// `"message"`, or `"message" when FORMULA` for the goals of one shape.
-    fn failure_message(&mut self, id: JudgmentId, written: Phrase) -> Result<(Formula, Message), Fault> {
+    fn failure_message(
+        &mut self,
+        id: JudgmentId,
+        written: Phrase,
+    ) -> Result<(Formula, Message), Fault> {
         let tokens = self.tokens(written.span())?;
         let (text, formula) = match &tokens[..] {
-            [text, when, shape @ ..] if when.is("when") => (text.span, self.formula(shape, written.span())?),
+            [text, when, shape @ ..] if when.is("when") => {
+                (text.span, self.formula(shape, written.span())?)
+            }
             _ => (
                 written.span(),
                 Formula {
                     judgment: id,
-                    places: self.calculus.judgment(id).places.iter().map(|place| place.meta).collect(),
+                    places: self
+                        .calculus
+                        .judgment(id)
+                        .places
+                        .iter()
+                        .map(|place| place.meta)
+                        .collect(),
                 },
             ),
         };
@@ -234,11 +311,15 @@ impl Loader<'_> {
     fn companion(&self, main: &Judgment, name: Phrase) -> Result<JudgmentId, Fault> {
         let id = self.judgment_named(name)?;
         let judgment = self.calculus.judgment(id);
-        let fits = judgment.subjects().count() == main.subjects().count() && judgment.outputs().count() == 1;
+        let fits = judgment.subjects().count() == main.subjects().count()
+            && judgment.outputs().count() == 1;
         if fits {
             Ok(id)
         } else {
-            Err(name.fault(format!("expected a judgment with the inputs of `{}` and one output", main.name)))
+            Err(name.fault(format!(
+                "expected a judgment with the inputs of `{}` and one output",
+                main.name
+            )))
         }
     }
 
@@ -259,7 +340,8 @@ impl Loader<'_> {
         self.drop_rules(|rule| rule.judgment() == id);
         self.calculus.judgments[id.index()].kind = Kind::Removed;
         let asks_it = |rule: &&super::Rule| rule.formulas().any(|formula| formula.judgment == id);
-        let askers: Vec<JudgmentId> = self.calculus.rules.iter().filter(asks_it).map(super::Rule::judgment).collect();
+        let askers: Vec<JudgmentId> =
+            self.calculus.rules.iter().filter(asks_it).map(super::Rule::judgment).collect();
         self.drop_queries(|query| askers.contains(&query.judgment));
         Ok(())
     }
@@ -267,10 +349,15 @@ impl Loader<'_> {
     /// A metavariable for a rule that the engine writes.
     pub(super) fn generated_meta(&mut self, name: &str, sort: Sort) -> Id {
         let calculus = &mut self.calculus;
-        let declared =
-            calculus.grammar.family(name).is_some_and(|family| family.sort == sort && family.guard.is_none());
-        let meta = if declared { calculus.grammar.meta(name, sort, &mut calculus.store) } else { None };
-        meta.unwrap_or_else(|| calculus.store.make_meta(&Meta { name, sort, guard: None, display: name }))
+        let declared = calculus
+            .grammar
+            .family(name)
+            .is_some_and(|family| family.sort == sort && family.guard.is_none());
+        let meta =
+            if declared { calculus.grammar.meta(name, sort, &mut calculus.store) } else { None };
+        meta.unwrap_or_else(|| {
+            calculus.store.make_meta(&Meta { name, sort, guard: None, display: name })
+        })
     }
 }
 

@@ -39,7 +39,10 @@ impl Store {
     fn is_plain(&self, pattern: Id) -> bool {
         match self.meta(pattern) {
             Some(meta) => meta.guard.is_none() && !self.is_wildcard(pattern),
-            None => !self.op(pattern).is_function() && self.children(pattern).all(|kid| self.is_plain(kid)),
+            None => {
+                !self.op(pattern).is_function()
+                    && self.children(pattern).all(|kid| self.is_plain(kid))
+            }
         }
     }
 }
@@ -50,30 +53,46 @@ impl Loader<'_> {
         if name.text.is_empty() || !rest.text.is_empty() {
             return Err(header.fault("expected the law's name, with its equation on the next line"));
         } else if self.calculus.laws.iter().any(|law| law.name == name.text) {
-            return Err(name.fault(format!("there is a law `{}` already; `remove law` drops it", name.text)));
+            return Err(name
+                .fault(format!("there is a law `{}` already; `remove law` drops it", name.text)));
         }
         let (above, equation) = match body {
             [equation] => (&[][..], *equation),
             [above @ .., bar, equation] if bar.is_bar() => (above, *equation),
-            _ => return Err(name.fault("a law is one equation; its conditions go above a line of dashes")),
+            _ => {
+                return Err(
+                    name.fault("a law is one equation; its conditions go above a line of dashes")
+                );
+            }
         };
-        let (left, right) = equation.split_once("==").ok_or_else(|| equation.fault("expected `TYPE == TYPE`"))?;
-        let sides = [self.pattern(left.span(), sort::TYPE)?, self.pattern(right.span(), sort::TYPE)?];
+        let (left, right) =
+            equation.split_once("==").ok_or_else(|| equation.fault("expected `TYPE == TYPE`"))?;
+        let sides =
+            [self.pattern(left.span(), sort::TYPE)?, self.pattern(right.span(), sort::TYPE)?];
         let (conditions, _) = self.premises(above, &mut Vec::new())?;
         let store = &self.calculus.store;
-        let Some(from) = [0, 1].into_iter().find(|side| store.can_rewrite(sides[*side], sides[1 - side])) else {
-            return Err(
-                equation.fault("one side of a law must be a construct that has every metavariable of the other")
-            );
+        let Some(from) =
+            [0, 1].into_iter().find(|side| store.can_rewrite(sides[*side], sides[1 - side]))
+        else {
+            return Err(equation.fault(
+                "one side of a law must be a construct that has every metavariable of the other",
+            ));
         };
         if !sides.iter().all(|side| store.is_plain(*side)) {
-            return Err(equation.fault("a law has no `_`, no primitive and no metavariable with an `if`"));
+            return Err(
+                equation.fault("a law has no `_`, no primitive and no metavariable with an `if`")
+            );
         }
         let known = store.metas(sides[from]);
         for condition in &conditions {
             let judgment = self.calculus.judgment(condition.formula.judgment);
-            let is_known = |place| store.is_determined(condition.formula.places[place], &|meta| known.contains(&meta));
-            if judgment.kind != Kind::Defined || judgment.outputs().count() > 0 || !judgment.subjects().all(is_known) {
+            let is_known = |place| {
+                store.is_determined(condition.formula.places[place], &|meta| known.contains(&meta))
+            };
+            if judgment.kind != Kind::Defined
+                || judgment.outputs().count() > 0
+                || !judgment.subjects().all(is_known)
+            {
                 let message = "a law's condition is a judgment without outputs, on the metavariables of its equation";
                 return Err(Fault::new(condition.span, message));
             }
@@ -94,10 +113,9 @@ impl Loader<'_> {
         laws.retain(|law| {
             calculus.queries.iter().any(|query| query.rewriting.is_some())
                 && law.sides.iter().all(|side| can_be_written(calculus, *side))
-                && law
-                    .conditions
-                    .iter()
-                    .all(|premise| calculus.judgment(premise.formula.judgment).kind == Kind::Defined)
+                && law.conditions.iter().all(|premise| {
+                    calculus.judgment(premise.formula.judgment).kind == Kind::Defined
+                })
         });
         self.calculus.laws = laws;
     }
@@ -118,13 +136,19 @@ impl Calculus {
     pub fn laws(&self, charset: Charset) -> Vec<LawListing> {
         let printer = || Printer::new(&self.store, Style::new(charset), &[]);
         let hole = |place| NotationPiece::Hole { place, sort: sort::TYPE };
-        let equation = Notation(vec![hole(0), NotationPiece::Literal(Literal::new(" == ")), hole(1)]);
+        let equation =
+            Notation(vec![hole(0), NotationPiece::Literal(Literal::new(" == ")), hole(1)]);
         let condition = |premise: &Premise| {
             let Formula { judgment, mut places } = premise.formula.clone();
             let judgment = self.judgment(judgment);
             // The judgment may have gained a context since the law was read.
             places.resize(judgment.places.len(), Id::NONE);
-            printer().formula(if premise.negated { "not " } else { "" }, judgment.notation(true), &places, &places)
+            printer().formula(
+                if premise.negated { "not " } else { "" },
+                judgment.notation(true),
+                &places,
+                &places,
+            )
         };
         let listing = |law: &Law| LawListing {
             name: law.name.clone(),

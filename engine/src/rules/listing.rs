@@ -54,10 +54,14 @@ pub struct RuleListing {
 impl Calculus {
     /// The judgments in the order of their declarations.
     pub fn judgments(&self, charset: Charset) -> Vec<JudgmentListing> {
-        let listed =
-            self.judgment_ids().filter(|(_, judgment)| judgment.kind == Kind::Defined).map(|(id, judgment)| {
+        let listed = self
+            .judgment_ids()
+            .filter(|(_, judgment)| judgment.kind == Kind::Defined)
+            .map(|(id, judgment)| {
                 let places: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
-                let written = self.rule_ids().filter(|(_, rule)| rule.judgment() == id && rule.role != Role::Generated);
+                let written = self
+                    .rule_ids()
+                    .filter(|(_, rule)| rule.judgment() == id && rule.role != Role::Generated);
                 JudgmentListing {
                     name: judgment.name.clone(),
                     notation: Printer::new(&self.store, Style::new(charset), &[]).formula(
@@ -90,11 +94,13 @@ impl Calculus {
         let mut print = |premise: &Premise| {
             let mut formula = premise.formula.clone();
             if rule.expands.is_none() && self.judgment(formula.judgment).shows.is_some() {
-                formula = self.shown(&formula, Id::NONE, store.get_or_insert_with(|| self.store.clone()));
+                formula =
+                    self.shown(&formula, Id::NONE, store.get_or_insert_with(|| self.store.clone()));
             }
             let judgment = self.judgment(formula.judgment);
             let brief = premise.brief || formula.places.contains(&Id::NONE);
-            let printer = Printer::new(store.as_ref().unwrap_or(&self.store), Style::new(charset), &marks);
+            let printer =
+                Printer::new(store.as_ref().unwrap_or(&self.store), Style::new(charset), &marks);
             printer.formula(
                 if premise.negated { "not " } else { "" },
                 judgment.notation(brief),
@@ -106,7 +112,10 @@ impl Calculus {
         RuleListing {
             name: rule.name.clone(),
             source: rule.source.clone(),
-            written_at: (file.name.clone(), file.text[..rule.origin.span.start].matches('\n').count() + 1),
+            written_at: (
+                file.name.clone(),
+                file.text[..rule.origin.span.start].matches('\n').count() + 1,
+            ),
             role: rule.role,
             change: rule.change,
             premises: rule.premises.iter().map(&mut print).collect(),
@@ -122,10 +131,15 @@ impl Calculus {
             let judgment = self.judgment(premise.formula.judgment);
             let implied = judgment.context().filter(|_| premise.brief);
             // A place that `shows` leaves out is not in the rule as it prints.
-            let is_shown = move |place: usize| match judgment.shows.as_ref().filter(|_| rule.expands.is_none()) {
-                Some(shows) if Some(place) != judgment.context() => {
-                    shows.places.iter().any(|shown| self.store.metas(*shown).contains(&judgment.places[place].meta))
-                }
+            let is_shown = move |place: usize| match judgment
+                .shows
+                .as_ref()
+                .filter(|_| rule.expands.is_none())
+            {
+                Some(shows) if Some(place) != judgment.context() => shows
+                    .places
+                    .iter()
+                    .any(|shown| self.store.metas(*shown).contains(&judgment.places[place].meta)),
                 _ => true,
             };
             let places = premise.formula.places.iter().enumerate();
@@ -149,12 +163,19 @@ impl Calculus {
         let judgment = self.judgment(formula.judgment);
         let Some(shows) = &judgment.shows else { return formula.clone() };
         let bindings = super::Bindings(
-            judgment.places.iter().map(|place| place.meta).zip(formula.places.iter().copied()).collect(),
+            judgment
+                .places
+                .iter()
+                .map(|place| place.meta)
+                .zip(formula.places.iter().copied())
+                .collect(),
         );
         let context = judgment.context().map_or(context, |place| formula.places[place]);
-        let places = (0..self.judgment(shows.judgment).places.len()).map(|place| match shows.places.get(place) {
-            None | Some(&Id::NONE) => context,
-            Some(pattern) => store.instantiate(*pattern, &bindings),
+        let places = (0..self.judgment(shows.judgment).places.len()).map(|place| {
+            match shows.places.get(place) {
+                None | Some(&Id::NONE) => context,
+                Some(pattern) => store.instantiate(*pattern, &bindings),
+            }
         });
         super::Formula { judgment: shows.judgment, places: places.collect() }
     }

@@ -70,11 +70,17 @@ impl From<Fault> for Mistake {
 }
 
 pub(crate) fn load(file: File, sources: &dyn Sources) -> Result<Calculus, Error> {
-    let mut loader = Loader { sources, calculus: Calculus::default(), reading: Vec::new(), paper: String::new() };
+    let mut loader = Loader {
+        sources,
+        calculus: Calculus::default(),
+        reading: Vec::new(),
+        paper: String::new(),
+    };
     loader.declare_primitives();
     loader.read(&file)?;
     if loader.calculus.id.is_empty() {
-        let fault = Fault::new(Span::default(), "this is no calculus: one starts with `calculus NAME`");
+        let fault =
+            Fault::new(Span::default(), "this is no calculus: one starts with `calculus NAME`");
         return Err(fault.within(Some(&file.name), &file.text));
     }
     loader.finish()
@@ -91,7 +97,8 @@ impl Loader<'_> {
 
     pub fn judgment_named(&self, name: Phrase) -> Result<JudgmentId, Fault> {
         self.calculus.judgment_named(name.text).ok_or_else(|| {
-            let defined = self.calculus.judgments.iter().filter(|judgment| judgment.kind == Kind::Defined);
+            let defined =
+                self.calculus.judgments.iter().filter(|judgment| judgment.kind == Kind::Defined);
             let hint = suggestion(name.text, defined.map(|judgment| judgment.name.as_str()));
             name.fault(format!("there is no judgment `{}`{hint}", name.text))
         })
@@ -117,7 +124,9 @@ impl Loader<'_> {
         let from = &self.calculus.files[self.origin(name.span()).file].name;
         let file = self.sources.find(name.text, from).map_err(|message| name.fault(message))?;
         let known = self.calculus.files.iter().position(|known| known.name == file.name);
-        if known.is_some_and(|known| self.reading.contains(&known)) || self.reading.len() > MOST_NESTED_FILES {
+        if known.is_some_and(|known| self.reading.contains(&known))
+            || self.reading.len() > MOST_NESTED_FILES
+        {
             return Err(name.fault(format!("`{}` extends or includes itself", name.text)).into());
         }
         if known.is_some() { Ok(()) } else { self.read(&file).map_err(Mistake::Elsewhere) }
@@ -146,8 +155,10 @@ impl Loader<'_> {
     fn item(&mut self, item: &Item) -> Result<(), Mistake> {
         let (keyword, rest) = item.head.word();
         let has_body =
-            ["construct", "judgment", "amend", "rule", "replace", "law", "query", "property"].contains(&keyword.text);
-        if let Some(line) = item.body.first().filter(|_| !has_body && ITEMS.contains(&keyword.text)) {
+            ["construct", "judgment", "amend", "rule", "replace", "law", "query", "property"]
+                .contains(&keyword.text);
+        if let Some(line) = item.body.first().filter(|_| !has_body && ITEMS.contains(&keyword.text))
+        {
             return Err(line.fault(format!("`{}` takes one line", keyword.text)).into());
         }
         match keyword.text {
@@ -156,7 +167,9 @@ impl Loader<'_> {
             "include" => rest.split(",").try_for_each(|name| self.include(name))?,
             "title" => self.calculus.title = rest.text.into(),
             "paper" => self.paper = rest.text.into(),
-            "source" => (self.calculus.paper, self.calculus.source) = (self.paper.clone(), rest.text.into()),
+            "source" => {
+                (self.calculus.paper, self.calculus.source) = (self.paper.clone(), rest.text.into())
+            }
             "has" | "lacks" => self.features(rest, keyword.text == "has")?,
             "dialect" => self.dialect(rest)?,
             "compare" => self.comparison(rest)?,
@@ -166,7 +179,9 @@ impl Loader<'_> {
             "abbreviation" | "sugar" => self.abbreviation(rest, keyword.text == "abbreviation")?,
             "judgment" => self.judgment(rest, &item.body)?,
             "notation" => self.notation(rest)?,
-            "amend" if rest.after("property").is_some() => self.amend_property(rest.word().1, &item.body)?,
+            "amend" if rest.after("property").is_some() => {
+                self.amend_property(rest.word().1, &item.body)?
+            }
             "amend" => self.amend(required(rest, "judgment")?, &item.body)?,
             "property" => self.property(rest, &item.body)?,
             "rule" => self.rule(rest, &item.body, false)?,
@@ -177,7 +192,10 @@ impl Loader<'_> {
             "query" => self.query(rest, &item.body)?,
             other => {
                 return Err(keyword
-                    .fault(format!("nothing starts with `{other}`{}", suggestion(other, ITEMS.iter().copied())))
+                    .fault(format!(
+                        "nothing starts with `{other}`{}",
+                        suggestion(other, ITEMS.iter().copied())
+                    ))
                     .into());
             }
         }

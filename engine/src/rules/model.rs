@@ -106,7 +106,13 @@ pub(crate) struct Judgment {
 }
 
 impl Judgment {
-    pub fn new(name: &str, kind: Kind, places: Vec<Place>, notation: Notation, origin: Origin) -> Self {
+    pub fn new(
+        name: &str,
+        kind: Kind,
+        places: Vec<Place>,
+        notation: Notation,
+        origin: Origin,
+    ) -> Self {
         Self {
             name: name.into(),
             kind,
@@ -187,7 +193,9 @@ pub(crate) struct Message(pub Vec<Segment>);
 
 impl Message {
     pub fn metas(&self) -> impl Iterator<Item = Id> {
-        self.0.iter().filter_map(|segment| if let Segment::Meta(meta) = segment { Some(*meta) } else { None })
+        self.0.iter().filter_map(
+            |segment| if let Segment::Meta(meta) = segment { Some(*meta) } else { None },
+        )
     }
 }
 
@@ -209,7 +217,15 @@ pub(crate) struct Premise {
 
 impl Premise {
     pub fn new(formula: Formula, span: Span) -> Self {
-        Self { formula, brief: false, negated: false, quiet: false, otherwise: None, within: None, span }
+        Self {
+            formula,
+            brief: false,
+            negated: false,
+            quiet: false,
+            otherwise: None,
+            within: None,
+            span,
+        }
     }
 }
 
@@ -268,7 +284,12 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    pub fn generated(name: String, premises: Vec<Premise>, conclusion: Formula, origin: Origin) -> Self {
+    pub fn generated(
+        name: String,
+        premises: Vec<Premise>,
+        conclusion: Formula,
+        origin: Origin,
+    ) -> Self {
         Self {
             name,
             source: None,

@@ -50,7 +50,9 @@ impl Store {
 
     /// `pattern` with its bound metavariables replaced. Calls to primitives stay as they are.
     pub fn instantiate(&mut self, pattern: Id, bindings: &Bindings) -> Id {
-        bindings.get(pattern).unwrap_or_else(|| self.map(pattern, |store, _, kid| store.instantiate(kid, bindings)))
+        bindings
+            .get(pattern)
+            .unwrap_or_else(|| self.map(pattern, |store, _, kid| store.instantiate(kid, bindings)))
     }
 
     /// The term that `pattern` stands for, if all of it is bound and its primitives have results.
@@ -62,7 +64,11 @@ impl Store {
         for kid in kids.iter_mut().take(self.arity(pattern)) {
             *kid = self.evaluate(*kid, bindings)?;
         }
-        if op.is_function() { self.call(op, kids).ok()? } else { Some(self.map(pattern, |_, slot, _| kids[slot])) }
+        if op.is_function() {
+            self.call(op, kids).ok()?
+        } else {
+            Some(self.map(pattern, |_, slot, _| kids[slot]))
+        }
     }
 
     /// Extends `bindings` so that `pattern` is `term`, up to bound names. Guards are not checked,
@@ -80,17 +86,23 @@ impl Store {
         }
         if self.op(pattern).is_function() {
             let determined = self.is_determined(pattern, &|meta| bindings.get(meta).is_some());
-            return !determined || self.evaluate(pattern, bindings).is_some_and(|result| self.same(result, term));
+            return !determined
+                || self.evaluate(pattern, bindings).is_some_and(|result| self.same(result, term));
         }
         if self.op(pattern) != self.op(term) || self.arity(pattern) == 0 {
             return pattern == term;
         }
-        let binding = self.construct(pattern).binder.and_then(|binder| bindings.get(self.kids(pattern)[binder.slot]));
+        let binding = self
+            .construct(pattern)
+            .binder
+            .and_then(|binder| bindings.get(self.kids(pattern)[binder.slot]));
         if let Some(name) = binding.filter(|name| self.size(*name) == 1) {
             let Some(renamed) = self.rebind(term, name) else { return false };
             term = renamed;
         }
-        self.children(pattern).zip(self.children(term)).all(|(pattern, term)| self.matches(pattern, term, bindings))
+        self.children(pattern)
+            .zip(self.children(term))
+            .all(|(pattern, term)| self.matches(pattern, term, bindings))
     }
 
     /// What `term` stands for if its head is an abbreviation, and which one that is.

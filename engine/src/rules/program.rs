@@ -210,20 +210,32 @@ impl Program {
         for (id, rule) in calculus.rule_ids().filter(|(_, rule)| rule.is_searched()) {
             let (plan, code) = (&mut plans[rule.judgment().index()], &code[id.index()]);
             if plan.rules.len() == RuleSet::MOST {
-                return Err((rule.origin, format!("a judgment can have at most {} rules", RuleSet::MOST)));
+                return Err((
+                    rule.origin,
+                    format!("a judgment can have at most {} rules", RuleSet::MOST),
+                ));
             }
             plan.every_rule.insert(plan.rules.len());
             plan.registers = plan.registers.max(code.registers);
-            plan.rules.push(PlannedRule { id, instructions: code.instructions.as_slice().into(), start: 0 });
+            plan.rules.push(PlannedRule {
+                id,
+                instructions: code.instructions.as_slice().into(),
+                start: 0,
+            });
         }
         for (plan, judgment) in plans.iter_mut().zip(&calculus.judgments) {
             (plan.has_outputs, plan.least_by) = (judgment.outputs().count() > 0, judgment.least_by);
         }
         group_by_recursion(&mut plans);
-        let (groups, mut sieve_count) = (plans.iter().map(|plan| plan.recursion_group).collect::<Vec<_>>(), 0);
+        let (groups, mut sieve_count) =
+            (plans.iter().map(|plan| plan.recursion_group).collect::<Vec<_>>(), 0);
         for (plan, judgment) in plans.iter_mut().zip(&calculus.judgments) {
             // A goal of one input is asked only once anyway.
-            let tests = if judgment.inputs().count() > 1 { plan.hoist_tests(&groups) } else { Default::default() };
+            let tests = if judgment.inputs().count() > 1 {
+                plan.hoist_tests(&groups)
+            } else {
+                Default::default()
+            };
             for ((input, place), tests) in judgment.inputs().enumerate().zip(tests) {
                 let heads: Vec<Id> = plan
                     .rules
@@ -232,10 +244,18 @@ impl Program {
                     .collect();
                 let sort = judgment.places[place].sort;
                 let takes_any = |head: &Id| {
-                    calculus.store.meta(*head).is_some_and(|meta| calculus.store.signature.is_within(sort, meta.sort))
+                    calculus
+                        .store
+                        .meta(*head)
+                        .is_some_and(|meta| calculus.store.signature.is_within(sort, meta.sort))
                 };
                 if !tests.is_empty() || !heads.iter().all(takes_any) {
-                    plan.sieves.push(Sieve { input, by_head: index(calculus, heads), tests, number: sieve_count });
+                    plan.sieves.push(Sieve {
+                        input,
+                        by_head: index(calculus, heads),
+                        tests,
+                        number: sieve_count,
+                    });
                     sieve_count += 1;
                 }
             }
@@ -244,13 +264,17 @@ impl Program {
         let mut first_heads = vec![true; plans.len() * head_count];
         for (heads, plan) in first_heads.chunks_mut(head_count).zip(&plans) {
             if let Some(sieve) = plan.sieves.first().filter(|sieve| sieve.input == 0) {
-                heads.iter_mut().zip(&sieve.by_head).for_each(|(has_rule, rules)| *has_rule = !rules.is_empty());
+                heads
+                    .iter_mut()
+                    .zip(&sieve.by_head)
+                    .for_each(|(has_rule, rules)| *has_rule = !rules.is_empty());
             }
         }
         let mut program = Self { plans, code, sieve_count, first_heads, head_count };
         for (index, judgment) in calculus.judgments.iter().enumerate() {
             if judgment.inputs().count() == 1 {
-                program.plans[index].by_first_child = program.index_first_child(&program.plans[index]);
+                program.plans[index].by_first_child =
+                    program.index_first_child(&program.plans[index]);
             }
         }
         Ok(program)
@@ -260,12 +284,17 @@ impl Program {
     fn index_first_child(&self, plan: &Plan) -> Option<Box<[RuleSet]>> {
         let mut sets: Option<Box<[RuleSet]>> = None;
         for (position, rule) in plan.rules.iter().enumerate() {
-            if let [Instruction::Unpack { from: Register(0), into, .. }, Instruction::Call { judgment, inputs, .. }, ..] =
-                *rule.instructions
+            if let [
+                Instruction::Unpack { from: Register(0), into, .. },
+                Instruction::Call { judgment, inputs, .. },
+                ..,
+            ] = *rule.instructions
                 && inputs[0] == into
             {
-                let sets = sets.get_or_insert_with(|| vec![plan.every_rule; self.head_count].into());
-                let refused = (0..).map(Op).zip(sets).filter(|(head, _)| !self.has_rule_for(judgment, *head));
+                let sets =
+                    sets.get_or_insert_with(|| vec![plan.every_rule; self.head_count].into());
+                let refused =
+                    (0..).map(Op).zip(sets).filter(|(head, _)| !self.has_rule_for(judgment, *head));
                 refused.for_each(|(_, set)| set.remove(position));
             }
         }
@@ -290,11 +319,14 @@ impl Plan {
                     | Instruction::HasSort { .. } => continue,
                     _ => break,
                 };
-                let Some(tests) = tests.get_mut(input).filter(|_| groups[judgment.index()] != self.recursion_group)
+                let Some(tests) = tests
+                    .get_mut(input)
+                    .filter(|_| groups[judgment.index()] != self.recursion_group)
                 else {
                     break;
                 };
-                let known = tests.iter().position(|(known, _)| *known == judgment).unwrap_or(tests.len());
+                let known =
+                    tests.iter().position(|(known, _)| *known == judgment).unwrap_or(tests.len());
                 tests.extend((known == tests.len()).then(|| (judgment, RuleSet::default())));
                 tests[known].1.insert(position);
                 rule.start += usize::from(at == rule.start && into == Register::NONE);
@@ -328,11 +360,15 @@ fn group_by_recursion(plans: &mut [Plan]) {
     let nodes: Vec<_> = plans.iter().map(|_| calls.add_node(())).collect();
     for (caller, plan) in nodes.iter().zip(plans.iter()) {
         let called =
-            plan.rules.iter().flat_map(|rule| &rule.instructions).filter_map(|instruction| match instruction {
-                Instruction::Call { judgment, .. } => Some(*judgment),
-                _ => None,
+            plan.rules.iter().flat_map(|rule| &rule.instructions).filter_map(|instruction| {
+                match instruction {
+                    Instruction::Call { judgment, .. } => Some(*judgment),
+                    _ => None,
+                }
             });
-        calls.extend_with_edges(called.chain(plan.least_by).map(|callee| (*caller, nodes[callee.index()])));
+        calls.extend_with_edges(
+            called.chain(plan.least_by).map(|callee| (*caller, nodes[callee.index()])),
+        );
     }
     for (group, members) in kosaraju_scc(&calls).into_iter().enumerate() {
         members.into_iter().for_each(|member| plans[member.index()].recursion_group = group);

@@ -86,10 +86,15 @@ impl Loader<'_> {
         if name.text.is_empty() {
             return Err(name.fault("expected the property's name"));
         }
-        let mut property = Property { name: name.text.into(), origin: self.origin(name.span()), ..Property::default() };
+        let mut property = Property {
+            name: name.text.into(),
+            origin: self.origin(name.span()),
+            ..Property::default()
+        };
         let body = self.describe(&mut property, marks, body)?;
         let bar = body.iter().position(|line| line.is_bar());
-        let (above, mut below) = bar.map_or((&[][..], body), |bar| (&body[..bar], &body[bar + 1..]));
+        let (above, mut below) =
+            bar.map_or((&[][..], body), |bar| (&body[..bar], &body[bar + 1..]));
         let mut last_line = |word: &str| {
             let rest = below.last()?.after(word)?;
             below = &below[..below.len() - 1];
@@ -99,10 +104,14 @@ impl Loader<'_> {
         let mut groups = vec![Vec::new()];
         for line in below {
             groups.extend(line.after("or").map(|_| Vec::new()));
-            groups.last_mut().into_iter().for_each(|group| group.push(line.after("or").unwrap_or(*line)));
+            groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.push(line.after("or").unwrap_or(*line)));
         }
         property.hypotheses = self.statements(above)?;
-        property.alternatives = groups.iter().map(|group| self.statements(group)).collect::<Result<_, _>>()?;
+        property.alternatives =
+            groups.iter().map(|group| self.statements(group)).collect::<Result<_, _>>()?;
         property.shows = shows.map(|written| self.ask(written, &property)).transpose()?;
         property.asks = asks.map(|written| self.ask(written, &property)).transpose()?;
         if property.alternatives.iter().any(Vec::is_empty) && (asks.is_none() || groups.len() > 1) {
@@ -119,15 +128,22 @@ impl Loader<'_> {
     fn ask(&self, written: Phrase, property: &Property) -> Result<Ask, Fault> {
         let end = written.text.rfind('"').map_or(written.text.len(), |quote| quote + 1);
         let (text, rest) = (written.slice(0, end).span(), written.slice(end, written.text.len()));
-        let places = property.hypotheses.iter().filter(|given| !given.negated).flat_map(|given| &given.formula.places);
+        let places = property
+            .hypotheses
+            .iter()
+            .filter(|given| !given.negated)
+            .flat_map(|given| &given.formula.places);
         let known: Vec<Id> = places.flat_map(|place| self.calculus.store.metas(*place)).collect();
-        let calculus = if rest.text.is_empty() { None } else { Some(required(rest, "in")?.text.into()) };
+        let calculus =
+            if rest.text.is_empty() { None } else { Some(required(rest, "in")?.text.into()) };
         Ok(Ask { query: self.message(&self.string(text)?, text, &known)?, calculus })
     }
 
     fn statements(&mut self, lines: &[Phrase]) -> Result<Vec<Premise>, Fault> {
         match (self.premises(lines, &mut Vec::new())?, lines.first()) {
-            ((_, Some(_)), Some(first)) => Err(first.fault("a property is not searched, so it takes no `!`")),
+            ((_, Some(_)), Some(first)) => {
+                Err(first.fault("a property is not searched, so it takes no `!`"))
+            }
             ((premises, _), _) => Ok(premises),
         }
     }
@@ -168,7 +184,10 @@ impl Loader<'_> {
             if let Some(text) = line.after("about") {
                 property.about = self.string(text.span())?;
             } else if let Some(names) = line.after("without") {
-                property.without = names.split(",").map(|name| self.construct_named(name)).collect::<Result<_, _>>()?;
+                property.without = names
+                    .split(",")
+                    .map(|name| self.construct_named(name))
+                    .collect::<Result<_, _>>()?;
             } else {
                 break;
             }
@@ -179,10 +198,17 @@ impl Loader<'_> {
 
     fn construct_named(&self, name: Phrase) -> Result<Op, Fault> {
         let signature = &self.calculus.store.signature;
-        signature.ops().find(|(_, construct)| construct.name == name.text).map(|(op, _)| op).ok_or_else(|| {
-            let hint = suggestion(name.text, signature.constructs.iter().map(|construct| construct.name.as_str()));
-            name.fault(format!("there is no construct `{}`{hint}", name.text))
-        })
+        signature
+            .ops()
+            .find(|(_, construct)| construct.name == name.text)
+            .map(|(op, _)| op)
+            .ok_or_else(|| {
+                let hint = suggestion(
+                    name.text,
+                    signature.constructs.iter().map(|construct| construct.name.as_str()),
+                );
+                name.fault(format!("there is no construct `{}`{hint}", name.text))
+            })
     }
 
     /// Drops the properties of removed judgments, fills in contexts, and finds the variables.
@@ -191,27 +217,40 @@ impl Loader<'_> {
         let mut properties = std::mem::take(&mut self.calculus.properties);
         let calculus = &mut self.calculus;
         properties.retain(|property| {
-            property.formulas().all(|premise| calculus.judgment(premise.formula.judgment).kind != Kind::Removed)
+            property
+                .formulas()
+                .all(|premise| calculus.judgment(premise.formula.judgment).kind != Kind::Removed)
         });
         for property in &mut properties {
-            let folding: Vec<_> = calculus.abbreviations.iter().filter(|short| short.folds).cloned().collect();
-            for premise in property.hypotheses.iter_mut().chain(property.alternatives.iter_mut().flatten()) {
+            let folding: Vec<_> =
+                calculus.abbreviations.iter().filter(|short| short.folds).cloned().collect();
+            for premise in
+                property.hypotheses.iter_mut().chain(property.alternatives.iter_mut().flatten())
+            {
                 let places = &mut premise.formula.places;
                 places.resize(calculus.judgment(premise.formula.judgment).places.len(), Id::NONE);
                 premise.brief = places.contains(&Id::NONE);
                 for place in places {
-                    *place = if *place == Id::NONE { context } else { calculus.store.expand_all(*place, &folding) };
+                    *place = if *place == Id::NONE {
+                        context
+                    } else {
+                        calculus.store.expand_all(*place, &folding)
+                    };
                 }
             }
             let (mut known, mut variables) = (vec![context], Vec::new());
             let mut follow = |premises: &[Premise], known: &mut Vec<Id>| {
                 premises.iter().try_for_each(|premise| {
-                    note_variables(calculus, premise, known, &mut variables)
-                        .map_err(|message| (Origin { span: premise.span, ..property.origin }, message))
+                    note_variables(calculus, premise, known, &mut variables).map_err(|message| {
+                        (Origin { span: premise.span, ..property.origin }, message)
+                    })
                 })
             };
             follow(&property.hypotheses, &mut known)?;
-            property.alternatives.iter().try_for_each(|alternative| follow(alternative, &mut known.clone()))?;
+            property
+                .alternatives
+                .iter()
+                .try_for_each(|alternative| follow(alternative, &mut known.clone()))?;
             (property.variables, property.context) = (variables, context);
         }
         self.calculus.properties = properties;
@@ -225,8 +264,8 @@ impl Calculus {
         let (judgment, places) = (self.judgment(premise.formula.judgment), &premise.formula.places);
         match judgment.kind {
             Kind::Primitive(Primitive::Equal) => {
-                let only_left =
-                    self.store.is_determined(places[0], known) && !self.store.is_determined(places[1], known);
+                let only_left = self.store.is_determined(places[0], known)
+                    && !self.store.is_determined(places[1], known);
                 vec![places[usize::from(!only_left)]]
             }
             Kind::Primitive(Primitive::Lookup) => {
@@ -249,7 +288,8 @@ fn note_variables(
             return Err("`_` stands for no definite term, but one is needed here".into());
         }
         for meta in store.metas(pattern) {
-            variables.extend((!known.contains(&meta) && !variables.contains(&meta)).then_some(meta));
+            variables
+                .extend((!known.contains(&meta) && !variables.contains(&meta)).then_some(meta));
             known.push(meta);
         }
     }
@@ -257,7 +297,10 @@ fn note_variables(
         if let Some(guard) = store.meta(meta).and_then(|meta| meta.guard)
             && calculus.judgment_named(guard).is_none()
         {
-            return Err(format!("`{}` is declared `if {guard}`, but there is no such judgment", store.text(meta)));
+            return Err(format!(
+                "`{}` is declared `if {guard}`, but there is no such judgment",
+                store.text(meta)
+            ));
         }
         known.extend((!premise.negated).then_some(meta));
     }

@@ -2,7 +2,10 @@
 
 use super::items::Phrase;
 use super::loader::Loader;
-use super::{Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Origin, Place, Premise, Query, Rewriting, Rule, Yields};
+use super::{
+    Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Origin, Place, Premise, Query, Rewriting,
+    Rule, Yields,
+};
 use crate::error::Fault;
 use crate::syntax::{Literal, Notation, NotationPiece};
 use crate::term::{Id, sort};
@@ -49,7 +52,8 @@ impl Loader<'_> {
         }
         let calculus = &self.calculus;
         let same_form = |query: &&Query| {
-            query.keyword == keyword.text && calculus.judgment(query.judgment).notations[0].reads_like(&notation)
+            query.keyword == keyword.text
+                && calculus.judgment(query.judgment).notations[0].reads_like(&notation)
         };
         let replaced = calculus.queries.iter().find(same_form).map(|query| query.judgment);
         self.drop_queries(|query| Some(query.judgment) == replaced);
@@ -69,17 +73,29 @@ impl Loader<'_> {
 
     fn define(&mut self, mut definition: Definition) {
         let (store, id) = (&self.calculus.store, JudgmentId(self.calculus.judgments.len() as u32));
-        let place = |is_input| move |meta: &Id| Place { meta: *meta, sort: store.sort(*meta), is_input };
+        let place =
+            |is_input| move |meta: &Id| Place { meta: *meta, sort: store.sort(*meta), is_input };
         // The context comes last among the inputs, so that the holes keep their numbers.
         let inputs = definition.inputs.iter().chain(&definition.context).map(place(true));
         let places: Vec<Place> = inputs.chain(definition.answer.iter().map(place(false))).collect();
-        let conclusion = Formula { judgment: id, places: places.iter().map(|place| place.meta).collect() };
-        let mut judgment =
-            Judgment::new(&definition.keyword, Kind::Query, places, definition.notations.remove(0), definition.origin);
+        let conclusion =
+            Formula { judgment: id, places: places.iter().map(|place| place.meta).collect() };
+        let mut judgment = Judgment::new(
+            &definition.keyword,
+            Kind::Query,
+            places,
+            definition.notations.remove(0),
+            definition.origin,
+        );
         judgment.notations.append(&mut definition.notations);
         self.calculus.judgments.push(judgment);
         let name = format!("query {}", definition.keyword);
-        self.calculus.rules.push(Rule::generated(name, definition.premises, conclusion, definition.origin));
+        self.calculus.rules.push(Rule::generated(
+            name,
+            definition.premises,
+            conclusion,
+            definition.origin,
+        ));
         self.calculus.queries.push(Query {
             keyword: definition.keyword,
             judgment: id,
@@ -109,12 +125,17 @@ impl Loader<'_> {
         let calculus = &self.calculus;
         let is_equiv = |query: &Query| {
             let judgment = calculus.judgment(query.judgment);
-            query.keyword == "equiv" && judgment.subjects().map(|place| judgment.places[place].sort).eq([sort::TYPE; 2])
+            query.keyword == "equiv"
+                && judgment.subjects().map(|place| judgment.places[place].sort).eq([sort::TYPE; 2])
         };
         let Some(index) = calculus.queries.iter().position(is_equiv) else { return };
         let equiv = calculus.queries[index].judgment;
         let Judgment { places, origin, .. } = calculus.judgment(equiv).clone();
-        let premises = calculus.rules.iter().find(|rule| rule.judgment() == equiv).map(|rule| rule.premises.clone());
+        let premises = calculus
+            .rules
+            .iter()
+            .find(|rule| rule.judgment() == equiv)
+            .map(|rule| rule.premises.clone());
         self.calculus.queries[index].rewriting = Some(Rewriting::Between);
         if self.calculus.keywords().any(|keyword| keyword == "simplify") {
             return;
@@ -130,20 +151,31 @@ impl Loader<'_> {
             yields: Yields::Answers(vec![sort::TYPE]),
             origin,
         });
-        self.calculus.queries.last_mut().into_iter().for_each(|query| query.rewriting = Some(Rewriting::Smallest));
+        self.calculus
+            .queries
+            .last_mut()
+            .into_iter()
+            .for_each(|query| query.rewriting = Some(Rewriting::Smallest));
     }
 
     /// Lets each judgment that no query is named after be asked by its name and inputs.
     pub(super) fn ask_judgments_by_name(&mut self) {
         for index in 0..self.calculus.judgments.len() {
             let judgment = self.calculus.judgments[index].clone();
-            let has_query = self.calculus.queries.iter().any(|query| query.keyword == judgment.name);
-            if judgment.kind != Kind::Defined || judgment.internal || has_query || judgment.subjects().count() == 0 {
+            let has_query =
+                self.calculus.queries.iter().any(|query| query.keyword == judgment.name);
+            if judgment.kind != Kind::Defined
+                || judgment.internal
+                || has_query
+                || judgment.subjects().count() == 0
+            {
                 continue;
             }
-            let named = |place: &Place| (self.calculus.store.text(place.meta).to_string(), place.sort);
+            let named =
+                |place: &Place| (self.calculus.store.text(place.meta).to_string(), place.sort);
             let names: Vec<_> = judgment.places.iter().map(named).collect();
-            let places: Vec<Id> = names.iter().map(|(name, sort)| self.generated_meta(name, *sort)).collect();
+            let places: Vec<Id> =
+                names.iter().map(|(name, sort)| self.generated_meta(name, *sort)).collect();
             let premise = Premise::new(
                 Formula { judgment: JudgmentId(index as u32), places: places.clone() },
                 judgment.origin.span,
@@ -158,7 +190,9 @@ impl Loader<'_> {
                 inputs: judgment.subjects().map(|place| places[place]).collect(),
                 premises: vec![premise],
                 answer: judgment.outputs().map(|place| places[place]).collect(),
-                yields: Yields::Answers(judgment.outputs().map(|place| judgment.places[place].sort).collect()),
+                yields: Yields::Answers(
+                    judgment.outputs().map(|place| judgment.places[place].sort).collect(),
+                ),
                 origin: judgment.origin,
             });
         }
@@ -176,7 +210,9 @@ fn between_inputs(judgment: &Judgment, separator: impl Fn(usize) -> Literal) -> 
 
 fn symbol_before(judgment: &Judgment, wanted: usize) -> Literal {
     let before = judgment.notation(true).0.windows(2).find_map(|pair| match pair {
-        [NotationPiece::Literal(literal), NotationPiece::Hole { place, .. }] if *place == wanted => {
+        [NotationPiece::Literal(literal), NotationPiece::Hole { place, .. }]
+            if *place == wanted =>
+        {
             Some(literal.clone())
         }
         _ => None,

@@ -9,7 +9,8 @@ use super::{Change, Kind, Premise, Proof, Role, Rule};
 use crate::error::{Fault, suggestion};
 use crate::term::{Id, sort};
 
-const MARKS: &[&str] = &["from", "added", "invertible", "fallback", "declarative", "admissible", "before"];
+const MARKS: &[&str] =
+    &["from", "added", "invertible", "fallback", "declarative", "admissible", "before"];
 
 /// Proofs are written by hand and are walked by plain recursion.
 const LONGEST_PROOF: usize = 1000;
@@ -17,7 +18,8 @@ const LONGEST_PROOF: usize = 1000;
 impl Loader<'_> {
     fn rule_position(&self, name: Phrase) -> Result<usize, Fault> {
         self.calculus.rule_named(name.text).map(|id| id.index()).ok_or_else(|| {
-            let hint = suggestion(name.text, self.calculus.rules.iter().map(|rule| rule.name.as_str()));
+            let hint =
+                suggestion(name.text, self.calculus.rules.iter().map(|rule| rule.name.as_str()));
             name.fault(format!("there is no rule `{}`{hint}", name.text))
         })
     }
@@ -26,21 +28,33 @@ impl Loader<'_> {
         if name.text.is_empty() {
             Err(name.fault("expected the rule's name"))
         } else if self.calculus.rule_named(name.text).is_some() {
-            Err(name.fault(format!("there is a rule `{}` already; `replace rule` changes it", name.text)))
+            Err(name.fault(format!(
+                "there is a rule `{}` already; `replace rule` changes it",
+                name.text
+            )))
         } else {
             Ok(())
         }
     }
 
-    pub(super) fn rule(&mut self, header: Phrase, body: &[Phrase], replaces: bool) -> Result<(), Fault> {
+    pub(super) fn rule(
+        &mut self,
+        header: Phrase,
+        body: &[Phrase],
+        replaces: bool,
+    ) -> Result<(), Fault> {
         let (name, marks) = header.word();
-        let replaced =
-            if replaces { Some(self.rule_position(name)?) } else { self.require_unused(name).map(|()| None)? };
+        let replaced = if replaces {
+            Some(self.rule_position(name)?)
+        } else {
+            self.require_unused(name).map(|()| None)?
+        };
         let mut rule = self.rule_body(name, body)?;
         let mut position = self.calculus.rules.len();
         if let Some(old) = replaced {
             let inherited = self.calculus.rules.remove(old).change != Change::Added;
-            (position, rule.change) = (old, if inherited { Change::Replaced } else { Change::Added });
+            (position, rule.change) =
+                (old, if inherited { Change::Replaced } else { Change::Added });
         }
         let position = self.apply_marks(&mut rule, marks)?.unwrap_or(position);
         self.calculus.rules.insert(position, rule);
@@ -93,23 +107,47 @@ impl Loader<'_> {
         if self.calculus.judgment(conclusion.formula.judgment).kind != Kind::Defined {
             return Err(Fault::new(conclusion.span, "a side condition cannot be a conclusion"));
         }
-        let mut known = conclusion.formula.places.iter().flat_map(|place| self.calculus.store.metas(*place)).collect();
+        let mut known = conclusion
+            .formula
+            .places
+            .iter()
+            .flat_map(|place| self.calculus.store.metas(*place))
+            .collect();
         let (premises, commits_after) = self.premises(above, &mut known)?;
         let expands = expansion.map(|written| whole_proof(written, premises.len())).transpose()?;
-        let instances = stands_for.into_iter().map(|line| self.instance(line, &known)).collect::<Result<_, _>>()?;
+        let instances = stands_for
+            .into_iter()
+            .map(|line| self.instance(line, &known))
+            .collect::<Result<_, _>>()?;
         let role = if expands.is_some() { Role::Algorithmic } else { Role::Searched };
-        let generated =
-            Rule::generated(name.text.into(), premises, conclusion.formula.clone(), self.origin(name.span()));
-        Ok(Rule { role, conclusion, commits_after, expands, instances, change: Change::Added, ..generated })
+        let generated = Rule::generated(
+            name.text.into(),
+            premises,
+            conclusion.formula.clone(),
+            self.origin(name.span()),
+        );
+        Ok(Rule {
+            role,
+            conclusion,
+            commits_after,
+            expands,
+            instances,
+            change: Change::Added,
+            ..generated
+        })
     }
 
     /// `NAME when METAVARIABLE = FORM`.
     fn instance(&mut self, written: Phrase, known: &[Id]) -> Result<Instance, Fault> {
         let (name, condition) = written.word();
         let condition = required(condition, "when")?;
-        let (meta, form) = condition.split_once("=").ok_or_else(|| condition.fault("expected `=`, as in `m = <:`"))?;
-        let found = known.iter().copied().find(|known| self.calculus.store.text(*known) == meta.text);
-        let meta = found.ok_or_else(|| meta.fault(format!("this rule has no metavariable `{}`", meta.text)))?;
+        let (meta, form) = condition
+            .split_once("=")
+            .ok_or_else(|| condition.fault("expected `=`, as in `m = <:`"))?;
+        let found =
+            known.iter().copied().find(|known| self.calculus.store.text(*known) == meta.text);
+        let meta = found
+            .ok_or_else(|| meta.fault(format!("this rule has no metavariable `{}`", meta.text)))?;
         Ok(Instance { name: name.text.into(), meta, form: self.pattern(form.span(), sort::ANY)? })
     }
 
@@ -137,7 +175,8 @@ impl Loader<'_> {
 
     pub(super) fn drop_rules(&mut self, unwanted: impl Fn(&Rule) -> bool) {
         let dropped = self.calculus.rules.extract_if(.., |rule| unwanted(rule));
-        let inherited = dropped.filter(|rule| rule.change != Change::Added && rule.role != Role::Generated);
+        let inherited =
+            dropped.filter(|rule| rule.change != Change::Added && rule.role != Role::Generated);
         self.calculus.removed.extend(inherited.map(|rule| rule.name));
     }
 }
@@ -156,7 +195,11 @@ fn whole_proof(written: Phrase, premises: usize) -> Result<Proof, Fault> {
         return Err(written.fault("this expansion is too long"));
     }
     let (proof, rest) = proof(written, premises)?;
-    if rest.text.is_empty() { Ok(proof) } else { Err(rest.fault("unexpected text after the expansion")) }
+    if rest.text.is_empty() {
+        Ok(proof)
+    } else {
+        Err(rest.fault("unexpected text after the expansion"))
+    }
 }
 
 /// `Rule(proof, …)`, a premise's number, or `_`; and the text after it.
@@ -169,7 +212,9 @@ fn proof(written: Phrase<'_>, premises: usize) -> Result<(Proof, Phrase<'_>), Fa
     match (head.text, head.text.parse::<usize>()) {
         ("", _) => return Err(head.fault("expected a rule's name, a premise's number or `_`")),
         ("_", _) => return Ok((Proof::Search, rest)),
-        (_, Ok(number)) if (1..=premises).contains(&number) => return Ok((Proof::Premise(number - 1), rest)),
+        (_, Ok(number)) if (1..=premises).contains(&number) => {
+            return Ok((Proof::Premise(number - 1), rest));
+        }
         (_, Ok(number)) => return Err(head.fault(format!("this rule has no premise {number}"))),
         _ => {}
     }
@@ -180,7 +225,11 @@ fn proof(written: Phrase<'_>, premises: usize) -> Result<(Proof, Phrase<'_>), Fa
         children.push(child);
     }
     if !children.is_empty() {
-        rest = if rest.text.starts_with(')') { skip(rest, 1) } else { return Err(rest.fault("expected `,` or `)`")) };
+        rest = if rest.text.starts_with(')') {
+            skip(rest, 1)
+        } else {
+            return Err(rest.fault("expected `,` or `)`"));
+        };
     }
     Ok((Proof::Rule(head.text.into(), children), rest))
 }

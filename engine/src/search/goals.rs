@@ -36,7 +36,9 @@ impl Solver {
     #[inline(always)]
     pub(super) fn call(&mut self, program: &Program, goal: &Goal) -> Result<Answers, Halt> {
         let known = match goal.is_unary() {
-            true if !program.has_rule_for(goal.judgment, self.store.op(goal.inputs[0])) => Some(Answers::NONE),
+            true if !program.has_rule_for(goal.judgment, self.store.op(goal.inputs[0])) => {
+                Some(Answers::NONE)
+            }
             true => self.memo.of_term(goal.judgment, goal.inputs[0]),
             false => self.memo.of_goal(goal),
         };
@@ -47,7 +49,12 @@ impl Solver {
     }
 
     #[inline(never)]
-    fn search(&mut self, program: &Program, judgment: JudgmentId, inputs: (u64, u64)) -> Result<Answers, Halt> {
+    fn search(
+        &mut self,
+        program: &Program,
+        judgment: JudgmentId,
+        inputs: (u64, u64),
+    ) -> Result<Answers, Halt> {
         let mut frame = Frame([Id::NONE; SMALL_FRAME]);
         frame.set_inputs(unpacked(inputs));
         let plan = &program.plans[judgment.index()];
@@ -58,8 +65,16 @@ impl Solver {
         let unsaved_before = self.steps - self.saved;
         self.tick()?;
         self.depth += 1;
-        if self.depth.is_multiple_of(CHECK_INTERVAL) || plan.registers > SMALL_FRAME || self.tables.in_use {
-            return self.search_carefully(program, plan, &Goal { judgment, inputs: *frame.inputs() }, unsaved_before);
+        if self.depth.is_multiple_of(CHECK_INTERVAL)
+            || plan.registers > SMALL_FRAME
+            || self.tables.in_use
+        {
+            return self.search_carefully(
+                program,
+                plan,
+                &Goal { judgment, inputs: *frame.inputs() },
+                unsaved_before,
+            );
         }
         let answers = self.expand(program, (judgment, plan), candidates, &mut frame);
         self.leave((judgment, plan), frame.inputs(), answers, unsaved_before)
@@ -74,11 +89,14 @@ impl Solver {
         unsaved_before: u64,
     ) -> Result<Answers, Halt> {
         self.depth -= 1;
-        let answers = answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
+        let answers =
+            answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
         let cost = self.steps - self.saved - unsaved_before;
         if inputs[1] == Id::NONE {
             self.memo.keep_for_term(judgment, inputs[0], answers);
-        } else if cost >= if plan.has_outputs { WORTH_REMEMBERING_OUTPUTS } else { WORTH_REMEMBERING } {
+        } else if cost
+            >= if plan.has_outputs { WORTH_REMEMBERING_OUTPUTS } else { WORTH_REMEMBERING }
+        {
             self.store.work += STEPS_PER_ENTRY;
             self.memo.keep(&Goal { judgment, inputs: *inputs }, answers);
         } else {
@@ -110,9 +128,19 @@ impl Solver {
     }
 
     #[inline(never)]
-    pub(super) fn expand_any(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
+    pub(super) fn expand_any(
+        &mut self,
+        program: &Program,
+        plan: &Plan,
+        goal: &Goal,
+    ) -> Result<Answers, Halt> {
         let candidates = self.candidates(program, plan, &goal.inputs)?;
-        self.expand(program, (goal.judgment, plan), candidates, &mut Frame::<{ Register::MOST }>::new(goal.inputs))
+        self.expand(
+            program,
+            (goal.judgment, plan),
+            candidates,
+            &mut Frame::<{ Register::MOST }>::new(goal.inputs),
+        )
     }
 
     /// Tries each rule, until one commits or a judgment without outputs holds.
@@ -129,7 +157,11 @@ impl Solver {
         while let Some(rule) = candidates.pop().and_then(|position| plan.rules.get(position)) {
             let run = self.execute::<N, false>(program, &rule.instructions, rule.start, frame);
             if run == Run::Halted {
-                return Err(self.abandon(&Goal { judgment, inputs: *frame.inputs() }, rule.id, &frame.0));
+                return Err(self.abandon(
+                    &Goal { judgment, inputs: *frame.inputs() },
+                    rule.id,
+                    &frame.0,
+                ));
             } else if run == Run::Proved {
                 self.fired[rule.id.index()] = true;
                 return Ok(Answers::one(Id::NONE));
@@ -155,8 +187,10 @@ impl Solver {
     #[cold]
     fn abandon(&mut self, goal: &Goal, rule: RuleId, registers: &[Id]) -> Halt {
         if self.depth <= SHOWN_WHEN_HALTED {
-            self.abandoned_paths
-                .push((*goal, Path { rule, position: self.recorder.halted_at, registers: registers.into() }));
+            self.abandoned_paths.push((
+                *goal,
+                Path { rule, position: self.recorder.halted_at, registers: registers.into() },
+            ));
         }
         Halt
     }
@@ -173,7 +207,9 @@ impl Solver {
             let answer = self.found[index];
             let is_new = match many {
                 true => seen.insert(self.store.canonical(answer)),
-                false => !self.found[start..kept].iter().any(|other| self.store.same(*other, answer)),
+                false => {
+                    !self.found[start..kept].iter().any(|other| self.store.same(*other, answer))
+                }
             };
             self.found[kept] = answer;
             kept += usize::from(is_new);

@@ -37,7 +37,12 @@ impl<const N: usize> Frame<N> {
 
     #[inline(always)]
     fn get_all(&self, registers: &[Register; 4]) -> Kids {
-        [self.get(registers[0]), self.get(registers[1]), self.get(registers[2]), self.get(registers[3])]
+        [
+            self.get(registers[0]),
+            self.get(registers[1]),
+            self.get(registers[2]),
+            self.get(registers[3]),
+        ]
     }
 
     #[inline(always)]
@@ -97,13 +102,17 @@ impl Solver {
         let mut run = Run::Open;
         while let Some(instruction) = code.get(position) {
             match instruction {
-                Instruction::Unpack { from, op, into } => match self.store.unpack(frame.get(*from), *op) {
-                    Some(kids) => frame.set_all(*into, kids),
-                    None => break,
-                },
+                Instruction::Unpack { from, op, into } => {
+                    match self.store.unpack(frame.get(*from), *op) {
+                        Some(kids) => frame.set_all(*into, kids),
+                        None => break,
+                    }
+                }
                 Instruction::Call { judgment, inputs, into } => {
                     let goal = Goal { judgment: *judgment, inputs: frame.get_all(inputs) };
-                    let Ok(mut answers) = self.call(program, &goal) else { return self.halted_at(position) };
+                    let Ok(mut answers) = self.call(program, &goal) else {
+                        return self.halted_at(position);
+                    };
                     if RECORD {
                         answers = self.well_founded(&goal, answers);
                     }
@@ -111,7 +120,13 @@ impl Solver {
                         0 => break,
                         1 => frame.set(*into, answers.only()),
                         _ => {
-                            return run.max(self.branch::<N, RECORD>(program, code, position, (answers, *into), frame));
+                            return run.max(self.branch::<N, RECORD>(
+                                program,
+                                code,
+                                position,
+                                (answers, *into),
+                                frame,
+                            ));
                         }
                     }
                 }
@@ -120,7 +135,9 @@ impl Solver {
                         break;
                     }
                 }
-                Instruction::Make { op, kids, into } => frame.set(*into, self.store.make(*op, frame.get_all(kids))),
+                Instruction::Make { op, kids, into } => {
+                    frame.set(*into, self.store.make(*op, frame.get_all(kids)))
+                }
                 Instruction::Commit => run = Run::Committed,
                 Instruction::Yield(register) => {
                     let answer = frame.get(*register);
@@ -201,7 +218,9 @@ impl Solver {
             Instruction::Is { from, term } => frame.get(from) == term,
             Instruction::Same(left, right) => store.same(frame.get(left), frame.get(right)),
             Instruction::Differ(left, right) => !store.same(frame.get(left), frame.get(right)),
-            Instruction::HasSort { from, sorts } => store.construct(frame.get(from)).sort.bit() & sorts != 0,
+            Instruction::HasSort { from, sorts } => {
+                store.construct(frame.get(from)).sort.bit() & sorts != 0
+            }
             Instruction::Free { name, term } => store.is_free(frame.get(name), frame.get(term)),
             Instruction::Load { term, into } => put(frame, into, Some(term)),
             Instruction::LoadContext { into } => put(frame, into, Some(self.context)),
@@ -236,7 +255,10 @@ impl Solver {
         frame: &mut Frame<N>,
     ) -> Next {
         let outer = self.tables.enter_negation();
-        match (self.resume::<N, false>(program, code, position + 1, frame), self.tables.leave_negation(outer)) {
+        match (
+            self.resume::<N, false>(program, code, position + 1, frame),
+            self.tables.leave_negation(outer),
+        ) {
             (Run::Halted, _) => Next::Halt,
             (Run::Proved, _) => Next::Fail,
             (_, true) => Next::At(end),
@@ -253,7 +275,8 @@ impl Solver {
         let before = self.store.work;
         let mut result = self.store.call(function, arguments).map_err(|stop| self.halt(stop))?;
         if function == op::ANNOTATE {
-            result = result.map(|term| self.store.expand_lambdas(term, &self.calculus.abbreviations));
+            result =
+                result.map(|term| self.store.expand_lambdas(term, &self.calculus.abbreviations));
         }
         if self.store.work - before > HEAVY_WORK {
             self.check_budget()?;
@@ -269,7 +292,9 @@ impl Solver {
             return self.store.rebind(term, name).map(|renamed| self.store.kids(renamed));
         }
         for bound in self.store.declared(kids[binder.slot]) {
-            if self.store.op(bound) == op::TYPE_VAR && inputs.iter().any(|input| self.store.is_free(bound, *input)) {
+            if self.store.op(bound) == op::TYPE_VAR
+                && inputs.iter().any(|input| self.store.is_free(bound, *input))
+            {
                 term = self.store.rename_apart(term, binder, bound, &inputs);
             }
         }

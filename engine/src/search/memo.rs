@@ -132,7 +132,11 @@ impl Memo {
 
     #[inline]
     pub fn answer(&self, answers: Answers, index: u32) -> Id {
-        if answers.count() == 1 { answers.only() } else { self.pool[answers.only().index() + index as usize] }
+        if answers.count() == 1 {
+            answers.only()
+        } else {
+            self.pool[answers.only().index() + index as usize]
+        }
     }
 
     pub fn list(&self, answers: Answers) -> Vec<Id> {
@@ -160,9 +164,16 @@ impl Memo {
 
     #[inline]
     pub fn of_goal(&self, goal: &Goal) -> Option<Answers> {
-        let is_mentioned =
-            |input: Id| self.mentioned.get(input.index()).is_some_and(|set| set >> (goal.judgment.0 % 32) & 1 == 1);
-        if is_mentioned(goal.inputs[0]) && is_mentioned(goal.inputs[1]) { self.look_up(goal) } else { None }
+        let is_mentioned = |input: Id| {
+            self.mentioned
+                .get(input.index())
+                .is_some_and(|set| set >> (goal.judgment.0 % 32) & 1 == 1)
+        };
+        if is_mentioned(goal.inputs[0]) && is_mentioned(goal.inputs[1]) {
+            self.look_up(goal)
+        } else {
+            None
+        }
     }
 
     #[inline(never)]

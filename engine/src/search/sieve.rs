@@ -18,9 +18,9 @@ pub(super) struct Sifted {
 impl Solver {
     /// The rules whose heads fit the goal's.
     pub(super) fn by_heads(&self, plan: &Plan, goal: &Goal) -> RuleSet {
-        plan.sieves
-            .iter()
-            .fold(plan.every_rule, |set, sieve| set.and(self.by_head(sieve, goal.inputs[sieve.input % 4])))
+        plan.sieves.iter().fold(plan.every_rule, |set, sieve| {
+            set.and(self.by_head(sieve, goal.inputs[sieve.input % 4]))
+        })
     }
 
     #[inline(always)]
@@ -29,7 +29,12 @@ impl Solver {
     }
 
     #[inline(always)]
-    pub(super) fn candidates(&mut self, program: &Program, plan: &Plan, inputs: &Kids) -> Result<RuleSet, Halt> {
+    pub(super) fn candidates(
+        &mut self,
+        program: &Program,
+        plan: &Plan,
+        inputs: &Kids,
+    ) -> Result<RuleSet, Halt> {
         let mut set = plan.every_rule;
         for sieve in &plan.sieves {
             let term = inputs[sieve.input % 4];
@@ -66,7 +71,8 @@ impl Solver {
             }
         }
         let sifted = &mut self.sifted[sieve.number];
-        let position = sifted.sets.iter().position(|known| *known == set).unwrap_or(sifted.sets.len());
+        let position =
+            sifted.sets.iter().position(|known| *known == set).unwrap_or(sifted.sets.len());
         if let Ok(kept) = u8::try_from(position + 1) {
             sifted.sets.extend((position == sifted.sets.len()).then_some(set));
             sifted.by_term.resize(sifted.by_term.len().max(term.index() + 1), 0);

@@ -89,8 +89,11 @@ impl Solver {
         let (declared, mut subjects) = (self.calculus.judgment(judgment), subjects.iter());
         let mut inputs = [Id::NONE; 4];
         for (input, place) in inputs.iter_mut().zip(declared.inputs()) {
-            *input =
-                if Some(place) == declared.context() { context } else { subjects.next().copied().unwrap_or_default() };
+            *input = if Some(place) == declared.context() {
+                context
+            } else {
+                subjects.next().copied().unwrap_or_default()
+            };
         }
         Goal { judgment, inputs }
     }
@@ -103,7 +106,8 @@ impl Solver {
 
     /// [`Solver::solve`] for a caller that asks many goals, and keeps one list for their answers.
     pub fn solve_into(&mut self, goal: Goal, list: &mut Vec<Id>) -> Result<(), Stop> {
-        let answers = self.guarded(goal, |solver, calculus| solver.call(&calculus.program, &goal))?;
+        let answers =
+            self.guarded(goal, |solver, calculus| solver.call(&calculus.program, &goal))?;
         list.clear();
         list.extend((0..answers.count()).map(|index| self.memo.answer(answers, index)));
         Ok(())
@@ -132,7 +136,8 @@ impl Solver {
     ) -> Result<T, Stop> {
         let calculus = self.calculus.clone();
         let size: usize = goal.inputs.iter().map(|input| self.store.size(*input)).sum();
-        self.deepest = self.limits.depth.saturating_add(size.saturating_mul(DEPTH_PER_NODE).min(DEEPEST));
+        self.deepest =
+            self.limits.depth.saturating_add(size.saturating_mul(DEPTH_PER_NODE).min(DEEPEST));
         loop {
             self.abandoned.clear();
             self.abandoned_paths.clear();
@@ -143,10 +148,14 @@ impl Solver {
             self.found.clear();
             self.tables.abandon();
             let mut seen = FxHashSet::default();
-            let repeated =
-                self.abandoned.iter().find(|goal| !self.tables.is_tabled(goal.judgment) && !seen.insert(**goal));
+            let repeated = self
+                .abandoned
+                .iter()
+                .find(|goal| !self.tables.is_tabled(goal.judgment) && !seen.insert(**goal));
             match repeated {
-                Some(goal) if self.stop != Stop::Cancelled => self.tables.table(&calculus.program, goal.judgment),
+                Some(goal) if self.stop != Stop::Cancelled => {
+                    self.tables.table(&calculus.program, goal.judgment)
+                }
                 _ => return Err(self.stop),
             }
             self.memo.forget();
@@ -182,7 +191,12 @@ impl Solver {
     }
 
     /// Drops each answer that another is below, and all but the first of those that are equivalent.
-    pub(super) fn least(&mut self, goal: &Goal, order: JudgmentId, answers: Answers) -> Result<Answers, Halt> {
+    pub(super) fn least(
+        &mut self,
+        goal: &Goal,
+        order: JudgmentId,
+        answers: Answers,
+    ) -> Result<Answers, Halt> {
         let calculus = self.calculus.clone();
         let judgment = calculus.judgment(goal.judgment);
         let outputs = judgment.outputs().count();
@@ -199,12 +213,19 @@ impl Solver {
         for answer in self.memo.list(answers) {
             let mut is_below = |low: Id, high: Id| {
                 let [low, high] = [low, high].map(|answer| self.store.untuple(answer, outputs)[0]);
-                Ok(self.call(&calculus.program, &self.goal_in(order, context, &[low, high]))?.count() > 0)
+                Ok(self
+                    .call(&calculus.program, &self.goal_in(order, context, &[low, high]))?
+                    .count()
+                    > 0)
             };
-            if kept.iter().try_fold(false, |covered, other| Ok(covered || is_below(*other, answer)?))? {
+            if kept
+                .iter()
+                .try_fold(false, |covered, other| Ok(covered || is_below(*other, answer)?))?
+            {
                 continue;
             }
-            let above: Vec<bool> = kept.iter().map(|other| is_below(answer, *other)).collect::<Result<_, _>>()?;
+            let above: Vec<bool> =
+                kept.iter().map(|other| is_below(answer, *other)).collect::<Result<_, _>>()?;
             kept = kept
                 .into_iter()
                 .zip(above)

@@ -32,7 +32,13 @@ pub(super) struct Tables {
 impl Tables {
     pub fn new(judgments: usize) -> Self {
         let (active, order) = Default::default();
-        Self { in_use: false, tabled: vec![false; judgments], active, relies_on: INDEPENDENT, order }
+        Self {
+            in_use: false,
+            tabled: vec![false; judgments],
+            active,
+            relies_on: INDEPENDENT,
+            order,
+        }
     }
 
     pub fn is_tabled(&self, judgment: JudgmentId) -> bool {
@@ -42,7 +48,10 @@ impl Tables {
     /// Tables `judgment` and every judgment that a cycle through it can pass.
     pub fn table(&mut self, program: &Program, judgment: JudgmentId) {
         let group = program.plans[judgment.index()].recursion_group;
-        self.tabled.iter_mut().zip(&program.plans).for_each(|(tabled, plan)| *tabled |= plan.recursion_group == group);
+        self.tabled
+            .iter_mut()
+            .zip(&program.plans)
+            .for_each(|(tabled, plan)| *tabled |= plan.recursion_group == group);
         self.in_use = true;
     }
 
@@ -68,7 +77,12 @@ impl Tables {
 }
 
 impl Solver {
-    pub(super) fn search_tabled(&mut self, program: &Program, plan: &Plan, goal: &Goal) -> Result<Answers, Halt> {
+    pub(super) fn search_tabled(
+        &mut self,
+        program: &Program,
+        plan: &Plan,
+        goal: &Goal,
+    ) -> Result<Answers, Halt> {
         let (level, outer) = (self.tables.active.len(), self.tables.relies_on);
         if let Some(active) = self.tables.active.get_mut(goal) {
             active.came_back = true;

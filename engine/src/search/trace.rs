@@ -18,12 +18,18 @@ pub(crate) struct Path {
 impl Path {
     pub fn bindings(&self, code: &Code) -> Bindings {
         let bound = code.metas.iter().filter(|(_, _, from)| *from <= self.position);
-        Bindings(bound.map(|(meta, register, _)| (*meta, self.registers[usize::from(register.0)])).collect())
+        Bindings(
+            bound
+                .map(|(meta, register, _)| (*meta, self.registers[usize::from(register.0)]))
+                .collect(),
+        )
     }
 
     /// The goal that the instruction at `call` asks, and the register of its answer.
     pub fn call(&self, code: &Code, call: usize) -> Option<(Goal, Id)> {
-        let Instruction::Call { judgment, inputs, into } = code.instructions[call] else { return None };
+        let Instruction::Call { judgment, inputs, into } = code.instructions[call] else {
+            return None;
+        };
         let read = |register: Register| self.registers[usize::from(register.0)];
         Some((Goal { judgment, inputs: inputs.map(read) }, read(into)))
     }
@@ -68,19 +74,32 @@ impl Solver {
     /// The rules tried on `goal`, in order. With `wanted`, the last is the one that gave that answer.
     pub fn attempts(&mut self, goal: Goal, wanted: Option<Id>) -> Result<Vec<Attempt>, Stop> {
         self.guarded(goal, |solver, calculus| {
-            let (program, plan) = (&calculus.program, &calculus.program.plans[goal.judgment.index()]);
+            let (program, plan) =
+                (&calculus.program, &calculus.program.plans[goal.judgment.index()]);
             if solver.tables.is_tabled(goal.judgment) {
                 solver.call(program, &goal)?;
             }
-            let earlier_than =
-                wanted.and_then(|answer| solver.tables.found_at(&goal, answer)).map(|at| (plan.recursion_group, at));
+            let earlier_than = wanted
+                .and_then(|answer| solver.tables.found_at(&goal, answer))
+                .map(|at| (plan.recursion_group, at));
             let mut attempts = Vec::new();
             let mut candidates = solver.by_heads(plan, &goal);
             while let Some(position) = candidates.pop() {
-                let (rule, code) = (plan.rules[position].id, &program.code[plan.rules[position].id.index()]);
-                solver.recorder = Recorder { wanted, earlier_than, registers: code.registers, ..Recorder::default() };
+                let (rule, code) =
+                    (plan.rules[position].id, &program.code[plan.rules[position].id.index()]);
+                solver.recorder = Recorder {
+                    wanted,
+                    earlier_than,
+                    registers: code.registers,
+                    ..Recorder::default()
+                };
                 let mut frame = Frame::<{ Register::MOST }>::new(goal.inputs);
-                let run = solver.resume::<{ Register::MOST }, true>(program, &code.instructions, 0, &mut frame);
+                let run = solver.resume::<{ Register::MOST }, true>(
+                    program,
+                    &code.instructions,
+                    0,
+                    &mut frame,
+                );
                 if run == Run::Halted {
                     return Err(Halt);
                 }

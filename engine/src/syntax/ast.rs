@@ -62,8 +62,14 @@ impl Ast {
             return node.term;
         }
         let mut kids = [Id::NONE; 4];
-        kids.iter_mut().zip(node.kids()).for_each(|(term, kid)| *term = deep(|| self.to_term(*kid, store)));
-        if node.op == op::ANNOTATION { store.annotate(kids[0], kids[1]) } else { store.make(node.op, kids) }
+        kids.iter_mut()
+            .zip(node.kids())
+            .for_each(|(term, kid)| *term = deep(|| self.to_term(*kid, store)));
+        if node.op == op::ANNOTATION {
+            store.annotate(kids[0], kids[1])
+        } else {
+            store.make(node.op, kids)
+        }
     }
 }
 

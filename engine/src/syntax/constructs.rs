@@ -32,7 +32,8 @@ impl Parser<'_> {
             sort::TYPE_VAR if self.grammar.is_some() => self.type_atom(),
             sort::TYPE_VAR | sort::NOMINAL => self.type_name(sort),
             sort::PATTERN => self.pattern(),
-            _ => self.remembering(sort, |parser| parser.nested(|parser| parser.by_notation(sort, true))),
+            _ => self
+                .remembering(sort, |parser| parser.nested(|parser| parser.by_notation(sort, true))),
         }
         .and_then(|parsed| self.narrowed(parsed, sort))
     }
@@ -41,7 +42,8 @@ impl Parser<'_> {
     fn narrowed(&self, parsed: AstId, sort: Sort) -> Parsed {
         let node = &self.ast[parsed];
         let signature = &self.store.signature;
-        let found = self.store.meta(node.term).map_or(signature.construct(node.op).sort, |meta| meta.sort);
+        let found =
+            self.store.meta(node.term).map_or(signature.construct(node.op).sort, |meta| meta.sort);
         let unresolved = self.grammar.is_none() && matches!(node.op, op::TYPE_VAR | op::ALIAS);
         if signature.is_within(found, sort)
             || unresolved
@@ -50,10 +52,17 @@ impl Parser<'_> {
         {
             return Ok(parsed);
         }
-        Err(Fault::new(node.span, format!("this place takes the sort {}", signature.sort(sort).name)))
+        Err(Fault::new(
+            node.span,
+            format!("this place takes the sort {}", signature.sort(sort).name),
+        ))
     }
 
-    pub(super) fn remembering(&mut self, sort: Sort, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+    pub(super) fn remembering(
+        &mut self,
+        sort: Sort,
+        parse: impl FnOnce(&mut Self) -> Parsed,
+    ) -> Parsed {
         if self.extensions.is_empty() {
             return parse(self);
         }
@@ -88,8 +97,10 @@ impl Parser<'_> {
             }
             (None, Some(fault)) if fault.span.start > self.here().start => Err(fault),
             _ if sort == sort::MODE => Err(self.expected_sort(sort, "`*`, `<:` or `:>`")),
-            _ => Err(self
-                .expected_sort(sort, format_args!("something of the sort {}", self.store.signature.sort(sort).name))),
+            _ => Err(self.expected_sort(
+                sort,
+                format_args!("something of the sort {}", self.store.signature.sort(sort).name),
+            )),
         }
     }
 
@@ -112,9 +123,12 @@ impl Parser<'_> {
             self.consider(&mut readings, |parser| parser.of_sort(*inner));
         }
         if self.sees(&["("]) {
-            self.consider(&mut readings, |parser| parser.parenthesized(|parser| parser.of_sort(sort)));
+            self.consider(&mut readings, |parser| {
+                parser.parenthesized(|parser| parser.of_sort(sort))
+            });
         }
-        let own = || signature.sort(sort).constructs.iter().map(|op| (*op, signature.construct(*op)));
+        let own =
+            || signature.sort(sort).constructs.iter().map(|op| (*op, signature.construct(*op)));
         for (op, construct) in own() {
             if construct.leading_sort() != Some(sort) {
                 if self.may_continue(op, 0) {
@@ -127,8 +141,10 @@ impl Parser<'_> {
             }
         }
         let first = self.settle(readings, sort)?;
-        let infixes: Vec<Op> =
-            own().filter(|(_, construct)| construct.leading_sort() == Some(sort)).map(|(op, _)| op).collect();
+        let infixes: Vec<Op> = own()
+            .filter(|(_, construct)| construct.leading_sort() == Some(sort))
+            .map(|(op, _)| op)
+            .collect();
         if extended { self.extend(first, &infixes, start) } else { Ok(first) }
     }
 
@@ -142,7 +158,9 @@ impl Parser<'_> {
             }
             match (readings.longest, readings.fault) {
                 (_, Some(fault)) if fault.stop.is_some() => return Err(fault),
-                (Some((longer, end)), _) if end > self.position => (left, self.position) = (longer, end),
+                (Some((longer, end)), _) if end > self.position => {
+                    (left, self.position) = (longer, end)
+                }
                 _ => return Ok(left),
             }
         }
@@ -151,7 +169,9 @@ impl Parser<'_> {
     /// Whether reading `op` from its piece `from` on can get past the next token. Finding out by trying words a fault.
     fn may_continue(&self, op: Op, from: usize) -> bool {
         match self.store.signature.construct(op).pieces.get(from) {
-            Some(Piece::Literal(literal)) => literal.tokens.first().is_none_or(|text| self.sees_at(0, text)),
+            Some(Piece::Literal(literal)) => {
+                literal.tokens.first().is_none_or(|text| self.sees_at(0, text))
+            }
             _ => true,
         }
     }
@@ -162,7 +182,9 @@ impl Parser<'_> {
         let construct = signature.construct(op);
         for piece in construct.pieces.iter().skip(from) {
             match piece {
-                Piece::Literal(literal) => literal.tokens.iter().try_for_each(|text| self.expect(text))?,
+                Piece::Literal(literal) => {
+                    literal.tokens.iter().try_for_each(|text| self.expect(text))?
+                }
                 Piece::Hole { slot, level } => {
                     let slot = construct.slots[*slot];
                     let tight = *level > Level::LOOSEST;
@@ -189,7 +211,10 @@ impl Parser<'_> {
 
     fn extensions_of(&self, sort: Sort) -> impl Iterator<Item = Op> {
         let signature = &self.store.signature;
-        self.extensions.iter().copied().filter(move |op| signature.is_within(signature.construct(*op).sort, sort))
+        self.extensions
+            .iter()
+            .copied()
+            .filter(move |op| signature.is_within(signature.construct(*op).sort, sort))
     }
 
     fn opens(&self, op: Op) -> bool {
@@ -229,7 +254,11 @@ impl Parser<'_> {
 
     /// Any `[x := v]` after a term or type in a rule.
     pub(super) fn substitutions(&mut self, mut body: AstId, start: Span) -> Parsed {
-        while self.grammar.is_some() && self.sees(&["["]) && self.sees_at(2, ":") && self.sees_at(3, "=") {
+        while self.grammar.is_some()
+            && self.sees(&["["])
+            && self.sees_at(2, ":")
+            && self.sees_at(3, "=")
+        {
             self.position += 1;
             let for_type = self.meta_sort_at(0) == Some(sort::TYPE_VAR);
             let name = if for_type { self.type_name(sort::TYPE_VAR)? } else { self.variable()? };

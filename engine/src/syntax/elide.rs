@@ -70,33 +70,44 @@ impl Printer<'_> {
         let mut left = width.saturating_sub(skeleton.string.width());
         let mut parts: Vec<Option<Text>> =
             holes.iter().map(|hole| self.whole(hole, self.most_for(hole, left))).collect();
-        let needs: Vec<usize> =
-            parts.iter().map(|part| part.as_ref().map_or(usize::MAX, |text| text.string.width())).collect();
+        let needs: Vec<usize> = parts
+            .iter()
+            .map(|part| part.as_ref().map_or(usize::MAX, |text| text.string.width()))
+            .collect();
         let leads_to_mark = |hole: &Hole| {
-            self.is_focused && hole.part.pattern != Id::NONE && self.store.op(hole.part.pattern) != op::META
+            self.is_focused
+                && hole.part.pattern != Id::NONE
+                && self.store.op(hole.part.pattern) != op::META
         };
         let mut order: Vec<(bool, usize, usize)> = holes
             .iter()
             .enumerate()
-            .map(|(index, hole)| (!leads_to_mark(hole), needs[index].min(self.most_for(hole, usize::MAX)), index))
+            .map(|(index, hole)| {
+                (!leads_to_mark(hole), needs[index].min(self.most_for(hole, usize::MAX)), index)
+            })
             .collect();
         order.sort();
         for (served, (is_beside, _, index)) in order.iter().enumerate() {
-            let kept_back: usize = order[served + 1..].iter().map(|(_, need, _)| (*need).min(BESIDE_FOCUS)).sum();
+            let kept_back: usize =
+                order[served + 1..].iter().map(|(_, need, _)| (*need).min(BESIDE_FOCUS)).sum();
             let fair = left / (order.len() - served);
             let share = if *is_beside { fair } else { fair.max(left.saturating_sub(kept_back)) };
             // A name is worth more than its share, since half of one says nothing.
             let is_atom = self.store.size(holes[*index].part.term) == 1
                 && needs[*index].saturating_add(order.len() - served - 1) <= left;
             if needs[*index] > share && !is_atom {
-                parts[*index] = Some(self.shortened(&holes[*index], self.most_for(&holes[*index], share)));
+                parts[*index] =
+                    Some(self.shortened(&holes[*index], self.most_for(&holes[*index], share)));
             }
-            left = left.saturating_sub(parts[*index].as_ref().map_or(0, |text| text.string.width()));
+            left =
+                left.saturating_sub(parts[*index].as_ref().map_or(0, |text| text.string.width()));
         }
         let (mut text, mut copied) = (Text::default(), 0);
         let piece = |from: usize, to: usize| {
-            let marks = skeleton.marks.iter().filter(|(range, _)| from <= range.start && range.end <= to);
-            let marks = marks.map(|(range, mark)| (range.start - from..range.end - from, *mark)).collect();
+            let marks =
+                skeleton.marks.iter().filter(|(range, _)| from <= range.start && range.end <= to);
+            let marks =
+                marks.map(|(range, mark)| (range.start - from..range.end - from, *mark)).collect();
             Text { string: skeleton.string[from..to].into(), marks }
         };
         for (hole, part) in holes.iter().zip(parts.into_iter().flatten()) {
@@ -109,7 +120,11 @@ impl Printer<'_> {
     }
 
     fn most_for(&self, hole: &Hole, width: usize) -> usize {
-        if self.store.sort(hole.part.term) == sort::CONTEXT { width.min(WIDEST_CONTEXT) } else { width }
+        if self.store.sort(hole.part.term) == sort::CONTEXT {
+            width.min(WIDEST_CONTEXT)
+        } else {
+            width
+        }
     }
 
     /// A part that does not fit whole: as much of it as does, or else an ellipsis.
@@ -117,11 +132,15 @@ impl Printer<'_> {
         let width = width.min(WIDEST_ELIDED);
         if width > 4 && self.parts_opened < MOST_PARTS_OPENED {
             self.parts_opened += 1;
-            let brackets = self.capture(0, |printer| printer.enclosed(hole.part, hole.least, |_, _| {})).string.len();
+            let brackets = self
+                .capture(0, |printer| printer.enclosed(hole.part, hole.least, |_, _| {}))
+                .string
+                .len();
             let text = self.capture(0, |printer| {
                 printer.enclosed(hole.part, hole.least, |printer, part| {
-                    let inside =
-                        crate::limits::deep(|| printer.shared_out(width - brackets, |printer| printer.bare(part)));
+                    let inside = crate::limits::deep(|| {
+                        printer.shared_out(width - brackets, |printer| printer.bare(part))
+                    });
                     append(&mut printer.out, inside);
                 });
             });
@@ -131,9 +150,15 @@ impl Printer<'_> {
                 return text;
             }
         }
-        let stand_in = if self.store.sort(hole.part.term) == sort::CONTEXT { ["Γ", "G"] } else { ["…", "..."] };
+        let stand_in = if self.store.sort(hole.part.term) == sort::CONTEXT {
+            ["Γ", "G"]
+        } else {
+            ["…", "..."]
+        };
         self.capture(0, |printer| {
-            printer.enclosed(hole.part, Level::LOOSEST, |printer, _| printer.either(stand_in[0], stand_in[1]))
+            printer.enclosed(hole.part, Level::LOOSEST, |printer, _| {
+                printer.either(stand_in[0], stand_in[1])
+            })
         })
     }
 
@@ -147,7 +172,8 @@ impl Printer<'_> {
             used += c.width().unwrap_or(0);
             used > width
         };
-        let end = text.string.char_indices().find(overflows).map_or(text.string.len(), |(at, _)| at);
+        let end =
+            text.string.char_indices().find(overflows).map_or(text.string.len(), |(at, _)| at);
         text.string.truncate(end);
         text.string.push_str(&ellipsis);
         text.marks.retain(|(range, _)| range.end <= end);
@@ -162,6 +188,10 @@ fn may_fit(size: usize, width: usize) -> bool {
 
 fn append(text: &mut Text, more: Text) {
     let offset = text.string.len();
-    text.marks.extend(more.marks.into_iter().map(|(range, mark)| (range.start + offset..range.end + offset, mark)));
+    text.marks.extend(
+        more.marks
+            .into_iter()
+            .map(|(range, mark)| (range.start + offset..range.end + offset, mark)),
+    );
     text.string.push_str(&more.string);
 }

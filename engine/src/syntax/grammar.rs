@@ -49,10 +49,18 @@ impl Grammar {
     /// The metavariable that `word` names. A wildcard takes the sort of its place.
     pub fn meta(&self, word: &str, place: Sort, store: &mut Store) -> Option<Id> {
         if word == WILDCARD {
-            return Some(store.make_meta(&Meta { name: word, sort: place, guard: None, display: word }));
+            return Some(store.make_meta(&Meta {
+                name: word,
+                sort: place,
+                guard: None,
+                display: word,
+            }));
         }
         let family = self.family(word)?;
-        let letters = word.split(|c: char| c.is_ascii_digit() || c == '\'' || c == '^').next().unwrap_or_default();
+        let letters = word
+            .split(|c: char| c.is_ascii_digit() || c == '\'' || c == '^')
+            .next()
+            .unwrap_or_default();
         let mut display = String::with_capacity(4 * word.len());
         display.push_str(family.display.as_deref().unwrap_or(letters));
         display.extend(word[letters.len()..].chars().filter_map(decoration));

@@ -61,7 +61,9 @@ pub(crate) struct Literal {
 
 /// A Bloom filter of tokens. It rules out at once most of the notations that a formula is not in.
 pub(super) fn summary(tokens: &[Token]) -> u64 {
-    let hash = |token: &Token| token.text.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31) ^ u32::from(byte));
+    let hash = |token: &Token| {
+        token.text.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31) ^ u32::from(byte))
+    };
     tokens.iter().fold(0, |set, token| set | 1 << (hash(token) % 61))
 }
 
@@ -76,11 +78,13 @@ impl Literal {
     }
 
     pub fn starts(&self, tokens: &[Token]) -> bool {
-        tokens.len() >= self.tokens.len() && self.tokens.iter().zip(tokens).all(|(text, token)| token.is(text))
+        tokens.len() >= self.tokens.len()
+            && self.tokens.iter().zip(tokens).all(|(text, token)| token.is(text))
     }
 }
 
-const COMPOUND: &[&str] = &["==>", "->", "=>", "==", ",,", "||", "<:", ":>", "><", "<>", "<<", "++", "+.", "/\\"];
+const COMPOUND: &[&str] =
+    &["==>", "->", "=>", "==", ",,", "||", "<:", ":>", "><", "<>", "<<", "++", "+.", "/\\"];
 
 /// How a symbol from a paper is spelled in ASCII.
 fn respell(symbol: char) -> Option<&'static [&'static str]> {
@@ -124,7 +128,8 @@ fn respell(symbol: char) -> Option<&'static [&'static str]> {
 
 /// Characters that a PDF or an editor leaves behind, and that nobody sees.
 fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}'..='\u{200d}' | '\u{2060}'..='\u{2064}' | '\u{feff}' | '\u{ad}')
+    c.is_whitespace()
+        || matches!(c, '\u{200b}'..='\u{200d}' | '\u{2060}'..='\u{2064}' | '\u{feff}' | '\u{ad}')
 }
 
 pub(super) fn is_word_char(c: char) -> bool {
@@ -137,7 +142,12 @@ pub(crate) fn lex(text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, 
 }
 
 /// The tokens of `text[span]`. In rules, `-->` is an arrow and `A^o` is one word.
-pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, Fault> {
+pub(crate) fn lex_in(
+    dialect: Dialect,
+    text: &str,
+    span: Span,
+    in_rules: bool,
+) -> Result<Vec<Token>, Fault> {
     let text = &text[..span.end];
     let (mut tokens, mut start) = (Vec::with_capacity(16), span.start);
     while let Some(first) = text[start..].chars().next() {
@@ -156,7 +166,11 @@ pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -
             push(kind, content, length)
         } else if let Some(spellings) = respell(first) {
             for spelling in spellings {
-                let kind = if spelling.starts_with(char::is_alphabetic) { TokenKind::Word } else { TokenKind::Symbol };
+                let kind = if spelling.starts_with(char::is_alphabetic) {
+                    TokenKind::Word
+                } else {
+                    TokenKind::Symbol
+                };
                 push(kind, (*spelling).into(), first.len_utf8());
             }
             first.len_utf8()
@@ -168,11 +182,18 @@ pub(crate) fn lex_in(dialect: Dialect, text: &str, span: Span, in_rules: bool) -
             push(TokenKind::Word, plain_letters(&rest[..length]), length)
         } else if matches!(first, '"' | '“' | '”' | '\'' | '‘' | '’') {
             let (kind, content, length) = quoted(rest, first).map_err(|fault| {
-                Fault::new(Span::new(start + fault.span.start, start + fault.span.end), fault.message)
+                Fault::new(
+                    Span::new(start + fault.span.start, start + fault.span.end),
+                    fault.message,
+                )
             })?;
             push(kind, content, length)
         } else if let Some(symbol) = COMPOUND.iter().find(|symbol| rest.starts_with(**symbol)) {
-            push(TokenKind::Symbol, if *symbol == "||" { ",," } else { symbol }.into(), symbol.len())
+            push(
+                TokenKind::Symbol,
+                if *symbol == "||" { ",," } else { symbol }.into(),
+                symbol.len(),
+            )
         } else if first.is_control() {
             let message = format!("unexpected control character {}", first.escape_unicode());
             return Err(Fault::new(Span::new(start, start + first.len_utf8()), message));
@@ -189,15 +210,20 @@ pub(super) fn plain_letters(word: &str) -> String {
         return word.into();
     }
     let plain: String = word.replace('′', "'").nfkc().collect();
-    let is_word =
-        plain.chars().all(|c| is_word_char(c) || c == '\'') && !plain.starts_with(|c: char| c.is_ascii_digit());
+    let is_word = plain.chars().all(|c| is_word_char(c) || c == '\'')
+        && !plain.starts_with(|c: char| c.is_ascii_digit());
     if is_word { plain } else { word.into() }
 }
 
 pub(super) fn word_length(rest: &str, in_rules: bool) -> usize {
     let end = rest.find(|c| !is_word_char(c) && c != '\'' && c != '′').unwrap_or(rest.len());
-    let marked = in_rules && matches!(rest.as_bytes()[end..], [b'^', b'a'..=b'z' | b'-' | b'+', ..]);
-    if marked { end + 2 + rest[end + 2..].bytes().take_while(|byte| *byte == b'\'').count() } else { end }
+    let marked =
+        in_rules && matches!(rest.as_bytes()[end..], [b'^', b'a'..=b'z' | b'-' | b'+', ..]);
+    if marked {
+        end + 2 + rest[end + 2..].bytes().take_while(|byte| *byte == b'\'').count()
+    } else {
+        end
+    }
 }
 
 fn number(rest: &str) -> (TokenKind, usize) {
@@ -226,7 +252,10 @@ fn quoted(rest: &str, opening: char) -> Result<(TokenKind, String, usize), Fault
         if closers.contains(&c) {
             let end = at + c.len_utf8();
             if kind == TokenKind::Char && content.chars().count() != 1 {
-                return Err(Fault::new(Span::new(0, end), "a Char holds one character; a String takes double quotes"));
+                return Err(Fault::new(
+                    Span::new(0, end),
+                    "a Char holds one character; a String takes double quotes",
+                ));
             }
             return Ok((kind, content, end));
         }
@@ -245,8 +274,12 @@ fn escape(chars: &mut Peekable<CharIndices>) -> char {
         Some(c @ ('\\' | '"' | '\'')) => Some(c),
         Some('u') if ahead.next_if(|(_, c)| *c == '{').is_some() => {
             let digits: String =
-                std::iter::from_fn(|| ahead.next_if(|(_, c)| c.is_ascii_hexdigit())).map(|(_, c)| c).collect();
-            ahead.next_if(|(_, c)| *c == '}').and_then(|_| char::from_u32(u32::from_str_radix(&digits, 16).ok()?))
+                std::iter::from_fn(|| ahead.next_if(|(_, c)| c.is_ascii_hexdigit()))
+                    .map(|(_, c)| c)
+                    .collect();
+            ahead
+                .next_if(|(_, c)| *c == '}')
+                .and_then(|_| char::from_u32(u32::from_str_radix(&digits, 16).ok()?))
         }
         _ => None,
     };

@@ -34,14 +34,22 @@ impl Notation {
         self.0.len() == other.0.len()
             && self.0.iter().zip(&other.0).all(|pair| match pair {
                 (NotationPiece::Literal(a), NotationPiece::Literal(b)) => a.tokens == b.tokens,
-                (NotationPiece::Hole { sort: a, .. }, NotationPiece::Hole { sort: b, .. }) => a == b,
+                (NotationPiece::Hole { sort: a, .. }, NotationPiece::Hole { sort: b, .. }) => {
+                    a == b
+                }
                 _ => false,
             })
     }
 }
 
 /// Collects the ways to give `tokens[from..]` to `pieces`, longest first hole first.
-fn cut(pieces: &[NotationPiece], tokens: &[Token], from: usize, holes: &mut Vec<Range<usize>>, cuts: &mut Cuts) {
+fn cut(
+    pieces: &[NotationPiece],
+    tokens: &[Token],
+    from: usize,
+    holes: &mut Vec<Range<usize>>,
+    cuts: &mut Cuts,
+) {
     cuts.tries += 1;
     let mut try_hole = |end: usize, rest, cuts: &mut Cuts| {
         holes.push(from..end);
@@ -101,12 +109,13 @@ impl Parser<'_> {
             let parsed: Result<Vec<_>, Fault> = (notation.holes().zip(ranges))
                 .map(|((place, sort), range)| {
                     (self.position, self.end) = (range.start, range.end);
-                    let in_empty_braces =
-                        range.is_empty() && self.tokens.get(range.end).is_some_and(|next| next.is("}"));
-                    let tree = match self.store.signature.empty_list(sort).filter(|_| in_empty_braces) {
-                        Some(empty) => self.node(empty, &[], self.here()),
-                        None => self.of_sort(sort)?,
-                    };
+                    let in_empty_braces = range.is_empty()
+                        && self.tokens.get(range.end).is_some_and(|next| next.is("}"));
+                    let tree =
+                        match self.store.signature.empty_list(sort).filter(|_| in_empty_braces) {
+                            Some(empty) => self.node(empty, &[], self.here()),
+                            None => self.of_sort(sort)?,
+                        };
                     self.expect_end().map(|()| (place, tree))
                 })
                 .collect();

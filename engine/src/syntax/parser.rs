@@ -44,7 +44,13 @@ pub(crate) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(tokens: &'a [Token], span: Span, store: &'a mut Store, ast: &'a mut Ast, nesting: usize) -> Self {
+    pub fn new(
+        tokens: &'a [Token],
+        span: Span,
+        store: &'a mut Store,
+        ast: &'a mut Ast,
+        nesting: usize,
+    ) -> Self {
         let finish = tokens.last().map_or(span.end, |token| token.span.end);
         let extensions = store.signature.declared().collect();
         Self {
@@ -88,7 +94,8 @@ impl<'a> Parser<'a> {
     }
 
     pub fn sees(&self, texts: &[&str]) -> bool {
-        self.rest().len() >= texts.len() && texts.iter().zip(self.rest()).all(|(text, token)| token.is(text))
+        self.rest().len() >= texts.len()
+            && texts.iter().zip(self.rest()).all(|(text, token)| token.is(text))
     }
 
     pub fn sees_at(&self, offset: usize, text: &str) -> bool {
@@ -108,7 +115,10 @@ impl<'a> Parser<'a> {
     pub fn expect_end(&self) -> Result<(), Fault> {
         match self.peek() {
             None => Ok(()),
-            Some(token) => Err(Fault::new(token.span, format!("unexpected {}{}", describe(token), self.hint()))),
+            Some(token) => Err(Fault::new(
+                token.span,
+                format!("unexpected {}{}", describe(token), self.hint()),
+            )),
         }
     }
 
@@ -127,7 +137,8 @@ impl<'a> Parser<'a> {
 
     fn hint(&self) -> &'static str {
         let has_merges = self.grammar.is_none() && !self.store.signature.is_ml;
-        let lone_comma = has_merges && self.tokens.get(self.position).is_some_and(|token| token.is(","));
+        let lone_comma =
+            has_merges && self.tokens.get(self.position).is_some_and(|token| token.is(","));
         if lone_comma { "; a merge is written with two commas, `,,`" } else { "" }
     }
 
@@ -173,7 +184,8 @@ impl<'a> Parser<'a> {
     /// Reads a metavariable, if the next token is one that fits `sort`.
     pub(super) fn meta(&mut self, sort: Sort) -> Option<AstId> {
         let (grammar, token) = (self.grammar?, self.peek()?);
-        let fits = token.is(WILDCARD) || self.store.signature.is_within(self.meta_sort_at(0)?, sort);
+        let fits =
+            token.is(WILDCARD) || self.store.signature.is_within(self.meta_sort_at(0)?, sort);
         let meta = if fits { grammar.meta(&token.text, sort, self.store)? } else { return None };
         self.position += 1;
         Some(self.leaf(meta, token.span))
@@ -188,7 +200,12 @@ impl<'a> Parser<'a> {
         let name = |sort| &self.store.signature.sort(sort).name;
         let message = match self.meta_sort_at(0) {
             Some(found) => {
-                format!("`{}` has the sort {}, but this place takes {}", token.text, name(found), name(sort))
+                format!(
+                    "`{}` has the sort {}, but this place takes {}",
+                    token.text,
+                    name(found),
+                    name(sort)
+                )
             }
             None => format!("`{}` is not a declared metavariable", token.text),
         };
@@ -199,7 +216,9 @@ impl<'a> Parser<'a> {
         if self.grammar.is_some() {
             return self.meta(sort).ok_or_else(|| self.expected_sort(sort, what));
         }
-        let fits = |token: &&Token| token.kind == TokenKind::Word && (keywords_too || !self.is_keyword(&token.text));
+        let fits = |token: &&Token| {
+            token.kind == TokenKind::Word && (keywords_too || !self.is_keyword(&token.text))
+        };
         let token = self.peek().filter(fits).ok_or_else(|| self.expected(what))?;
         self.position += 1;
         let term = self.store.named(leaf, &token.text);
@@ -217,7 +236,10 @@ impl<'a> Parser<'a> {
     /// A type's name. Whether it is a variable, an alias or a nominal type is settled later.
     pub fn type_name(&mut self, sort: Sort) -> Parsed {
         if let Some(token) = self.peek().filter(|token| self.builtin_type(token).is_some()) {
-            return Err(Fault::new(token.span, format!("`{}` is a built-in type, and cannot be a name", token.text)));
+            return Err(Fault::new(
+                token.span,
+                format!("`{}` is a built-in type, and cannot be a name", token.text),
+            ));
         }
         self.word(op::TYPE_VAR, sort, "a type name", false)
     }
@@ -252,7 +274,9 @@ fn describe(token: &Token) -> String {
     match token.kind {
         TokenKind::String => "a string".into(),
         TokenKind::Char => "a character".into(),
-        TokenKind::Label => format!("the label `{}:`", token.text.chars().take(40).collect::<String>()),
+        TokenKind::Label => {
+            format!("the label `{}:`", token.text.chars().take(40).collect::<String>())
+        }
         _ => format!("`{}`", token.text.chars().take(40).collect::<String>()),
     }
 }

@@ -10,7 +10,9 @@ impl Parser<'_> {
     pub(super) fn clause_lambda(&mut self, start: Span) -> Parsed {
         self.expect("{")?;
         let mut clauses = self.node(op::NO_CLAUSES, &[], start);
-        if self.meta_sort_at(0) == Some(sort::CLAUSES) || (self.grammar.is_some() && self.sees(&["_", "}"])) {
+        if self.meta_sort_at(0) == Some(sort::CLAUSES)
+            || (self.grammar.is_some() && self.sees(&["_", "}"]))
+        {
             clauses = self.meta(sort::CLAUSES).unwrap_or(clauses);
             self.eat(",");
         }
@@ -22,7 +24,8 @@ impl Parser<'_> {
                 kids.push(parser.type_()?);
             }
             kids.push(parser.after("=>", Self::term)?);
-            clauses = parser.node(if annotated { op::CLAUSE } else { op::BARE_CLAUSE }, &kids, start);
+            clauses =
+                parser.node(if annotated { op::CLAUSE } else { op::BARE_CLAUSE }, &kids, start);
             Ok(())
         })?;
         Ok(self.node(op::CLAUSE_LAMBDA, &[clauses], start))
@@ -43,7 +46,9 @@ impl Parser<'_> {
     }
 
     fn value_pattern(&mut self) -> Parsed {
-        self.chain("|", op::OR_PATTERN, |parser| parser.chain("&", op::AND_PATTERN, Self::pattern_atom))
+        self.chain("|", op::OR_PATTERN, |parser| {
+            parser.chain("&", op::AND_PATTERN, Self::pattern_atom)
+        })
     }
 
     fn pattern_atom(&mut self) -> Parsed {
@@ -59,9 +64,9 @@ impl Parser<'_> {
             } else if parser.sees(&["("]) {
                 parser.parenthesized(Self::value_pattern)
             } else {
-                parser
-                    .meta(sort::PATTERN)
-                    .ok_or_else(|| parser.expected_sort(sort::PATTERN, "a pattern, such as `(x: Int)`"))
+                parser.meta(sort::PATTERN).ok_or_else(|| {
+                    parser.expected_sort(sort::PATTERN, "a pattern, such as `(x: Int)`")
+                })
             }
         })
     }

@@ -39,7 +39,16 @@ pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
 
 impl<'a> Printer<'a> {
     pub fn new(store: &'a Store, style: Style, marks: &'a [(Id, Mark)]) -> Self {
-        Self { store, style, marks, is_focused: false, out: Text::default(), room: 0, holes: None, parts_opened: 0 }
+        Self {
+            store,
+            style,
+            marks,
+            is_focused: false,
+            out: Text::default(),
+            room: 0,
+            holes: None,
+            parts_opened: 0,
+        }
     }
 
     pub fn focused(self) -> Self {
@@ -51,7 +60,13 @@ impl<'a> Printer<'a> {
         self.fit(size, |printer| printer.part(Part { term, pattern }, Level::LOOSEST))
     }
 
-    pub fn formula(self, prefix: &str, notation: &Notation, places: &[Id], patterns: &[Id]) -> Text {
+    pub fn formula(
+        self,
+        prefix: &str,
+        notation: &Notation,
+        places: &[Id],
+        patterns: &[Id],
+    ) -> Text {
         let size_of = |piece: &NotationPiece| match piece {
             NotationPiece::Hole { place, .. } => self.store.size(places[*place]),
             NotationPiece::Literal(_) => 0,
@@ -63,11 +78,17 @@ impl<'a> Printer<'a> {
             for (index, piece) in notation.0.iter().enumerate() {
                 match piece {
                     NotationPiece::Literal(literal) => {
-                        printer.symbols(if after_nothing { literal.text.trim_start() } else { &literal.text });
+                        printer.symbols(if after_nothing {
+                            literal.text.trim_start()
+                        } else {
+                            &literal.text
+                        });
                     }
                     NotationPiece::Hole { place, .. } => {
-                        let part =
-                            Part { term: places[*place], pattern: patterns.get(*place).copied().unwrap_or_default() };
+                        let part = Part {
+                            term: places[*place],
+                            pattern: patterns.get(*place).copied().unwrap_or_default(),
+                        };
                         let next = match notation.0.get(index + 1) {
                             Some(NotationPiece::Literal(literal)) => literal.text.trim_start(),
                             _ => "",
@@ -77,10 +98,15 @@ impl<'a> Printer<'a> {
                             && next.starts_with("|-")
                             && printer.store.op(part.term) == op::EMPTY_CONTEXT
                             && part.term != part.pattern;
-                        let before_colon = next.starts_with(':') && printer.store.sort(part.term) == sort::TERM;
-                        let is_empty_set = next.starts_with('}') && printer.store.construct(part.term).is_empty_list();
+                        let before_colon =
+                            next.starts_with(':') && printer.store.sort(part.term) == sort::TERM;
+                        let is_empty_set = next.starts_with('}')
+                            && printer.store.construct(part.term).is_empty_list();
                         if !after_nothing && !is_empty_set {
-                            printer.part(part, if before_colon { Level::OPEN } else { Level::LOOSEST });
+                            printer.part(
+                                part,
+                                if before_colon { Level::OPEN } else { Level::LOOSEST },
+                            );
                         }
                     }
                 }
@@ -96,7 +122,11 @@ impl<'a> Printer<'a> {
     }
 
     pub(super) fn either(&mut self, unicode: &str, ascii: &str) {
-        self.out.string.push_str(if self.style.charset == Charset::Unicode { unicode } else { ascii });
+        self.out.string.push_str(if self.style.charset == Charset::Unicode {
+            unicode
+        } else {
+            ascii
+        });
     }
 
     fn level(&self, term: Id) -> Level {
@@ -107,7 +137,9 @@ impl<'a> Printer<'a> {
         match store.op(term) {
             op::BINARY => store.op(store.kids(term)[1]).infix_level().unwrap_or(Level::COMPARE),
             op::LAMBDA | op::FIX if self.is_schematic(term) => Level::LOOSEST,
-            _ if store.int(term).is_some_and(|n| n < 0) || store.float(term).is_some_and(f64::is_sign_negative) => {
+            _ if store.int(term).is_some_and(|n| n < 0)
+                || store.float(term).is_some_and(f64::is_sign_negative) =>
+            {
                 Level::PREFIX
             }
             _ => store.construct(term).level,
@@ -128,7 +160,12 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints a part by `inside`, with any parentheses and mark that it needs.
-    pub(super) fn enclosed(&mut self, part: Part, least: Level, inside: impl FnOnce(&mut Self, Part)) {
+    pub(super) fn enclosed(
+        &mut self,
+        part: Part,
+        least: Level,
+        inside: impl FnOnce(&mut Self, Part),
+    ) {
         let parenthesized = self.level(part.term) < least;
         self.out.string.extend(parenthesized.then_some('('));
         let start = self.out.string.len();
@@ -139,7 +176,8 @@ impl<'a> Printer<'a> {
     }
 
     fn child(&self, parent: Part, slot: usize) -> Part {
-        let patterns = self.store.unpack(parent.pattern, self.store.op(parent.term)).unwrap_or_default();
+        let patterns =
+            self.store.unpack(parent.pattern, self.store.op(parent.term)).unwrap_or_default();
         Part { term: self.store.kids(parent.term)[slot], pattern: patterns[slot] }
     }
 
@@ -158,24 +196,40 @@ impl<'a> Printer<'a> {
             return;
         }
         match store.op(term) {
-            op::META => store.meta(term).into_iter().for_each(|meta| self.either(meta.display, meta.name)),
+            op::META => {
+                store.meta(term).into_iter().for_each(|meta| self.either(meta.display, meta.name))
+            }
             op::NAME | op::TYPE_VAR | op::NOMINAL => self.out.string.push_str(store.text(term)),
-            op::INT_LITERAL => self.out.string.push_str(&store.int(term).unwrap_or_default().to_string()),
-            op::FLOAT_LITERAL => self.out.string.push_str(&decimal(store.float(term).unwrap_or_default())),
+            op::INT_LITERAL => {
+                self.out.string.push_str(&store.int(term).unwrap_or_default().to_string())
+            }
+            op::FLOAT_LITERAL => {
+                self.out.string.push_str(&decimal(store.float(term).unwrap_or_default()))
+            }
             op::STRING_LITERAL => self.quoted(store.text(term), '"'),
             op::CHAR_LITERAL => self.quoted(store.text(term), '\''),
             op::DISJOINT_FROM => self.either("∗", "*"),
             op::BINARY => {
                 let level = self.level(term);
-                self.sequence(part, &[("", 0, level), (" ", 1, loosest), (" ", 2, Level(level.0 + 1))]);
+                self.sequence(
+                    part,
+                    &[("", 0, level), (" ", 1, loosest), (" ", 2, Level(level.0 + 1))],
+                );
             }
             op::LAMBDA if self.is_schematic(term) => {
-                let children =
-                    [("\\", 0, loosest), (". ", 3, Level::OPEN), (" : ", 1, Level::OPEN), (" -> ", 2, loosest)];
+                let children = [
+                    ("\\", 0, loosest),
+                    (". ", 3, Level::OPEN),
+                    (" : ", 1, Level::OPEN),
+                    (" -> ", 2, loosest),
+                ];
                 self.sequence(part, &children);
             }
             op::FIX if self.is_schematic(term) => {
-                self.sequence(part, &[("fix ", 0, loosest), (". ", 2, Level::OPEN), (" : ", 1, loosest)]);
+                self.sequence(
+                    part,
+                    &[("fix ", 0, loosest), (". ", 2, Level::OPEN), (" : ", 1, loosest)],
+                );
             }
             // Without its parentheses, `({x: A}) -> B` would take named parameters.
             op::ARROW if store.op(store.kids(term)[0]) == op::ARGUMENTS_TYPE => {

@@ -111,7 +111,8 @@ impl Parser<'_> {
                 }
                 (Some(ty), None) => (self.node(op::TYPED_LAMBDA, &[name, ty, body], start), None),
                 (None, result) => {
-                    let body = result.map_or(body, |result| self.node(op::ANNOTATION, &[body, result], start));
+                    let body = result
+                        .map_or(body, |result| self.node(op::ANNOTATION, &[body, result], start));
                     (self.node(op::BARE_LAMBDA, &[name, body], start), None)
                 }
             };
@@ -167,7 +168,9 @@ impl Parser<'_> {
             return self.meta(sort::OPERATOR);
         }
         let token = self.peek().filter(|token| token.kind == TokenKind::Symbol)?;
-        let (_, op) = OPERATORS.iter().find(|(text, op)| token.is(text) && op.infix_level() == Some(level))?;
+        let (_, op) = OPERATORS
+            .iter()
+            .find(|(text, op)| token.is(text) && op.infix_level() == Some(level))?;
         if self.sees(&["<", "fun", ">"]) {
             return None;
         }
@@ -198,7 +201,10 @@ impl Parser<'_> {
         } else if self.eat("%") {
             let kids = [self.of_sort(sort::OPERATOR)?, self.selection()?];
             if self.ast[kids[0]].op.infix_level().is_some() {
-                return Err(Fault::new(self.ast[kids[0]].span, "this operator stands between two operands"));
+                return Err(Fault::new(
+                    self.ast[kids[0]].span,
+                    "this operator stands between two operands",
+                ));
             }
             return Ok(self.node(op::UNARY, &kids, start));
         } else if self.eat("-") {
@@ -222,14 +228,17 @@ impl Parser<'_> {
     fn sees_atom(&self) -> bool {
         let Some(token) = self.peek() else { return false };
         match (token.kind, token.text.as_str()) {
-            (TokenKind::Word, "true" | "false" | "null" | "new" | "switch" | "_") | (TokenKind::Symbol, "(") => true,
+            (TokenKind::Word, "true" | "false" | "null" | "new" | "switch" | "_")
+            | (TokenKind::Symbol, "(") => true,
             (TokenKind::Word | TokenKind::Symbol, _) if self.sees_declared(sort::TERM) => true,
-            (TokenKind::Word, _) if self.grammar.is_some() => {
-                self.meta_sort_at(0).is_some_and(|sort| self.store.signature.is_within(sort, sort::TERM))
-            }
+            (TokenKind::Word, _) if self.grammar.is_some() => self
+                .meta_sort_at(0)
+                .is_some_and(|sort| self.store.signature.is_within(sort, sort::TERM)),
             (TokenKind::Word, word) => !self.is_keyword(word),
             // The cases of a switch are no record.
-            (TokenKind::Symbol, "{") => !self.sees_at(1, "(") && self.meta_sort_at(1) != Some(sort::CASE),
+            (TokenKind::Symbol, "{") => {
+                !self.sees_at(1, "(") && self.meta_sort_at(1) != Some(sort::CASE)
+            }
             (TokenKind::Symbol, "\\") => !self.sees_open(),
             (TokenKind::Symbol, _) => self.sees(&["<", "fun", ">"]),
             _ => true,
@@ -248,14 +257,17 @@ impl Parser<'_> {
     }
 
     fn number(&mut self, sign: &str, start: Span) -> Parsed {
-        let is_number = |token: &&super::Token| matches!(token.kind, TokenKind::Int | TokenKind::Float);
+        let is_number =
+            |token: &&super::Token| matches!(token.kind, TokenKind::Int | TokenKind::Float);
         let token = self.peek().filter(is_number).ok_or_else(|| self.expected("a number"))?;
         let text = format!("{sign}{}", token.text);
         let term = if token.kind == TokenKind::Int {
-            self.store.make_int(text.parse().map_err(|_| Fault::limit(token.span, Stop::IntOverflow))?)
+            self.store
+                .make_int(text.parse().map_err(|_| Fault::limit(token.span, Stop::IntOverflow))?)
         } else {
             let value = text.parse().ok().filter(|value: &f64| value.is_finite());
-            self.store.make_float(value.ok_or_else(|| Fault::limit(token.span, Stop::FloatOverflow))?)
+            self.store
+                .make_float(value.ok_or_else(|| Fault::limit(token.span, Stop::FloatOverflow))?)
         };
         self.position += 1;
         Ok(self.leaf(term, start))
@@ -278,13 +290,19 @@ impl Parser<'_> {
         match token.kind {
             TokenKind::Int | TokenKind::Float => self.number("", start),
             TokenKind::String | TokenKind::Char => {
-                let op = if token.kind == TokenKind::Char { op::CHAR_LITERAL } else { op::STRING_LITERAL };
+                let op = if token.kind == TokenKind::Char {
+                    op::CHAR_LITERAL
+                } else {
+                    op::STRING_LITERAL
+                };
                 let literal = self.store.named(op, &token.text);
                 self.position += 1;
                 Ok(self.leaf(literal, start))
             }
             _ if token.is("(") => self.parenthesized(Self::term),
-            _ if self.sees_open() => Err(Fault::new(start, format!("`{}` needs parentheses here", token.text))),
+            _ if self.sees_open() => {
+                Err(Fault::new(start, format!("`{}` needs parentheses here", token.text)))
+            }
             _ if self.eat("{") => self.record(start),
             _ if self.eat("switch") => self.switch(start),
             _ if self.eat("\\") => self.clause_lambda(start),
@@ -332,7 +350,9 @@ impl Parser<'_> {
         match cases[..] {
             [] => Err(Fault::new(self.since(start), "a switch needs a case")),
             [first, second] => Ok(self.node(op::SWITCH, &[scrutinee, first, second], start)),
-            _ if self.grammar.is_some() => Err(Fault::new(self.since(start), "in a rule, a switch has two cases")),
+            _ if self.grammar.is_some() => {
+                Err(Fault::new(self.since(start), "in a rule, a switch has two cases"))
+            }
             _ if self.has_clauses => Ok(self.applied_clauses(scrutinee, &cases, start)),
             _ => Ok(self.switches_of_two(scrutinee, cases, start)),
         }
@@ -352,7 +372,10 @@ impl Parser<'_> {
     /// A lone case gets a partner for `Bot`. Three or more nest to the right.
     fn switches_of_two(&mut self, scrutinee: AstId, mut cases: Vec<AstId>, start: Span) -> AstId {
         let written = |word: &str| self.tokens.iter().any(|token| token.is(word));
-        let unused = (0..).map(|n| format!("rest{}", "'".repeat(n))).find(|name| !written(name)).unwrap_or_default();
+        let unused = (0..)
+            .map(|n| format!("rest{}", "'".repeat(n)))
+            .find(|name| !written(name))
+            .unwrap_or_default();
         let name = self.store.named(op::NAME, &unused);
         let variable = |parser: &mut Self| parser.leaf(name, start);
         if cases.len() == 1 {
@@ -361,7 +384,8 @@ impl Parser<'_> {
         }
         while let [_, .., left, right] = cases[..] {
             let types = [left, right].map(|case| self.ast[case].kids()[1]);
-            let (union, inner) = (self.ast.add(op::OR, &types, Id::NONE, start), [variable(self), left, right]);
+            let (union, inner) =
+                (self.ast.add(op::OR, &types, Id::NONE, start), [variable(self), left, right]);
             let kids = [variable(self), union, self.node(op::SWITCH, &inner, start)];
             cases.truncate(cases.len() - 2);
             cases.push(self.node(op::CASE, &kids, start));

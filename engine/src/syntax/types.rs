@@ -16,7 +16,8 @@ impl Parser<'_> {
             return self.quantifier(op::FORALL, op::BOUNDED_FORALL, start, Self::type_);
         }
         let opens_with_brace = self.sees(&["{"]);
-        let left = self.chain("|", op::OR, |parser| parser.chain("&", op::AND, Self::type_operand))?;
+        let left =
+            self.chain("|", op::OR, |parser| parser.chain("&", op::AND, Self::type_operand))?;
         if !self.eat("->") {
             return Ok(left);
         }
@@ -30,7 +31,13 @@ impl Parser<'_> {
     }
 
     /// What follows `forall` or `/\`.
-    pub(super) fn quantifier(&mut self, plain: Op, bounded: Op, start: Span, body: fn(&mut Self) -> Parsed) -> Parsed {
+    pub(super) fn quantifier(
+        &mut self,
+        plain: Op,
+        bounded: Op,
+        start: Span,
+        body: fn(&mut Self) -> Parsed,
+    ) -> Parsed {
         let has_bound = self.eat("(");
         let mut kids = vec![self.type_name(sort::TYPE_VAR)?];
         if has_bound {
@@ -43,7 +50,12 @@ impl Parser<'_> {
     }
 
     /// Operands joined by `symbol`, nested to the left.
-    pub(super) fn chain(&mut self, symbol: &str, op: Op, operand: fn(&mut Self) -> Parsed) -> Parsed {
+    pub(super) fn chain(
+        &mut self,
+        symbol: &str,
+        op: Op,
+        operand: fn(&mut Self) -> Parsed,
+    ) -> Parsed {
         let start = self.here();
         let mut left = operand(self)?;
         while self.eat(symbol) {
@@ -114,7 +126,8 @@ impl Parser<'_> {
 
     /// In a rule, a list of fields inside braces is told from a record by starting with a list.
     pub(super) fn field_list_in_rule(&mut self, op: Op, start: Span) -> Option<Parsed> {
-        let is_list = self.meta_sort_at(0) == Some(sort::FIELDS) || (self.grammar.is_some() && self.sees(&["."]));
+        let is_list = self.meta_sort_at(0) == Some(sort::FIELDS)
+            || (self.grammar.is_some() && self.sees(&["."]));
         is_list.then(|| {
             let fields = self.of_sort(sort::FIELDS)?;
             self.expect("}")?;
@@ -134,7 +147,9 @@ impl Parser<'_> {
             fields.push((op, [label, parser.type_()?]));
             Ok(())
         })?;
-        if self.dialect == Dialect::OrderedRecords || fields.iter().any(|(op, _)| *op == op::OPTIONAL_FIELD) {
+        if self.dialect == Dialect::OrderedRecords
+            || fields.iter().any(|(op, _)| *op == op::OPTIONAL_FIELD)
+        {
             let list = self.field_list(&fields, start);
             return Ok(self.node(op::ARGUMENTS_TYPE, &[list], start));
         }
@@ -144,12 +159,15 @@ impl Parser<'_> {
 
     pub(super) fn field_list(&mut self, fields: &[(Op, [AstId; 2])], start: Span) -> AstId {
         let empty = self.node(op::NO_FIELDS, &[], start);
-        fields.iter().fold(empty, |list, (op, [label, content])| self.node(*op, &[list, *label, *content], start))
+        fields.iter().fold(empty, |list, (op, [label, content])| {
+            self.node(*op, &[list, *label, *content], start)
+        })
     }
 
     /// One field as a record of its own, spanning its label and content.
     pub(super) fn field(&mut self, op: Op, kids: &[AstId]) -> AstId {
-        let span = kids.iter().fold(self.ast[kids[0]].span, |span, kid| span.to(self.ast[*kid].span));
+        let span =
+            kids.iter().fold(self.ast[kids[0]].span, |span, kid| span.to(self.ast[*kid].span));
         self.ast.add(op, kids, Id::NONE, span)
     }
 

@@ -56,12 +56,13 @@ impl Store {
             op::AND_PATTERN | op::OR_PATTERN => 0..2,
             _ => return binding,
         };
-        self.map(
-            binding,
-            |store, slot, kid| {
-                if declaring_slots.contains(&slot) { deep(|| store.redeclare(kid, old, new)) } else { kid }
-            },
-        )
+        self.map(binding, |store, slot, kid| {
+            if declaring_slots.contains(&slot) {
+                deep(|| store.redeclare(kid, old, new))
+            } else {
+                kid
+            }
+        })
     }
 
     /// Every name in a term, free or not, each once.
@@ -87,10 +88,14 @@ impl Store {
             }
             self.work += 1;
             let (construct, kids) = (self.construct(term), self.kids(term));
-            let shadowing = construct.binder.filter(|binder| self.declares(kids[binder.slot], name));
+            let shadowing =
+                construct.binder.filter(|binder| self.declares(kids[binder.slot], name));
             for (index, (slot, kid)) in construct.slots.iter().zip(kids).enumerate() {
                 let hidden = slot.inert || shadowing.is_some_and(|binder| binder.covers(index));
-                if !hidden && self.may_mention(kid, name) && (self.size(kid) < WORTH_REMEMBERING || seen.insert(kid)) {
+                if !hidden
+                    && self.may_mention(kid, name)
+                    && (self.size(kid) < WORTH_REMEMBERING || seen.insert(kid))
+                {
                     pending.push(kid);
                 }
             }
@@ -104,7 +109,11 @@ impl Store {
         let (mut candidate, mut number) = (like, 0u64);
         while avoid.iter().any(|term| self.is_free(candidate, *term)) {
             // Past a few tries, jump to a number that a term of this size is unlikely to hold.
-            number += if number == 3 { avoid.iter().map(|term| self.depth(*term) as u64).sum::<u64>() + 1 } else { 1 };
+            number += if number == 3 {
+                avoid.iter().map(|term| self.depth(*term) as u64).sum::<u64>() + 1
+            } else {
+                1
+            };
             candidate = self.named(self.op(like), &format!("{stem}{number}"));
         }
         candidate
@@ -113,7 +122,9 @@ impl Store {
     /// A binding form with its bound name `old` changed to `new`, which must not be free in it.
     pub fn rename_bound(&mut self, term: Id, binder: Binder, old: Id, new: Id) -> Id {
         self.map(term, |store, slot, kid| match slot {
-            _ if binder.covers(slot) && !store.construct(term).slots[slot].inert => store.substitute(kid, old, new),
+            _ if binder.covers(slot) && !store.construct(term).slots[slot].inert => {
+                store.substitute(kid, old, new)
+            }
             _ if slot == binder.slot => store.redeclare(kid, old, new),
             _ => kid,
         })
@@ -135,8 +146,10 @@ impl Store {
         if old == name {
             return Some(term);
         }
-        let captures =
-            self.children(term).enumerate().any(|(slot, kid)| binder.covers(slot) && self.is_free(name, kid));
+        let captures = self
+            .children(term)
+            .enumerate()
+            .any(|(slot, kid)| binder.covers(slot) && self.is_free(name, kid));
         (!captures).then(|| self.rename_bound(term, binder, old, name))
     }
 
@@ -152,7 +165,10 @@ impl Store {
             interim.push(self.named(self.op(*name), &format!("#{index}")));
             term = self.substitute(term, *name, interim[index]);
         }
-        interim.into_iter().zip(values).fold(term, |term, (name, value)| self.substitute(term, name, *value))
+        interim
+            .into_iter()
+            .zip(values)
+            .fold(term, |term, (name, value)| self.substitute(term, name, *value))
     }
 
     fn substitute_within(&mut self, original: Id, with: &mut Substitution) -> Id {
@@ -175,14 +191,19 @@ impl Store {
                 shadowing = Some(binder);
             } else if self.may_mention(with.value, binding) {
                 for bound in self.declared(binding) {
-                    if *with.free_in_value.entry(bound).or_insert_with(|| self.is_free(bound, with.value)) {
+                    if *with
+                        .free_in_value
+                        .entry(bound)
+                        .or_insert_with(|| self.is_free(bound, with.value))
+                    {
                         term = self.rename_apart(term, binder, bound, &[with.value, with.name]);
                     }
                 }
             }
         }
         let result = self.map(term, |store, slot, kid| {
-            let hidden = store.construct(term).slots[slot].inert || shadowing.is_some_and(|binder| binder.covers(slot));
+            let hidden = store.construct(term).slots[slot].inert
+                || shadowing.is_some_and(|binder| binder.covers(slot));
             if hidden { kid } else { deep(|| store.substitute_within(kid, with)) }
         });
         if remembered {
@@ -218,7 +239,11 @@ impl Store {
     pub fn fingerprint(&self, term: Id) -> u64 {
         let node = self.node(term);
         // Without binders a term is the same only as itself.
-        if node.binders == 0 { term.0.into() } else { u64::from(node.size) << 32 | u64::from(node.shape) }
+        if node.binders == 0 {
+            term.0.into()
+        } else {
+            u64::from(node.size) << 32 | u64::from(node.shape)
+        }
     }
 
     /// Equality up to bound names.

@@ -252,7 +252,9 @@ pub(crate) fn signature() -> Arc<Signature> {
     SIGNATURE.clone()
 }
 
-fn construct(&(name, sort, level, feature, template): &(&str, Sort, u8, &'static str, &str)) -> Construct {
+fn construct(
+    &(name, sort, level, feature, template): &(&str, Sort, u8, &'static str, &str),
+) -> Construct {
     let name = name.to_lowercase().replace('_', "-");
     let (mut slots, mut pieces, mut binder) = (Vec::new(), Vec::new(), None::<Binder>);
     let mut rest = template;
@@ -263,8 +265,13 @@ fn construct(&(name, sort, level, feature, template): &(&str, Sort, u8, &'static
             rest = &rest[literal_end..];
             continue;
         }
-        let (role, letter, digit) = (rest.as_bytes()[0], char::from(rest.as_bytes()[1]), rest.as_bytes()[2]);
-        let sort = (0..).map(Sort).zip(SORTS).find(|(_, entry)| entry.1 == letter).map_or(sort::ANY, |found| found.0);
+        let (role, letter, digit) =
+            (rest.as_bytes()[0], char::from(rest.as_bytes()[1]), rest.as_bytes()[2]);
+        let sort = (0..)
+            .map(Sort)
+            .zip(SORTS)
+            .find(|(_, entry)| entry.1 == letter)
+            .map_or(sort::ANY, |found| found.0);
         let slot = slots.len();
         match (role, &mut binder) {
             (b'^', _) => binder = Some(Binder { slot, scope: 0 }),

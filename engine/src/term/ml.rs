@@ -28,7 +28,9 @@ impl Signature {
 
     /// Whether a term or type with this head, and with parts, can be written in this dialect.
     pub fn is_in_dialect(&self, op: Op) -> bool {
-        op.is_declared() || matches!(op, op::LET | op::IF | op::BINARY | op::FORALL) || op.is_ml() == self.is_ml
+        op.is_declared()
+            || matches!(op, op::LET | op::IF | op::BINARY | op::FORALL)
+            || op.is_ml() == self.is_ml
     }
 }
 
@@ -45,7 +47,10 @@ impl Store {
     pub(super) fn variable_after(&mut self, left: Id, right: Id) -> Id {
         let number = self.variables_end(left).max(self.variables_end(right));
         let (letter, round) = (char::from(b'a' + (number % LETTERS) as u8), number / LETTERS);
-        self.named(op::TYPE_VAR, &if round == 0 { format!("'{letter}") } else { format!("'{letter}{round}") })
+        self.named(
+            op::TYPE_VAR,
+            &if round == 0 { format!("'{letter}") } else { format!("'{letter}{round}") },
+        )
     }
 
     fn variables_end(&mut self, term: Id) -> u64 {
@@ -57,7 +62,11 @@ impl Store {
             return *known;
         }
         self.work += 1;
-        let end = self.children(term).map(|kid| deep(|| self.variables_end(kid))).max().unwrap_or_default();
+        let end = self
+            .children(term)
+            .map(|kid| deep(|| self.variables_end(kid)))
+            .max()
+            .unwrap_or_default();
         self.variables_end.insert(term, end);
         end
     }
@@ -66,5 +75,8 @@ impl Store {
 fn variable_number(name: &str) -> Option<u64> {
     let [b'\'', letter @ b'a'..=b'z', digits @ ..] = name.as_bytes() else { return None };
     let round: u64 = if digits.is_empty() { 0 } else { name[2..].parse().ok()? };
-    round.checked_mul(LETTERS)?.checked_add(u64::from(letter - b'a')).filter(|number| *number < u64::MAX / 2)
+    round
+        .checked_mul(LETTERS)?
+        .checked_add(u64::from(letter - b'a'))
+        .filter(|number| *number < u64::MAX / 2)
 }

@@ -24,8 +24,11 @@ impl Store {
             op::DELTA_UNARY => self.unary(self.op(a), b),
             op::FRESH_TYPE if self.signature.is_ml => Some(self.variable_after(a, b)),
             op::FRESH | op::FRESH_TYPE => {
-                let like =
-                    if function == op::FRESH { self.named(op::NAME, "z") } else { self.named(op::TYPE_VAR, "Z") };
+                let like = if function == op::FRESH {
+                    self.named(op::NAME, "z")
+                } else {
+                    self.named(op::TYPE_VAR, "Z")
+                };
                 let avoid = [vec![a, b], self.labels(a), self.labels(b)].concat();
                 Some(self.fresh(like, &avoid))
             }
@@ -71,10 +74,17 @@ impl Store {
             };
             return Ok(Some(self.make_int(result.ok_or(Stop::IntOverflow)?)));
         }
-        if let (op::FLOAT_PLUS, Some(a), Some(b)) = (operator, self.float(left), self.float(right)) {
-            return if (a + b).is_finite() { Ok(Some(self.make_float(a + b))) } else { Err(Stop::FloatOverflow) };
+        if let (op::FLOAT_PLUS, Some(a), Some(b)) = (operator, self.float(left), self.float(right))
+        {
+            return if (a + b).is_finite() {
+                Ok(Some(self.make_float(a + b)))
+            } else {
+                Err(Stop::FloatOverflow)
+            };
         }
-        if (operator, self.op(left), self.op(right)) == (op::CONCAT, op::STRING_LITERAL, op::STRING_LITERAL) {
+        if (operator, self.op(left), self.op(right))
+            == (op::CONCAT, op::STRING_LITERAL, op::STRING_LITERAL)
+        {
             let joined = [self.text(left), self.text(right)].concat();
             self.work += joined.len() as u64 / 2;
             return Ok(Some(self.named(op::STRING_LITERAL, &joined)));
@@ -84,7 +94,9 @@ impl Store {
 
     fn unary(&mut self, operator: Op, operand: Id) -> Option<Id> {
         match operator {
-            op::SHOW_INT => self.int(operand).map(|n| self.named(op::STRING_LITERAL, &n.to_string())),
+            op::SHOW_INT => {
+                self.int(operand).map(|n| self.named(op::STRING_LITERAL, &n.to_string()))
+            }
             op::TO_FLOAT => self.int(operand).map(|n| self.make_float(n as f64)),
             op::IS_DIGIT if self.op(operand) == op::CHAR_LITERAL => {
                 Some(self.boolean(self.text(operand).starts_with(|c: char| c.is_ascii_digit())))

@@ -338,7 +338,8 @@ impl Store {
     }
 
     pub fn make_meta(&mut self, meta: &Meta) -> Id {
-        let (name, guard) = (self.symbol(meta.name), meta.guard.map_or(0, |guard| self.symbol(guard)));
+        let (name, guard) =
+            (self.symbol(meta.name), meta.guard.map_or(0, |guard| self.symbol(guard)));
         let display = if meta.display == meta.name { name } else { self.symbol(meta.display) };
         self.leaf(op::META, [name, meta.sort.0.into(), guard, display])
     }

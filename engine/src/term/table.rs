@@ -32,10 +32,16 @@ impl Table {
             format!("{} {}", meta.sort.0, meta.name)
         } else if store.holds_text(store.op(term)) {
             store.text(term).into()
-        } else if let Some(number) = store.int(term).or(store.float(term).map(|float| float.to_bits().cast_signed())) {
+        } else if let Some(number) =
+            store.int(term).or(store.float(term).map(|float| float.to_bits().cast_signed()))
+        {
             number.to_string()
         } else {
-            store.children(term).map(|kid| deep(|| self.add(store, kid)).to_string()).collect::<Vec<_>>().join(" ")
+            store
+                .children(term)
+                .map(|kid| deep(|| self.add(store, kid)).to_string())
+                .collect::<Vec<_>>()
+                .join(" ")
         };
         self.numbers.insert(term, self.rows.len());
         self.rows.push(format!("{} {content}", store.op(term).0));
@@ -69,19 +75,28 @@ impl Store {
         let term = match head {
             op::META => {
                 let (sort, name) = content.split_once(' ')?;
-                let sort = Sort(sort.parse().ok().filter(|sort| usize::from(*sort) < signature.sorts.len())?);
+                let sort = Sort(
+                    sort.parse().ok().filter(|sort| usize::from(*sort) < signature.sorts.len())?,
+                );
                 self.make_meta(&Meta { name, sort, guard: None, display: name })
             }
             op::INT_LITERAL => self.make_int(content.parse().ok()?),
-            op::FLOAT_LITERAL => self.make_float(f64::from_bits(content.parse::<i64>().ok()?.cast_unsigned())),
+            op::FLOAT_LITERAL => {
+                self.make_float(f64::from_bits(content.parse::<i64>().ok()?.cast_unsigned()))
+            }
             _ if self.holds_text(head) => self.named(head, content),
             _ => {
-                let kids = content.split_whitespace().map(|number| *earlier.get(number.parse::<usize>().ok()?)?);
+                let kids = content
+                    .split_whitespace()
+                    .map(|number| *earlier.get(number.parse::<usize>().ok()?)?);
                 let kids: Vec<Row> = kids.collect::<Option<_>>()?;
                 let fits = |(kid, slot): (&Row, &super::Slot)| {
-                    self.meta(kid.term).is_some() || signature.is_within(self.sort(kid.term), slot.sort)
+                    self.meta(kid.term).is_some()
+                        || signature.is_within(self.sort(kid.term), slot.sort)
                 };
-                (kids.len() == construct.slots.len() && kids.iter().zip(&construct.slots).all(fits)).then_some(())?;
+                (kids.len() == construct.slots.len()
+                    && kids.iter().zip(&construct.slots).all(fits))
+                .then_some(())?;
                 is_pattern |= kids.iter().any(|kid| kid.is_pattern);
                 self.build(head, &kids.iter().map(|kid| kid.term).collect::<Vec<_>>())
             }

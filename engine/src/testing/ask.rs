@@ -26,7 +26,12 @@ pub(super) struct Asked {
     pub statement: String,
 }
 
-pub(super) fn ask(solver: &mut Solver, subject: Subject, ask: &Ask, given: &Bindings) -> Result<Asked, Stop> {
+pub(super) fn ask(
+    solver: &mut Solver,
+    subject: Subject,
+    ask: &Ask,
+    given: &Bindings,
+) -> Result<Asked, Stop> {
     let mut asked = String::new();
     for segment in &ask.query.0 {
         match segment {
@@ -45,15 +50,19 @@ pub(super) fn ask(solver: &mut Solver, subject: Subject, ask: &Ask, given: &Bind
     let statement = workbook.statements().next_back().ok_or(Stop::Cancelled)?;
     let (calculus, limits) = (ask.calculus.as_deref().unwrap_or(subject.name), limits());
     let start = subject.library.get(calculus).map_or(0, |calculus| calculus.store.cost());
-    let mut outcome = statement.ask(subject.library, calculus, &Limits { steps: start + limits.steps, ..limits });
-    let spent = outcome.derivation().map_or(0, |derivation| derivation.solver.spent().saturating_sub(start));
+    let mut outcome =
+        statement.ask(subject.library, calculus, &Limits { steps: start + limits.steps, ..limits });
+    let spent = outcome
+        .derivation()
+        .map_or(0, |derivation| derivation.solver.spent().saturating_sub(start));
     solver.store.work += STEPS_PER_QUERY + STEPS_PER_BYTE * asked.len() as u64 + spent;
     solver.renew_budget();
     let verdict = outcome.verdict();
     if verdict == Verdict::Limit {
         return Err(Stop::Steps(spent));
     }
-    let is_met = outcome.expectation().map_or(verdict == Verdict::Holds, |expectation| expectation.met);
+    let is_met =
+        outcome.expectation().map_or(verdict == Verdict::Holds, |expectation| expectation.met);
     let statement = match outcome.answers(Style::portable()).join(" or ") {
         _ if verdict == Verdict::Error => statement.summary(),
         answers if answers.is_empty() => format!("{} ==> {verdict}", statement.summary()),

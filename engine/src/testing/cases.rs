@@ -39,10 +39,24 @@ pub(super) struct Cases<'a> {
 }
 
 impl<'a> Cases<'a> {
-    pub fn new(calculus: &'a Arc<Calculus>, language: &'a Language, property: &'a Property, seed: u64) -> Self {
+    pub fn new(
+        calculus: &'a Arc<Calculus>,
+        language: &'a Language,
+        property: &'a Property,
+        seed: u64,
+    ) -> Self {
         let (earlier_rules, seen, reducts) = Default::default();
         let generator = Generator::new(calculus, language, seed);
-        Self { calculus, property, generator, tries: 0, earlier_work: 0, earlier_rules, seen, reducts }
+        Self {
+            calculus,
+            property,
+            generator,
+            tries: 0,
+            earlier_work: 0,
+            earlier_rules,
+            seen,
+            reducts,
+        }
     }
 
     pub fn work(&self) -> u64 {
@@ -62,18 +76,26 @@ impl<'a> Cases<'a> {
         let reduct = self.reducts.pop();
         let bindings = self.generate(reduct)?;
         let solver = &mut self.generator.solver;
-        let terms =
-            self.property.variables.iter().map(|variable| bindings.get(*variable)).collect::<Option<Vec<_>>>()?;
+        let terms = self
+            .property
+            .variables
+            .iter()
+            .map(|variable| bindings.get(*variable))
+            .collect::<Option<Vec<_>>>()?;
         let chosen = self.property.variables.iter().copied().zip(terms.iter().copied());
-        let case = Bindings([(self.property.context, solver.context)].into_iter().chain(chosen).collect());
-        let is_allowed = terms.iter().all(|term| self.generator.language.allows(&solver.store, *term));
-        (is_allowed && self.seen.insert(terms) && is_writable(solver, self.property, &bindings)).then_some(case)
+        let case =
+            Bindings([(self.property.context, solver.context)].into_iter().chain(chosen).collect());
+        let is_allowed =
+            terms.iter().all(|term| self.generator.language.allows(&solver.store, *term));
+        (is_allowed && self.seen.insert(terms) && is_writable(solver, self.property, &bindings))
+            .then_some(case)
     }
 
     fn next_round(&mut self) {
         self.earlier_work += self.generator.solver.spent();
         self.earlier_rules.extend(self.generator.solver.fired());
-        self.generator = Generator::new(self.calculus, self.generator.language, self.generator.rng.u64(..));
+        self.generator =
+            Generator::new(self.calculus, self.generator.language, self.generator.rng.u64(..));
         self.seen.clear();
         self.reducts.clear();
     }
@@ -86,13 +108,17 @@ impl<'a> Cases<'a> {
         let size = 1 + generator.below(largest.min(4 + (self.tries / 100) as usize)) as i32;
         generator.solver.renew_budget();
         (generator.fuel, generator.context) = (FUEL * (size as u32 + 4), generator.solver.context);
-        let mut bindings = Bindings([(property.context, generator.solver.context)].into_iter().chain(reduct).collect());
-        generator.layers = if !has_terms && generator.one_in(5) { generator.choose_layers() } else { None };
+        let mut bindings = Bindings(
+            [(property.context, generator.solver.context)].into_iter().chain(reduct).collect(),
+        );
+        generator.layers =
+            if !has_terms && generator.one_in(5) { generator.choose_layers() } else { None };
         let mut is_reduced = reduct.is_some();
         for hypothesis in &property.hypotheses {
             self.assume(hypothesis, size, &mut bindings)?;
             // Values and other forms that only reduction makes are met by following it.
-            if let Some(variable) = property.variables.iter().copied().find(is_term).filter(|_| !is_reduced)
+            if let Some(variable) =
+                property.variables.iter().copied().find(is_term).filter(|_| !is_reduced)
                 && let Some(term) = bindings.get(variable)
             {
                 self.follow_reduction(variable, term);
@@ -111,13 +137,23 @@ impl<'a> Cases<'a> {
         }
         self.generator.satisfy(&hypothesis.formula, size, bindings)?;
         let store = &self.generator.solver.store;
-        let mut contexts = bindings.0.iter().map(|(_, term)| *term).filter(|term| store.sort(*term) == sort::CONTEXT);
+        let mut contexts = bindings
+            .0
+            .iter()
+            .map(|(_, term)| *term)
+            .filter(|term| store.sort(*term) == sort::CONTEXT);
         self.generator.context = contexts.next_back().unwrap_or(self.generator.context);
         Some(())
     }
 
-    fn fill_variables(&mut self, premise: &Premise, size: i32, bindings: &mut Bindings) -> Option<()> {
-        let metas = premise.formula.places.iter().flat_map(|place| self.calculus.store.metas(*place));
+    fn fill_variables(
+        &mut self,
+        premise: &Premise,
+        size: i32,
+        bindings: &mut Bindings,
+    ) -> Option<()> {
+        let metas =
+            premise.formula.places.iter().flat_map(|place| self.calculus.store.metas(*place));
         (metas.filter(|meta| self.property.variables.contains(meta)))
             .try_for_each(|variable| self.generator.fill(variable, size, bindings))
     }
@@ -126,7 +162,10 @@ impl<'a> Cases<'a> {
         let generator = &mut self.generator;
         for _ in 0..MOST_STEPS {
             let next = successors(&mut generator.solver, term);
-            match generator.pick(&next).filter(|next| generator.solver.store.size(*next) <= LARGEST_REDUCT) {
+            match generator
+                .pick(&next)
+                .filter(|next| generator.solver.store.size(*next) <= LARGEST_REDUCT)
+            {
                 Some(next) => term = next,
                 None => break,
             }

@@ -46,7 +46,11 @@ fn try_to_decide(solver: &mut Solver, subject: Subject, case: &Bindings) -> Resu
         for alternative in &property.alternatives {
             let (held, mut ways) = follow(solver, alternative, &given)?;
             if held == alternative.len() {
-                let asked = property.asks.as_ref().map(|query| ask(solver, subject, query, &given)).transpose()?;
+                let asked = property
+                    .asks
+                    .as_ref()
+                    .map(|query| ask(solver, subject, query, &given))
+                    .transpose()?;
                 let unmet = asked.filter(|asked| !asked.is_met);
                 if unmet.is_none() {
                     continue 'ways;
@@ -61,7 +65,11 @@ fn try_to_decide(solver: &mut Solver, subject: Subject, case: &Bindings) -> Resu
 }
 
 /// How many of the formulas hold in a row, and every way in which those do.
-fn follow(solver: &mut Solver, premises: &[Premise], start: &Bindings) -> Result<(usize, Vec<Bindings>), Stop> {
+fn follow(
+    solver: &mut Solver,
+    premises: &[Premise],
+    start: &Bindings,
+) -> Result<(usize, Vec<Bindings>), Stop> {
     let mut all = vec![start.clone()];
     for (held, premise) in premises.iter().enumerate() {
         let mut further = Vec::new();
@@ -82,7 +90,8 @@ fn follow(solver: &mut Solver, premises: &[Premise], start: &Bindings) -> Result
 /// The goal that a formula asks, if its inputs are all known.
 pub(super) fn goal(solver: &mut Solver, formula: &Formula, bindings: &Bindings) -> Option<Goal> {
     let mut inputs = [Id::NONE; 4];
-    for (input, place) in inputs.iter_mut().zip(solver.calculus.judgment(formula.judgment).inputs()) {
+    for (input, place) in inputs.iter_mut().zip(solver.calculus.judgment(formula.judgment).inputs())
+    {
         *input = solver.store.evaluate(formula.places[place], bindings)?;
     }
     Some(Goal { judgment: formula.judgment, inputs })
@@ -98,12 +107,21 @@ pub(super) fn ways(
     let calculus = solver.calculus.clone();
     let (judgment, mut found) = (calculus.judgment(formula.judgment), Vec::new());
     if let Kind::Primitive(primitive) = judgment.kind {
-        found.extend(side_condition(solver, primitive, formula.places[0], formula.places[1], bindings));
+        found.extend(side_condition(
+            solver,
+            primitive,
+            formula.places[0],
+            formula.places[1],
+            bindings,
+        ));
     } else if let Some(goal) = goal(solver, formula, bindings) {
         for answer in solver.solve(goal)? {
-            let (outputs, mut way) = (solver.store.untuple(answer, judgment.outputs().count()), bindings.clone());
+            let (outputs, mut way) =
+                (solver.store.untuple(answer, judgment.outputs().count()), bindings.clone());
             let mut places = judgment.outputs().zip(outputs);
-            if places.all(|(place, term)| solver.store.matches(formula.places[place], term, &mut way)) {
+            if places
+                .all(|(place, term)| solver.store.matches(formula.places[place], term, &mut way))
+            {
                 found.push(way);
             }
         }
@@ -112,7 +130,11 @@ pub(super) fn ways(
     for way in found {
         guarded.extend(guards_hold(solver, &way.0[bindings.0.len()..])?.then_some(way));
     }
-    Ok(if negated { guarded.is_empty().then(|| bindings.clone()).into_iter().collect() } else { guarded })
+    Ok(if negated {
+        guarded.is_empty().then(|| bindings.clone()).into_iter().collect()
+    } else {
+        guarded
+    })
 }
 
 fn side_condition(
@@ -132,7 +154,8 @@ fn side_condition(
             let name = store.evaluate(store.children(left).nth(1)?, known)?;
             let entry = store.lookup(name, context)?;
             let mut parts = store.children(left).zip(store.children(entry)).skip(2);
-            store.op(entry) == store.op(left) && parts.all(|(pattern, term)| store.matches(pattern, term, &mut way))
+            store.op(entry) == store.op(left)
+                && parts.all(|(pattern, term)| store.matches(pattern, term, &mut way))
         }
         _ => false,
     };
@@ -142,7 +165,8 @@ fn side_condition(
 /// Whether each term is what its metavariable is declared to be, such as a value.
 pub(super) fn guards_hold(solver: &mut Solver, bound: &[(Id, Id)]) -> Result<bool, Stop> {
     for (meta, term) in bound {
-        let guard = solver.store.meta(*meta).and_then(|meta| solver.calculus.judgment_named(meta.guard?));
+        let guard =
+            solver.store.meta(*meta).and_then(|meta| solver.calculus.judgment_named(meta.guard?));
         if let Some(guard) = guard
             && !solver.holds(guard, &[*term])?
         {

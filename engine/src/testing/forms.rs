@@ -18,7 +18,13 @@ impl Generator<'_> {
         self.fill_slot(pattern, true, size, bindings)
     }
 
-    fn fill_slot(&mut self, pattern: Id, is_label: bool, size: i32, bindings: &mut Bindings) -> Option<()> {
+    fn fill_slot(
+        &mut self,
+        pattern: Id,
+        is_label: bool,
+        size: i32,
+        bindings: &mut Bindings,
+    ) -> Option<()> {
         let store = &self.solver.store;
         if store.meta(pattern).is_some() {
             if bindings.get(pattern).is_none() {
@@ -37,10 +43,14 @@ impl Generator<'_> {
         }
         let (op, outer) = (store.op(pattern), self.bound.len());
         let construct = self.solver.calculus.store.signature.construct(op);
-        let (binder, inert) = (construct.binder, construct.slots.iter().map(|slot| slot.inert).collect::<Vec<_>>());
+        let (binder, inert) =
+            (construct.binder, construct.slots.iter().map(|slot| slot.inert).collect::<Vec<_>>());
         let filled = store.children(pattern).enumerate().try_for_each(|(slot, kid)| {
             let declares = declares(op, slot) || binder.is_some_and(|binder| binder.slot == slot);
-            if declares && self.solver.store.sort(kid) == sort::TYPE_VAR && bindings.get(kid).is_none() {
+            if declares
+                && self.solver.store.sort(kid) == sort::TYPE_VAR
+                && bindings.get(kid).is_none()
+            {
                 bindings.0.push((kid, self.new_type_variable()?));
             }
             if let Some(binder) = binder.filter(|binder| binder.covers(slot)) {
@@ -83,7 +93,9 @@ impl Generator<'_> {
     fn changed(&mut self, term: Id, sort: Sort) -> Option<Id> {
         let construct = self.calculus.store.signature.construct(self.solver.store.op(term));
         let (slot, mut kids) = (self.below(construct.slots.len()), self.solver.store.kids(term));
-        if let Some(inner) = construct.slots.get(slot).filter(|slot| !slot.inert && self.below(4) > 0) {
+        if let Some(inner) =
+            construct.slots.get(slot).filter(|slot| !slot.inert && self.below(4) > 0)
+        {
             kids[slot] = self.changed(kids[slot], inner.sort)?;
             return Some(self.solver.store.make(self.solver.store.op(term), kids));
         }
@@ -92,7 +104,11 @@ impl Generator<'_> {
         let slots = &self.calculus.store.signature.construct(self.solver.store.op(other)).slots;
         let hole = self.below(slots.len());
         let fits = slots.get(hole).is_some_and(|slot| slot.sort == sort && !slot.inert);
-        Some(self.solver.store.map(other, |_, slot, kid| if fits && slot == hole { term } else { kid }))
+        Some(
+            self.solver
+                .store
+                .map(other, |_, slot, kid| if fits && slot == hole { term } else { kid }),
+        )
     }
 
     /// Anything of a sort, with about `size` nodes.
@@ -104,8 +120,15 @@ impl Generator<'_> {
         let signature = &self.calculus.store.signature;
         let weigh = |op: &Op| {
             let slots = &signature.construct(*op).slots;
-            let weight = match (slots.iter().any(|slot| !slot.inert && slot.sort != sort::NOMINAL), size > 1) {
-                _ if !may_hold_terms && slots.iter().any(|slot| self.language.holds_terms(slot.sort)) => 0,
+            let weight = match (
+                slots.iter().any(|slot| !slot.inert && slot.sort != sort::NOMINAL),
+                size > 1,
+            ) {
+                _ if !may_hold_terms
+                    && slots.iter().any(|slot| self.language.holds_terms(slot.sort)) =>
+                {
+                    0
+                }
                 (true, false) => u32::from(size > -OVERDRAFT),
                 (false, true) => 10,
                 _ => 1000,
@@ -132,7 +155,9 @@ impl Generator<'_> {
         match op {
             op::ML_LABEL => Some(store.named(op, ["1", "a", "b"][choice])),
             // The ML dialect declares no type variable.
-            op::TYPE_VAR if store.signature.is_ml => Some(store.named(op, ["'a", "'b", "'c"][choice])),
+            op::TYPE_VAR if store.signature.is_ml => {
+                Some(store.named(op, ["'a", "'b", "'c"][choice]))
+            }
             op::NAME | op::TYPE_VAR | op::NOMINAL => {
                 let names = self.in_scope(op);
                 self.pick(&names)
@@ -146,12 +171,14 @@ impl Generator<'_> {
 
     fn compound(&mut self, op: Op, size: i32, may_hold_terms: bool) -> Option<Id> {
         let construct = self.calculus.store.signature.construct(op);
-        let is_large = |slot: &&Slot| !slot.inert && ![sort::MODE, sort::OPERATOR].contains(&slot.sort);
+        let is_large =
+            |slot: &&Slot| !slot.inert && ![sort::MODE, sort::OPERATOR].contains(&slot.sort);
         let share = (size - 1) / construct.slots.iter().filter(is_large).count().max(1) as i32;
         let may_hold_terms = may_hold_terms && construct.sort != sort::TYPE;
         let mut kids = [Id::NONE; 4];
         for (index, slot) in construct.slots.iter().enumerate() {
-            let declares = declares(op, index) || construct.binder.is_some_and(|binder| binder.slot == index);
+            let declares =
+                declares(op, index) || construct.binder.is_some_and(|binder| binder.slot == index);
             let outer = self.bound.len();
             if let Some(binder) = construct.binder.filter(|binder| binder.covers(index)) {
                 self.bound.extend(self.solver.store.declared(kids[binder.slot]));
@@ -165,7 +192,8 @@ impl Generator<'_> {
             self.bound.truncate(outer);
             kids[index] = kid?;
         }
-        Some(self.solver.store.make(op, kids)).filter(|term| is_well_formed(&mut self.solver.store, *term))
+        Some(self.solver.store.make(op, kids))
+            .filter(|term| is_well_formed(&mut self.solver.store, *term))
     }
 
     fn name(&mut self, is_label: bool) -> Option<Id> {
@@ -175,7 +203,10 @@ impl Generator<'_> {
 
     pub fn new_type_variable(&mut self) -> Option<Id> {
         let taken = self.in_scope(op::TYPE_VAR);
-        TYPE_VARIABLES.iter().map(|text| self.solver.store.named(op::TYPE_VAR, text)).find(|name| !taken.contains(name))
+        TYPE_VARIABLES
+            .iter()
+            .map(|text| self.solver.store.named(op::TYPE_VAR, text))
+            .find(|name| !taken.contains(name))
     }
 
     /// The names of one kind that can be used here.
@@ -203,6 +234,7 @@ impl Generator<'_> {
 fn declares(op: Op, slot: usize) -> bool {
     matches!(
         (op, slot),
-        (op::VAR_PATTERN | op::TYPE_PATTERN, 0) | (op::VAR_ENTRY | op::TYPE_ENTRY | op::BOUNDED_ENTRY, 1)
+        (op::VAR_PATTERN | op::TYPE_PATTERN, 0)
+            | (op::VAR_ENTRY | op::TYPE_ENTRY | op::BOUNDED_ENTRY, 1)
     )
 }

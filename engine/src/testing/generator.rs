@@ -44,7 +44,8 @@ pub(super) struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub fn new(calculus: &'a Arc<Calculus>, language: &'a Language, seed: u64) -> Self {
-        let (mut solver, mut rng) = (Solver::new(calculus.clone(), super::limits()), Rng::with_seed(seed));
+        let (mut solver, mut rng) =
+            (Solver::new(calculus.clone(), super::limits()), Rng::with_seed(seed));
         let signature = &calculus.store.signature;
         if calculus.features.contains(signature.construct(op::NOMINAL).feature) {
             for (name, parent) in NOMINALS {
@@ -57,22 +58,34 @@ impl<'a> Generator<'a> {
                 solver.context = store.build(op::NOMINAL_ENTRY, &kids);
             }
         }
-        let mut draw = |may_vanish: bool| [u32::from(!may_vanish), 1, 6, 6, 6, 12][usize::from(rng.u8(..6))];
+        let mut draw =
+            |may_vanish: bool| [u32::from(!may_vanish), 1, 6, 6, 6, 12][usize::from(rng.u8(..6))];
         let builds = |rule: &Rule| {
-            let mut subjects =
-                calculus.judgment(rule.judgment()).subjects().map(|place| rule.conclusion.formula.places[place]);
-            subjects
-                .any(|subject| calculus.store.arity(subject) > 0 && language.holds_terms(calculus.store.sort(subject)))
+            let mut subjects = calculus
+                .judgment(rule.judgment())
+                .subjects()
+                .map(|place| rule.conclusion.formula.places[place]);
+            subjects.any(|subject| {
+                calculus.store.arity(subject) > 0
+                    && language.holds_terms(calculus.store.sort(subject))
+            })
         };
         // The rules treat base types alike, and the fewer there are the more often two types meet.
         let usual = |op| match op {
-            op::STRING | op::CHAR | op::FLOAT | op::STRING_LITERAL | op::CHAR_LITERAL | op::FLOAT_LITERAL => 1,
+            op::STRING
+            | op::CHAR
+            | op::FLOAT
+            | op::STRING_LITERAL
+            | op::CHAR_LITERAL
+            | op::FLOAT_LITERAL => 1,
             op::INT | op::INT_LITERAL | op::TYPE_VAR | op::NAME => 24,
             _ => 12,
         };
         // What a variant changes is the likeliest to be wrong, and arithmetic the least likely.
         let interest = |rule: &Rule| {
-            let is_routine = |place: &Id| [op::BINARY, op::UNARY, op::IF, op::LET].contains(&calculus.store.op(*place));
+            let is_routine = |place: &Id| {
+                [op::BINARY, op::UNARY, op::IF, op::LET].contains(&calculus.store.op(*place))
+            };
             let is_own = rule.change != Change::Inherited && calculus.parent().is_some();
             if rule.conclusion.formula.places.iter().any(is_routine) {
                 1 + 3 * u32::from(is_own)
@@ -84,7 +97,11 @@ impl<'a> Generator<'a> {
             calculus,
             language,
             construct_weights: signature.ops().map(|(op, _)| usual(op) * draw(false)).collect(),
-            rule_weights: calculus.rules.iter().map(|rule| interest(rule) * draw(builds(rule))).collect(),
+            rule_weights: calculus
+                .rules
+                .iter()
+                .map(|rule| interest(rule) * draw(builds(rule)))
+                .collect(),
             outcomes: vec![Default::default(); calculus.rules.len()],
             context: solver.context,
             solver,
@@ -115,8 +132,9 @@ impl<'a> Generator<'a> {
     /// Removes one of the choices, each as likely as its weight.
     pub fn take_weighted<T>(&mut self, choices: &mut Vec<(u32, T)>) -> Option<T> {
         let mut point = self.below(choices.iter().map(|(weight, _)| *weight as usize).sum()) as u32;
-        let index =
-            choices.iter().position(|(weight, _)| point.checked_sub(*weight).map(|rest| point = rest).is_none())?;
+        let index = choices.iter().position(|(weight, _)| {
+            point.checked_sub(*weight).map(|rest| point = rest).is_none()
+        })?;
         Some(choices.swap_remove(index).1)
     }
 
@@ -127,10 +145,16 @@ impl<'a> Generator<'a> {
             let store = &self.solver.store;
             if goal.inputs.iter().any(|input| store.sort(*input) == sort::TERM) {
                 let is_new = |answer: &&Id| !self.proved.contains_key(&(goal.judgment, **answer));
-                let is_type = |answer: &&Id| store.signature.is_within(store.sort(**answer), sort::TYPE);
+                let is_type =
+                    |answer: &&Id| store.signature.is_within(store.sort(**answer), sort::TYPE);
                 self.inhabited.extend(answers.iter().filter(is_type).filter(is_new));
             }
-            let keys = goal.inputs.iter().chain(&answers).filter(|key| **key != Id::NONE).chain([&Id::NONE]);
+            let keys = goal
+                .inputs
+                .iter()
+                .chain(&answers)
+                .filter(|key| **key != Id::NONE)
+                .chain([&Id::NONE]);
             keys.for_each(|key| self.proved.entry((goal.judgment, *key)).or_default().push(goal));
         }
         !answers.is_empty()

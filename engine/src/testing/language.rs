@@ -19,19 +19,28 @@ impl Language {
         let is_offered = |op: Op| {
             let feature = signature.construct(op).feature;
             let is_spoken = (op.is_ml() || op == op::TYPE_VAR || op == op::UNIT) && signature.is_ml;
-            (feature.is_empty() || is_spoken || calculus.features.contains(feature)) && !without.contains(&op)
+            (feature.is_empty() || is_spoken || calculus.features.contains(feature))
+                && !without.contains(&op)
         };
         let mut spelled_out = Vec::new();
-        for abbreviation in calculus.abbreviations.iter().filter(|form| is_offered(store.op(form.short))) {
+        for abbreviation in
+            calculus.abbreviations.iter().filter(|form| is_offered(store.op(form.short)))
+        {
             collect_ops(store, abbreviation.long, &mut spelled_out);
         }
         let (mut rules, mut mentioned) = (vec![Vec::new(); calculus.judgments.len()], Vec::new());
-        for (id, rule) in calculus.rule_ids().filter(|(_, rule)| rule.is_searched() && rule.role != Role::Generated) {
+        for (id, rule) in calculus
+            .rule_ids()
+            .filter(|(_, rule)| rule.is_searched() && rule.role != Role::Generated)
+        {
             let mut ops = Vec::new();
             for place in calculus.judgment(rule.judgment()).subjects() {
                 collect_ops(store, rule.conclusion.formula.places[place], &mut ops);
             }
-            if ops.iter().all(|op| is_offered(*op) || (spelled_out.contains(op) && !without.contains(op))) {
+            if ops
+                .iter()
+                .all(|op| is_offered(*op) || (spelled_out.contains(op) && !without.contains(op)))
+            {
                 rules[rule.judgment().index()].push(id);
             }
             rule.formulas()
@@ -41,21 +50,28 @@ impl Language {
         let is_form = |op: &Op| {
             let construct = signature.construct(*op);
             let is_atom = construct.slots.is_empty() && *op != op::FUNCTION;
-            let is_known = is_atom || op.is_declared() || !construct.feature.is_empty() || mentioned.contains(op);
+            let is_known = is_atom
+                || op.is_declared()
+                || !construct.feature.is_empty()
+                || mentioned.contains(op);
             is_offered(*op) && is_known && !op.is_function() && construct.sort != sort::ANY
         };
         let forms_of = |sort: Sort| {
-            let within = signature.ops().filter(|(_, construct)| signature.is_within(construct.sort, sort));
+            let within =
+                signature.ops().filter(|(_, construct)| signature.is_within(construct.sort, sort));
             within.map(|(op, _)| op).filter(is_form).collect()
         };
-        let forms: Vec<Vec<Op>> = (0..signature.sorts.len() as u8).map(Sort).map(forms_of).collect();
+        let forms: Vec<Vec<Op>> =
+            (0..signature.sorts.len() as u8).map(Sort).map(forms_of).collect();
         let mut term_holders = sort::TERM.bit() | sort::ARGUMENT.bit();
         // A list of fields may be part of a type.
-        for construct in
-            signature.constructs.iter().filter(|construct| ![sort::ANY, sort::FIELDS].contains(&construct.sort))
+        for construct in signature
+            .constructs
+            .iter()
+            .filter(|construct| ![sort::ANY, sort::FIELDS].contains(&construct.sort))
         {
-            let is_data =
-                signature.is_within(construct.sort, sort::TYPE) || signature.is_within(construct.sort, sort::TERM);
+            let is_data = signature.is_within(construct.sort, sort::TYPE)
+                || signature.is_within(construct.sort, sort::TERM);
             if !is_data && construct.slots.iter().any(|slot| term_holders & slot.sort.bit() != 0) {
                 term_holders |= construct.sort.bit();
             }
@@ -75,7 +91,8 @@ impl Language {
     /// Whether `term` has none of the constructs that the property leaves out.
     pub fn allows(&self, store: &Store, term: Id) -> bool {
         self.without.is_empty()
-            || (!self.without.contains(&store.op(term)) && store.children(term).all(|kid| self.allows(store, kid)))
+            || (!self.without.contains(&store.op(term))
+                && store.children(term).all(|kid| self.allows(store, kid)))
     }
 }
 

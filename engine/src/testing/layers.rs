@@ -17,8 +17,11 @@ impl Generator<'_> {
     /// There are none in a calculus with fewer than two binary constructs of types.
     pub fn choose_layers(&mut self) -> Option<Layers> {
         let signature = &self.calculus.store.signature;
-        let is_binary = |op: &&Op| signature.construct(**op).slots.iter().map(|slot| slot.sort).eq([sort::TYPE; 2]);
-        let mut binary = self.language.forms(sort::TYPE).iter().filter(is_binary).map(|op| (1, *op)).collect();
+        let is_binary = |op: &&Op| {
+            signature.construct(**op).slots.iter().map(|slot| slot.sort).eq([sort::TYPE; 2])
+        };
+        let mut binary =
+            self.language.forms(sort::TYPE).iter().filter(is_binary).map(|op| (1, *op)).collect();
         let (outer, inner) = (self.take_weighted(&mut binary)?, self.take_weighted(&mut binary)?);
         let (mut atoms, count) = (Vec::new(), 3 + self.below(2));
         let mut bases = self.language.forms(sort::BASE).iter().map(|op| (1, *op)).collect();

@@ -116,8 +116,13 @@ impl Tester {
         let subject = Subject { library: &self.library, name: &self.name, property };
         let language = Language::new(&calculus, &property.without);
         let mut source = Cases::new(&calculus, &language, property, seed);
-        let cases = if property.is_known_false() { cases.saturating_mul(KNOWN_FALSE_EFFORT) } else { cases };
-        let (mut report, budget) = (Report::default(), cases.saturating_mul(STEPS_PER_CASE).max(LEAST_STEPS));
+        let cases = if property.is_known_false() {
+            cases.saturating_mul(KNOWN_FALSE_EFFORT)
+        } else {
+            cases
+        };
+        let (mut report, budget) =
+            (Report::default(), cases.saturating_mul(STEPS_PER_CASE).max(LEAST_STEPS));
         while report.cases < cases && source.work() < budget && report.counterexample.is_none() {
             if let Some(case) = source.next_case() {
                 let solver = &mut source.generator.solver;
@@ -127,12 +132,14 @@ impl Tester {
                     Finding::Undecided => report.undecided += 1,
                     Finding::Refuted(refutation) => {
                         report.cases += 1;
-                        let refutation = shrink::shrink(solver, &language, subject, case, refutation);
+                        let refutation =
+                            shrink::shrink(solver, &language, subject, case, refutation);
                         report.counterexample = Some(workbook::write(solver, subject, &refutation));
                     }
                 }
             }
-            report.percent = (report.cases * 100 / cases).max(source.work() * 100 / budget).min(100);
+            report.percent =
+                (report.cases * 100 / cases).max(source.work() * 100 / budget).min(100);
             watch(&report);
         }
         source.reached().for_each(|rule| self.reached[rule.index()] = true);
@@ -141,16 +148,24 @@ impl Tester {
 
     /// The rules that the properties tested so far depend on, but that never gave an answer.
     pub fn unreached_rules(&self) -> Vec<&str> {
-        let written = self.calculus.rule_ids().filter(|(_, rule)| rule.is_searched() && rule.role != Role::Generated);
-        let unreached = written.filter(|(id, rule)| self.asked.contains(&rule.judgment()) && !self.reached[id.index()]);
+        let written = self
+            .calculus
+            .rule_ids()
+            .filter(|(_, rule)| rule.is_searched() && rule.role != Role::Generated);
+        let unreached = written.filter(|(id, rule)| {
+            self.asked.contains(&rule.judgment()) && !self.reached[id.index()]
+        });
         unreached.map(|(_, rule)| rule.name.as_str()).collect()
     }
 
     /// The judgments with searched rules that none of the properties tested so far depends on.
     pub fn unasked_judgments(&self) -> Vec<&str> {
-        let is_searched = |id: JudgmentId| !self.calculus.program.plans[id.index()].rules.is_empty();
+        let is_searched =
+            |id: JudgmentId| !self.calculus.program.plans[id.index()].rules.is_empty();
         (self.calculus.judgment_ids())
-            .filter(|(id, judgment)| judgment.kind == Kind::Defined && is_searched(*id) && !self.asked.contains(id))
+            .filter(|(id, judgment)| {
+                judgment.kind == Kind::Defined && is_searched(*id) && !self.asked.contains(id)
+            })
             .map(|(_, judgment)| judgment.name.as_str())
             .collect()
     }

@@ -73,7 +73,9 @@ impl Generator<'_> {
             let mut trial = bindings.clone();
             let proposed = match (needs_term, attempt) {
                 _ if effort == Effort::Recall => self.by_recall(formula, size, &mut trial),
-                (true, 0) if self.below(size.max(0) as usize + 2) < 2 => self.by_variable(formula, &mut trial),
+                (true, 0) if self.below(size.max(0) as usize + 2) < 2 => {
+                    self.by_variable(formula, &mut trial)
+                }
                 (true, 0) if self.one_in(5) => self.by_chance(formula, size.min(8), &mut trial),
                 (true, 0) => None,
                 (true, 1) if size > 1 || self.one_in(2) => self.by_rules(formula, size, &mut trial),
@@ -98,18 +100,27 @@ impl Generator<'_> {
 
     /// Binds the outputs of a formula whose inputs are known, to one of its answers.
     fn conclude(&mut self, formula: &Formula, bindings: &mut Bindings) -> Option<()> {
-        let mut ways = ways(&mut self.solver, formula, false, bindings).ok().filter(|ways| !ways.is_empty())?;
+        let mut ways = ways(&mut self.solver, formula, false, bindings)
+            .ok()
+            .filter(|ways| !ways.is_empty())?;
         *bindings = ways.swap_remove(self.below(ways.len()));
         Some(())
     }
 
-    fn side_condition(&mut self, kind: Primitive, formula: &Formula, size: i32, bindings: &mut Bindings) -> Option<()> {
+    fn side_condition(
+        &mut self,
+        kind: Primitive,
+        formula: &Formula,
+        size: i32,
+        bindings: &mut Bindings,
+    ) -> Option<()> {
         let (left, right) = (formula.places[0], formula.places[1]);
         match kind {
             Primitive::Lookup => {
                 let store = &mut self.solver.store;
                 let (name, context) = (store.kids(left)[1], store.evaluate(right, bindings)?);
-                let mut names: Vec<Id> = entries(store, context).map(|entry| store.kids(entry)[1]).collect();
+                let mut names: Vec<Id> =
+                    entries(store, context).map(|entry| store.kids(entry)[1]).collect();
                 let first = self.below(names.len());
                 names.rotate_left(first);
                 *bindings = names.into_iter().find_map(|found| {
@@ -131,12 +142,16 @@ impl Generator<'_> {
     }
 
     fn is_open(&self, formula: &Formula, bindings: &Bindings) -> bool {
-        self.calculus.judgment(formula.judgment).inputs().any(|place| !self.is_known(formula.places[place], bindings))
+        self.calculus
+            .judgment(formula.judgment)
+            .inputs()
+            .any(|place| !self.is_known(formula.places[place], bindings))
     }
 
     pub fn needs_term(&self, formula: &Formula, bindings: &Bindings) -> bool {
         let store = &self.solver.store;
-        let is_given = |meta| bindings.get(meta).is_some() || !self.language.holds_terms(store.sort(meta));
+        let is_given =
+            |meta| bindings.get(meta).is_some() || !self.language.holds_terms(store.sort(meta));
         self.calculus
             .judgment(formula.judgment)
             .inputs()
@@ -145,20 +160,31 @@ impl Generator<'_> {
 
     /// Each place's term, or [`Id::NONE`] where it is still open.
     fn wishes(&mut self, formula: &Formula, bindings: &Bindings) -> Vec<Id> {
-        formula.places.iter().map(|place| self.solver.store.evaluate(*place, bindings).unwrap_or_default()).collect()
+        formula
+            .places
+            .iter()
+            .map(|place| self.solver.store.evaluate(*place, bindings).unwrap_or_default())
+            .collect()
     }
 
     fn adopt(&mut self, formula: &Formula, goal: Goal, bindings: &mut Bindings) -> Option<()> {
         for (place, term) in self.calculus.judgment(formula.judgment).inputs().zip(goal.inputs) {
             let pattern = formula.places[place];
-            if !self.is_known(pattern, bindings) && !self.solver.store.matches(pattern, term, bindings) {
+            if !self.is_known(pattern, bindings)
+                && !self.solver.store.matches(pattern, term, bindings)
+            {
                 return None;
             }
         }
         Some(())
     }
 
-    pub fn by_chance(&mut self, formula: &Formula, size: i32, bindings: &mut Bindings) -> Option<()> {
+    pub fn by_chance(
+        &mut self,
+        formula: &Formula,
+        size: i32,
+        bindings: &mut Bindings,
+    ) -> Option<()> {
         let mut inputs = self.calculus.judgment(formula.judgment).inputs();
         inputs.try_for_each(|place| self.fill(formula.places[place], size, bindings))
     }
@@ -173,13 +199,17 @@ impl Generator<'_> {
 
     /// Takes the inputs of a goal that was proved before, if possible one with something in common.
     fn by_recall(&mut self, formula: &Formula, size: i32, bindings: &mut Bindings) -> Option<()> {
-        let (judgment, mut keys) = (self.calculus.judgment(formula.judgment), self.wishes(formula, bindings));
+        let (judgment, mut keys) =
+            (self.calculus.judgment(formula.judgment), self.wishes(formula, bindings));
         let wanted = judgment.outputs().map(|place| keys[place]).find(|key| *key != Id::NONE);
         keys.push(Id::NONE);
         let key = wanted.or_else(|| self.pick(&keys))?;
         let goal = self.recall(formula.judgment, key)?;
-        for (_, term) in judgment.inputs().zip(goal.inputs).filter(|(place, _)| keys[*place] == Id::NONE) {
-            if self.solver.store.size(term) as i32 > 2 * size.max(0) + 6 || !self.is_in_scope(term) {
+        for (_, term) in
+            judgment.inputs().zip(goal.inputs).filter(|(place, _)| keys[*place] == Id::NONE)
+        {
+            if self.solver.store.size(term) as i32 > 2 * size.max(0) + 6 || !self.is_in_scope(term)
+            {
                 return None;
             }
         }
@@ -197,11 +227,9 @@ impl Generator<'_> {
         let wishes = self.wishes(formula, bindings);
         // Many types have no term, and looking for one again would use up the fuel.
         let is_demanding = self.needs_term(formula, bindings)
-            && formula
-                .places
-                .iter()
-                .zip(&wishes)
-                .any(|(place, wish)| *wish != Id::NONE && self.solver.store.sort(*place) != sort::CONTEXT);
+            && formula.places.iter().zip(&wishes).any(|(place, wish)| {
+                *wish != Id::NONE && self.solver.store.sort(*place) != sort::CONTEXT
+            });
         let key = (formula.judgment, wishes);
         let failures = self.failures.get(&key).copied().unwrap_or_default();
         if !self.one_in(1 + failures * failures) {

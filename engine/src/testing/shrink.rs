@@ -47,10 +47,16 @@ pub(super) fn shrink(
 /// Fewer nodes are better, and then earlier constructs, such as `Int` before `Char`.
 fn weight(store: &Store, case: &Bindings) -> (usize, usize) {
     fn rank(store: &Store, term: Id) -> usize {
-        let own = if store.op(term) == op::NOMINAL { usize::from(op::BOT.0) + 1 } else { store.op(term).0.into() };
+        let own = if store.op(term) == op::NOMINAL {
+            usize::from(op::BOT.0) + 1
+        } else {
+            store.op(term).0.into()
+        };
         own + store.children(term).map(|kid| rank(store, kid)).sum::<usize>()
     }
-    case.0.iter().fold((0, 0), |(size, ranks), (_, term)| (size + store.size(*term), ranks + rank(store, *term)))
+    case.0.iter().fold((0, 0), |(size, ranks), (_, term)| {
+        (size + store.size(*term), ranks + rank(store, *term))
+    })
 }
 
 /// The smallest things of each sort.
@@ -74,7 +80,9 @@ fn candidates(solver: &mut Solver, atoms: &[Id], case: &Bindings) -> Vec<Binding
                 // Equal parts often have to stay equal, so they are also replaced all at once.
                 let store = &mut solver.store;
                 let mut everywhere = case.clone();
-                everywhere.0[1..].iter_mut().for_each(|(_, term)| *term = replace_all(store, *term, part, simpler));
+                everywhere.0[1..]
+                    .iter_mut()
+                    .for_each(|(_, term)| *term = replace_all(store, *term, part, simpler));
                 candidates.push(everywhere);
                 for changed in replace_each(store, whole, part, simpler) {
                     let mut one = case.clone();
@@ -93,7 +101,10 @@ fn candidates(solver: &mut Solver, atoms: &[Id], case: &Bindings) -> Vec<Binding
         candidates.push(inner);
     }
     candidates.retain(|candidate| {
-        candidate.0.iter().all(|(meta, term)| fits_sort(&solver.store, *term, solver.store.sort(*meta)))
+        candidate
+            .0
+            .iter()
+            .all(|(meta, term)| fits_sort(&solver.store, *term, solver.store.sort(*meta)))
     });
     candidates
 }
@@ -109,8 +120,10 @@ fn simpler(solver: &mut Solver, atoms: &[Id], part: Id) -> Vec<Id> {
         solver.renew_budget();
         simpler.extend(successors(solver, part));
         let store = &mut solver.store;
-        let types: Vec<Id> =
-            parts(store, part).into_iter().filter(|inner| fits_sort(store, *inner, sort::TYPE)).collect();
+        let types: Vec<Id> = parts(store, part)
+            .into_iter()
+            .filter(|inner| fits_sort(store, *inner, sort::TYPE))
+            .collect();
         for kid in store.children(part) {
             if fits_sort(store, kid, sort::TERM) {
                 simpler.extend(types.iter().map(|ty| store.annotate(kid, *ty)));
@@ -136,7 +149,11 @@ fn replace_all(store: &mut Store, term: Id, old: Id, new: Id) -> Id {
         return new;
     }
     store.map(term, |store, slot, kid| {
-        if kid == old && !may_hold(store, term, slot, new) { kid } else { replace_all(store, kid, old, new) }
+        if kid == old && !may_hold(store, term, slot, new) {
+            kid
+        } else {
+            replace_all(store, kid, old, new)
+        }
     })
 }
 
@@ -149,7 +166,9 @@ fn replace_each(store: &mut Store, term: Id, old: Id, new: Id) -> Vec<Id> {
     for (slot, kid) in store.children(term).enumerate() {
         if store.size(kid) >= store.size(old) && (kid != old || may_hold(store, term, slot, new)) {
             for changed in replace_each(store, kid, old, new) {
-                results.push(store.map(term, |_, index, kid| if index == slot { changed } else { kid }));
+                results.push(
+                    store.map(term, |_, index, kid| if index == slot { changed } else { kid }),
+                );
             }
         }
     }

@@ -11,7 +11,12 @@ use crate::workbook::{Spelling, reread};
 const STEPS_PER_NODE: u64 = 8;
 
 pub(super) fn fold(solver: &mut Solver, term: Id) -> Id {
-    Spelling::default().fold(term, Style::portable(), &mut solver.store, &solver.calculus.abbreviations)
+    Spelling::default().fold(
+        term,
+        Style::portable(),
+        &mut solver.store,
+        &solver.calculus.abbreviations,
+    )
 }
 
 pub(super) fn spell(solver: &mut Solver, term: Id) -> String {
@@ -24,7 +29,8 @@ pub(super) fn declarations(solver: &mut Solver, context: Id) -> String {
     let mut lines = String::new();
     for entry in entries(&solver.store, context).collect::<Vec<_>>().into_iter().rev() {
         let entry = fold(solver, entry);
-        let parts: Vec<String> = solver.store.children(entry).skip(1).map(|part| spell(solver, part)).collect();
+        let parts: Vec<String> =
+            solver.store.children(entry).skip(1).map(|part| spell(solver, part)).collect();
         let has_parent = solver.store.op(solver.store.kids(entry)[2]) != op::TOP;
         lines += &match solver.store.op(entry) {
             op::NOMINAL_ENTRY if has_parent => format!("nominal {}\n", parts.join(" <: ")),
@@ -40,9 +46,13 @@ pub(super) fn declarations(solver: &mut Solver, context: Id) -> String {
 pub(super) fn context(solver: &mut Solver, property: &Property, bindings: &Bindings) -> Id {
     let calculus = solver.calculus.clone();
     let patterns = property.formulas().filter_map(|premise| {
-        calculus.judgment(premise.formula.judgment).context().map(|place| premise.formula.places[place])
+        calculus
+            .judgment(premise.formula.judgment)
+            .context()
+            .map(|place| premise.formula.places[place])
     });
-    let contexts: Vec<Id> = patterns.filter_map(|pattern| solver.store.evaluate(pattern, bindings)).collect();
+    let contexts: Vec<Id> =
+        patterns.filter_map(|pattern| solver.store.evaluate(pattern, bindings)).collect();
     contexts.into_iter().max_by_key(|context| solver.store.size(*context)).unwrap_or(solver.context)
 }
 
@@ -55,7 +65,8 @@ pub(super) fn is_writable(solver: &mut Solver, property: &Property, bindings: &B
         let judgment = calculus.judgment(formula.judgment);
         for place in judgment.subjects().filter(|_| judgment.kind == Kind::Defined) {
             let (pattern, sort) = (formula.places[place], judgment.places[place].sort);
-            let is_chosen = solver.store.is_determined(pattern, &|meta| property.variables.contains(&meta));
+            let is_chosen =
+                solver.store.is_determined(pattern, &|meta| property.variables.contains(&meta));
             let term = solver
                 .store
                 .evaluate(pattern, bindings)
@@ -66,19 +77,25 @@ pub(super) fn is_writable(solver: &mut Solver, property: &Property, bindings: &B
     inputs.into_iter().all(|(term, sort)| {
         solver.store.work += STEPS_PER_NODE * solver.store.size(term) as u64;
         let text = spell(solver, term);
-        reread(&declarations, &text, sort, solver) == Some(term) && passes_filters(solver, context, term)
+        reread(&declarations, &text, sort, solver) == Some(term)
+            && passes_filters(solver, context, term)
     })
 }
 
 /// A calculus may have a grammar that its constructs alone do not express.
 fn passes_filters(solver: &mut Solver, context: Id, term: Id) -> bool {
     let calculus = solver.calculus.clone();
-    let mut filters =
-        calculus.judgment_ids().filter(|(_, judgment)| judgment.filters_cases && judgment.kind == Kind::Defined);
+    let mut filters = calculus
+        .judgment_ids()
+        .filter(|(_, judgment)| judgment.filters_cases && judgment.kind == Kind::Defined);
     filters.all(|(id, judgment)| {
         let store = &solver.store;
-        let applies =
-            judgment.subjects().all(|place| store.signature.is_within(store.sort(term), judgment.places[place].sort));
-        !applies || solver.solve(solver.goal_in(id, context, &[term])).is_ok_and(|answers| !answers.is_empty())
+        let applies = judgment
+            .subjects()
+            .all(|place| store.signature.is_within(store.sort(term), judgment.places[place].sort));
+        !applies
+            || solver
+                .solve(solver.goal_in(id, context, &[term]))
+                .is_ok_and(|answers| !answers.is_empty())
     })
 }

@@ -17,7 +17,9 @@ pub(super) fn write(solver: &mut Solver, subject: Subject, refutation: &Refutati
     for hypothesis in property.hypotheses.iter().filter(|hypothesis| !hypothesis.quiet) {
         entries.add(solver, "Given:", hypothesis, &refutation.given);
     }
-    for (index, (alternative, (held, bindings))) in property.alternatives.iter().zip(&refutation.attempts).enumerate() {
+    for (index, (alternative, (held, bindings))) in
+        property.alternatives.iter().zip(&refutation.attempts).enumerate()
+    {
         for premise in alternative[..*held].iter().filter(|premise| !premise.quiet) {
             entries.add(solver, "Found:", premise, bindings);
         }
@@ -25,21 +27,34 @@ pub(super) fn write(solver: &mut Solver, subject: Subject, refutation: &Refutati
         entries.add(solver, lead, &alternative[*held], bindings);
     }
     let source = property.source().map(|source| format!(" ({source})")).unwrap_or_default();
-    let about = if property.about().is_empty() { String::new() } else { format!(": {}", property.about()) };
+    let about =
+        if property.about().is_empty() { String::new() } else { format!(": {}", property.about()) };
     let heading = format!("-- A counterexample to {}{source}{about}.", property.name());
     let context = context(solver, property, &refutation.given);
-    let mut text = format!("{}\ncalculus {}\n{}", visible(&heading), visible(calculus), declarations(solver, context));
+    let mut text = format!(
+        "{}\ncalculus {}\n{}",
+        visible(&heading),
+        visible(calculus),
+        declarations(solver, context)
+    );
     for (comments, statement) in entries.0 {
-        text += &format!("\n{comments}{}", statement.map(|statement| statement + "\n").unwrap_or_default());
+        text += &format!(
+            "\n{comments}{}",
+            statement.map(|statement| statement + "\n").unwrap_or_default()
+        );
     }
-    let shown = property.shows.as_ref().and_then(|query| ask(solver, subject, query, &refutation.given).ok());
+    let shown = property
+        .shows
+        .as_ref()
+        .and_then(|query| ask(solver, subject, query, &refutation.given).ok());
     let mut current = calculus;
     for asked in refutation.unmet.iter().chain(&shown) {
         if std::mem::replace(&mut current, &asked.calculus) != asked.calculus {
             text += &format!("\ncalculus {}\n", visible(current));
         }
         let is_needed = refutation.unmet.as_ref().is_some_and(|unmet| unmet.query == asked.query);
-        let comment = if is_needed { format!("-- {NEEDED} {}\n", asked.query) } else { String::new() };
+        let comment =
+            if is_needed { format!("-- {NEEDED} {}\n", asked.query) } else { String::new() };
         text += &format!("\n{comment}{}\n", asked.statement);
     }
     text
@@ -56,7 +71,9 @@ impl Entries {
         let goal = goal(solver, &premise.formula, bindings).filter(|_| is_defined);
         let statement = goal.and_then(|goal| statement(solver, goal));
         match self.0.last_mut() {
-            Some((comments, last)) if statement.is_none() || last.is_none() || *last == statement => {
+            Some((comments, last))
+                if statement.is_none() || last.is_none() || *last == statement =>
+            {
                 comments.push_str(&comment);
                 *last = last.take().or(statement);
             }
@@ -71,7 +88,9 @@ fn formula(solver: &mut Solver, premise: &Premise, bindings: &Bindings) -> Strin
     let mut places = Vec::new();
     for (place, pattern) in premise.formula.places.iter().enumerate() {
         let store = &mut solver.store;
-        let term = store.evaluate(*pattern, bindings).unwrap_or_else(|| store.instantiate(*pattern, bindings));
+        let term = store
+            .evaluate(*pattern, bindings)
+            .unwrap_or_else(|| store.instantiate(*pattern, bindings));
         // The workbook's declarations show the context.
         places.push(if Some(place) == judgment.context() {
             store.build(op::EMPTY_CONTEXT, &[])
@@ -80,7 +99,9 @@ fn formula(solver: &mut Solver, premise: &Premise, bindings: &Bindings) -> Strin
         });
     }
     let printer = Printer::new(&solver.store, Style::portable(), &[]);
-    printer.formula(if premise.negated { "not " } else { "" }, judgment.notation(true), &places, &[]).string
+    printer
+        .formula(if premise.negated { "not " } else { "" }, judgment.notation(true), &places, &[])
+        .string
 }
 
 /// A query that asks `goal`, and the expectation that it meets.
@@ -91,14 +112,20 @@ fn statement(solver: &mut Solver, goal: Goal) -> Option<String> {
     for query in calculus.queries.iter().filter(|query| query.yields != Yields::Values) {
         let Some(inputs) = direct_inputs(solver, query, goal).or_else(|| {
             let subjects = subjects(solver, goal);
-            let fits = is_namesake(query) && calculus.judgment(query.judgment).subjects().count() == subjects.len();
+            let fits = is_namesake(query)
+                && calculus.judgment(query.judgment).subjects().count() == subjects.len();
             fits.then_some(subjects)
         }) else {
             continue;
         };
         let context = calculus.judgment(goal.judgment).context();
-        let input = calculus.judgment(goal.judgment).inputs().position(|place| Some(place) == context);
-        let asked = solver.goal_in(query.judgment, input.map_or(solver.context, |input| goal.inputs[input]), &inputs);
+        let input =
+            calculus.judgment(goal.judgment).inputs().position(|place| Some(place) == context);
+        let asked = solver.goal_in(
+            query.judgment,
+            input.map_or(solver.context, |input| goal.inputs[input]),
+            &inputs,
+        );
         askers.extend(solver.solve(asked).ok().map(|given| (query, inputs, given)));
     }
     // A query may prepare its inputs first, and so answer something else.
@@ -115,7 +142,8 @@ fn statement(solver: &mut Solver, goal: Goal) -> Option<String> {
     };
     inputs.iter_mut().for_each(|input| *input = fold(solver, *input));
     let notation = &calculus.judgment(query.judgment).notations[0];
-    let asked = Printer::new(&solver.store, Style::portable(), &[]).formula("", notation, &inputs, &[]);
+    let asked =
+        Printer::new(&solver.store, Style::portable(), &[]).formula("", notation, &inputs, &[]);
     Some(format!("{} {asked} ==> {expectation}", query.keyword))
 }
 
@@ -129,10 +157,14 @@ fn subjects(solver: &Solver, goal: Goal) -> Vec<Id> {
 fn direct_inputs(solver: &mut Solver, query: &Query, goal: Goal) -> Option<Vec<Id>> {
     let calculus = solver.calculus.clone();
     let (id, _) = calculus.rule_ids().find(|(_, rule)| rule.judgment() == query.judgment)?;
-    let [premise, conclusion] = &calculus.program.code[id.index()].formulas[..] else { return None };
-    let (mut bindings, mut inputs) = (Bindings::default(), calculus.judgment(goal.judgment).inputs().zip(goal.inputs));
+    let [premise, conclusion] = &calculus.program.code[id.index()].formulas[..] else {
+        return None;
+    };
+    let (mut bindings, mut inputs) =
+        (Bindings::default(), calculus.judgment(goal.judgment).inputs().zip(goal.inputs));
     let fits = premise.judgment == goal.judgment
-        && inputs.all(|(place, term)| solver.store.matches(premise.places[place], term, &mut bindings));
+        && inputs
+            .all(|(place, term)| solver.store.matches(premise.places[place], term, &mut bindings));
     let holes = calculus.judgment(query.judgment).subjects();
     holes.map(|place| bindings.get(conclusion.places[place]).filter(|_| fits)).collect()
 }

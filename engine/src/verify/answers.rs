@@ -11,10 +11,13 @@ impl Checker<'_> {
     /// The answers that the roots give, by the query's own rule.
     pub(super) fn answers_of(&mut self, roots: &[usize]) -> Result<Vec<Id>, String> {
         let (calculus, query) = (self.calculus, self.question.query.clone());
-        let Some((id, rule)) = calculus.rule_ids().find(|(_, rule)| rule.judgment() == query.judgment) else {
+        let Some((id, rule)) =
+            calculus.rule_ids().find(|(_, rule)| rule.judgment() == query.judgment)
+        else {
             return Ok(Vec::new());
         };
-        let (declared, patterns) = (calculus.judgment(query.judgment), self.decider.terms.formulas(id));
+        let (declared, patterns) =
+            (calculus.judgment(query.judgment), self.decider.terms.formulas(id));
         let (conclusion, terms) = (&patterns[rule.premises.len()], &mut self.decider.terms);
         let given: Vec<_> = declared
             .subjects()
@@ -22,23 +25,42 @@ impl Checker<'_> {
             .chain(declared.context().zip(Some(terms.context)))
             .collect();
         let mut start = terms.start(id, given.iter().map(|(_, term)| *term).collect());
-        start.bindings.0.extend(given.iter().map(|(place, term)| (conclusion.places[*place], *term)));
+        start
+            .bindings
+            .0
+            .extend(given.iter().map(|(place, term)| (conclusion.places[*place], *term)));
         let (mut instances, mut is_used) = (vec![start], vec![false; roots.len()]);
         for (premise, pattern) in rule.premises.iter().zip(&*patterns) {
             let (mut extended, example) = (Vec::<Instance>::new(), instances[0].clone());
-            let has_root =
-                !premise.quiet && !premise.negated && calculus.judgment(pattern.judgment).kind == Kind::Defined;
+            let has_root = !premise.quiet
+                && !premise.negated
+                && calculus.judgment(pattern.judgment).kind == Kind::Defined;
             if !has_root {
-                extended = self.decider.after_premise(pattern, premise.negated, std::mem::take(&mut instances))?;
+                extended = self.decider.after_premise(
+                    pattern,
+                    premise.negated,
+                    std::mem::take(&mut instances),
+                )?;
             }
             for instance in &instances {
                 for (root, is_used) in roots.iter().zip(&mut is_used) {
-                    let (Some(formula), terms) = (&self.proved[*root], &mut self.decider.terms) else { continue };
-                    let (pattern, mut instance) = (terms.as_shown(pattern, Some(formula)), instance.clone());
+                    let (Some(formula), terms) = (&self.proved[*root], &mut self.decider.terms)
+                    else {
+                        continue;
+                    };
+                    let (pattern, mut instance) =
+                        (terms.as_shown(pattern, Some(formula)), instance.clone());
                     self.decider.spend(1)?;
-                    if self.decider.terms.matches_at(0..formula.places.len(), &pattern, formula, &mut instance) {
+                    if self.decider.terms.matches_at(
+                        0..formula.places.len(),
+                        &pattern,
+                        formula,
+                        &mut instance,
+                    ) {
                         *is_used = true;
-                        extended.extend(self.decider.broken_guard(&instance, 0)?.is_none().then_some(instance));
+                        extended.extend(
+                            self.decider.broken_guard(&instance, 0)?.is_none().then_some(instance),
+                        );
                     }
                 }
             }
@@ -52,13 +74,16 @@ impl Checker<'_> {
             instances = extended;
         }
         // The roots of a query that reduces may be its first steps.
-        let stray = roots.iter().zip(is_used).find(|(root, is_used)| !is_used && self.is_inference(**root));
+        let stray =
+            roots.iter().zip(is_used).find(|(root, is_used)| !is_used && self.is_inference(**root));
         if let Some((root, _)) = stray.filter(|_| query.yields != Yields::Values) {
             return Err(format!("the root {root} is no part of an answer to it"));
         }
         let terms = &mut self.decider.terms;
         let answer = |instance: &Instance| {
-            let outputs = declared.outputs().map(|place| terms.value(conclusion.places[place], &instance.bindings));
+            let outputs = declared
+                .outputs()
+                .map(|place| terms.value(conclusion.places[place], &instance.bindings));
             let outputs: Vec<Id> = outputs.collect::<Option<_>>()?;
             Some(terms.store.tuple(&outputs))
         };
@@ -84,14 +109,21 @@ impl Checker<'_> {
                     || print_term(&checker.decider.terms.store, answer, unfolded).string == *text
             };
             // An export lists its answers in the order of their derivations.
-            if derived.iter().skip(index).chain(derived.iter().take(index)).any(|answer| is_printed(self, *answer)) {
+            if derived
+                .iter()
+                .skip(index)
+                .chain(derived.iter().take(index))
+                .any(|answer| is_printed(self, *answer))
+            {
                 continue;
             }
             let store = &mut self.decider.terms.store;
-            let read = self.reader.read(store, text, &notation, dialect, are_values).ok().map(|holes| {
-                let answer = store.tuple(&holes.into_iter().map(|(_, term)| term).collect::<Vec<_>>());
-                if are_values { store.flatten_merges(answer) } else { answer }
-            });
+            let read =
+                self.reader.read(store, text, &notation, dialect, are_values).ok().map(|holes| {
+                    let answer =
+                        store.tuple(&holes.into_iter().map(|(_, term)| term).collect::<Vec<_>>());
+                    if are_values { store.flatten_merges(answer) } else { answer }
+                });
             if !read.is_some_and(|read| derived.iter().any(|answer| store.same(*answer, read))) {
                 let others: Vec<String> = derived
                     .iter()
@@ -99,7 +131,8 @@ impl Checker<'_> {
                     .take(3)
                     .map(|answer| self.quote_term(*answer))
                     .collect();
-                let given = if others.is_empty() { "no answer".into() } else { others.join(" or ") };
+                let given =
+                    if others.is_empty() { "no answer".into() } else { others.join(" or ") };
                 return Err(Wrong(Place::Answer(index), format!("what is derived gives {given}")));
             }
         }
@@ -113,12 +146,15 @@ impl Checker<'_> {
         if query.rewriting == Some(Rewriting::Smallest) {
             inputs.push(inputs[0]);
         }
-        let Ok(answers) = self.decider.ask(query.judgment, self.decider.terms.context, &inputs) else {
+        let Ok(answers) = self.decider.ask(query.judgment, self.decider.terms.context, &inputs)
+        else {
             return Ok(false);
         };
         match &report.graph {
             _ if answers.is_empty() => Ok(true),
-            Some(graph) if query.yields == Yields::Values => self.check_stuck(graph, &answers.concat()).map(|()| true),
+            Some(graph) if query.yields == Yields::Values => {
+                self.check_stuck(graph, &answers.concat()).map(|()| true)
+            }
             None if query.yields == Yields::Values => Ok(false),
             _ => Err(Wrong(Place::Query, "its verdict is `fails`, but it can be derived".into())),
         }

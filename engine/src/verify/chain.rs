@@ -9,10 +9,15 @@ use crate::term::{Id, sort};
 
 impl Checker<'_> {
     pub(super) fn check_chain(&mut self, chain: &Chain, [from, to]: [Id; 2]) -> Result<(), Wrong> {
-        let whole = |reason: String| Wrong(Place::Query, format!("its chain of laws is wrong: {reason}"));
+        let whole =
+            |reason: String| Wrong(Place::Query, format!("its chain of laws is wrong: {reason}"));
         // A type that needs no law may be too large to be printed whole.
         let is_idle = chain.steps.is_empty();
-        let mut current = if is_idle { from } else { self.term(&chain.start, sort::TYPE, None).map_err(whole)? };
+        let mut current = if is_idle {
+            from
+        } else {
+            self.term(&chain.start, sort::TYPE, None).map_err(whole)?
+        };
         if !self.decider.terms.store.same(current, from) {
             return Err(whole(format!("it must start from {}", self.quote_term(from))));
         }
@@ -21,11 +26,17 @@ impl Checker<'_> {
             let before = self.term(&step.before, sort::TYPE, None).map_err(wrong)?;
             let after = self.term(&step.after, sort::TYPE, None).map_err(wrong)?;
             let law = self.calculus.laws.iter().find(|law| law.name == step.law);
-            let law = law.ok_or_else(|| wrong(format!("{} has no law `{}`", self.calculus.id(), step.law)))?;
+            let law = law.ok_or_else(|| {
+                wrong(format!("{} has no law `{}`", self.calculus.id(), step.law))
+            })?;
             if !self.decider.terms.store.same(current, before) {
                 return Err(wrong(format!("it must start from {}", self.quote_term(current))));
             } else if !self.rewrites(law, before, after).map_err(|stop| wrong(stop.into()))? {
-                return Err(wrong(format!("{} does not rewrite {} to that", law.name, self.quote_term(before))));
+                return Err(wrong(format!(
+                    "{} does not rewrite {} to that",
+                    law.name,
+                    self.quote_term(before)
+                )));
             }
             current = after;
         }
@@ -50,9 +61,12 @@ impl Checker<'_> {
                 }
             }
             let store = &self.decider.terms.store;
-            let mut differing = store.children(before).zip(store.children(after)).filter(|(a, b)| a != b);
+            let mut differing =
+                store.children(before).zip(store.children(after)).filter(|(a, b)| a != b);
             match (differing.next(), differing.next()) {
-                (Some(parts), None) if store.op(before) == store.op(after) => (before, after) = parts,
+                (Some(parts), None) if store.op(before) == store.op(after) => {
+                    (before, after) = parts
+                }
                 _ => return Ok(false),
             }
         }
@@ -62,10 +76,13 @@ impl Checker<'_> {
         for condition in &law.conditions {
             let (formula, terms) = (&condition.formula, &mut self.decider.terms);
             let subjects = self.calculus.judgment(formula.judgment).subjects();
-            let subjects: Option<Vec<Id>> =
-                subjects.map(|place| terms.value(formula.places[place], &instance.bindings)).collect();
+            let subjects: Option<Vec<Id>> = subjects
+                .map(|place| terms.value(formula.places[place], &instance.bindings))
+                .collect();
             let (Some(subjects), context) = (subjects, terms.context) else { return Ok(false) };
-            if self.decider.ask(formula.judgment, context, &subjects)?.is_empty() != condition.negated {
+            if self.decider.ask(formula.judgment, context, &subjects)?.is_empty()
+                != condition.negated
+            {
                 return Ok(false);
             }
         }

@@ -42,7 +42,15 @@ impl<'a> Decider<'a> {
             rules.entry(rule.judgment()).or_default().push(id);
         }
         let (known, pending) = Default::default();
-        Self { terms, steps_left: steps, keeps_translations: true, rules, known, pending, assumed: usize::MAX }
+        Self {
+            terms,
+            steps_left: steps,
+            keeps_translations: true,
+            rules,
+            known,
+            pending,
+            assumed: usize::MAX,
+        }
     }
 
     pub fn spend(&mut self, steps: u64) -> Decided<()> {
@@ -52,32 +60,42 @@ impl<'a> Decider<'a> {
 
     /// The answers of a judgment on its subjects, in `context` if it takes one.
     pub fn ask(&mut self, judgment: JudgmentId, context: Id, subjects: &[Id]) -> Decided<Answers> {
-        let (declared, mut subjects) = (self.terms.calculus.judgment(judgment), subjects.iter().copied());
-        let input =
-            |place| if Some(place) == declared.context() { context } else { subjects.next().unwrap_or_default() };
+        let (declared, mut subjects) =
+            (self.terms.calculus.judgment(judgment), subjects.iter().copied());
+        let input = |place| {
+            if Some(place) == declared.context() {
+                context
+            } else {
+                subjects.next().unwrap_or_default()
+            }
+        };
         self.answers((judgment, declared.inputs().map(input).collect()))
     }
 
     /// Whether a formula of terms, and not of patterns, holds.
     pub fn holds(&mut self, formula: &Formula) -> Decided<bool> {
-        let (declared, store) = (self.terms.calculus.judgment(formula.judgment), &mut self.terms.store);
+        let (declared, store) =
+            (self.terms.calculus.judgment(formula.judgment), &mut self.terms.store);
         let place = |place: usize| formula.places[place];
         match declared.kind {
             Kind::Primitive(Primitive::Equal) => Ok(store.same(place(0), place(1))),
             Kind::Primitive(Primitive::Differ) => Ok(!store.same(place(0), place(1))),
             Kind::Primitive(Primitive::Free) => Ok(store.is_free(place(0), place(1))),
             Kind::Primitive(Primitive::Lookup) => {
-                let found = store.children(place(0)).nth(1).and_then(|name| store.lookup(name, place(1)));
-                let parts = |entry| store.children(entry).skip(1).zip(store.children(place(0)).skip(1));
+                let found =
+                    store.children(place(0)).nth(1).and_then(|name| store.lookup(name, place(1)));
+                let parts =
+                    |entry| store.children(entry).skip(1).zip(store.children(place(0)).skip(1));
                 let parts = found.filter(|entry| store.op(*entry) == store.op(place(0))).map(parts);
                 Ok(parts.is_some_and(|mut parts| parts.all(|(a, b)| store.same(a, b))))
             }
             _ => {
-                let answers = self.answers((formula.judgment, declared.inputs().map(place).collect()))?;
+                let answers =
+                    self.answers((formula.judgment, declared.inputs().map(place).collect()))?;
                 let store = &mut self.terms.store;
-                Ok(answers
-                    .iter()
-                    .any(|answer| declared.outputs().zip(answer).all(|(at, term)| store.same(place(at), *term))))
+                Ok(answers.iter().any(|answer| {
+                    declared.outputs().zip(answer).all(|(at, term)| store.same(place(at), *term))
+                }))
             }
         }
     }
@@ -95,7 +113,11 @@ impl<'a> Decider<'a> {
         let result = loop {
             self.pending.insert(goal.clone(), (depth, answers.clone()));
             let before = answers.len();
-            let tried = if depth < DEEPEST { deep(|| self.try_rules(&goal, &mut answers)) } else { Err(Undecided) };
+            let tried = if depth < DEEPEST {
+                deep(|| self.try_rules(&goal, &mut answers))
+            } else {
+                Err(Undecided)
+            };
             if tried.is_err() || self.assumed > depth || answers.len() == before {
                 break tried.and_then(|()| self.least(&goal, answers));
             }
@@ -111,10 +133,12 @@ impl<'a> Decider<'a> {
         for id in self.rules.get(judgment).cloned().unwrap_or_default() {
             self.spend(1)?;
             let (rule, formulas) = (calculus.rule(id), self.terms.formulas(id));
-            let (conclusion, mut head) = (&formulas[rule.premises.len()], self.terms.start(id, inputs.clone()));
+            let (conclusion, mut head) =
+                (&formulas[rule.premises.len()], self.terms.start(id, inputs.clone()));
             let mut given = declared.inputs().zip(inputs);
-            if !given.all(|(place, input)| self.terms.matches(conclusion.places[place], *input, &mut head))
-                || self.broken_guard(&head, 0)?.is_some()
+            if !given.all(|(place, input)| {
+                self.terms.matches(conclusion.places[place], *input, &mut head)
+            }) || self.broken_guard(&head, 0)?.is_some()
             {
                 continue;
             }
@@ -124,11 +148,14 @@ impl<'a> Decider<'a> {
                 commits |= rule.commits_after == Some(index + 1) && !instances.is_empty();
             }
             for instance in instances {
-                let outputs =
-                    declared.outputs().map(|place| self.terms.value(conclusion.places[place], &instance.bindings));
+                let outputs = declared
+                    .outputs()
+                    .map(|place| self.terms.value(conclusion.places[place], &instance.bindings));
                 let Some(outputs) = outputs.collect::<Option<Vec<Id>>>() else { continue };
                 self.spend(answers.len() as u64 / 16)?;
-                let is_known = |known: &Vec<Id>| known.iter().zip(&outputs).all(|(a, b)| self.terms.store.same(*a, *b));
+                let is_known = |known: &Vec<Id>| {
+                    known.iter().zip(&outputs).all(|(a, b)| self.terms.store.same(*a, *b))
+                };
                 if !answers.iter().any(is_known) {
                     answers.push(outputs);
                 }
@@ -153,27 +180,43 @@ impl<'a> Decider<'a> {
             for (patterns, terms) in self.candidates(premise, &instance)? {
                 self.spend(1)?;
                 let mut way = instance.clone();
-                if patterns.into_iter().zip(terms).all(|(pattern, term)| self.terms.matches(pattern, term, &mut way))
+                if patterns
+                    .into_iter()
+                    .zip(terms)
+                    .all(|(pattern, term)| self.terms.matches(pattern, term, &mut way))
                     && self.broken_guard(&way, instance.bindings.0.len())?.is_none()
                 {
                     ways.push(way);
                 }
             }
-            if negated { extended.extend(ways.is_empty().then_some(instance)) } else { extended.append(&mut ways) }
+            if negated {
+                extended.extend(ways.is_empty().then_some(instance))
+            } else {
+                extended.append(&mut ways)
+            }
         }
         Ok(extended)
     }
 
     /// The premise holds wherever one of these lists of patterns matches its terms.
-    fn candidates(&mut self, premise: &Formula, instance: &Instance) -> Decided<Vec<(Vec<Id>, Vec<Id>)>> {
+    fn candidates(
+        &mut self,
+        premise: &Formula,
+        instance: &Instance,
+    ) -> Decided<Vec<(Vec<Id>, Vec<Id>)>> {
         let (declared, terms) = (self.terms.calculus.judgment(premise.judgment), &mut self.terms);
         if let Kind::Primitive(primitive) = declared.kind {
             return Ok(terms.side_condition(primitive, premise, instance).into_iter().collect());
         }
-        let inputs = declared.inputs().map(|place| terms.value(premise.places[place], &instance.bindings));
+        let inputs =
+            declared.inputs().map(|place| terms.value(premise.places[place], &instance.bindings));
         let Some(inputs) = inputs.collect() else { return Ok(Vec::new()) };
         let patterns: Vec<Id> = declared.outputs().map(|place| premise.places[place]).collect();
-        Ok(self.answers((premise.judgment, inputs))?.into_iter().map(|answer| (patterns.clone(), answer)).collect())
+        Ok(self
+            .answers((premise.judgment, inputs))?
+            .into_iter()
+            .map(|answer| (patterns.clone(), answer))
+            .collect())
     }
 
     /// The first metavariable from `from` on whose term its guard rejects.
@@ -182,7 +225,8 @@ impl<'a> Decider<'a> {
         let own = bindings.iter().find(|(meta, _)| self.terms.store.sort(*meta) == sort::CONTEXT);
         let context = own.map_or(self.terms.context, |(_, context)| *context);
         for (meta, term) in &bindings[from..] {
-            let guard = self.terms.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
+            let guard =
+                self.terms.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
             if let Some(guard) = guard
                 && self.ask(guard, context, &[*term])?.is_empty()
             {
@@ -195,21 +239,28 @@ impl<'a> Decider<'a> {
     /// What `keep least` keeps.
     fn least(&mut self, (judgment, inputs): &Goal, mut answers: Answers) -> Decided<Answers> {
         let declared = self.terms.calculus.judgment(*judgment);
-        let Some(order) = declared.least_by.filter(|_| !(declared.translates && self.keeps_translations)) else {
+        let Some(order) =
+            declared.least_by.filter(|_| !(declared.translates && self.keeps_translations))
+        else {
             return Ok(answers);
         };
         if declared.translates && declared.outputs().count() == 1 {
             answers.truncate(1);
         }
         let own = declared.inputs().position(|place| Some(place) == declared.context());
-        let (context, mut kept) = (own.map_or(self.terms.context, |input| inputs[input]), Answers::new());
+        let (context, mut kept) =
+            (own.map_or(self.terms.context, |input| inputs[input]), Answers::new());
         'answers: for answer in answers {
             let mut unbeaten = Vec::new();
             for other in &kept {
                 if !self.ask(order, context, &[other[0], answer[0]])?.is_empty() {
                     continue 'answers;
                 }
-                unbeaten.extend(self.ask(order, context, &[answer[0], other[0]])?.is_empty().then(|| other.clone()));
+                unbeaten.extend(
+                    self.ask(order, context, &[answer[0], other[0]])?
+                        .is_empty()
+                        .then(|| other.clone()),
+                );
             }
             kept = [unbeaten, vec![answer]].concat();
         }
@@ -219,7 +270,12 @@ impl<'a> Decider<'a> {
 
 impl Terms<'_> {
     /// What must still match for a side condition to hold, or nothing if it cannot.
-    fn side_condition(&mut self, kind: Primitive, formula: &Formula, known: &Instance) -> Option<(Vec<Id>, Vec<Id>)> {
+    fn side_condition(
+        &mut self,
+        kind: Primitive,
+        formula: &Formula,
+        known: &Instance,
+    ) -> Option<(Vec<Id>, Vec<Id>)> {
         let ([left, right], bindings) = ([formula.places[0], formula.places[1]], &known.bindings);
         match kind {
             Primitive::Equal if self.is_determined(right, bindings) => {
@@ -227,11 +283,18 @@ impl Terms<'_> {
             }
             Primitive::Equal => Some((vec![right], vec![self.value(left, bindings)?])),
             Primitive::Lookup => {
-                let (name, context) =
-                    (self.value(self.store.children(left).nth(1)?, bindings)?, self.value(right, bindings)?);
-                let entry =
-                    self.store.lookup(name, context).filter(|entry| self.store.op(*entry) == self.store.op(left))?;
-                Some((self.store.children(left).skip(2).collect(), self.store.children(entry).skip(2).collect()))
+                let (name, context) = (
+                    self.value(self.store.children(left).nth(1)?, bindings)?,
+                    self.value(right, bindings)?,
+                );
+                let entry = self
+                    .store
+                    .lookup(name, context)
+                    .filter(|entry| self.store.op(*entry) == self.store.op(left))?;
+                Some((
+                    self.store.children(left).skip(2).collect(),
+                    self.store.children(entry).skip(2).collect(),
+                ))
             }
             Primitive::Free | Primitive::Differ => {
                 let (left, right) = (self.value(left, bindings)?, self.value(right, bindings)?);

@@ -32,15 +32,19 @@ impl Checker<'_> {
                     "node {} does not derive a step from term {} to term {}",
                     step.root, step.from, step.to
                 )));
-            } else if let Some(rule) = step.rule.as_ref().filter(|rule| !self.reduces_by(step.root, rule)) {
+            } else if let Some(rule) =
+                step.rule.as_ref().filter(|rule| !self.reduces_by(step.root, rule))
+            {
                 return Err(wrong(format!("its derivation does not reduce by `{rule}`")));
             }
             successors[step.from].push(step.to);
         }
         let store = &mut self.decider.terms.store;
-        let starts: rustc_hash::FxHashSet<Id> = starts.iter().map(|start| store.canonical(*start)).collect();
-        let mut pending: Vec<usize> =
-            (0..terms.len()).filter(|term| starts.contains(&store.canonical(terms[*term]))).collect();
+        let starts: rustc_hash::FxHashSet<Id> =
+            starts.iter().map(|start| store.canonical(*start)).collect();
+        let mut pending: Vec<usize> = (0..terms.len())
+            .filter(|term| starts.contains(&store.canonical(terms[*term])))
+            .collect();
         if pending.first() != Some(&0) {
             return Err(Wrong(Place::Term(0), "the graph must start from the query's term".into()));
         }
@@ -51,8 +55,14 @@ impl Checker<'_> {
             }
         }
         match is_reached.iter().position(|is_reached| !is_reached) {
-            Some(term) => Err(Wrong(Place::Term(term), "no step leads to it from the start".into())),
-            None => Ok(terms.into_iter().enumerate().filter(|(term, _)| successors[*term].is_empty()).collect()),
+            Some(term) => {
+                Err(Wrong(Place::Term(term), "no step leads to it from the start".into()))
+            }
+            None => Ok(terms
+                .into_iter()
+                .enumerate()
+                .filter(|(term, _)| successors[*term].is_empty())
+                .collect()),
         }
     }
 
@@ -60,15 +70,22 @@ impl Checker<'_> {
         let Some(formula) = self.proved.get(root).and_then(Option::as_ref) else { return false };
         let (declared, terms) = (self.calculus.judgment(formula.judgment), &mut self.decider.terms);
         let places = declared.subjects().chain(declared.outputs());
-        declared.name == "step" && places.zip(ends).all(|(place, term)| terms.store.same(formula.places[place], term))
+        declared.name == "step"
+            && places.zip(ends).all(|(place, term)| terms.store.same(formula.places[place], term))
     }
 
     /// Whether a step, or a step of a subterm within it, is by this rule.
     fn reduces_by(&self, root: usize, rule: &str) -> bool {
         let judgment = |node: usize| self.proved[node].as_ref().map(|formula| formula.judgment);
-        let inner =
-            |node: &usize| self.nodes[*node].premises.iter().copied().find(|inner| judgment(*inner) == judgment(root));
-        std::iter::successors(Some(root), inner).any(|node| self.nodes[node].rule.as_deref() == Some(rule))
+        let inner = |node: &usize| {
+            self.nodes[*node]
+                .premises
+                .iter()
+                .copied()
+                .find(|inner| judgment(*inner) == judgment(root))
+        };
+        std::iter::successors(Some(root), inner)
+            .any(|node| self.nodes[node].rule.as_deref() == Some(rule))
     }
 
     /// The plain values of a graph that is claimed to end only in values.
@@ -80,7 +97,9 @@ impl Checker<'_> {
                 return Err(wrong("it is no value, and the graph has no step from it".into()));
             }
             let plain = self.ask_named("plain", term).map_err(|stop| wrong(stop.into()))?.concat();
-            values.push(self.decider.terms.store.flatten_merges(plain.first().copied().unwrap_or(term)));
+            values.push(
+                self.decider.terms.store.flatten_merges(plain.first().copied().unwrap_or(term)),
+            );
         }
         Ok(values)
     }

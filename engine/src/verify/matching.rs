@@ -37,20 +37,28 @@ impl<'a> Terms<'a> {
     pub fn formulas(&mut self, rule: RuleId) -> Rc<[Formula]> {
         if !self.formulas.contains_key(&rule) {
             let mut formulas: Vec<Formula> = self.calculus.rule(rule).formulas().cloned().collect();
-            formulas.iter_mut().flat_map(|formula| &mut formula.places).for_each(|place| *place = self.spelled(*place));
+            formulas
+                .iter_mut()
+                .flat_map(|formula| &mut formula.places)
+                .for_each(|place| *place = self.spelled(*place));
             self.formulas.insert(rule, formulas.into());
         }
         self.formulas[&rule].clone()
     }
 
     pub fn spelled(&mut self, pattern: Id) -> Id {
-        let abbreviations: Vec<_> = self.calculus.abbreviations.iter().filter(|short| short.folds).cloned().collect();
+        let abbreviations: Vec<_> =
+            self.calculus.abbreviations.iter().filter(|short| short.folds).cloned().collect();
         self.store.expand_all(pattern, &abbreviations)
     }
 
     pub fn start(&self, rule: RuleId, avoided: Vec<Id>) -> Instance {
         let ambient = self.calculus.rule(rule).ambient.map(|context| (context, self.context));
-        Instance { bindings: Bindings(ambient.into_iter().collect()), avoided, ..Instance::default() }
+        Instance {
+            bindings: Bindings(ambient.into_iter().collect()),
+            avoided,
+            ..Instance::default()
+        }
     }
 
     pub fn is_determined(&self, pattern: Id, bindings: &Bindings) -> bool {
@@ -84,7 +92,9 @@ impl<'a> Terms<'a> {
         if store.is_wildcard(pattern) {
             return true;
         } else if self.is_determined(pattern, &instance.bindings) {
-            return self.value(pattern, &instance.bindings).is_some_and(|value| self.store.same(value, term));
+            return self
+                .value(pattern, &instance.bindings)
+                .is_some_and(|value| self.store.same(value, term));
         } else if let Some(meta) = store.meta(pattern) {
             instance.bindings.0.push((pattern, term));
             return store.signature.is_within(store.sort(term), meta.sort);
@@ -104,8 +114,11 @@ impl<'a> Terms<'a> {
                 for bound in store.declared(store.kids(term)[binder.slot]) {
                     let is_taken = self.store.op(bound) == op::TYPE_VAR
                         && instance.avoided.iter().any(|other| self.store.is_free(bound, *other));
-                    term =
-                        if is_taken { self.store.rename_apart(term, binder, bound, &instance.avoided) } else { term };
+                    term = if is_taken {
+                        self.store.rename_apart(term, binder, bound, &instance.avoided)
+                    } else {
+                        term
+                    };
                 }
             }
             let declared = self.store.declared(self.store.kids(term)[binder.slot]).into_iter();
@@ -124,7 +137,8 @@ impl<'a> Terms<'a> {
         instance: &mut Instance,
     ) -> bool {
         pattern.judgment == formula.judgment
-            && places.all(|place| self.matches(pattern.places[place], formula.places[place], instance))
+            && places
+                .all(|place| self.matches(pattern.places[place], formula.places[place], instance))
     }
 
     /// A pattern as a derivation has it: under the judgment that it is shown as, unless `like` is not.

@@ -100,22 +100,31 @@ pub fn verify<'a>(
     );
     std::iter::from_fn(move || {
         let start = json.len() - json[reports.byte_offset()..].trim_start().len();
-        let at = |start: usize, message| Fault::new(Span::new(start, start), message).within(None, &text);
+        let at = |start: usize, message| {
+            Fault::new(Span::new(start, start), message).within(None, &text)
+        };
         Some(match reports.next()? {
-            Ok(report) => report
-                .check(library, calculus, limits)
-                .map_err(|error| if error.file.is_some() { error } else { at(start, error.message) }),
+            Ok(report) => report.check(library, calculus, limits).map_err(|error| {
+                if error.file.is_some() { error } else { at(start, error.message) }
+            }),
             Err(_) if json[start..].starts_with('[') => {
                 Err(at(start, "expected an object for each query, not a list".into()))
             }
             Err(error) => {
-                let line: usize = json.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-                let offset =
-                    (0..=(line + error.column().saturating_sub(1))).rfind(|offset| json.is_char_boundary(*offset));
+                let line: usize = json
+                    .split_inclusive('\n')
+                    .take(error.line().saturating_sub(1))
+                    .map(str::len)
+                    .sum();
+                let offset = (0..=(line + error.column().saturating_sub(1)))
+                    .rfind(|offset| json.is_char_boundary(*offset));
                 let message = error.to_string();
                 Err(at(
                     offset.unwrap_or(start),
-                    message.rsplit_once(" at line ").map_or(&*message, |(message, _)| message).into(),
+                    message
+                        .rsplit_once(" at line ")
+                        .map_or(&*message, |(message, _)| message)
+                        .into(),
                 ))
             }
         })
@@ -123,15 +132,23 @@ pub fn verify<'a>(
 }
 
 impl Report {
-    fn check(&self, library: &Library, default: &str, limits: &Limits) -> Result<Verification, Error> {
+    fn check(
+        &self,
+        library: &Library,
+        default: &str,
+        limits: &Limits,
+    ) -> Result<Verification, Error> {
         let (Some(roots), Some(nodes)) = (&self.roots, &self.nodes) else {
             return Err(Error::unplaced(
-                "this has no `roots` and `nodes`; `derivo run --format json --tree` writes them".into(),
+                "this has no `roots` and `nodes`; `derivo run --format json --tree` writes them"
+                    .into(),
             ));
         };
         let verdict = self.verdict.as_deref().unwrap_or("holds");
         if self.truncated {
-            return Err(Error::unplaced("this derivation was cut off; export it with a larger --max-output".into()));
+            return Err(Error::unplaced(
+                "this derivation was cut off; export it with a larger --max-output".into(),
+            ));
         } else if !["holds", "fails", "unsupported", "limit", "error"].contains(&verdict) {
             return Err(Error::unplaced(format!("there is no verdict `{verdict}`")));
         }
@@ -145,37 +162,64 @@ impl Report {
             return Ok(verification(0, Finding::Unconfirmed { verdict: verdict.into() }));
         }
         let preferred = library.get(default)?;
-        let is_preferred =
-            |name: &&String| **name == preferred.id() && (self.rules.is_none() || default != Library::DEFAULT);
+        let is_preferred = |name: &&String| {
+            **name == preferred.id() && (self.rules.is_none() || default != Library::DEFAULT)
+        };
         let calculus = match &self.calculus {
-            Some(name) if !is_preferred(&name) => library.get(self.rules.as_ref().unwrap_or(name))?,
+            Some(name) if !is_preferred(&name) => {
+                library.get(self.rules.as_ref().unwrap_or(name))?
+            }
             _ => preferred.clone(),
         };
-        let lines = self.declarations.iter().chain([&self.query]).map(|line| line.trim().replace('\n', "\n "));
+        let lines = self
+            .declarations
+            .iter()
+            .chain([&self.query])
+            .map(|line| line.trim().replace('\n', "\n "));
         let workbook = Workbook::parse(&lines.collect::<Vec<_>>().join("\n"));
-        let statement = workbook.statements().next_back().filter(|statement| statement.kind() == StatementKind::Query);
-        let statement = statement.ok_or_else(|| Error::unplaced("`query` is no query".into()))?.without_expectation();
+        let statement = workbook
+            .statements()
+            .next_back()
+            .filter(|statement| statement.kind() == StatementKind::Query);
+        let statement = statement
+            .ok_or_else(|| Error::unplaced("`query` is no query".into()))?
+            .without_expectation();
         let mut store = calculus.store.clone();
-        let (question, context) =
-            match Question::read_into(&statement, library, &calculus, limits, &mut store, &mut None) {
-                Ok(read) => read,
-                Err(Unasked::Unbound(_)) if verdict == "fails" && nodes.is_empty() => {
-                    return Ok(verification(0, Finding::Refuted));
-                }
-                Err(Unasked::Fault(fault) | Unasked::Unbound(fault)) => {
-                    return Err(Error::unplaced(format!("the query cannot be read: {}", fault.message)));
-                }
-                Err(Unasked::Lacks { what, .. }) => {
-                    return Err(Error::unplaced(format!("{} has no {what}", calculus.id())));
-                }
-            };
-        let (table, reader) =
-            (store.read_table(&self.syntax), FormulaReader::new(&statement, &question, &calculus, limits));
-        let mut decider = Decider::new(Terms::new(&calculus, store, context), limits.steps / COST_OF_A_STEP);
+        let (question, context) = match Question::read_into(
+            &statement, library, &calculus, limits, &mut store, &mut None,
+        ) {
+            Ok(read) => read,
+            Err(Unasked::Unbound(_)) if verdict == "fails" && nodes.is_empty() => {
+                return Ok(verification(0, Finding::Refuted));
+            }
+            Err(Unasked::Fault(fault) | Unasked::Unbound(fault)) => {
+                return Err(Error::unplaced(format!(
+                    "the query cannot be read: {}",
+                    fault.message
+                )));
+            }
+            Err(Unasked::Lacks { what, .. }) => {
+                return Err(Error::unplaced(format!("{} has no {what}", calculus.id())));
+            }
+        };
+        let (table, reader) = (
+            store.read_table(&self.syntax),
+            FormulaReader::new(&statement, &question, &calculus, limits),
+        );
+        let mut decider =
+            Decider::new(Terms::new(&calculus, store, context), limits.steps / COST_OF_A_STEP);
         decider.keeps_translations = !matches!(question.query.yields, Yields::Answers(_));
-        let mut checker =
-            Checker { calculus: &calculus, nodes, question, reader, decider, table, proved: vec![None; nodes.len()] };
-        let finding = checker.check(self, roots, verdict).unwrap_or_else(|wrong| self.describe(nodes, wrong));
+        let mut checker = Checker {
+            calculus: &calculus,
+            nodes,
+            question,
+            reader,
+            decider,
+            table,
+            proved: vec![None; nodes.len()],
+        };
+        let finding =
+            checker.check(self, roots, verdict).unwrap_or_else(|wrong| self.describe(nodes, wrong));
         Ok(verification(checker.proved.iter().flatten().count(), finding))
     }
 
@@ -184,13 +228,15 @@ impl Report {
             Place::Query => ("the query".into(), Some(&self.query)),
             Place::Node(index) => (format!("node {index}"), Some(&nodes[index].conclusion)),
             Place::Answer(index) => (format!("answer {index}"), self.answers.get(index)),
-            Place::Term(index) => {
-                (format!("term {index} of the graph"), self.graph.as_ref().and_then(|graph| graph.terms.get(index)))
-            }
+            Place::Term(index) => (
+                format!("term {index} of the graph"),
+                self.graph.as_ref().and_then(|graph| graph.terms.get(index)),
+            ),
             Place::Reduction(index) => (format!("step {index} of the graph"), None),
-            Place::Law(index) => {
-                (format!("step {index} of the chain"), self.chain.as_ref().map(|chain| &chain.steps[index].after))
-            }
+            Place::Law(index) => (
+                format!("step {index} of the chain"),
+                self.chain.as_ref().map(|chain| &chain.steps[index].after),
+            ),
         };
         Finding::Wrong { place, text: text.cloned().unwrap_or_default(), reason }
     }
@@ -201,12 +247,18 @@ impl Checker<'_> {
         self.check_nodes(roots)?;
         if verdict != "holds" {
             let is_refuted = verdict == "fails" && self.confirm_failure(report)?;
-            return Ok(if is_refuted { Finding::Refuted } else { Finding::Unconfirmed { verdict: verdict.into() } });
+            return Ok(if is_refuted {
+                Finding::Refuted
+            } else {
+                Finding::Unconfirmed { verdict: verdict.into() }
+            });
         }
         let mut answers = self.answers_of(roots).map_err(|reason| Wrong(Place::Query, reason))?;
         if self.question.query.yields == Yields::Values {
-            let graph =
-                report.graph.as_ref().ok_or_else(|| Wrong(Place::Query, "it reduces, so it needs a `graph`".into()))?;
+            let graph = report
+                .graph
+                .as_ref()
+                .ok_or_else(|| Wrong(Place::Query, "it reduces, so it needs a `graph`".into()))?;
             answers = self.values(graph, &answers)?;
         }
         self.check_claims(&report.answers, &answers)?;
@@ -214,7 +266,8 @@ impl Checker<'_> {
             (report.chain.as_ref().filter(|chain| chain.found), self.question.query.rewriting)
         {
             let inputs = &self.question.inputs;
-            let other = if rewriting == Rewriting::Between { inputs.get(1) } else { answers.first() };
+            let other =
+                if rewriting == Rewriting::Between { inputs.get(1) } else { answers.first() };
             self.check_chain(chain, [inputs[0], other.copied().unwrap_or_default()])?;
         }
         Ok(Finding::Derived)

@@ -26,16 +26,22 @@ impl Checker<'_> {
     /// Checks every node that holds, each after its premises.
     pub(super) fn check_nodes(&mut self, roots: &[usize]) -> Result<(), Wrong> {
         let (nodes, mut visits) = (self.nodes, vec![Visit::Not; self.nodes.len()]);
-        let mut pending: Vec<_> =
-            (0..nodes.len()).rev().chain(roots.iter().rev().copied()).map(|node| (node, false)).collect();
+        let mut pending: Vec<_> = (0..nodes.len())
+            .rev()
+            .chain(roots.iter().rev().copied())
+            .map(|node| (node, false))
+            .collect();
         while let Some((index, is_ready)) = pending.pop() {
             let wrong = |reason: String| Wrong(Place::Node(index), reason);
-            let node = nodes.get(index).ok_or_else(|| Wrong(Place::Query, format!("the root {index} is no node")))?;
+            let node = nodes
+                .get(index)
+                .ok_or_else(|| Wrong(Place::Query, format!("the root {index} is no node")))?;
             if is_ready {
                 visits[index] = Visit::Done;
                 self.check_node(index).map_err(wrong)?;
             } else if visits[index] == Visit::Not {
-                if let Some(missing) = node.premises.iter().find(|premise| **premise >= nodes.len()) {
+                if let Some(missing) = node.premises.iter().find(|premise| **premise >= nodes.len())
+                {
                     return Err(wrong(format!("its premise {missing} is no node")));
                 }
                 visits[index] = Visit::Begun;
@@ -58,30 +64,43 @@ impl Checker<'_> {
     /// step that needs it.
     pub(super) fn is_inference(&self, index: usize) -> bool {
         let is_condition = |name: &str| {
-            let mut primitives =
-                self.calculus.judgments.iter().filter(|judgment| matches!(judgment.kind, Kind::Primitive(_)));
+            let mut primitives = self
+                .calculus
+                .judgments
+                .iter()
+                .filter(|judgment| matches!(judgment.kind, Kind::Primitive(_)));
             (name.is_empty() || name == "not" || primitives.any(|judgment| judgment.name == name))
                 && self.calculus.rule_named(name).is_none()
         };
-        self.nodes[index].holds() && self.nodes[index].rule.as_deref().is_some_and(|name| !is_condition(name))
+        self.nodes[index].holds()
+            && self.nodes[index].rule.as_deref().is_some_and(|name| !is_condition(name))
     }
 
     fn check_node(&mut self, index: usize) -> Checked<()> {
         let (calculus, node) = (self.calculus, &self.nodes[index]);
-        let Some(name) = node.rule.as_deref().filter(|_| self.is_inference(index)) else { return Ok(()) };
-        let defined =
-            || calculus.rule_ids().filter(|(_, rule)| calculus.judgment(rule.judgment()).kind == Kind::Defined);
+        let Some(name) = node.rule.as_deref().filter(|_| self.is_inference(index)) else {
+            return Ok(());
+        };
+        let defined = || {
+            calculus
+                .rule_ids()
+                .filter(|(_, rule)| calculus.judgment(rule.judgment()).kind == Kind::Defined)
+        };
         let rule = defined().find(|(_, rule)| rule.name == name).map(|(id, _)| id);
         let unknown = || {
             let hint = suggestion(name, defined().map(|(_, rule)| rule.name.as_str()));
             format!("{} has no rule `{name}`{hint}", calculus.id())
         };
-        let shown =
-            rule.map(|rule| self.decider.terms.as_shown(&calculus.rule(rule).conclusion.formula, None).judgment);
+        let shown = rule.map(|rule| {
+            self.decider.terms.as_shown(&calculus.rule(rule).conclusion.formula, None).judgment
+        });
         let judgment = self.named_judgment(index)?.or(shown).ok_or_else(unknown)?;
         let formula = self.formula(index, judgment, false, None)?;
-        if let Err(reason) = rule.ok_or_else(unknown).and_then(|rule| self.is_instance(index, &formula, rule)) {
-            let fitting = defined().find(|(other, _)| self.is_instance(index, &formula, *other).is_ok());
+        if let Err(reason) =
+            rule.ok_or_else(unknown).and_then(|rule| self.is_instance(index, &formula, rule))
+        {
+            let fitting =
+                defined().find(|(other, _)| self.is_instance(index, &formula, *other).is_ok());
             return Err(fitting.map_or(reason.clone(), |(_, other)| {
                 format!(
                     "{}, but the step is an instance of {}",
@@ -101,14 +120,24 @@ impl Checker<'_> {
             .or_else(|reason| self.instance(index, formula, rule, false).or(Err(reason)))
     }
 
-    fn instance(&mut self, index: usize, formula: &Formula, id: RuleId, upwards: bool) -> Checked<()> {
+    fn instance(
+        &mut self,
+        index: usize,
+        formula: &Formula,
+        id: RuleId,
+        upwards: bool,
+    ) -> Checked<()> {
         let (rule, declared) = (self.calculus.rule(id), self.calculus.judgment(formula.judgment));
-        let (patterns, name, terms) = (self.decider.terms.formulas(id), &rule.name, &mut self.decider.terms);
+        let (patterns, name, terms) =
+            (self.decider.terms.formulas(id), &rule.name, &mut self.decider.terms);
         let conclusion = terms.as_shown(&patterns[rule.premises.len()], Some(formula));
         let inputs: Vec<Id> = declared.inputs().map(|place| formula.places[place]).collect();
         let mut instance = terms.start(id, if upwards { inputs.clone() } else { Vec::new() });
         if upwards && !terms.matches_at(declared.inputs(), &conclusion, formula, &mut instance) {
-            return Err(format!("{name} concludes {}", self.quote(&conclusion, false, &Instance::default())));
+            return Err(format!(
+                "{name} concludes {}",
+                self.quote(&conclusion, false, &Instance::default())
+            ));
         }
         let given = &self.nodes[index].premises;
         for (position, (premise, pattern)) in rule.premises.iter().zip(&*patterns).enumerate() {
@@ -133,15 +162,21 @@ impl Checker<'_> {
         }
         let (before, terms) = (instance.clone(), &mut self.decider.terms);
         instance.opened.clear();
-        let mut fits = upwards || terms.matches_at(declared.inputs(), &conclusion, formula, &mut instance);
+        let mut fits =
+            upwards || terms.matches_at(declared.inputs(), &conclusion, formula, &mut instance);
         let is_taken = |name: &Id| inputs.iter().any(|input| terms.store.is_free(*name, *input));
         fits &= upwards || !instance.opened.iter().any(is_taken);
         fits &= terms.matches_at(declared.outputs(), &conclusion, formula, &mut instance);
         let gives = |(call, term): &(Id, Id)| {
-            terms.value(*call, &instance.bindings).is_some_and(|value| terms.store.same(value, *term))
+            terms
+                .value(*call, &instance.bindings)
+                .is_some_and(|value| terms.store.same(value, *term))
         };
         if !fits || !instance.calls.iter().all(gives) {
-            return Err(format!("here {name} concludes {}", self.quote(&conclusion, false, &before)));
+            return Err(format!(
+                "here {name} concludes {}",
+                self.quote(&conclusion, false, &before)
+            ));
         }
         self.conditions(index, formula, id, &instance)
     }
@@ -168,37 +203,68 @@ impl Checker<'_> {
     }
 
     /// Decides the guards and negations of a matched rule.
-    fn conditions(&mut self, index: usize, formula: &Formula, id: RuleId, instance: &Instance) -> Checked<()> {
+    fn conditions(
+        &mut self,
+        index: usize,
+        formula: &Formula,
+        id: RuleId,
+        instance: &Instance,
+    ) -> Checked<()> {
         let (rule, patterns) = (self.calculus.rule(id), self.decider.terms.formulas(id));
         if let Some((meta, term)) = self.decider.broken_guard(instance, 0)? {
-            let guard = self.decider.terms.store.meta(meta).and_then(|meta| meta.guard).unwrap_or_default().to_string();
+            let guard = self
+                .decider
+                .terms
+                .store
+                .meta(meta)
+                .and_then(|meta| meta.guard)
+                .unwrap_or_default()
+                .to_string();
             let (meta, term) = (self.quote_term(meta), self.quote_term(term));
-            return Err(format!("{meta} in {} needs `{guard}`, which does not hold of {term}", rule.name));
+            return Err(format!(
+                "{meta} in {} needs `{guard}`, which does not hold of {term}",
+                rule.name
+            ));
         }
-        let (declared, store) = (self.calculus.judgment(rule.judgment()), &self.decider.terms.store);
-        let head = declared.inputs().flat_map(|place| store.metas(patterns[rule.premises.len()].places[place]));
+        let (declared, store) =
+            (self.calculus.judgment(rule.judgment()), &self.decider.terms.store);
+        let head = declared
+            .inputs()
+            .flat_map(|place| store.metas(patterns[rule.premises.len()].places[place]));
         let mut known: Vec<Id> = head.chain(rule.ambient).collect();
-        for ((premise, pattern), node) in rule.premises.iter().zip(&*patterns).zip(&self.nodes[index].premises) {
+        for ((premise, pattern), node) in
+            rule.premises.iter().zip(&*patterns).zip(&self.nodes[index].premises)
+        {
             if !premise.negated {
-                known.extend(pattern.places.iter().flat_map(|place| self.decider.terms.store.metas(*place)));
+                known.extend(
+                    pattern.places.iter().flat_map(|place| self.decider.terms.store.metas(*place)),
+                );
                 continue;
             }
             // What only a later premise binds is free in a negation.
             let mut so_far = instance.clone();
             so_far.bindings.0.retain(|(meta, _)| known.contains(meta) || !rule.is_searched());
-            self.negation(*node, pattern, &so_far)
-                .map_err(|fault| format!("{} needs {}, but {fault}", rule.name, self.quote(pattern, true, &so_far)))?;
+            self.negation(*node, pattern, &so_far).map_err(|fault| {
+                format!("{} needs {}, but {fault}", rule.name, self.quote(pattern, true, &so_far))
+            })?;
         }
         // In a congruence the first rule to answer wins, so an instance of a later one is not enough.
-        if declared.congruent && formula.judgment == rule.judgment() && !self.decider.holds(formula)? {
-            return Err(format!("an earlier rule of `{}` applies here, and gives another result", declared.name));
+        if declared.congruent
+            && formula.judgment == rule.judgment()
+            && !self.decider.holds(formula)?
+        {
+            return Err(format!(
+                "an earlier rule of `{}` applies here, and gives another result",
+                declared.name
+            ));
         }
         Ok(())
     }
 
     fn negation(&mut self, node: usize, pattern: &Formula, instance: &Instance) -> Checked<()> {
         let (declared, terms) = (self.calculus.judgment(pattern.judgment), &mut self.decider.terms);
-        let is_determined = |place: usize| terms.is_determined(pattern.places[place], &instance.bindings);
+        let is_determined =
+            |place: usize| terms.is_determined(pattern.places[place], &instance.bindings);
         let can_be_asked = if declared.kind == Kind::Defined {
             declared.inputs().all(is_determined)
         } else {
@@ -213,10 +279,9 @@ impl Checker<'_> {
         }
         let pattern = self.decider.terms.as_shown(pattern, None);
         let mut filled = pattern.clone();
-        filled
-            .places
-            .iter_mut()
-            .for_each(|place| *place = self.decider.terms.store.instantiate(*place, &instance.bindings));
+        filled.places.iter_mut().for_each(|place| {
+            *place = self.decider.terms.store.instantiate(*place, &instance.bindings)
+        });
         // A `_` cannot be read in every place, so the text is compared first.
         if self.is_exported_as(node, &filled, true) {
             return Ok(());
@@ -226,7 +291,9 @@ impl Checker<'_> {
             .map_err(|fault| format!("in node {node} {fault}"))?;
         let terms = &mut self.decider.terms;
         let agrees = pattern.places.iter().zip(stated.places).all(|(pattern, stated)| {
-            terms.value(*pattern, &instance.bindings).is_none_or(|value| terms.store.same(value, stated))
+            terms
+                .value(*pattern, &instance.bindings)
+                .is_none_or(|value| terms.store.same(value, stated))
         });
         if agrees { Ok(()) } else { Err(format!("node {node} negates something else")) }
     }

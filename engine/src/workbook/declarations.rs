@@ -43,15 +43,21 @@ impl Parser<'_> {
                 self.type_name(sort::TYPE_VAR)?;
                 let mut parameters = Vec::new();
                 if self.eat("[") {
-                    self.separated("]", |parser| parser.type_name(sort::TYPE_VAR).map(|name| parameters.push(name)))?;
+                    self.separated("]", |parser| {
+                        parser.type_name(sort::TYPE_VAR).map(|name| parameters.push(name))
+                    })?;
                 }
                 Declaration::Macro { parameters, body: self.after("=", Self::type_)? }
             }
             "nominal" => {
                 let name = self.type_name(sort::NOMINAL)?;
-                let parent = if self.eat("<:") { self.type_()? } else { self.node(op::TOP, &[], start) };
+                let parent =
+                    if self.eat("<:") { self.type_()? } else { self.node(op::TOP, &[], start) };
                 if ![op::TOP, op::TYPE_VAR].contains(&self.ast[parent].op) {
-                    return Err(Fault::new(self.ast[parent].span, "a nominal type extends another nominal type"));
+                    return Err(Fault::new(
+                        self.ast[parent].span,
+                        "a nominal type extends another nominal type",
+                    ));
                 }
                 Declaration::Assumption { entry: op::NOMINAL_ENTRY, name, rest: vec![parent] }
             }
@@ -63,7 +69,9 @@ impl Parser<'_> {
             _ => {
                 let name = self.type_name(sort::TYPE_VAR)?;
                 match self.peek() {
-                    None => Declaration::Assumption { entry: op::TYPE_ENTRY, name, rest: Vec::new() },
+                    None => {
+                        Declaration::Assumption { entry: op::TYPE_ENTRY, name, rest: Vec::new() }
+                    }
                     Some(_) => Declaration::Assumption {
                         entry: op::BOUNDED_ENTRY,
                         name,

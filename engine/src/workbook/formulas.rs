@@ -23,8 +23,18 @@ pub(crate) struct FormulaReader<'a> {
 }
 
 impl<'a> FormulaReader<'a> {
-    pub fn new(statement: &'a Statement, question: &Question, calculus: &'a Calculus, limits: &'a Limits) -> Self {
-        Self { statement, calculus, limits, bound: question.spelling.binders.iter().copied().collect() }
+    pub fn new(
+        statement: &'a Statement,
+        question: &Question,
+        calculus: &'a Calculus,
+        limits: &'a Limits,
+    ) -> Self {
+        Self {
+            statement,
+            calculus,
+            limits,
+            bound: question.spelling.binders.iter().copied().collect(),
+        }
     }
 
     /// Each hole's place and term. A plain value is read without the calculus's abbreviations.
@@ -49,7 +59,11 @@ impl<'a> FormulaReader<'a> {
                 .map(|(place, tree)| (place, resolver.ast.to_term(tree, resolver.store)))
                 .collect());
         }
-        let resolve = |(place, tree)| match resolver.tree(tree, Site::Workbook(self.statement.index), &self.bound) {
+        let resolve = |(place, tree)| match resolver.tree(
+            tree,
+            Site::Workbook(self.statement.index),
+            &self.bound,
+        ) {
             Ok(term) => Ok((place, term)),
             Err(super::Unasked::Fault(fault) | super::Unasked::Unbound(fault)) => Err(Some(fault)),
             Err(super::Unasked::Lacks { .. }) => Err(None),
@@ -63,17 +77,22 @@ impl Statement {
     /// them, and every nominal type.
     pub(crate) fn declarations(&self) -> Vec<String> {
         let source = &self.source;
-        let mut pending: Vec<usize> = source.nominals.iter().copied().filter(|index| *index < self.index).collect();
+        let mut pending: Vec<usize> =
+            source.nominals.iter().copied().filter(|index| *index < self.index).collect();
         let mut needed: BTreeSet<usize> = pending.iter().copied().collect();
         pending.push(self.index);
         while let Some(index) = pending.pop() {
             let body = source.body(index);
-            let tokens = lex(&source.text, body, false).or_else(|_| lex_in(Dialect::Ml, &source.text, body, false));
+            let tokens = lex(&source.text, body, false)
+                .or_else(|_| lex_in(Dialect::Ml, &source.text, body, false));
             let words: Vec<String> = tokens.into_iter().flatten().map(|token| token.text).collect();
-            for (word, namespace) in words.iter().flat_map(|word| [(word, Namespace::Terms), (word, Namespace::Types)])
+            for (word, namespace) in
+                words.iter().flat_map(|word| [(word, Namespace::Terms), (word, Namespace::Types)])
             {
                 let latest = |before: usize| source.declaration(namespace, word, before);
-                for found in std::iter::successors(latest(index), |found| latest(*found)).take(MOST_NAMESAKES) {
+                for found in std::iter::successors(latest(index), |found| latest(*found))
+                    .take(MOST_NAMESAKES)
+                {
                     pending.extend(needed.insert(found).then_some(found));
                     // One from under another `calculus` line may be in another dialect, and hide nothing.
                     if !source.has_calculus_line_between(found, index) {

@@ -27,10 +27,13 @@ impl Resolver<'_> {
         for (index, declaration) in self.used_declarations(term, before)?.into_iter().rev() {
             match declaration {
                 MlDeclaration::Definition(name, body) => {
-                    term = self.store.build(op::LET, &[self.ast[name].term, self.ast[body].resolved, term]);
+                    term = self
+                        .store
+                        .build(op::LET, &[self.ast[name].term, self.ast[body].resolved, term]);
                     // The root becomes the `let`, so that a failure is traced into the definition.
                     let inner = self.ast.add(op::UNKNOWN, &[], Id::NONE, Span::default());
-                    let outer = self.ast.add(op::LET, &[name, body, inner], Id::NONE, self.ast[root].span);
+                    let outer =
+                        self.ast.add(op::LET, &[name, body, inner], Id::NONE, self.ast[root].span);
                     self.ast[inner] = self.ast[root].clone();
                     self.ast[root] = self.ast[outer].clone();
                     self.settled(root, term)?;
@@ -49,15 +52,23 @@ impl Resolver<'_> {
             let name = self.store.fresh(name, &[term, fix]);
             term = self.store.substitute(term, interim, name);
             let variables = free_names(self.store, ty).into_iter().rev();
-            let scheme = variables.fold(ty, |scheme, variable| self.store.build(op::FORALL, &[variable, scheme]));
+            let scheme = variables
+                .fold(ty, |scheme, variable| self.store.build(op::FORALL, &[variable, scheme]));
             self.entries.insert(index, (op::VAR_ENTRY, [Id::NONE, name, scheme, Id::NONE]));
         }
-        Ok(if self.spelling.binders.contains(&fix) { never_binding(self.store, term, fix) } else { term })
+        Ok(if self.spelling.binders.contains(&fix) {
+            never_binding(self.store, term, fix)
+        } else {
+            term
+        })
     }
 
     fn ml_node(&mut self, tree: AstId) -> Result<Id, Unasked> {
         let (op, trees) = (self.ast[tree].op, self.ast[tree].kids().to_vec());
-        let kids = trees.into_iter().map(|kid| deep(|| self.ml_node(kid))).collect::<Result<Vec<_>, _>>()?;
+        let kids = trees
+            .into_iter()
+            .map(|kid| deep(|| self.ml_node(kid)))
+            .collect::<Result<Vec<_>, _>>()?;
         let term = if kids.is_empty() { self.ast[tree].term } else { self.store.build(op, &kids) };
         if let Some(binder) = self.store.construct(term).binder {
             self.spelling.binders.extend(self.store.declared(kids[binder.slot]));
@@ -65,11 +76,17 @@ impl Resolver<'_> {
         self.settled(tree, term)
     }
 
-    fn used_declarations(&mut self, term: Id, before: usize) -> Result<BTreeMap<usize, MlDeclaration>, Unasked> {
+    fn used_declarations(
+        &mut self,
+        term: Id,
+        before: usize,
+    ) -> Result<BTreeMap<usize, MlDeclaration>, Unasked> {
         let (mut used, mut pending) = (BTreeMap::new(), vec![(term, before)]);
         while let Some((term, before)) = pending.pop() {
             for name in free_names(self.store, term) {
-                let Some(index) = self.own_declaration(Namespace::Terms, self.store.text(name), before) else {
+                let Some(index) =
+                    self.own_declaration(Namespace::Terms, self.store.text(name), before)
+                else {
                     self.suggest_for(name);
                     continue;
                 };
@@ -115,16 +132,22 @@ impl Resolver<'_> {
             "assume" => after_keyword.starts_with(char::is_uppercase),
             _ => true,
         };
-        if declares_type { self.read_as(Dialect::Standard, index).err() } else { self.ml_declaration(index).err() }
+        if declares_type {
+            self.read_as(Dialect::Standard, index).err()
+        } else {
+            self.ml_declaration(index).err()
+        }
     }
 
     /// Parses a declaration apart from the calculus, only to see whether it can be.
     fn read_as(&self, dialect: Dialect, index: usize) -> Result<(), Fault> {
-        let (mut store, mut ast, body) = (Store::default(), Ast::default(), self.source.body(index));
+        let (mut store, mut ast, body) =
+            (Store::default(), Ast::default(), self.source.body(index));
         if dialect == Dialect::Ml {
             std::sync::Arc::make_mut(&mut store.signature).spell_as_ml();
         }
-        let (tokens, keyword) = (lex_in(dialect, &self.source.text, body, false)?, self.source.keyword(index));
+        let (tokens, keyword) =
+            (lex_in(dialect, &self.source.text, body, false)?, self.source.keyword(index));
         let mut parser = Parser::new(&tokens, body, &mut store, &mut ast, self.limits.nesting);
         if dialect == Dialect::Ml {
             parser.ml_declaration(keyword).map(drop)
@@ -134,9 +157,15 @@ impl Resolver<'_> {
     }
 
     /// The latest declaration of `name` that is not written for the other dialect.
-    pub(super) fn own_declaration(&self, namespace: Namespace, name: &str, before: usize) -> Option<usize> {
+    pub(super) fn own_declaration(
+        &self,
+        namespace: Namespace,
+        name: &str,
+        before: usize,
+    ) -> Option<usize> {
         let is_ml = self.calculus.dialect == Dialect::Ml;
-        let [own, other] = if is_ml { [Dialect::Ml, Dialect::Standard] } else { [Dialect::Standard, Dialect::Ml] };
+        let [own, other] =
+            if is_ml { [Dialect::Ml, Dialect::Standard] } else { [Dialect::Standard, Dialect::Ml] };
         let is_foreign = |index: usize| {
             namespace == Namespace::Terms
                 && self.source.has_calculus_line_between(index, before)
@@ -144,34 +173,58 @@ impl Resolver<'_> {
                 && self.read_as(own, index).is_err()
         };
         let latest = |before: usize| self.source.declaration(namespace, name, before);
-        std::iter::successors(latest(before), |index| latest(*index)).find(|index| !is_foreign(*index))
+        std::iter::successors(latest(before), |index| latest(*index))
+            .find(|index| !is_foreign(*index))
     }
 
     /// What the ML dialect lacks, if `fault` is at a construct of a well-formed standard term.
-    pub(super) fn standard_construct(&self, index: usize, fault: Option<&Fault>) -> Option<Unasked> {
-        let (span, body) = (fault.filter(|_| self.calculus.dialect == Dialect::Ml)?.span, self.source.body(index));
+    pub(super) fn standard_construct(
+        &self,
+        index: usize,
+        fault: Option<&Fault>,
+    ) -> Option<Unasked> {
+        let (span, body) =
+            (fault.filter(|_| self.calculus.dialect == Dialect::Ml)?.span, self.source.body(index));
         let mut tokens = lex(&self.source.text, body, false).ok()?;
         tokens.truncate(tokens.iter().position(|token| token.is("==>")).unwrap_or(tokens.len()));
-        let is_foreign = |token: &crate::syntax::Token| [",,", "\\", "/\\", "{", ":"].iter().any(|text| token.is(text));
+        let is_foreign = |token: &crate::syntax::Token| {
+            [",,", "\\", "/\\", "{", ":"].iter().any(|text| token.is(text))
+        };
         let (mut store, mut ast) = (Store::default(), Ast::default());
         let mut parser = Parser::new(&tokens, body, &mut store, &mut ast, self.limits.nesting);
         let is_standard = parser.term().is_ok() && parser.expect_end().is_ok();
-        let foreign = tokens.iter().find(|token| is_standard && token.span.start >= span.start && is_foreign(token))?;
-        Some(Unasked::Lacks { what: format!("`{}` in its ML syntax", foreign.text), span: foreign.span })
+        let foreign = tokens
+            .iter()
+            .find(|token| is_standard && token.span.start >= span.start && is_foreign(token))?;
+        Some(Unasked::Lacks {
+            what: format!("`{}` in its ML syntax", foreign.text),
+            span: foreign.span,
+        })
     }
 }
 
 /// The free names and type variables of a term as written, in the order of their first uses.
 fn free_names(store: &Store, term: Id) -> Vec<Id> {
     fn visit(store: &Store, term: Id, bound: &mut FxHashMap<Id, usize>, free: &mut Vec<Id>) {
-        if matches!(store.op(term), op::NAME | op::TYPE_VAR) && bound.get(&term).is_none_or(|count| *count == 0) {
+        if matches!(store.op(term), op::NAME | op::TYPE_VAR)
+            && bound.get(&term).is_none_or(|count| *count == 0)
+        {
             free.push(term);
             bound.insert(term, 1);
         }
         let construct = store.construct(term);
-        let names = construct.binder.map(|binder| store.declared(store.kids(term)[binder.slot])).unwrap_or_default();
-        for (index, kid) in store.children(term).enumerate().filter(|(index, _)| !construct.slots[*index].inert) {
-            let in_scope = if construct.binder.is_some_and(|binder| binder.covers(index)) { &names[..] } else { &[] };
+        let names = construct
+            .binder
+            .map(|binder| store.declared(store.kids(term)[binder.slot]))
+            .unwrap_or_default();
+        for (index, kid) in
+            store.children(term).enumerate().filter(|(index, _)| !construct.slots[*index].inert)
+        {
+            let in_scope = if construct.binder.is_some_and(|binder| binder.covers(index)) {
+                &names[..]
+            } else {
+                &[]
+            };
             in_scope.iter().for_each(|name| *bound.entry(*name).or_default() += 1);
             deep(|| visit(store, kid, bound, free));
             in_scope.iter().for_each(|name| *bound.entry(*name).or_insert(1) -= 1);

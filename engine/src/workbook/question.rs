@@ -80,7 +80,8 @@ impl Question {
     ) -> Result<Self, Unasked> {
         let Solver { calculus, limits, store, context, .. } = solver;
         let question;
-        (question, *context) = Self::read_into(statement, library, calculus, limits, store, expected)?;
+        (question, *context) =
+            Self::read_into(statement, library, calculus, limits, store, expected)?;
         Ok(question)
     }
 
@@ -101,20 +102,28 @@ impl Question {
             lex_in(Dialect::Ml, &source.text, body, false).ok().filter(|_| is_lacking).ok_or(fault)
         })?;
         let arrow = tokens.iter().position(|token| token.is("==>"));
-        let (asked, wanted) = arrow.map_or((&tokens[..], &[][..]), |arrow| (&tokens[..arrow], &tokens[arrow + 1..]));
+        let (asked, wanted) =
+            arrow.map_or((&tokens[..], &[][..]), |arrow| (&tokens[..arrow], &tokens[arrow + 1..]));
         if let Some(arrow) = arrow.filter(|_| statement.expects) {
-            let span = wanted.first().zip(wanted.last()).map(|(first, last)| first.span.to(last.span));
             let span =
-                span.ok_or_else(|| Fault::new(tokens[arrow].span, "expected a verdict or an answer after `==>`"))?;
-            let verdict = Verdict::ALL.into_iter().find(|verdict| matches!(wanted, [word] if word.is(verdict.name())));
-            *expected = Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
+                wanted.first().zip(wanted.last()).map(|(first, last)| first.span.to(last.span));
+            let span = span.ok_or_else(|| {
+                Fault::new(tokens[arrow].span, "expected a verdict or an answer after `==>`")
+            })?;
+            let verdict = Verdict::ALL
+                .into_iter()
+                .find(|verdict| matches!(wanted, [word] if word.is(verdict.name())));
+            *expected =
+                Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
         }
         let mut resolver = Resolver::new(source, calculus, limits, store);
         let site = Site::Workbook(statement.index);
         let (query, trees) = form(statement, library, &mut resolver, asked)?;
-        let inputs = trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
+        let inputs =
+            trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
         let context = resolver.context(statement.index)?;
-        let unbound_variable = resolver.unbound_variable.take().filter(|_| UNTYPED.contains(&statement.keyword()));
+        let unbound_variable =
+            resolver.unbound_variable.take().filter(|_| UNTYPED.contains(&statement.keyword()));
         if let Some(fault) = resolver.unbound_type.take().or(unbound_variable) {
             return Err(Unasked::Unbound(fault));
         }
@@ -158,16 +167,27 @@ fn form<'a>(
         if let Some(lack) = resolver.standard_construct(statement.index, furthest.as_ref()) {
             return Err(lack);
         }
-        let whole = tokens.first().zip(tokens.last()).map_or(entry.keyword, |(first, last)| first.span.to(last.span));
-        return Err(furthest.unwrap_or_else(|| Fault::new(whole, format!("expected {}", forms.join(" or ")))).into());
+        let whole = tokens
+            .first()
+            .zip(tokens.last())
+            .map_or(entry.keyword, |(first, last)| first.span.to(last.span));
+        return Err(furthest
+            .unwrap_or_else(|| Fault::new(whole, format!("expected {}", forms.join(" or "))))
+            .into());
     }
     let elsewhere = || {
-        library.ids().filter_map(|id| library.get(id).ok()).any(|other| other.keywords().any(|known| known == keyword))
+        library
+            .ids()
+            .filter_map(|id| library.get(id).ok())
+            .any(|other| other.keywords().any(|known| known == keyword))
     };
     if STANDARD.contains(&keyword) || elsewhere() {
         return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: entry.keyword });
     }
-    let hint = suggestion(keyword, calculus.keywords().chain(STANDARD.iter().copied()).chain(Workbook::KEYWORDS));
+    let hint = suggestion(
+        keyword,
+        calculus.keywords().chain(STANDARD.iter().copied()).chain(Workbook::KEYWORDS),
+    );
     Err(match keyword {
         _ if hint.is_empty() => Fault::new(
             if keyword.is_empty() { entry.span } else { entry.keyword },
@@ -193,11 +213,14 @@ fn read_answers(
         let hint = suggestion(&tokens[0].text, Verdict::ALL.map(Verdict::name));
         return Err(Fault::new(
             span,
-            format!("this query has no answers: expect `holds`, `fails`, `unsupported` or `limit`{hint}"),
+            format!(
+                "this query has no answers: expect `holds`, `fails`, `unsupported` or `limit`{hint}"
+            ),
         )
         .into());
     }
-    let dialect = if is_own { resolver.calculus.dialect } else { resolver.calculus.dialect.of_results() };
+    let dialect =
+        if is_own { resolver.calculus.dialect } else { resolver.calculus.dialect.of_results() };
     (resolver.is_query, resolver.abbreviates) = (false, query.yields != Yields::Values);
     let mut depth = 0;
     let alternatives = tokens.split(|token| {
@@ -214,14 +237,22 @@ fn read_answers(
             trees.push(parser.of_sort(*sort)?);
         }
         parser.expect_end()?;
-        let parts = trees.into_iter().map(|tree| resolver.input(tree, site)).collect::<Result<Vec<_>, _>>()?;
+        let parts = trees
+            .into_iter()
+            .map(|tree| resolver.input(tree, site))
+            .collect::<Result<Vec<_>, _>>()?;
         Ok(resolver.store.tuple(&parts))
     };
     alternatives.map(read).collect()
 }
 
 /// The mistake in a declaration or a query, if it has one.
-pub(super) fn check(statement: &Statement, library: &Library, calculus: &str, limits: &Limits) -> Result<(), Error> {
+pub(super) fn check(
+    statement: &Statement,
+    library: &Library,
+    calculus: &str,
+    limits: &Limits,
+) -> Result<(), Error> {
     let calculus: std::sync::Arc<Calculus> = library.get(calculus)?;
     let mut solver = Solver::new(calculus.clone(), limits.clone());
     let fault = if statement.kind() == StatementKind::Query {

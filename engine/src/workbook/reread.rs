@@ -8,8 +8,14 @@ use crate::syntax::lex_in;
 use crate::term::{Id, Sort};
 
 /// What `text` means after `declarations`, unless a query would reject it.
-pub(crate) fn reread(declarations: &str, text: &str, sort: Sort, solver: &mut Solver) -> Option<Id> {
-    let (workbook, calculus) = (Workbook::parse(&format!("{declarations}read {text}")), solver.calculus.clone());
+pub(crate) fn reread(
+    declarations: &str,
+    text: &str,
+    sort: Sort,
+    solver: &mut Solver,
+) -> Option<Id> {
+    let (workbook, calculus) =
+        (Workbook::parse(&format!("{declarations}read {text}")), solver.calculus.clone());
     let (source, index) = (&*workbook.0, workbook.0.entries.len() - 1);
     let tokens = lex_in(calculus.dialect, &source.text, source.body(index), false).ok()?;
     // The store has been paid for by earlier searches.

@@ -61,7 +61,12 @@ pub(super) struct Resolver<'a> {
 type Resolved = Result<Id, Unasked>;
 
 impl<'a> Resolver<'a> {
-    pub fn new(source: &'a Source, calculus: &'a Calculus, limits: &'a Limits, store: &'a mut Store) -> Self {
+    pub fn new(
+        source: &'a Source,
+        calculus: &'a Calculus,
+        limits: &'a Limits,
+        store: &'a mut Store,
+    ) -> Self {
         let (ast, spelling, meanings, entries, free) = Default::default();
         Self {
             source,
@@ -80,7 +85,12 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub fn parser<'p>(&'p mut self, tokens: &'p [Token], span: Span, dialect: Dialect) -> Parser<'p> {
+    pub fn parser<'p>(
+        &'p mut self,
+        tokens: &'p [Token],
+        span: Span,
+        dialect: Dialect,
+    ) -> Parser<'p> {
         let has_clauses = self.has(op::CLAUSE_LAMBDA);
         let mut parser = Parser::new(tokens, span, self.store, &mut self.ast, self.limits.nesting);
         (parser.dialect, parser.has_clauses) = (dialect, has_clauses);
@@ -93,7 +103,8 @@ impl<'a> Resolver<'a> {
             Site::Prelude(index) => (&*PRELUDE.0, index),
         };
         let tokens = lex(&source.text, source.body(index), false)?;
-        self.parser(&tokens, source.body(index), self.calculus.dialect).declaration(source.keyword(index))
+        self.parser(&tokens, source.body(index), self.calculus.dialect)
+            .declaration(source.keyword(index))
     }
 
     /// The assumptions that were used. Nominal types all matter, since each is a subtype of `Top`.
@@ -109,7 +120,9 @@ impl<'a> Resolver<'a> {
         let empty = self.store.build(op::EMPTY_CONTEXT, &[]);
         Ok(self.entries.values().fold(empty, |context, (entry, [_, a, b, c])| {
             let extended = self.store.make(*entry, [context, *a, *b, *c]);
-            self.store.expand_head(extended, &self.calculus.abbreviations).map_or(extended, |(long, _)| long)
+            self.store
+                .expand_head(extended, &self.calculus.abbreviations)
+                .map_or(extended, |(long, _)| long)
         }))
     }
 
@@ -117,8 +130,11 @@ impl<'a> Resolver<'a> {
         if let (Dialect::Ml, Site::Workbook(before)) = (self.calculus.dialect, site) {
             return self.ml_tree(root, before);
         }
-        let mut scope =
-            Scope { site, bound: parameters.iter().map(|name| (*name, 1)).collect(), clashing: FxHashSet::default() };
+        let mut scope = Scope {
+            site,
+            bound: parameters.iter().map(|name| (*name, 1)).collect(),
+            clashing: FxHashSet::default(),
+        };
         let term = self.node(root, &mut scope)?;
         if scope.clashing.is_empty() { Ok(term) } else { self.node(root, &mut scope) }
     }
@@ -146,7 +162,8 @@ impl<'a> Resolver<'a> {
         let term = match op {
             op::NAME | op::TYPE_VAR => self.reference(tree, tree, &[], scope)?,
             op::ALIAS => {
-                let (name, mut list, mut arguments) = (self.ast[tree].kids()[0], self.ast[tree].kids()[1], Vec::new());
+                let (name, mut list, mut arguments) =
+                    (self.ast[tree].kids()[0], self.ast[tree].kids()[1], Vec::new());
                 while let [earlier, last] = *self.ast[list].kids() {
                     arguments.push(deep(|| self.node(last, scope))?);
                     list = earlier;
@@ -156,8 +173,11 @@ impl<'a> Resolver<'a> {
             }
             _ => {
                 self.require(op, span)?;
-                let term =
-                    if self.ast[tree].kids().is_empty() { written } else { deep(|| self.compound(tree, scope))? };
+                let term = if self.ast[tree].kids().is_empty() {
+                    written
+                } else {
+                    deep(|| self.compound(tree, scope))?
+                };
                 self.spell_out(term, self.ast[tree].grouped)
             }
         };
@@ -177,30 +197,43 @@ impl<'a> Resolver<'a> {
     }
 
     fn spell_out(&mut self, term: Id, grouped: bool) -> Id {
-        let expansion =
-            if self.abbreviates { self.store.expand_head(term, &self.calculus.abbreviations) } else { None };
+        let expansion = if self.abbreviates {
+            self.store.expand_head(term, &self.calculus.abbreviations)
+        } else {
+            None
+        };
         let long = expansion.map_or(term, |(long, _)| long);
         if self.is_query && !self.calculus.abbreviations.is_empty() {
-            self.spelling.written.entry(long).or_insert(expansion.map(|(_, abbreviation)| abbreviation));
+            self.spelling
+                .written
+                .entry(long)
+                .or_insert(expansion.map(|(_, abbreviation)| abbreviation));
         }
         self.spelling.grouped.extend((grouped && self.is_query).then_some(long));
         long
     }
 
     fn compound(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
-        let (op, trees, signature) = (self.ast[tree].op, self.ast[tree].kids().to_vec(), self.store.signature.clone());
+        let (op, trees, signature) =
+            (self.ast[tree].op, self.ast[tree].kids().to_vec(), self.store.signature.clone());
         if op == op::NAMED_LAMBDA {
             let mut names = Vec::new();
-            let kids = [self.named_parameters(trees[0], scope, &mut names)?, self.node(trees[1], scope)?];
+            let kids =
+                [self.named_parameters(trees[0], scope, &mut names)?, self.node(trees[1], scope)?];
             scope.leave(&names);
             return Ok(self.store.build(op, &kids));
         }
         let (construct, mut kids) = (signature.construct(op), [Id::NONE; 4]);
-        let names = construct.binder.map(|binder| self.bound_by(trees[binder.slot])).unwrap_or_default();
+        let names =
+            construct.binder.map(|binder| self.bound_by(trees[binder.slot])).unwrap_or_default();
         for (index, (slot, kid)) in construct.slots.iter().zip(trees).enumerate() {
             let binds = construct.binder.is_some_and(|binder| binder.slot == index)
                 || matches!(op, op::VAR_PATTERN | op::TYPE_PATTERN);
-            let in_scope = if construct.binder.is_some_and(|binder| binder.covers(index)) { &names[..] } else { &[] };
+            let in_scope = if construct.binder.is_some_and(|binder| binder.covers(index)) {
+                &names[..]
+            } else {
+                &[]
+            };
             scope.enter(in_scope);
             kids[index] = match self.ast[kid].term {
                 name if slot.inert && binds => self.bound_name(name, scope),
@@ -209,7 +242,10 @@ impl<'a> Resolver<'a> {
             };
             scope.leave(in_scope);
             if slot.sort == sort::NOMINAL && self.store.op(kids[index]) != op::NOMINAL {
-                self.unbound_type.get_or_insert(Fault::new(self.ast[kid].span, "only a nominal type can stand here"));
+                self.unbound_type.get_or_insert(Fault::new(
+                    self.ast[kid].span,
+                    "only a nominal type can stand here",
+                ));
             }
         }
         // In each of these, the body follows its written type.
@@ -228,18 +264,34 @@ impl<'a> Resolver<'a> {
     }
 
     fn spell_out_lambdas(&mut self, term: Id) -> Id {
-        if self.abbreviates { self.store.expand_lambdas(term, &self.calculus.abbreviations) } else { term }
+        if self.abbreviates {
+            self.store.expand_lambdas(term, &self.calculus.abbreviations)
+        } else {
+            term
+        }
     }
 
     /// Each named parameter is in scope from the next one on.
-    fn named_parameters(&mut self, list: AstId, scope: &mut Scope, names: &mut Vec<Id>) -> Resolved {
-        let [earlier, name, content] = *self.ast[list].kids() else { return Ok(self.ast[list].term) };
-        let kids =
-            [deep(|| self.named_parameters(earlier, scope, names))?, self.ast[name].term, self.node(content, scope)?];
+    fn named_parameters(
+        &mut self,
+        list: AstId,
+        scope: &mut Scope,
+        names: &mut Vec<Id>,
+    ) -> Resolved {
+        let [earlier, name, content] = *self.ast[list].kids() else {
+            return Ok(self.ast[list].term);
+        };
+        let kids = [
+            deep(|| self.named_parameters(earlier, scope, names))?,
+            self.ast[name].term,
+            self.node(content, scope)?,
+        ];
         // A parameter's name is also its label, so it cannot get a prime.
         if scope.clashing.contains(&kids[1]) {
             let text = self.store.text(kids[1]);
-            let message = format!("this parameter would hide the `{text}` that a definition uses; rename one of them");
+            let message = format!(
+                "this parameter would hide the `{text}` that a definition uses; rename one of them"
+            );
             return Err(Fault::new(self.ast[name].span, message).into());
         }
         scope.enter(&[kids[1]]);
@@ -260,20 +312,32 @@ impl<'a> Resolver<'a> {
             return name;
         }
         let mut primed = name;
-        while primed == name || self.spelling.binders.contains(&primed) || self.free.contains(&primed) {
-            primed = self.store.named(self.store.op(name), &format!("{}'", self.store.text(primed)));
+        while primed == name
+            || self.spelling.binders.contains(&primed)
+            || self.free.contains(&primed)
+        {
+            primed =
+                self.store.named(self.store.op(name), &format!("{}'", self.store.text(primed)));
         }
         primed
     }
 
     /// What the name at `name_tree` stands for, given these arguments.
-    fn reference(&mut self, tree: AstId, name_tree: AstId, arguments: &[Id], scope: &mut Scope) -> Resolved {
+    fn reference(
+        &mut self,
+        tree: AstId,
+        name_tree: AstId,
+        arguments: &[Id],
+        scope: &mut Scope,
+    ) -> Resolved {
         let (name, span) = (self.ast[name_tree].term, self.ast[tree].span);
         let is_bound = scope.has(name);
         let site = if is_bound { None } else { self.declaration(name, scope.site) };
         let meaning = match site {
             Some(site) => self.meaning(site, span)?,
-            None if is_bound => Meaning { term: self.bound_name(name, scope), parameters: Vec::new(), body: None },
+            None if is_bound => {
+                Meaning { term: self.bound_name(name, scope), parameters: Vec::new(), body: None }
+            }
             None => return Ok(self.undeclared(name, span)),
         };
         if meaning.parameters.len() != arguments.len() {
@@ -288,7 +352,10 @@ impl<'a> Resolver<'a> {
             return Ok(meaning.term);
         }
         for free in self.free.clone() {
-            if scope.has(free) && !meaning.parameters.contains(&free) && self.store.is_free(free, meaning.term) {
+            if scope.has(free)
+                && !meaning.parameters.contains(&free)
+                && self.store.is_free(free, meaning.term)
+            {
                 scope.clashing.insert(free);
             }
         }
@@ -302,26 +369,45 @@ impl<'a> Resolver<'a> {
     }
 
     fn declaration(&self, name: Id, from: Site) -> Option<Site> {
-        let namespace = if self.store.op(name) == op::NAME { Namespace::Terms } else { Namespace::Types };
+        let namespace =
+            if self.store.op(name) == op::NAME { Namespace::Terms } else { Namespace::Types };
         let name = self.store.text(name);
-        let own = if let Site::Workbook(before) = from { self.own_declaration(namespace, name, before) } else { None };
-        own.map(Site::Workbook).or_else(|| PRELUDE.0.declaration(namespace, name, usize::MAX).map(Site::Prelude))
+        let own = if let Site::Workbook(before) = from {
+            self.own_declaration(namespace, name, before)
+        } else {
+            None
+        };
+        own.map(Site::Workbook)
+            .or_else(|| PRELUDE.0.declaration(namespace, name, usize::MAX).map(Site::Prelude))
     }
 
     /// An unknown term variable is left for the typing rules to reject.
     fn undeclared(&mut self, name: Id, span: Span) -> Id {
         let is_type = self.store.op(name) == op::TYPE_VAR;
         if self.is_query && !self.free.contains(&name) && self.free.len() < 64 {
-            let builtin = ["Int", "Bool", "String", "Char", "Float", "Null", "Top", "Bot", "true", "false", "null"];
-            let declared = self.source.declared.keys().chain(PRELUDE.0.declared.keys()).map(|(_, name)| name.as_str());
+            let builtin = [
+                "Int", "Bool", "String", "Char", "Float", "Null", "Top", "Bot", "true", "false",
+                "null",
+            ];
+            let declared = self
+                .source
+                .declared
+                .keys()
+                .chain(PRELUDE.0.declared.keys())
+                .map(|(_, name)| name.as_str());
             let text = self.store.text(name);
             let hint = suggestion(
                 text,
-                declared.chain(builtin).chain(self.spelling.binders.iter().map(|name| self.store.text(*name))),
+                declared
+                    .chain(builtin)
+                    .chain(self.spelling.binders.iter().map(|name| self.store.text(*name))),
             );
             let ending = if hint.is_empty() { "." } else { &hint };
             if is_type {
-                self.unbound_type.get_or_insert(Fault::new(span, format!("The type `{text}` is not declared{ending}")));
+                self.unbound_type.get_or_insert(Fault::new(
+                    span,
+                    format!("The type `{text}` is not declared{ending}"),
+                ));
             } else {
                 let message = format!("The variable `{text}` is not bound{ending}");
                 self.unbound_variable.get_or_insert(Fault::new(span, message));
@@ -338,8 +424,13 @@ impl<'a> Resolver<'a> {
         }
         let meaning = match self.parse_declaration(site)? {
             Declaration::Macro { parameters, body } => {
-                let parameters: Vec<Id> = parameters.iter().map(|name| self.ast[*name].term).collect();
-                Meaning { term: deep(|| self.tree(body, site, &parameters))?, parameters, body: Some(body) }
+                let parameters: Vec<Id> =
+                    parameters.iter().map(|name| self.ast[*name].term).collect();
+                Meaning {
+                    term: deep(|| self.tree(body, site, &parameters))?,
+                    parameters,
+                    body: Some(body),
+                }
             }
             Declaration::Assumption { entry, name, rest } => {
                 self.require(entry, used_at)?;

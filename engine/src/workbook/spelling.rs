@@ -30,12 +30,23 @@ pub(crate) struct Spelling {
 }
 
 impl Spelling {
-    pub(super) fn name(&mut self, store: &mut Store, term: Id, name: Id, arguments: &[Id], is_predefined: bool) {
+    pub(super) fn name(
+        &mut self,
+        store: &mut Store,
+        term: Id,
+        name: Id,
+        arguments: &[Id],
+        is_predefined: bool,
+    ) {
         // Every `Int` would print as `Age` after `type Age = Int`.
-        if store.size(term) > 1 && arguments.iter().all(|argument| store.size(*argument) < store.size(term)) {
-            let list =
-                arguments.iter().fold(Id::NONE, |list, argument| store.build(op::ALIAS_ARGUMENTS, &[list, *argument]));
-            let shown = if arguments.is_empty() { name } else { store.build(op::ALIAS, &[name, list]) };
+        if store.size(term) > 1
+            && arguments.iter().all(|argument| store.size(*argument) < store.size(term))
+        {
+            let list = arguments.iter().fold(Id::NONE, |list, argument| {
+                store.build(op::ALIAS_ARGUMENTS, &[list, *argument])
+            });
+            let shown =
+                if arguments.is_empty() { name } else { store.build(op::ALIAS, &[name, list]) };
             self.names.entry(term).or_insert(Name { shown, is_predefined });
         }
     }
@@ -60,7 +71,13 @@ impl Spelling {
     }
 
     /// A term to print in place of `term`, with names and abbreviations put back.
-    pub fn fold(&mut self, term: Id, style: Style, store: &mut Store, abbreviations: &[Abbreviation]) -> Id {
+    pub fn fold(
+        &mut self,
+        term: Id,
+        style: Style,
+        store: &mut Store,
+        abbreviations: &[Abbreviation],
+    ) -> Id {
         let is_plain = self.names.is_empty() && self.grouped.is_empty() && abbreviations.is_empty();
         if style.unfold || is_plain || store.size(term) <= 1 {
             return term;
@@ -68,16 +85,22 @@ impl Spelling {
         if let Some(folded) = self.folded[usize::from(style.standalone)].get(&term) {
             return *folded;
         }
-        let is_usable = |name: &Name| (name.is_predefined || !style.standalone) && !self.binders.contains(&name.shown);
+        let is_usable = |name: &Name| {
+            (name.is_predefined || !style.standalone) && !self.binders.contains(&name.shown)
+        };
         let name = self.names.get(&term).copied().filter(is_usable);
-        let short = if name.is_some() { None } else { self.abbreviated(term, store, abbreviations) };
-        let mut inner = |store: &mut Store, part: Id| deep(|| self.fold(part, style, store, abbreviations));
+        let short =
+            if name.is_some() { None } else { self.abbreviated(term, store, abbreviations) };
+        let mut inner =
+            |store: &mut Store, part: Id| deep(|| self.fold(part, style, store, abbreviations));
         let mut folded = match short {
             Some((pattern, mut bindings)) => {
                 bindings.0.iter_mut().for_each(|(_, part)| *part = inner(store, *part));
                 store.instantiate(pattern, &bindings)
             }
-            None => store.map(name.map_or(term, |name| name.shown), |store, _, kid| inner(store, kid)),
+            None => {
+                store.map(name.map_or(term, |name| name.shown), |store, _, kid| inner(store, kid))
+            }
         };
         if self.grouped.contains(&term) && !style.standalone {
             folded = as_one_record(folded, store).unwrap_or(folded);
@@ -86,16 +109,22 @@ impl Spelling {
         folded
     }
 
-    fn abbreviated(&self, term: Id, store: &mut Store, abbreviations: &[Abbreviation]) -> Option<(Id, Bindings)> {
+    fn abbreviated(
+        &self,
+        term: Id,
+        store: &mut Store,
+        abbreviations: &[Abbreviation],
+    ) -> Option<(Id, Bindings)> {
         let written = self.written.get(&term).copied();
-        let candidates = abbreviations
-            .iter()
-            .enumerate()
-            .filter(|(index, abbreviation)| written.map_or(abbreviation.folds, |used| used == Some(*index)));
+        let candidates = abbreviations.iter().enumerate().filter(|(index, abbreviation)| {
+            written.map_or(abbreviation.folds, |used| used == Some(*index))
+        });
         candidates.into_iter().find_map(|(_, abbreviation)| {
             let mut bindings = Bindings::default();
-            let fits = store.meta(abbreviation.long).is_none() && store.matches(abbreviation.long, term, &mut bindings);
-            let is_whole = fits && store.is_determined(abbreviation.short, &|meta| bindings.get(meta).is_some());
+            let fits = store.meta(abbreviation.long).is_none()
+                && store.matches(abbreviation.long, term, &mut bindings);
+            let is_whole = fits
+                && store.is_determined(abbreviation.short, &|meta| bindings.get(meta).is_some());
             is_whole.then_some((abbreviation.short, bindings))
         })
     }
@@ -123,10 +152,13 @@ fn as_one_record(joined: Id, store: &mut Store) -> Option<Id> {
     };
     let [left, right, ..] = store.kids(joined);
     let append = |store: &mut Store, list: Id, last: Id| {
-        store.unpack(last, record).map(|[label, content, ..]| store.build(field, &[list, label, content]))
+        store
+            .unpack(last, record)
+            .map(|[label, content, ..]| store.build(field, &[list, label, content]))
     };
     let empty = store.build(op::NO_FIELDS, &[]);
-    let earlier = store.unpack(left, whole).map(|kids| kids[0]).or_else(|| append(store, empty, left))?;
+    let earlier =
+        store.unpack(left, whole).map(|kids| kids[0]).or_else(|| append(store, empty, left))?;
     let fields = append(store, earlier, right)?;
     Some(store.build(whole, &[fields]))
 }

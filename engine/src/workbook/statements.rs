@@ -73,7 +73,10 @@ impl Workbook {
         let (mut previous_end, mut calculus) = (start, None);
         for (number, line) in (1..).zip(text[start..].split_inclusive('\n')) {
             let content = line.trim();
-            let span = Span::new(start + line.len() - line.trim_start().len(), start + line.trim_end().len());
+            let span = Span::new(
+                start + line.len() - line.trim_start().len(),
+                start + line.trim_end().len(),
+            );
             start += line.len();
             if content.is_empty() || content.starts_with("--") {
                 continue;
@@ -87,15 +90,26 @@ impl Workbook {
                         _ if Self::KEYWORDS.contains(&keyword) => StatementKind::Declaration,
                         _ => StatementKind::Query,
                     };
-                    let (keyword, comments) =
-                        (Span::new(span.start, span.start + keyword.len()), Span::new(previous_end, span.start));
+                    let (keyword, comments) = (
+                        Span::new(span.start, span.start + keyword.len()),
+                        Span::new(previous_end, span.start),
+                    );
                     entries.push(Entry { kind, span, keyword, line: number, comments, calculus });
-                    calculus = if kind == StatementKind::Calculus { Some(entries.len() - 1) } else { calculus };
+                    calculus = if kind == StatementKind::Calculus {
+                        Some(entries.len() - 1)
+                    } else {
+                        calculus
+                    };
                 }
             }
             previous_end = span.end;
         }
-        let mut source = Source { text: text.into(), entries, declared: FxHashMap::default(), nominals: Vec::new() };
+        let mut source = Source {
+            text: text.into(),
+            entries,
+            declared: FxHashMap::default(),
+            nominals: Vec::new(),
+        };
         (0..source.entries.len()).for_each(|index| source.declare(index));
         Self(Arc::new(source))
     }
@@ -106,9 +120,15 @@ impl Workbook {
     }
 
     /// Its statements in order.
-    pub fn statements(&self) -> impl DoubleEndedIterator<Item = Statement> + ExactSizeIterator + use<> {
+    pub fn statements(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Statement> + ExactSizeIterator + use<> {
         let source = self.0.clone();
-        (0..source.entries.len()).map(move |index| Statement { source: source.clone(), index, expects: true })
+        (0..source.entries.len()).map(move |index| Statement {
+            source: source.clone(),
+            index,
+            expects: true,
+        })
     }
 
     /// The names that it declares, and those that are predefined.
@@ -148,15 +168,19 @@ impl Source {
         let body = self.body(index);
         let text = &self.text[body.range()];
         let end = text.find(['=', ':', '(']).unwrap_or(text.len());
-        let Some(name) =
-            lex(&self.text, Span::new(body.start, body.start + end), false).unwrap_or_default().into_iter().next()
+        let Some(name) = lex(&self.text, Span::new(body.start, body.start + end), false)
+            .unwrap_or_default()
+            .into_iter()
+            .next()
         else {
             return;
         };
         let after_name = self.text[name.span.end..body.end].trim_start();
         let namespace = match self.keyword(index) {
             "def" => Namespace::Terms,
-            "assume" if after_name.starts_with(':') && !after_name.starts_with(":>") => Namespace::Terms,
+            "assume" if after_name.starts_with(':') && !after_name.starts_with(":>") => {
+                Namespace::Terms
+            }
             _ => Namespace::Types,
         };
         self.nominals.extend((self.keyword(index) == "nominal").then_some(index));
@@ -177,7 +201,14 @@ impl Source {
     fn calculus_name(&self, index: usize) -> (&str, Span) {
         let body = self.body(index);
         let text = &self.text[body.range()];
-        let name = text.split(" --").next().unwrap_or_default().split("\t--").next().unwrap_or_default().trim();
+        let name = text
+            .split(" --")
+            .next()
+            .unwrap_or_default()
+            .split("\t--")
+            .next()
+            .unwrap_or_default()
+            .trim();
         let start = body.start + text.len() - text.trim_start().len();
         (name.trim_matches('"'), Span::new(start, start + name.len()))
     }
@@ -217,7 +248,8 @@ impl Statement {
     pub fn summary(&self) -> String {
         let text = &self.source.text;
         let span = self.entry().span;
-        let Ok(tokens) = lex(text, span, false).or_else(|_| lex_in(Dialect::Ml, text, span, false)) else {
+        let Ok(tokens) = lex(text, span, false).or_else(|_| lex_in(Dialect::Ml, text, span, false))
+        else {
             return text[self.span()].split_whitespace().collect::<Vec<_>>().join(" ");
         };
         let (mut summary, mut end) = (String::new(), self.entry().span.start);
@@ -233,14 +265,22 @@ impl Statement {
     pub fn comments(&self) -> Vec<&str> {
         let lines = self.source.text[self.entry().comments.range()].trim().lines();
         lines
-            .map(|line| line.trim().strip_prefix("--").map_or("", |text| text.strip_prefix(' ').unwrap_or(text)))
+            .map(|line| {
+                line.trim()
+                    .strip_prefix("--")
+                    .map_or("", |text| text.strip_prefix(' ').unwrap_or(text))
+            })
             .collect()
     }
 
     /// The calculus that the workbook names for this statement, if it names one. A `calculus` line
     /// that names nothing known is a mistake, and has no effect.
     pub fn calculus(&self, library: &Library) -> Option<&str> {
-        let latest = if self.kind() == StatementKind::Calculus { Some(self.index) } else { self.entry().calculus };
+        let latest = if self.kind() == StatementKind::Calculus {
+            Some(self.index)
+        } else {
+            self.entry().calculus
+        };
         let lines = std::iter::successors(latest, |index| self.source.entries[*index].calculus);
         lines.map(|index| self.source.calculus_name(index).0).find(|name| library.recognizes(name))
     }
@@ -253,8 +293,10 @@ impl Statement {
         let (name, span) = self.source.calculus_name(self.index);
         library.get(name).map(drop).map_err(|error| match error.file {
             Some(_) => error,
-            None if name.is_empty() => self
-                .error(Fault::new(self.entry().keyword, "expected the id of a calculus, or the path of a .rules file")),
+            None if name.is_empty() => self.error(Fault::new(
+                self.entry().keyword,
+                "expected the id of a calculus, or the path of a .rules file",
+            )),
             None => self.error(Fault::new(span, error.message)),
         })
     }

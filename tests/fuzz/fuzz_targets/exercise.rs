@@ -20,7 +20,10 @@ pub fn exercise(text: &str, library: &Library, calculus: &str) {
             let mut nodes = derivation.roots(View::Paper);
             for index in 0..12 {
                 let Some(node) = nodes.get(index).copied() else { break };
-                let _ = (derivation.marked_conclusion(node, None, Style::default().within(20)), derivation.query(node));
+                let _ = (
+                    derivation.marked_conclusion(node, None, Style::default().within(20)),
+                    derivation.query(node),
+                );
                 nodes.extend(derivation.premises(node));
             }
         }

@@ -13,7 +13,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match library.get("fuzzed") {
         Err(error) => assert!(error.text.get(error.span.clone()).is_some(), "{error}"),
         Ok(calculus) => {
-            for rule in calculus.judgments(Charset::Unicode).into_iter().flat_map(|judgment| judgment.rules) {
+            for rule in
+                calculus.judgments(Charset::Unicode).into_iter().flat_map(|judgment| judgment.rules)
+            {
                 calculus.listing(rule, Charset::Unicode);
             }
             exercise::exercise(workbook, &library, "fuzzed");

@@ -12,6 +12,7 @@ static LIBRARY: LazyLock<Library> = LazyLock::new(Library::new);
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((choice, text)) = bytes.split_first() else { return };
-    let calculus = LIBRARY.ids().nth(usize::from(*choice) % LIBRARY.ids().count()).unwrap_or(Library::DEFAULT);
+    let calculus =
+        LIBRARY.ids().nth(usize::from(*choice) % LIBRARY.ids().count()).unwrap_or(Library::DEFAULT);
     exercise::exercise(&String::from_utf8_lossy(text), &LIBRARY, calculus);
 });

@@ -17,20 +17,24 @@ const LEFT: u8 = 4;
 const RIGHT: u8 = 8;
 
 /// The glyph for each set of directions that lines leave a cell in.
-const JOINTS: [&str; 16] = [" ", "│", "│", "│", "─", "╯", "╮", "┤", "─", "╰", "╭", "├", "─", "┴", "┬", "┼"];
-const HEAVY_JOINTS: [&str; 16] = [" ", "┃", "┃", "┃", "━", "┛", "┓", "┫", "━", "┗", "┏", "┣", "━", "┻", "┳", "╋"];
+const JOINTS: [&str; 16] =
+    [" ", "│", "│", "│", "─", "╯", "╮", "┤", "─", "╰", "╭", "├", "─", "┴", "┬", "┼"];
+const HEAVY_JOINTS: [&str; 16] =
+    [" ", "┃", "┃", "┃", "━", "┛", "┓", "┫", "━", "┗", "┏", "┣", "━", "┻", "┳", "╋"];
 
 /// Each point of a route, with the directions that the route leaves it in.
 fn joints(route: &Route) -> impl Iterator<Item = ((usize, usize), u8)> {
-    let towards = |from: (usize, usize), to: &(usize, usize)| match (to.0.cmp(&from.0), to.1 < from.1) {
-        (std::cmp::Ordering::Less, _) => LEFT,
-        (std::cmp::Ordering::Greater, _) => RIGHT,
-        (_, true) => UP,
-        (_, false) => DOWN,
-    };
+    let towards =
+        |from: (usize, usize), to: &(usize, usize)| match (to.0.cmp(&from.0), to.1 < from.1) {
+            (std::cmp::Ordering::Less, _) => LEFT,
+            (std::cmp::Ordering::Greater, _) => RIGHT,
+            (_, true) => UP,
+            (_, false) => DOWN,
+        };
     let (start, end) = if route.points_up { (DOWN, UP) } else { (UP, DOWN) };
     route.points.iter().enumerate().map(move |(index, point)| {
-        let before = index.checked_sub(1).map_or(start, |earlier| towards(*point, &route.points[earlier]));
+        let before =
+            index.checked_sub(1).map_or(start, |earlier| towards(*point, &route.points[earlier]));
         (*point, before | route.points.get(index + 1).map_or(end, |next| towards(*point, next)))
     })
 }
@@ -50,9 +54,9 @@ pub fn draw(canvas: &mut Canvas, window: &Window, selection: Selection) {
             };
         }
     }
-    cells
-        .into_iter()
-        .for_each(|((x, y), (directions, _))| _ = canvas.put(x, y, JOINTS[usize::from(directions)], Ink::Faint));
+    cells.into_iter().for_each(|((x, y), (directions, _))| {
+        _ = canvas.put(x, y, JOINTS[usize::from(directions)], Ink::Faint)
+    });
     for (index, (route, step)) in window.layers.routes.iter().zip(&window.steps).enumerate() {
         let is_selected = selection == Selection::Step(index);
         if is_selected {
@@ -75,7 +79,9 @@ pub fn draw(canvas: &mut Canvas, window: &Window, selection: Selection) {
             );
         }
     }
-    for (index, (cell, ((x, y), width))) in window.cells.iter().zip(&window.layers.boxes).enumerate() {
+    for (index, (cell, ((x, y), width))) in
+        window.cells.iter().zip(&window.layers.boxes).enumerate()
+    {
         let ink = match cell.kind {
             TermKind::Value => Ink::Holds,
             TermKind::Stuck => Ink::Fails,
@@ -90,7 +96,12 @@ pub fn draw(canvas: &mut Canvas, window: &Window, selection: Selection) {
         } else {
             ROUND
         };
-        canvas.frame((*x, *y), (*width, BOX_HEIGHT), frame, if is_selected { Ink::Focus } else { ink });
+        canvas.frame(
+            (*x, *y),
+            (*width, BOX_HEIGHT),
+            frame,
+            if is_selected { Ink::Focus } else { ink },
+        );
         let text_ink = if is_selected {
             Ink::Selected
         } else if cell.length > 1 {

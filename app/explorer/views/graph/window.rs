@@ -62,8 +62,9 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn is_foldable(&self, term: TermId) -> bool {
-        let is_straight =
-            term != 0 && self.derivation.successors(term).len() == 1 && self.derivation.predecessors(term).len() == 1;
+        let is_straight = term != 0
+            && self.derivation.successors(term).len() == 1
+            && self.derivation.predecessors(term).len() == 1;
         is_straight && self.folds.all_open == self.folds.exceptions.contains(&term)
     }
 
@@ -75,11 +76,17 @@ impl Builder<'_> {
         // Runs are cut at fixed terms, so that a box is the same from whichever end it is found.
         let starts_run = |term: TermId| term.is_multiple_of(LONGEST_RUN);
         let earlier = |term: &TermId| {
-            self.derivation.predecessors(*term).pop().filter(|other| !starts_run(*term) && self.is_foldable(*other))
+            self.derivation
+                .predecessors(*term)
+                .pop()
+                .filter(|other| !starts_run(*term) && self.is_foldable(*other))
         };
         let first = std::iter::successors(Some(term), earlier).last().unwrap_or(term);
         let later = |term: &TermId| {
-            self.derivation.successors(*term).pop().filter(|other| !starts_run(*other) && self.is_foldable(*other))
+            self.derivation
+                .successors(*term)
+                .pop()
+                .filter(|other| !starts_run(*other) && self.is_foldable(*other))
         };
         let run: Vec<TermId> = std::iter::successors(Some(first), later).collect();
         if run.len() < SHORTEST_RUN { vec![term] } else { run }
@@ -87,7 +94,8 @@ impl Builder<'_> {
 
     /// The boxes nearest `centre`, each as its first and last terms and its length.
     fn gather(&self, centre: TermId, most: usize) -> (Vec<(TermId, TermId, usize)>, bool) {
-        let (mut found, mut pending, mut seen) = (Vec::new(), VecDeque::from([centre]), HashSet::new());
+        let (mut found, mut pending, mut seen) =
+            (Vec::new(), VecDeque::from([centre]), HashSet::new());
         while let Some(term) = pending.pop_front() {
             if seen.contains(&term) {
                 continue;
@@ -116,7 +124,13 @@ pub fn straight_run(derivation: &mut Derivation, term: TermId) -> Vec<TermId> {
 }
 
 impl Window {
-    pub fn new(derivation: &mut Derivation, centre: TermId, folds: &Folds, style: Style, room: usize) -> Self {
+    pub fn new(
+        derivation: &mut Derivation,
+        centre: TermId,
+        folds: &Folds,
+        style: Style,
+        room: usize,
+    ) -> Self {
         let builder = Builder { derivation, folds };
         let (mut found, is_whole) = Some(builder.gather(centre, LARGEST_WHOLE))
             .filter(|(_, is_whole)| *is_whole)
@@ -126,30 +140,42 @@ impl Window {
             found.iter().enumerate().map(|(index, (first, ..))| (*first, index)).collect();
         let mut steps = Vec::new();
         for (from, (_, last, _)) in found.iter().enumerate() {
-            for (next, to) in
-                derivation.successors(*last).into_iter().filter_map(|next| Some((next, *starting_at.get(&next)?)))
+            for (next, to) in derivation
+                .successors(*last)
+                .into_iter()
+                .filter_map(|next| Some((next, *starting_at.get(&next)?)))
             {
                 steps.push(Step { from, to, rule: rule_of(derivation, *last, next) });
             }
         }
-        let edges: Vec<Edge> =
-            steps.iter().map(|step| Edge { from: step.from, to: step.to, label_width: step.rule.width() }).collect();
+        let edges: Vec<Edge> = steps
+            .iter()
+            .map(|step| Edge { from: step.from, to: step.to, label_width: step.rule.width() })
+            .collect();
         // Terms are elided until their layer has a chance to fit.
         let trial = Layers::new(&vec![5; found.len()], &edges);
-        let abreast = |index: usize| trial.boxes.iter().filter(|((_, y), _)| *y == trial.boxes[index].0.1).count();
-        let style = |index: usize| style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100));
+        let abreast = |index: usize| {
+            trial.boxes.iter().filter(|((_, y), _)| *y == trial.boxes[index].0.1).count()
+        };
+        let style = |index: usize| {
+            style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100))
+        };
         let cells: Vec<Cell> = found
             .into_iter()
             .enumerate()
             .map(|(index, run)| describe(derivation, run, index, &steps, style(index)))
             .collect();
-        let widths: Vec<usize> = cells.iter().map(|cell| cell.text.width().max(cell.remark.width() + 2) + 4).collect();
+        let widths: Vec<usize> =
+            cells.iter().map(|cell| cell.text.width().max(cell.remark.width() + 2) + 4).collect();
         Self { layers: Layers::new(&widths, &edges), cells, steps, is_whole }
     }
 }
 
 fn rule_of(derivation: &mut Derivation, from: TermId, to: TermId) -> String {
-    derivation.step_rule(from, to).map(|rule| derivation.calculus().rule_name(rule).into()).unwrap_or_default()
+    derivation
+        .step_rule(from, to)
+        .map(|rule| derivation.calculus().rule_name(rule).into())
+        .unwrap_or_default()
 }
 
 fn describe(
@@ -159,10 +185,16 @@ fn describe(
     steps: &[Step],
     style: Style,
 ) -> Cell {
-    let (ways_in, ways_out, kind) =
-        (derivation.predecessors(first).len(), derivation.successors(last).len(), derivation.term_kind(first));
+    let (ways_in, ways_out, kind) = (
+        derivation.predecessors(first).len(),
+        derivation.successors(last).len(),
+        derivation.term_kind(first),
+    );
     let hidden = ways_in + ways_out
-        - steps.iter().map(|step| usize::from(step.from == index) + usize::from(step.to == index)).sum::<usize>();
+        - steps
+            .iter()
+            .map(|step| usize::from(step.from == index) + usize::from(step.to == index))
+            .sum::<usize>();
     let remarks = [
         (first == 0, "start".to_string()),
         (kind == TermKind::Value, "✓ value".into()),
@@ -173,9 +205,16 @@ fn describe(
         (ways_out > 1, "fork".into()),
         (hidden > 0, format!("+{hidden}")),
     ];
-    let remark =
-        remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark).collect::<Vec<_>>().join(" ");
-    let text =
-        if length > 1 { format!("⋮ {}", counted(length, "term")) } else { derivation.term(first, style).string };
+    let remark = remarks
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, remark)| remark)
+        .collect::<Vec<_>>()
+        .join(" ");
+    let text = if length > 1 {
+        format!("⋮ {}", counted(length, "term"))
+    } else {
+        derivation.term(first, style).string
+    };
     Cell { first, last, length, kind, text, remark, is_at_edge: hidden > 0 }
 }

@@ -42,8 +42,12 @@ pub struct Table {
 
 impl Table {
     pub fn new(derivation: &mut Derivation, node: NodeId, picture: Picture) -> Self {
-        let cases: Vec<_> =
-            derivation.cases(node).into_iter().take(MOST_CASES).map(|case| (case, derivation.branches(case))).collect();
+        let cases: Vec<_> = derivation
+            .cases(node)
+            .into_iter()
+            .take(MOST_CASES)
+            .map(|case| (case, derivation.branches(case)))
+            .collect();
         let mut steps = Vec::new();
         for (index, (_, branches)) in cases.iter().enumerate() {
             let count = branches.parts.len();
@@ -69,8 +73,10 @@ impl Table {
     }
 
     pub(super) fn slide(&self, easel: &mut Easel, step: usize) -> Slide {
-        let (is_last, (case, tested)) =
-            (step + 1 >= self.step_count(), self.steps.get(step).or(self.steps.last()).copied().unwrap_or_default());
+        let (is_last, (case, tested)) = (
+            step + 1 >= self.step_count(),
+            self.steps.get(step).or(self.steps.last()).copied().unwrap_or_default(),
+        );
         let is_summary = step >= self.steps.len();
         let mut slide = Slide {
             title: self.words.title,
@@ -80,7 +86,8 @@ impl Table {
         };
         if self.cases.len() > 1 {
             slide.picture.push(
-                self.other_inputs(easel, self.node, 0).and(format!("  has {} parts", self.cases.len()), Ink::Faint),
+                self.other_inputs(easel, self.node, 0)
+                    .and(format!("  has {} parts", self.cases.len()), Ink::Faint),
             );
         }
         for (index, (node, branches)) in self.cases.iter().enumerate().take(case + 1) {
@@ -90,8 +97,10 @@ impl Table {
             slide.focus = slide.picture.len() + tested.saturating_sub(1);
             slide.picture.extend(self.rows(easel, branches, tested, index == case && !is_summary));
         }
-        if let Some((node, is_used)) =
-            tested.checked_sub(1).and_then(|index| self.cases[case].1.parts.get(index)).filter(|_| !is_summary)
+        if let Some((node, is_used)) = tested
+            .checked_sub(1)
+            .and_then(|index| self.cases[case].1.parts.get(index))
+            .filter(|_| !is_summary)
         {
             (slide.caption, slide.node) = (self.finding(easel, *node, *is_used), Some(*node));
         }
@@ -102,7 +111,9 @@ impl Table {
             } else {
                 Line::new("none", Ink::Fails)
             };
-            slide.picture.extend([Line::default(), Line::new("result", Ink::Faint).padded(9).then(result)]);
+            slide
+                .picture
+                .extend([Line::default(), Line::new("result", Ink::Faint).padded(9).then(result)]);
             if is_summary {
                 slide.focus = slide.picture.len() - 1;
                 slide.caption = if holds {
@@ -126,7 +137,13 @@ impl Table {
         Line::new(self.words.other_input, Ink::Faint).padded(9).and(others.join(", "), Ink::Key)
     }
 
-    fn rows(&self, easel: &mut Easel, branches: &Branches, tested: usize, has_current: bool) -> Vec<Line> {
+    fn rows(
+        &self,
+        easel: &mut Easel,
+        branches: &Branches,
+        tested: usize,
+        has_current: bool,
+    ) -> Vec<Line> {
         let room = (easel.width * 9 / 20).max(10);
         let text = |(node, _): &(NodeId, bool)| {
             easel
@@ -140,8 +157,10 @@ impl Table {
         let texts: Vec<Line> = branches.parts.iter().map(text).map(Line::plain).collect();
         let column = texts.iter().map(Line::width).max().unwrap_or_default();
         let row = |(index, ((node, is_used), text)): (usize, (&(NodeId, bool), Line))| {
-            let (holds, room) =
-                (easel.derivation.status(*node) == Status::Holds, easel.width.saturating_sub(column + 20));
+            let (holds, room) = (
+                easel.derivation.status(*node) == Status::Holds,
+                easel.width.saturating_sub(column + 20),
+            );
             let (arrow, verdict, ink) = match (index < tested, holds, is_used) {
                 (false, ..) => ("── ", Line::default(), Ink::Border),
                 (_, true, true) => (
@@ -152,7 +171,8 @@ impl Table {
                 ),
                 (_, true, false) => (
                     "─▶ ",
-                    Line::new("○ fits too → ", Ink::Stopped).and(outputs(easel, *node, room), Ink::Plain),
+                    Line::new("○ fits too → ", Ink::Stopped)
+                        .and(outputs(easel, *node, room), Ink::Plain),
                     Ink::Stopped,
                 ),
                 (_, false, _) => ("╌╌ ", Line::new("✗ dropped", Ink::Fails), Ink::Fails),
@@ -172,7 +192,9 @@ impl Table {
 
     fn finding(&self, easel: &mut Easel, node: NodeId, is_used: bool) -> String {
         match easel.derivation.status(node) {
-            Status::Holds if is_used => format!("This one fits, and gives `{}`.", outputs(easel, node, 80)),
+            Status::Holds if is_used => {
+                format!("This one fits, and gives `{}`.", outputs(easel, node, 80))
+            }
             Status::Holds => format!(
                 "This one fits too, and would give `{}`, but this derivation does not use it.",
                 outputs(easel, node, 60)

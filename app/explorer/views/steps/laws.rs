@@ -11,16 +11,24 @@ pub(super) fn slide(chain: &Chain, done: usize, width: usize) -> Slide {
     let (mut picture, mut focus) = (Vec::new(), 0);
     for (index, step) in chain.steps.iter().enumerate().take(done) {
         let is_current = index + 1 == done;
-        let before = if is_current { Line::formula(&step.before) } else { Line::new(&step.before.string, Ink::Faint) };
+        let before = if is_current {
+            Line::formula(&step.before)
+        } else {
+            Line::new(&step.before.string, Ink::Faint)
+        };
         picture.extend(Line::indent(2).then(before).wrapped(width, 4));
         focus = picture.len();
         picture.push(
-            Line::new("= ", Ink::Focus).and(format!("  {}", step.law), if is_current { Ink::Rule } else { Ink::Faint }),
+            Line::new("= ", Ink::Focus)
+                .and(format!("  {}", step.law), if is_current { Ink::Rule } else { Ink::Faint }),
         );
     }
     let last = done.checked_sub(1).and_then(|index| chain.steps.get(index));
-    picture
-        .extend(Line::indent(2).then(Line::formula(last.map_or(&chain.start, |step| &step.after))).wrapped(width, 4));
+    picture.extend(
+        Line::indent(2)
+            .then(Line::formula(last.map_or(&chain.start, |step| &step.after)))
+            .wrapped(width, 4),
+    );
     let caption = match last {
         Some(step) => format!("The marked part is rewritten by {}.", step.law),
         None if !chain.found => {

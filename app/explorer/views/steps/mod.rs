@@ -69,7 +69,11 @@ impl StepsView {
     }
 
     /// The slide, how far along it is, and whether it is the last.
-    fn slide(&mut self, context: &mut Context, (width, height): (usize, usize)) -> Option<(Slide, String, bool)> {
+    fn slide(
+        &mut self,
+        context: &mut Context,
+        (width, height): (usize, usize),
+    ) -> Option<(Slide, String, bool)> {
         let (show, style) = (self.show(context)?, context.preferences.style());
         let mut easel = Easel {
             derivation: context.outcome.derivation()?,
@@ -78,10 +82,14 @@ impl StepsView {
             term_rows: (height.saturating_sub(10) / 3).max(2),
         };
         match show {
-            Show::Script(script) => {
-                Some((script.slide(&mut easel, context.chain)?, script.progress(), script.is_at_end()))
+            Show::Script(script) => Some((
+                script.slide(&mut easel, context.chain)?,
+                script.progress(),
+                script.is_at_end(),
+            )),
+            Show::Walk(walk) => {
+                Some((walk.slide(&mut easel), walk.progress(), walk.is_at_end(easel.derivation)))
             }
-            Show::Walk(walk) => Some((walk.slide(&mut easel), walk.progress(), walk.is_at_end(easel.derivation))),
         }
     }
 }
@@ -96,13 +104,16 @@ impl View for StepsView {
         canvas.line(
             1,
             0,
-            &Line::new(slide.title, Ink::Key).and(format!("  {progress}"), Ink::Faint).and(playing, Ink::Focus),
+            &Line::new(slide.title, Ink::Key)
+                .and(format!("  {progress}"), Ink::Faint)
+                .and(playing, Ink::Focus),
         );
         let mut caption = Line::prose(&slide.caption, Ink::Plain).wrapped_within(width, 0, 3);
         if is_last && context.selected.is_none() {
             caption.extend(verdict_line(context).wrapped_within(width, 2, 3));
         }
-        let caption_top = height.saturating_sub(caption.len().max(if height > 14 { 3 } else { 1 }) + 1);
+        let caption_top =
+            height.saturating_sub(caption.len().max(if height > 14 { 3 } else { 1 }) + 1);
         canvas.divider(caption_top, Line::default());
         canvas.lines(1, caption_top + 1, &caption);
         let top = 1 + usize::from(caption_top > slide.picture.len() + 1);
@@ -122,9 +133,12 @@ impl View for StepsView {
                 let node = self
                     .slide(context, (80, 24))
                     .and_then(|(slide, progress, _)| slide.node.map(|node| (node, progress)));
-                return node.map_or(Effect::None, |(node, progress)| Effect::OpenInTree(node, progress));
+                return node
+                    .map_or(Effect::None, |(node, progress)| Effect::OpenInTree(node, progress));
             }
-            Action::Left | Action::Right | Action::First | Action::Last => self.viewport = Viewport::default(),
+            Action::Left | Action::Right | Action::First | Action::Last => {
+                self.viewport = Viewport::default()
+            }
             _ => {}
         }
         let moved = match (self.show(context), context.outcome.derivation()) {

@@ -43,7 +43,12 @@ impl Walk {
     }
 
     /// Says whether the action meant anything here. Playing stops at a fork, to ask the way.
-    pub fn act(&mut self, action: Action, derivation: &mut Derivation, is_playing: &mut bool) -> bool {
+    pub fn act(
+        &mut self,
+        action: Action,
+        derivation: &mut Derivation,
+        is_playing: &mut bool,
+    ) -> bool {
         let ((term, way), last) = (self.here(), self.path.len() - 1);
         let ways = derivation.successors(term);
         match action {
@@ -58,8 +63,10 @@ impl Walk {
             Action::Last => {
                 let mut seen: std::collections::HashSet<TermId> =
                     self.path[..last].iter().map(|(term, _)| *term).collect();
-                while let Some(next) =
-                    derivation.successors(self.here().0).get(self.here().1).filter(|_| seen.insert(self.here().0))
+                while let Some(next) = derivation
+                    .successors(self.here().0)
+                    .get(self.here().1)
+                    .filter(|_| seen.insert(self.here().0))
                 {
                     self.path.push((*next, 0));
                     if self.path.len() > last + LONGEST_STRIDE {
@@ -88,8 +95,12 @@ impl Walk {
         let first = way.saturating_sub(WAYS_SHOWN / 2).min(ways.len().saturating_sub(WAYS_SHOWN));
         let focus = picture.len() + way - first;
         for (index, next) in ways.iter().enumerate().skip(first).take(WAYS_SHOWN) {
-            let Some(other) = easel.derivation.step_between(term, *next, self.view) else { continue };
-            let [_, after] = easel.derivation.marked_step(other, easel.style.within(easel.width.saturating_sub(8)));
+            let Some(other) = easel.derivation.step_between(term, *next, self.view) else {
+                continue;
+            };
+            let [_, after] = easel
+                .derivation
+                .marked_step(other, easel.style.within(easel.width.saturating_sub(8)));
             let stem = Line::new(if index + 1 == ways.len() { "  ╰" } else { "  ├" }, Ink::Border);
             picture.push(if index == way {
                 stem.and("━▶ ", Ink::Focus).and(after.string, Ink::Selected)
@@ -109,11 +120,19 @@ impl Walk {
         let steps = counted(self.path.len() - 1, "step");
         let (caption, ink) = match easel.derivation.term_kind(term) {
             TermKind::Value => (format!("This is a value, after {steps}."), Ink::Holds),
-            TermKind::Stuck => {
-                (format!("This is stuck after {steps}: it is no value, and no rule reduces it."), Ink::Fails)
+            TermKind::Stuck => (
+                format!("This is stuck after {steps}: it is no value, and no rule reduces it."),
+                Ink::Fails,
+            ),
+            TermKind::Unexplored => {
+                ("The search stopped before it reduced this term.".into(), Ink::Stopped)
             }
-            TermKind::Unexplored => ("The search stopped before it reduced this term.".into(), Ink::Stopped),
-            _ => (format!("After {steps} the walk is back at a term that it has seen: this is a loop."), Ink::Stopped),
+            _ => (
+                format!(
+                    "After {steps} the walk is back at a term that it has seen: this is a loop."
+                ),
+                Ink::Stopped,
+            ),
         };
         let text = easel.derivation.term(term, easel.style.within(term_width(easel)));
         Slide {
@@ -139,16 +158,22 @@ fn detail(easel: &mut Easel, step: NodeId) -> Vec<Line> {
     let choosing = easel.derivation.premises(redex).to_vec().into_iter().find_map(|premise| {
         let info = easel.derivation.info(premise);
         let picture = info.picture.filter(|picture| {
-            matches!(picture, Picture::Dispatch | Picture::Cast) && info.status == Status::Holds && !info.negated
+            matches!(picture, Picture::Dispatch | Picture::Cast)
+                && info.status == Status::Holds
+                && !info.negated
         })?;
         Some(Table::new(easel.derivation, premise, picture)).filter(|table| table.step_count() > 1)
     });
-    choosing.map(|table| [vec![Line::default()], table.finished(easel)].concat()).unwrap_or_default()
+    choosing
+        .map(|table| [vec![Line::default()], table.finished(easel)].concat())
+        .unwrap_or_default()
 }
 
 pub(super) fn step_slide(easel: &mut Easel, step: NodeId) -> Slide {
-    let ([before, after], redex) =
-        (easel.derivation.marked_step(step, easel.style.within(term_width(easel))), easel.derivation.redex(step));
+    let ([before, after], redex) = (
+        easel.derivation.marked_step(step, easel.style.within(term_width(easel))),
+        easel.derivation.redex(step),
+    );
     let rule = if let Basis::Rule(rule) = easel.derivation.info(redex).basis {
         easel.derivation.calculus().rule_name(rule).to_string()
     } else {

@@ -11,12 +11,19 @@ use crate::explorer::views::figures::{basis_remark, rule_lines};
 /// How many of the enclosing goals are listed.
 const TRAIL_SHOWN: usize = 2;
 
-pub(super) fn slide(Easel { derivation, style, width, .. }: &mut Easel, node: NodeId, trail: &Trail) -> Slide {
+pub(super) fn slide(
+    Easel { derivation, style, width, .. }: &mut Easel,
+    node: NodeId,
+    trail: &Trail,
+) -> Slide {
     let (style, width) = (*style, *width);
     let outer: Vec<NodeId> = trail.nodes().take(TRAIL_SHOWN).collect();
     let towards = |goal: &NodeId| {
         Line::new(
-            format!("towards  {}", derivation.conclusion(*goal, style.within(width.saturating_sub(9)))),
+            format!(
+                "towards  {}",
+                derivation.conclusion(*goal, style.within(width.saturating_sub(9)))
+            ),
             Ink::Faint,
         )
     };
@@ -25,10 +32,10 @@ pub(super) fn slide(Easel { derivation, style, width, .. }: &mut Easel, node: No
     let (status, premises) = (derivation.status(node), derivation.premises(node).to_vec());
     let Basis::Rule(rule) = derivation.info(node).basis else {
         let sign = if status == Status::Holds { "✓ " } else { "✗ " };
-        picture.push(
-            Line::new(sign, status_ink(status))
-                .and(derivation.conclusion(node, style.within(width.saturating_sub(2))).string, Ink::Title),
-        );
+        picture.push(Line::new(sign, status_ink(status)).and(
+            derivation.conclusion(node, style.within(width.saturating_sub(2))).string,
+            Ink::Title,
+        ));
         return Slide {
             title: "Rule",
             caption: basis_remark(derivation, node, style),
@@ -42,21 +49,33 @@ pub(super) fn slide(Easel { derivation, style, width, .. }: &mut Easel, node: No
     let label = Line::new(format!(" {}", rule.name), Ink::Rule);
     let schema = rule_lines(&rule, room, label.clone());
     let needed = rule.premises.len();
-    rule.premises =
-        (0..premises.len()).map(|index| derivation.marked_conclusion(node, Some(index), style.within(room))).collect();
+    rule.premises = (0..premises.len())
+        .map(|index| derivation.marked_conclusion(node, Some(index), style.within(room)))
+        .collect();
     rule.conclusion = derivation.marked_conclusion(node, None, style.within(room));
     picture.extend(rule_lines(&rule, room, label));
     let focus = picture.len().saturating_sub(2);
-    picture.extend([Line::default(), Line::new("by the rule", Ink::Faint)].into_iter().chain(schema));
+    picture
+        .extend([Line::default(), Line::new("by the rule", Ink::Faint)].into_iter().chain(schema));
     let caption = match (status, needed) {
         (Status::Holds, 0) => format!("{} gives this outright.", rule.name),
         (Status::Holds, 1) => format!("{} gives this from one premise.", rule.name),
-        (Status::Holds, _) => format!("{} gives this from {needed} premises, taken from left to right.", rule.name),
+        (Status::Holds, _) => {
+            format!("{} gives this from {needed} premises, taken from left to right.", rule.name)
+        }
         (Status::Fails, _) => {
-            format!("{} fits this goal, but its premise {} of {needed} fails.", rule.name, premises.len())
+            format!(
+                "{} fits this goal, but its premise {} of {needed} fails.",
+                rule.name,
+                premises.len()
+            )
         }
         (Status::Stopped, _) => {
-            format!("{} fits this goal, and the search was stopped in its premise {}.", rule.name, premises.len())
+            format!(
+                "{} fits this goal, and the search was stopped in its premise {}.",
+                rule.name,
+                premises.len()
+            )
         }
     };
     Slide { title: "Rule", caption, picture, focus, node: Some(node) }

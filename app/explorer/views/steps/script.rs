@@ -19,7 +19,8 @@ pub struct Trail(Option<Rc<(NodeId, Trail)>>);
 
 impl Trail {
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref()).map(|(node, _)| *node)
+        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref())
+            .map(|(node, _)| *node)
     }
 }
 
@@ -38,7 +39,8 @@ enum Step {
 /// Whether a rewriting takes a step here, and is not at its end.
 fn goes_on(derivation: &mut Derivation, node: NodeId) -> bool {
     let [step, .., rest] = *derivation.premises(node) else { return false };
-    derivation.status(step) == Status::Holds && derivation.info(rest).picture == Some(Picture::Rewriting)
+    derivation.status(step) == Status::Holds
+        && derivation.info(rest).picture == Some(Picture::Rewriting)
 }
 
 #[derive(Default)]
@@ -50,7 +52,10 @@ pub struct Script {
 
 impl Script {
     pub fn of_nodes(nodes: Vec<NodeId>) -> Self {
-        Self { pending: nodes.into_iter().rev().map(|node| (node, Trail::default())).collect(), ..Self::default() }
+        Self {
+            pending: nodes.into_iter().rev().map(|node| (node, Trail::default())).collect(),
+            ..Self::default()
+        }
     }
 
     pub fn of_chain(chain: &Chain) -> Self {
@@ -58,10 +63,16 @@ impl Script {
     }
 
     fn write_ahead(&mut self, derivation: &mut Derivation) {
-        while let Some((node, trail)) = self.pending.pop_if(|_| self.steps.len() < self.position + LOOKAHEAD) {
+        while let Some((node, trail)) =
+            self.pending.pop_if(|_| self.steps.len() < self.position + LOOKAHEAD)
+        {
             let info = derivation.info(node);
-            let (is_routine, status, basis) = (info.routine || info.basis == Basis::Condition, info.status, info.basis);
-            match info.picture.filter(|_| !info.negated && status != Status::Stopped && basis != Basis::Mismatch) {
+            let (is_routine, status, basis) =
+                (info.routine || info.basis == Basis::Condition, info.status, info.basis);
+            match info
+                .picture
+                .filter(|_| !info.negated && status != Status::Stopped && basis != Basis::Mismatch)
+            {
                 Some(Picture::Split) => {
                     let splitting = Rc::new(Splitting::new(derivation, node, trail.0.is_none()));
                     self.steps.extend(
@@ -71,7 +82,9 @@ impl Script {
                 }
                 Some(picture @ (Picture::Dispatch | Picture::Cast)) => {
                     let table = Rc::new(Table::new(derivation, node, picture));
-                    self.steps.extend((0..table.step_count()).map(|tested| Step::Branch(table.clone(), tested)));
+                    self.steps.extend(
+                        (0..table.step_count()).map(|tested| Step::Branch(table.clone(), tested)),
+                    );
                 }
                 Some(Picture::Reduction) if status == Status::Holds => {
                     self.steps.push(Step::Reduction(node));
@@ -96,7 +109,9 @@ impl Script {
 
     fn descend(&mut self, derivation: &mut Derivation, node: NodeId, trail: Trail) {
         let inside = Trail(Some(Rc::new((node, trail))));
-        self.pending.extend(derivation.premises(node).iter().rev().map(|premise| (*premise, inside.clone())));
+        self.pending.extend(
+            derivation.premises(node).iter().rev().map(|premise| (*premise, inside.clone())),
+        );
     }
 
     /// Says whether it moved.
@@ -133,7 +148,9 @@ impl Script {
             Step::Split(splitting, done) => splitting.slide(easel, *done),
             Step::Branch(table, tested) => table.slide(easel, *tested),
             Step::Reduction(step) => reduction::step_slide(easel, *step),
-            Step::Rewriting(step) => Slide { title: "Rewriting", ..reduction::step_slide(easel, *step) },
+            Step::Rewriting(step) => {
+                Slide { title: "Rewriting", ..reduction::step_slide(easel, *step) }
+            }
             Step::Law(done) => laws::slide(chain?, *done, easel.width),
         })
     }

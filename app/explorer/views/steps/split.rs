@@ -32,9 +32,12 @@ impl Splitting {
                 && parts.len() + pending.len() < MOST_PARTS;
             if is_split {
                 splits += 1;
-                let (halves, trunk) =
-                    (derivation.repeat_on_outputs(node), guides.replace("├─ ", "│  ").replace("╰─ ", "   "));
-                let branch = |index: usize| if index + 1 == halves.len() { "╰─ " } else { "├─ " };
+                let (halves, trunk) = (
+                    derivation.repeat_on_outputs(node),
+                    guides.replace("├─ ", "│  ").replace("╰─ ", "   "),
+                );
+                let branch =
+                    |index: usize| if index + 1 == halves.len() { "╰─ " } else { "├─ " };
                 pending.extend(
                     halves
                         .iter()
@@ -53,7 +56,8 @@ impl Splitting {
     }
 
     pub(super) fn slide(&self, easel: &mut Easel, done: usize) -> Slide {
-        let current = self.0.iter().find(|part| part.split_by == Some(done)).unwrap_or(&self.0[0]).node;
+        let current =
+            self.0.iter().find(|part| part.split_by == Some(done)).unwrap_or(&self.0[0]).node;
         let mut picture = fork(easel, current, done > 0);
         let mut focus = 0;
         if self.count() > 1 {
@@ -63,7 +67,11 @@ impl Splitting {
                 picture.push(row(easel, part, done));
             }
         }
-        let ordinary = self.0.iter().filter(|part| easel.derivation.status(part.node) != Status::Holds).count();
+        let ordinary = self
+            .0
+            .iter()
+            .filter(|part| easel.derivation.status(part.node) != Status::Holds)
+            .count();
         let ending = if done == self.count() && ordinary == done + 1 {
             format!(" That leaves {}.", counted(ordinary, "ordinary part"))
         } else {
@@ -79,7 +87,11 @@ impl Splitting {
 }
 
 fn whole(Easel { derivation, style, .. }: &mut Easel, node: NodeId, width: usize) -> String {
-    derivation.inputs(node, style.within(width.max(8))).pop().map(|text| text.string).unwrap_or_default()
+    derivation
+        .inputs(node, style.within(width.max(8)))
+        .pop()
+        .map(|text| text.string)
+        .unwrap_or_default()
 }
 
 fn rule_name(derivation: &mut Derivation, node: NodeId) -> String {
@@ -92,8 +104,12 @@ fn rule_name(derivation: &mut Derivation, node: NodeId) -> String {
 
 fn row(easel: &mut Easel, part: &Part, done: usize) -> Line {
     let note = match part.split_by {
-        Some(number) if number <= done => Line::new(rule_name(easel.derivation, part.node), Ink::Rule),
-        _ if easel.derivation.status(part.node) == Status::Holds => Line::new("splits further", Ink::Faint),
+        Some(number) if number <= done => {
+            Line::new(rule_name(easel.derivation, part.node), Ink::Rule)
+        }
+        _ if easel.derivation.status(part.node) == Status::Holds => {
+            Line::new("splits further", Ink::Faint)
+        }
         _ => Line::new("✓ ordinary", Ink::Holds),
     };
     let guides = Line::new(&part.guides, Ink::Border);
@@ -104,34 +120,45 @@ fn row(easel: &mut Easel, part: &Part, done: usize) -> Line {
     } else {
         Ink::Plain
     };
-    let text = whole(easel, part.node, easel.width.saturating_sub(guides.width() + note.width() + 2));
+    let text =
+        whole(easel, part.node, easel.width.saturating_sub(guides.width() + note.width() + 2));
     guides.and(text, ink).and("  ", Ink::Plain).then(note)
 }
 
 /// The type in a box, and once it is split, its halves in boxes below it.
 fn fork(easel: &mut Easel, node: NodeId, is_split: bool) -> Vec<Line> {
-    let top = boxed(vec![Line::new(whole(easel, node, easel.width.saturating_sub(4)), Ink::Title)], Ink::Focus);
-    let halves = easel.derivation.outputs(node, easel.style.within((easel.width / 2).saturating_sub(6).max(8)));
+    let top = boxed(
+        vec![Line::new(whole(easel, node, easel.width.saturating_sub(4)), Ink::Title)],
+        Ink::Focus,
+    );
+    let halves = easel
+        .derivation
+        .outputs(node, easel.style.within((easel.width / 2).saturating_sub(6).max(8)));
     let [left, right] = &halves[..] else { return top };
-    let [left, right] = [(left, 0), (right, 1)]
-        .map(|(half, side)| boxed(vec![Line::new(&half.string, Ink::Binding(side))], Ink::Binding(side)));
+    let [left, right] = [(left, 0), (right, 1)].map(|(half, side)| {
+        boxed(vec![Line::new(&half.string, Ink::Binding(side))], Ink::Binding(side))
+    });
     let (top_width, left_width, right_width) = (top[0].width(), left[0].width(), right[0].width());
     let (left_centre, right_centre) = (left_width / 2, left_width + 3 + right_width / 2);
     let middle = (left_centre + right_centre) / 2;
-    let (top_indent, indent) = (middle.saturating_sub(top_width / 2), (top_width / 2).saturating_sub(middle));
-    let mut lines: Vec<Line> = top.into_iter().map(|row| Line::indent(top_indent).then(row)).collect();
+    let (top_indent, indent) =
+        (middle.saturating_sub(top_width / 2), (top_width / 2).saturating_sub(middle));
+    let mut lines: Vec<Line> =
+        top.into_iter().map(|row| Line::indent(top_indent).then(row)).collect();
     if is_split {
-        let arms = format!("╭{}┴{}╮", "─".repeat(middle - left_centre - 1), "─".repeat(right_centre - middle - 1));
+        let arms = format!(
+            "╭{}┴{}╮",
+            "─".repeat(middle - left_centre - 1),
+            "─".repeat(right_centre - middle - 1)
+        );
         lines.push(
             Line::indent(indent + left_centre)
                 .and(arms, Ink::Focus)
                 .and(format!(" {}", rule_name(easel.derivation, node)), Ink::Rule),
         );
-        lines.extend(
-            left.into_iter()
-                .zip(right)
-                .map(|(left, right)| Line::indent(indent).then(left).then(Line::indent(3)).then(right)),
-        );
+        lines.extend(left.into_iter().zip(right).map(|(left, right)| {
+            Line::indent(indent).then(left).then(Line::indent(3)).then(right)
+        }));
     }
     lines
 }
@@ -140,16 +167,24 @@ fn fork(easel: &mut Easel, node: NodeId, is_split: bool) -> Vec<Line> {
 fn how(easel: &mut Easel, node: NodeId) -> String {
     let judgment = easel.derivation.info(node).judgment.to_string();
     let (mut innermost, mut carriers) = (node, Vec::new());
-    while let Some(inner) = easel.derivation.premises(innermost).to_vec().into_iter().rfind(|premise| {
-        let info = easel.derivation.info(*premise);
-        !info.negated && (info.judgment == judgment || info.picture == Some(derivo_engine::Picture::Split))
-    }) {
+    while let Some(inner) =
+        easel.derivation.premises(innermost).to_vec().into_iter().rfind(|premise| {
+            let info = easel.derivation.info(*premise);
+            !info.negated
+                && (info.judgment == judgment
+                    || info.picture == Some(derivo_engine::Picture::Split))
+        })
+    {
         carriers.push(rule_name(easel.derivation, innermost));
         innermost = inner;
     }
     carriers.reverse();
     carriers.dedup();
-    let cut = format!("{} cuts `{}` in two", rule_name(easel.derivation, innermost), whole(easel, innermost, 40));
+    let cut = format!(
+        "{} cuts `{}` in two",
+        rule_name(easel.derivation, innermost),
+        whole(easel, innermost, 40)
+    );
     if carriers.is_empty() {
         cut + "."
     } else {

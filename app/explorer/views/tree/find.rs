@@ -33,8 +33,10 @@ fn style_for(preferences: &Preferences) -> Style {
 
 impl Finder {
     pub fn new(roots: Vec<NodeId>, preferences: &Preferences) -> Self {
-        let (pending, sought) =
-            (roots.iter().rev().map(|root| (*root, None)).collect(), preferences.sought.to_lowercase());
+        let (pending, sought) = (
+            roots.iter().rev().map(|root| (*root, None)).collect(),
+            preferences.sought.to_lowercase(),
+        );
         Self {
             roots,
             sought,
@@ -47,7 +49,9 @@ impl Finder {
     }
 
     pub fn is_for(&self, roots: &[NodeId], preferences: &Preferences) -> bool {
-        self.roots == roots && self.sought == preferences.sought.to_lowercase() && self.style == style_for(preferences)
+        self.roots == roots
+            && self.sought == preferences.sought.to_lowercase()
+            && self.style == style_for(preferences)
     }
 
     fn look_further(&mut self, derivation: &mut Derivation) {
@@ -59,11 +63,22 @@ impl Finder {
                 continue;
             }
             self.parents.insert(node, parent);
-            self.pending.extend(derivation.premises(node).iter().rev().map(|premise| (*premise, Some(node))));
-            let (formula, basis) = (derivation.conclusion(node, self.style).string, derivation.info(node).basis);
-            let rule = if let Basis::Rule(rule) = basis { derivation.calculus().rule_name(rule) } else { "" };
-            self.matches
-                .extend([&formula, rule].iter().any(|text| text.to_lowercase().contains(&self.sought)).then_some(node));
+            self.pending.extend(
+                derivation.premises(node).iter().rev().map(|premise| (*premise, Some(node))),
+            );
+            let (formula, basis) =
+                (derivation.conclusion(node, self.style).string, derivation.info(node).basis);
+            let rule = if let Basis::Rule(rule) = basis {
+                derivation.calculus().rule_name(rule)
+            } else {
+                ""
+            };
+            self.matches.extend(
+                [&formula, rule]
+                    .iter()
+                    .any(|text| text.to_lowercase().contains(&self.sought))
+                    .then_some(node),
+            );
         }
     }
 
@@ -79,15 +94,25 @@ impl Finder {
         } else if following == count && !is_finished && (forward || count == 0) {
             return (
                 Vec::new(),
-                format!("Nothing more in the first {}. Press n to search on.", counted(self.parents.len(), "node")),
+                format!(
+                    "Nothing more in the first {}. Press n to search on.",
+                    counted(self.parents.len(), "node")
+                ),
             );
         }
-        let current = if forward { following % count } else { (self.current.unwrap_or(0) + count - 1) % count };
+        let current = if forward {
+            following % count
+        } else {
+            (self.current.unwrap_or(0) + count - 1) % count
+        };
         self.current = Some(current);
         let mut path: Vec<NodeId> =
             std::iter::successors(Some(self.matches[current]), |node| self.parents[node]).collect();
         path.reverse();
         let total = if is_finished { format!(" of {count}") } else { String::new() };
-        (path, format!("Match {}{total} for {}. Press n or N for another.", current + 1, self.sought))
+        (
+            path,
+            format!("Match {}{total} for {}. Press n or N for another.", current + 1, self.sought),
+        )
     }
 }

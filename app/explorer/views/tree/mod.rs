@@ -71,14 +71,20 @@ impl TreeView {
     }
 
     /// The tree, made or remade to suit the preferences and the room.
-    fn current(&mut self, derivation: &mut Derivation, preferences: &Preferences) -> Option<&mut Shown> {
+    fn current(
+        &mut self,
+        derivation: &mut Derivation,
+        preferences: &Preferences,
+    ) -> Option<&mut Shown> {
         let size = self.size.unwrap_or((80, 16));
         self.shown.iter_mut().for_each(|shown| shown.follow_layout(preferences));
         if !self.shown.as_ref().is_some_and(|shown| shown.suits(preferences, size)) {
-            let roots =
-                self.levels.last().map_or_else(|| derivation.roots(preferences.rules()), |level| vec![level.root]);
-            self.shown =
-                (!roots.is_empty()).then(|| Shown::new(derivation, &roots, preferences, size, self.shown.take()));
+            let roots = self
+                .levels
+                .last()
+                .map_or_else(|| derivation.roots(preferences.rules()), |level| vec![level.root]);
+            self.shown = (!roots.is_empty())
+                .then(|| Shown::new(derivation, &roots, preferences, size, self.shown.take()));
         }
         let shown = self.shown.as_mut()?;
         shown.reveal_place(derivation, &std::mem::take(&mut self.place));
@@ -89,18 +95,28 @@ impl TreeView {
     fn breadcrumb(&self, width: usize) -> Line {
         let skipped = self.levels.len().saturating_sub((width / 16).max(1));
         let start = Line::new(if skipped > 0 { "query › …" } else { "query" }, Ink::Faint);
-        self.levels[skipped..].iter().fold(start, |line, level| line.and(" › ", Ink::Faint).and(&level.name, Ink::Rule))
+        self.levels[skipped..]
+            .iter()
+            .fold(start, |line, level| line.and(" › ", Ink::Faint).and(&level.name, Ink::Rule))
     }
 
-    fn find(&mut self, forward: bool, derivation: &mut Derivation, preferences: &Preferences) -> Effect {
+    fn find(
+        &mut self,
+        forward: bool,
+        derivation: &mut Derivation,
+        preferences: &Preferences,
+    ) -> Effect {
         let Some(shown) = &mut self.shown else { return Effect::None };
         if preferences.sought.is_empty() {
             return Effect::Notice("Press / to search.".into());
         }
-        let roots: Vec<NodeId> = shown.tree.roots.iter().map(|root| shown.tree[*root].node).collect();
+        let roots: Vec<NodeId> =
+            shown.tree.roots.iter().map(|root| shown.tree[*root].node).collect();
         self.finder.take_if(|finder| !finder.is_for(&roots, preferences));
-        let (path, remark) =
-            self.finder.get_or_insert_with(|| Finder::new(roots, preferences)).next(derivation, forward);
+        let (path, remark) = self
+            .finder
+            .get_or_insert_with(|| Finder::new(roots, preferences))
+            .next(derivation, forward);
         shown.reveal_path(derivation, &path);
         Effect::Notice(remark)
     }
@@ -116,7 +132,11 @@ impl View for TreeView {
             return super::WhyView::default().draw(canvas, context);
         }
         let top = match self.levels.is_empty() {
-            true => verdict_line(context).wrapped_within(width.saturating_sub(2), 2, (height / 8).clamp(1, 4)),
+            true => verdict_line(context).wrapped_within(
+                width.saturating_sub(2),
+                2,
+                (height / 8).clamp(1, 4),
+            ),
             false => vec![self.breadcrumb(width)],
         };
         canvas.lines(1, 0, &top);
@@ -127,7 +147,12 @@ impl View for TreeView {
         let Some((derivation, preferences)) = context.parts() else { return };
         let Some(shown) = self.current(derivation, preferences) else { return };
         shown.draw(canvas.part(1, top.len() + gap, usize::MAX, room), derivation);
-        panel::draw(canvas.below(height - panel_height), derivation, shown.node(), preferences.style());
+        panel::draw(
+            canvas.below(height - panel_height),
+            derivation,
+            shown.node(),
+            preferences.style(),
+        );
     }
 
     fn act(&mut self, action: Action, context: &mut Context) -> Effect {
@@ -148,8 +173,14 @@ impl View for TreeView {
             }
             Action::Enter if shown.tree.roots != [shown.selected] => {
                 let entry = &shown.tree[shown.selected];
-                let (node, name) =
-                    (entry.node, if entry.label.is_empty() { entry.conclusion.clone() } else { entry.label.clone() });
+                let (node, name) = (
+                    entry.node,
+                    if entry.label.is_empty() {
+                        entry.conclusion.clone()
+                    } else {
+                        entry.label.clone()
+                    },
+                );
                 self.push_root(node, name, None);
             }
             Action::Back => {
@@ -192,8 +223,13 @@ impl View for TreeView {
     fn copy(&mut self, context: &mut Context, room: usize) -> (&'static str, String) {
         let glyphs = context.preferences.glyphs;
         match self.chosen_node().zip(context.outcome.derivation()) {
-            Some((node, derivation)) => ("This node's derivation", tree_text(derivation, &[node], glyphs, 120, room)),
-            None => ("The derivation", crate::explorer::export::whole_text(context.outcome, glyphs, room)),
+            Some((node, derivation)) => {
+                ("This node's derivation", tree_text(derivation, &[node], glyphs, 120, room))
+            }
+            None => (
+                "The derivation",
+                crate::explorer::export::whole_text(context.outcome, glyphs, room),
+            ),
         }
     }
 }

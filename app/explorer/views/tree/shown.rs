@@ -81,8 +81,17 @@ impl Shown {
         let is_outline = wants_outline.unwrap_or_else(|| Proof::new(&tree).width > size.0);
         let (selected, has_moved) = (tree.roots[0], old.as_ref().is_some_and(|old| old.has_moved));
         let (rows, proof, viewport) = Default::default();
-        let mut shown =
-            Self { tree, made, is_outline, rows, proof, selected, viewport, is_touched: old.is_some(), has_moved };
+        let mut shown = Self {
+            tree,
+            made,
+            is_outline,
+            rows,
+            proof,
+            selected,
+            viewport,
+            is_touched: old.is_some(),
+            has_moved,
+        };
         match old {
             Some(old) => shown.open_like(derivation, &old),
             None => shown.open_to_fit(derivation),
@@ -94,15 +103,19 @@ impl Shown {
     /// Changes between the outline and the proof without printing a shaped tree's formulas again.
     pub fn follow_layout(&mut self, preferences: &Preferences) {
         let is_large = self.is_touched && self.tree.len() > TRIED_TO_FIT;
-        if let Some(is_outline) = preferences.outline.filter(|wanted| is_large && self.made.outline != Some(*wanted)) {
-            (self.made.outline, self.is_outline, self.viewport) = (Some(is_outline), is_outline, Viewport::default());
+        if let Some(is_outline) =
+            preferences.outline.filter(|wanted| is_large && self.made.outline != Some(*wanted))
+        {
+            (self.made.outline, self.is_outline, self.viewport) =
+                (Some(is_outline), is_outline, Viewport::default());
             self.lay_out();
         }
     }
 
     pub fn suits(&self, preferences: &Preferences, size: (usize, usize)) -> bool {
         // Once the user has shaped the tree, a change of height alone is no reason to remake it.
-        Made::of(preferences, if self.is_touched { (size.0, self.made.size.1) } else { size }) == self.made
+        Made::of(preferences, if self.is_touched { (size.0, self.made.size.1) } else { size })
+            == self.made
     }
 
     pub fn node(&self) -> NodeId {
@@ -111,8 +124,16 @@ impl Shown {
 
     /// The selection, as its position among its siblings at each level.
     pub fn place(&self) -> Vec<usize> {
-        let position = |id: EntryId| self.tree.siblings(id).iter().position(|sibling| *sibling == id).unwrap_or(0);
-        self.tree.ancestry(self.selected).map(position).collect::<Vec<_>>().into_iter().rev().collect()
+        let position = |id: EntryId| {
+            self.tree.siblings(id).iter().position(|sibling| *sibling == id).unwrap_or(0)
+        };
+        self.tree
+            .ancestry(self.selected)
+            .map(position)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .collect()
     }
 
     fn lay_out(&mut self) {
@@ -130,7 +151,8 @@ impl Shown {
     }
 
     fn open_to_fit(&mut self, derivation: &mut Derivation) {
-        let ((width, height), mut pending) = (self.made.size, VecDeque::from(self.tree.roots.clone()));
+        let ((width, height), mut pending) =
+            (self.made.size, VecDeque::from(self.tree.roots.clone()));
         self.lay_out();
         let (width, height) = (width.max(self.proof.width), height.max(self.proof.height));
         for _ in 0..TRIED_TO_FIT {
@@ -151,7 +173,8 @@ impl Shown {
     }
 
     fn open_like(&mut self, derivation: &mut Derivation, old: &Self) {
-        let mut pending: Vec<_> = old.tree.roots.iter().copied().zip(self.tree.roots.clone()).collect();
+        let mut pending: Vec<_> =
+            old.tree.roots.iter().copied().zip(self.tree.roots.clone()).collect();
         while let Some((before, id)) = pending.pop() {
             if old.tree[before].is_folded() {
                 self.tree.close(id)
@@ -159,8 +182,13 @@ impl Shown {
                 self.tree.open(derivation, id)
             }
             self.selected = if before == old.selected { id } else { self.selected };
-            pending
-                .extend(old.tree[before].shown_children().iter().copied().zip(self.tree[id].shown_children().to_vec()));
+            pending.extend(
+                old.tree[before]
+                    .shown_children()
+                    .iter()
+                    .copied()
+                    .zip(self.tree[id].shown_children().to_vec()),
+            );
         }
     }
 
@@ -189,11 +217,14 @@ impl Shown {
     }
 
     pub fn reveal_path(&mut self, derivation: &mut Derivation, path: &[NodeId]) {
-        self.reveal(derivation, path, |tree, among, node| among.iter().copied().find(|id| tree[*id].node == *node));
+        self.reveal(derivation, path, |tree, among, node| {
+            among.iter().copied().find(|id| tree[*id].node == *node)
+        });
     }
 
     fn select(&mut self, id: EntryId) {
-        (self.selected, self.is_touched, self.has_moved, self.viewport.is_detached) = (id, true, true, false);
+        (self.selected, self.is_touched, self.has_moved, self.viewport.is_detached) =
+            (id, true, true, false);
     }
 
     fn toggle(&mut self, derivation: &mut Derivation) {
@@ -208,7 +239,8 @@ impl Shown {
 
     fn unfold_all(&mut self, derivation: &mut Derivation) -> Effect {
         // What is under the selection opens first.
-        let (mut pending, limit) = (VecDeque::from([self.selected]), self.tree.len() + UNFOLDED_AT_ONCE);
+        let (mut pending, limit) =
+            (VecDeque::from([self.selected]), self.tree.len() + UNFOLDED_AT_ONCE);
         let mut others = Some(self.tree.roots.clone());
         while let Some(id) = pending.pop_front().filter(|_| self.tree.len() < limit) {
             self.tree.open(derivation, id);
@@ -221,13 +253,21 @@ impl Shown {
         if is_whole {
             Effect::None
         } else {
-            Effect::Notice(format!("{} are open. Press + for more.", counted(self.rows.len(), "node")))
+            Effect::Notice(format!(
+                "{} are open. Press + for more.",
+                counted(self.rows.len(), "node")
+            ))
         }
     }
 
     /// The entry `by` places along: down the outline, or along the selection's row of the proof.
     fn along(&self, by: isize) -> Option<EntryId> {
-        let row = self.proof.boxes.iter().find(|placed| placed.entry == self.selected).map(|placed| placed.y);
+        let row = self
+            .proof
+            .boxes
+            .iter()
+            .find(|placed| placed.entry == self.selected)
+            .map(|placed| placed.y);
         let in_row = || {
             self.proof
                 .boxes
@@ -261,15 +301,15 @@ impl Shown {
                 let premises = self.tree[self.selected].shown_children();
                 premises
                     .iter()
-                    .find(|premise| self.tree[**premise].status != Status::Holds && !self.is_outline)
+                    .find(|premise| {
+                        self.tree[**premise].status != Status::Holds && !self.is_outline
+                    })
                     .or(premises.first())
                     .copied()
             }
-            (Action::Up, false) => self
-                .tree
-                .ancestry(self.selected)
-                .last()
-                .and_then(|root| self.tree.roots.iter().rev().skip_while(|other| **other != root).nth(1).copied()),
+            (Action::Up, false) => self.tree.ancestry(self.selected).last().and_then(|root| {
+                self.tree.roots.iter().rev().skip_while(|other| **other != root).nth(1).copied()
+            }),
             (Action::Left, true) if entry.is_open => return self.act(Action::Toggle, derivation),
             (Action::Left, true) => entry.parent,
             (Action::Down, false) => entry.parent.or(next_root(1)),
@@ -306,7 +346,8 @@ impl Shown {
             (y == placed.y && (placed.x..placed.x + entry.conclusion_width).contains(&x))
                 || (y + 1 == placed.y
                     && placed.bar_width > 0
-                    && (placed.bar_x..=placed.bar_x + placed.bar_width + entry.label_width).contains(&x))
+                    && (placed.bar_x..=placed.bar_x + placed.bar_width + entry.label_width)
+                        .contains(&x))
         };
         match if self.is_outline {
             self.rows.get(y).copied()
@@ -327,7 +368,9 @@ fn opened_to_failure(derivation: &mut Derivation, roots: &[NodeId], options: Opt
     while let Some(id) = pending.pop() {
         tree.open(derivation, id);
         let is_on_the_way = |child: &&EntryId| {
-            tree[**child].status != Status::Holds && !tree[**child].is_attempt && tree[**child].depth < FAILURE_DEPTH
+            tree[**child].status != Status::Holds
+                && !tree[**child].is_attempt
+                && tree[**child].depth < FAILURE_DEPTH
         };
         pending.extend(tree[id].shown_children().iter().filter(is_on_the_way));
     }

@@ -24,7 +24,8 @@ const SYMBOLS: &[(char, &str)] = &[
 /// From `α` to `ω`. The capitals are the same, where they differ from Latin letters.
 const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma \
                      sigma tau upsilon varphi chi psi omega";
-const GREEK_CAPITALS: &str = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P - Sigma T Upsilon Phi X Psi Omega";
+const GREEK_CAPITALS: &str =
+    "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P - Sigma T Upsilon Phi X Psi Omega";
 
 /// Combining marks, and the commands that put them on a letter.
 #[rustfmt::skip]
@@ -49,7 +50,9 @@ pub(super) fn symbol(c: char) -> Option<String> {
     match c {
         'α'..='ω' => greek(GREEK, 'α'),
         'Α'..='Ω' => greek(GREEK_CAPITALS, 'Α'),
-        _ => SYMBOLS.iter().find(|(symbol, _)| *symbol == c).map(|(_, command)| command.to_string()),
+        _ => {
+            SYMBOLS.iter().find(|(symbol, _)| *symbol == c).map(|(_, command)| command.to_string())
+        }
     }
 }
 

@@ -62,21 +62,26 @@ fn set(formula: &str, marks: &[(Range<usize>, Mark)]) -> Math {
         } else if follows_space {
             out.source.push_str(if after_spaced || token.is_spaced { " " } else { r"\;" });
         }
-        let is_redex = marks.iter().any(|(range, mark)| *mark == Mark::Redex && range.contains(&token.range.start));
+        let is_redex = marks
+            .iter()
+            .any(|(range, mark)| *mark == Mark::Redex && range.contains(&token.range.start));
         out.source.push_str(&match (is_redex, token.is_spaced) {
             (true, true) => format!(r"\mathrel{{\redex{{{}}}}}", token.source),
             (true, false) => format!(r"\redex{{{}}}", token.source),
             (false, _) => token.source.clone(),
         });
         // A command's name must not run into a letter.
-        if token.source.starts_with('\\') && token.source.ends_with(|c: char| c.is_ascii_alphabetic()) {
+        if token.source.starts_with('\\')
+            && token.source.ends_with(|c: char| c.is_ascii_alphabetic())
+        {
             out.source.push(' ');
         }
         let boxed = token.source.matches(r"\codepoint").count();
         column += formula[end..token.range.end].chars().count() + 4 * boxed;
         (end, after_spaced, out.width) = (token.range.end, token.is_spaced, out.width.max(column));
     }
-    out.source = out.source.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    out.source =
+        out.source.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
     if out.lines > 1 {
         out.source = format!(r"\stacked{{{}}}", out.source);
     }
@@ -92,16 +97,21 @@ fn tokens(formula: &str) -> Vec<Token> {
             start += length;
         };
         if let Some(length) = quoted_length(rest) {
-            for piece in rest[..length].chars().collect::<Vec<_>>().chunks(PIECE).map(String::from_iter) {
+            for piece in
+                rest[..length].chars().collect::<Vec<_>>().chunks(PIECE).map(String::from_iter)
+            {
                 push(format!(r"\mbox{{\texttt{{{}}}}}", text(&piece)), piece.len(), false);
             }
         } else if first == ':' && follows_word && !rest[1..].starts_with([' ', '>']) {
             // A label of the ML dialect, which is glued to what it labels.
             push("{:}".into(), 1, false);
-        } else if let Some((written, source)) = OPERATORS.iter().find(|(written, _)| rest.starts_with(written)) {
+        } else if let Some((written, source)) =
+            OPERATORS.iter().find(|(written, _)| rest.starts_with(written))
+        {
             push(source.to_string(), written.len(), true);
         } else if is_in_word(first) {
-            let word: String = rest.chars().take_while(|c| is_in_word(*c) || *c == '\'').take(PIECE).collect();
+            let word: String =
+                rest.chars().take_while(|c| is_in_word(*c) || *c == '\'').take(PIECE).collect();
             push(name(&word), word.len(), false);
         } else if first == ' ' {
             start += 1;
@@ -137,12 +147,17 @@ fn name(word: &str) -> String {
     let digits: String = unprimed[stem.len()..].chars().filter_map(subscript_digit).collect();
     let stem = match stem {
         "" => "{}".into(),
-        _ if stem.len() == 1 && stem != "_" || stem.bytes().all(|byte| byte.is_ascii_digit()) => stem.into(),
+        _ if stem.len() == 1 && stem != "_" || stem.bytes().all(|byte| byte.is_ascii_digit()) => {
+            stem.into()
+        }
         _ if stem.bytes().all(|byte| byte.is_ascii_alphanumeric()) => format!(r"\mathsf{{{stem}}}"),
         _ => format!(r"\mbox{{\textsf{{{}}}}}", text(stem)),
     };
-    let marks =
-        format!("{}{}", &word[unprimed.len()..], if digits.is_empty() { digits } else { format!("_{{{digits}}}") });
+    let marks = format!(
+        "{}{}",
+        &word[unprimed.len()..],
+        if digits.is_empty() { digits } else { format!("_{{{digits}}}") }
+    );
     if marks.is_empty() { stem } else { format!("{{{stem}{marks}}}") }
 }
 

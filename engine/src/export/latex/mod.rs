@@ -15,7 +15,9 @@ use math::{marked_math, math};
 
 fn document(options: &str, body: &str) -> String {
     let preamble = include_str!("preamble.tex");
-    format!("\\documentclass[{options}]{{article}}\n{preamble}\\begin{{document}}\n\n{body}\n\\end{{document}}\n")
+    format!(
+        "\\documentclass[{options}]{{article}}\n{preamble}\\begin{{document}}\n\n{body}\n\\end{{document}}\n"
+    )
 }
 
 /// Several outcomes as one document for pdflatex, a section for each.
@@ -28,10 +30,17 @@ impl LatexDocument {
     /// Adds the query, its answers or why it has none, its derivations and its reductions.
     pub fn push(&mut self, outcome: &mut Outcome) {
         let (out, style, limit) = (&mut self.body, sketch::style(), outcome.limits.output);
-        let _ =
-            writeln!(out, "\\subsection*{{\\normalfont\\ttfamily {}}}", text(&clipped(&outcome.statement.summary())));
-        let _ =
-            write!(out, "\\textbf{{{}}} in \\texttt{{{}}}", outcome.verdict(), text(&clipped(&outcome.calculus_id())));
+        let _ = writeln!(
+            out,
+            "\\subsection*{{\\normalfont\\ttfamily {}}}",
+            text(&clipped(&outcome.statement.summary()))
+        );
+        let _ = write!(
+            out,
+            "\\textbf{{{}}} in \\texttt{{{}}}",
+            outcome.verdict(),
+            text(&clipped(&outcome.calculus_id()))
+        );
         let mut room = Room::new(limit);
         if let Some(why) = outcome.why(style) {
             let _ = write!(out, ": {}", text(&clipped(&why.text)));
@@ -66,7 +75,10 @@ impl LatexDocument {
     /// The whole document.
     pub fn finish(self) -> String {
         // TeX writes no file for a document without a page.
-        document("a4paper,landscape", if self.body.is_empty() { "There are no queries." } else { &self.body })
+        document(
+            "a4paper,landscape",
+            if self.body.is_empty() { "There are no queries." } else { &self.body },
+        )
     }
 }
 
@@ -77,9 +89,11 @@ fn write_reductions(out: &mut String, terms: &[GraphTerm], room: &mut Room) {
         }
         let before = out.len();
         out.push_str(if index == 0 { "\n\\bigskip" } else { "\n" });
-        let _ = write!(out, "\\makebox[4em][r]{{$t_{{{index}}} = {{}}$}}${}$", math(&term.text).source);
+        let _ =
+            write!(out, "\\makebox[4em][r]{{$t_{{{index}}} = {{}}$}}${}$", math(&term.text).source);
         for (next, rule) in &term.steps {
-            let _ = write!(out, "\n\\quad $\\xrightarrow{{\\textsc{{{}}}}} t_{{{next}}}$", text(rule));
+            let _ =
+                write!(out, "\n\\quad $\\xrightarrow{{\\textsc{{{}}}}} t_{{{next}}}$", text(rule));
         }
         if let Some(remark) = sketch::remark(term.kind) {
             let _ = write!(out, "\n\\quad\\textit{{({remark})}}");
@@ -93,7 +107,8 @@ fn write_chain(out: &mut String, chain: &Chain, room: &mut Room) {
     if !chain.found {
         out.push_str("\nNo chain of laws was found.\n");
     } else if !chain.steps.is_empty() {
-        let _ = writeln!(out, "\n\\bigskip\\makebox[2em]{{}}${}$", math(&chain.start.string).source);
+        let _ =
+            writeln!(out, "\n\\bigskip\\makebox[2em]{{}}${}$", math(&chain.start.string).source);
     }
     for step in &chain.steps {
         if !room.admits_more() {

@@ -12,23 +12,32 @@ use crate::syntax::{Charset, Text};
 impl Calculus {
     /// Its judgments and rules as a whole document for pdflatex, set with mathpartir.
     pub fn to_latex(&self) -> String {
-        let mut body = format!("\\section*{{{}}}\n", words(&format!("{}: {}", self.id(), self.title())));
-        let mut origin: Vec<String> = Some(self.source()).filter(|source| !source.is_empty()).into_iter().collect();
+        let mut body =
+            format!("\\section*{{{}}}\n", words(&format!("{}: {}", self.id(), self.title())));
+        let mut origin: Vec<String> =
+            Some(self.source()).filter(|source| !source.is_empty()).into_iter().collect();
         origin.extend(self.parent().map(|parent| match self.removed_rules() {
             [] => format!("Extends {parent}"),
             removed => format!("Extends {parent}, without {}", removed.join(", ")),
         }));
         origin.iter().for_each(|sentence| _ = writeln!(body, "{}.", words(sentence)));
         for judgment in self.judgments(Charset::Unicode) {
-            let about = if judgment.about.is_empty() { String::new() } else { format!(": {}", judgment.about) };
+            let about = if judgment.about.is_empty() {
+                String::new()
+            } else {
+                format!(": {}", judgment.about)
+            };
             let _ = writeln!(
                 body,
                 "\n\\bigbreak\\fbox{{${}$}}\\quad\\textit{{{}}}\\nopagebreak",
                 formula(&judgment.notation),
                 words(&(judgment.name + &about))
             );
-            let rules: Vec<String> =
-                judgment.rules.iter().map(|id| rule(&self.listing(*id, Charset::Unicode))).collect();
+            let rules: Vec<String> = judgment
+                .rules
+                .iter()
+                .map(|id| rule(&self.listing(*id, Charset::Unicode)))
+                .collect();
             if !rules.is_empty() {
                 body.push_str(&paragraph(&rules));
             }
@@ -66,9 +75,16 @@ fn law(law: &LawListing) -> String {
 
 fn inference(label: &str, premises: &[Text], conclusion: &Text) -> String {
     let premises: Vec<String> = premises.iter().map(formula).collect();
-    format!("\\inferrule*[lab={{{label}}}]\n  {{{} }}\n  {{{}}}", premises.join(" \\\\ "), formula(conclusion))
+    format!(
+        "\\inferrule*[lab={{{label}}}]\n  {{{} }}\n  {{{}}}",
+        premises.join(" \\\\ "),
+        formula(conclusion)
+    )
 }
 
 fn paragraph(inferences: &[String]) -> String {
-    format!("\\begin{{mathparpagebreakable}}\n{}\n\\end{{mathparpagebreakable}}\n", inferences.join("\n\\and\n"))
+    format!(
+        "\\begin{{mathparpagebreakable}}\n{}\n\\end{{mathparpagebreakable}}\n",
+        inferences.join("\n\\and\n")
+    )
 }

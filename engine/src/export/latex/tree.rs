@@ -79,7 +79,9 @@ impl Parts<'_> {
             let largest = if size.lines > PAGE.lines {
                 inline.max_by_key(|premise| self.as_premise(*premise).lines)
             } else {
-                inline.max_by_key(|premise| self.as_premise(*premise).columns).filter(|_| size.columns > PAGE.columns)
+                inline
+                    .max_by_key(|premise| self.as_premise(*premise).columns)
+                    .filter(|_| size.columns > PAGE.columns)
             };
             let Some(largest) = largest else { break };
             self.is_part[largest] = true;
@@ -104,10 +106,14 @@ impl Parts<'_> {
 
     fn write_node(&mut self, out: &mut String, index: usize, depth: usize) {
         let (node, indent) = (&self.trees.nodes[index], "  ".repeat(depth));
-        let (mut conclusion, mut label) = (self.conclusions[index].source.clone(), text(&node.label));
+        let (mut conclusion, mut label) =
+            (self.conclusions[index].source.clone(), text(&node.label));
         if node.status != Status::Holds {
             conclusion = format!("\\failing{{{conclusion}}}");
-            label = format!("\\failing{{{}\\,{label}}}", if node.status == Status::Fails { "$\\times$" } else { "?" });
+            label = format!(
+                "\\failing{{{}\\,{label}}}",
+                if node.status == Status::Fails { "$\\times$" } else { "?" }
+            );
         }
         if label.is_empty() && node.premises.is_empty() {
             let _ = write!(out, "\n{indent}{{{conclusion}}}");
@@ -123,7 +129,11 @@ impl Parts<'_> {
             }
         }
         let above = if node.is_cut_off { "\\vdots" } else { " " };
-        let _ = write!(out, "{}}}\n{indent}{{{{{conclusion}}}}}", if node.premises.is_empty() { above } else { "" });
+        let _ = write!(
+            out,
+            "{}}}\n{indent}{{{{{conclusion}}}}}",
+            if node.premises.is_empty() { above } else { "" }
+        );
     }
 
     fn number(&mut self, part: usize) -> usize {

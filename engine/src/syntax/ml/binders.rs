@@ -34,7 +34,9 @@ enum Arm {
 impl Parser<'_> {
     pub fn ml_declaration(&mut self, keyword: &str) -> Result<MlDeclaration, Fault> {
         let declaration = match self.peek() {
-            _ if keyword == "def" => self.ml_binding().map(|[name, term]| MlDeclaration::Definition(name, term))?,
+            _ if keyword == "def" => {
+                self.ml_binding().map(|[name, term]| MlDeclaration::Definition(name, term))?
+            }
             // In `assume x: int`, the name has the form of a label.
             Some(token) if token.kind == TokenKind::Label => {
                 let name = self.store.named(op::NAME, &token.text);
@@ -66,18 +68,26 @@ impl Parser<'_> {
             })?);
         }
         let body = self.ml_term()?;
-        Ok(parameters.into_iter().rev().fold(body, |body, Parameter { is_optional, label, pattern }| {
-            let kids = [label, pattern.name, self.under(&pattern, body)];
-            self.ml_node(if is_optional { op::ML_OPTIONAL_FUN } else { op::ML_FUN }, &kids)
-        }))
+        Ok(parameters.into_iter().rev().fold(
+            body,
+            |body, Parameter { is_optional, label, pattern }| {
+                let kids = [label, pattern.name, self.under(&pattern, body)];
+                self.ml_node(if is_optional { op::ML_OPTIONAL_FUN } else { op::ML_FUN }, &kids)
+            },
+        ))
     }
 
     fn ml_parameter(&mut self) -> Result<Parameter, Fault> {
         if self.eat("?") {
             let (label, name) = (self.ml_optional_label()?, self.ml_name()?);
-            return Ok(Parameter { is_optional: true, label, pattern: Pattern { name, lets: Vec::new() } });
+            return Ok(Parameter {
+                is_optional: true,
+                label,
+                pattern: Pattern { name, lets: Vec::new() },
+            });
         }
-        let has_default = self.sees_kind(TokenKind::Label) && self.sees_at(1, "(") && self.sees_at(3, "=");
+        let has_default =
+            self.sees_kind(TokenKind::Label) && self.sees_at(1, "(") && self.sees_at(3, "=");
         let label = self.ml_label_or_default()?;
         let pattern = if has_default { self.defaulted()? } else { self.ml_pattern()? };
         Ok(Parameter { is_optional: has_default, label, pattern })
@@ -85,7 +95,8 @@ impl Parser<'_> {
 
     /// `(x = D)` is a name `o`, and `let x = match o with Some x -> x | None -> D`.
     fn defaulted(&mut self) -> Result<Pattern, Fault> {
-        let (variable, default) = (self.after("(", Self::ml_name)?, self.after("=", Self::ml_term)?);
+        let (variable, default) =
+            (self.after("(", Self::ml_name)?, self.after("=", Self::ml_term)?);
         self.expect(")")?;
         let name = self.unwritten("o", self.ast[variable].span, &[]);
         let is_unnamed = self.store.text(self.ast[variable].term) == WILDCARD;
@@ -125,7 +136,9 @@ impl Parser<'_> {
             if !parts.is_empty() && !self.eat(",") {
                 return Err(self.expected("`,` or `)`"));
             }
-            self.nested(|parser| parser.pattern_beside(taken).map(|part| parts.push(part)).map(|()| name))?;
+            self.nested(|parser| {
+                parser.pattern_beside(taken).map(|part| parts.push(part)).map(|()| name)
+            })?;
         }
         let span = self.since(start);
         self.ast[name].span = span;
@@ -139,7 +152,8 @@ impl Parser<'_> {
         }
         if count == 0 {
             // Never evaluated, this only gives the name the type `unit`.
-            let (unnamed, unit) = (self.store.named(op::NAME, WILDCARD), self.node(op::UNIT, &[], start));
+            let (unnamed, unit) =
+                (self.store.named(op::NAME, WILDCARD), self.node(op::UNIT, &[], start));
             lets.push([self.ml_leaf(unnamed, span), self.ml_node(op::ML_EQUAL, &[name, unit])]);
         }
         Ok(Pattern { name, lets })
@@ -154,14 +168,19 @@ impl Parser<'_> {
             self.store.build(op::ML_NO_ARGUMENTS, &[]),
         ];
         let [position, count, label, end] = leaves.map(|leaf| self.ml_leaf(leaf, span));
-        let kids =
-            [self.ml_node(op::ML_PROJECTION, &[position, count]), self.ml_node(op::ML_ARGUMENT, &[label, tuple, end])];
+        let kids = [
+            self.ml_node(op::ML_PROJECTION, &[position, count]),
+            self.ml_node(op::ML_ARGUMENT, &[label, tuple, end]),
+        ];
         self.ml_node(op::ML_APPLY, &kids)
     }
 
     /// `body` in the scope of a pattern's variables.
     fn under(&mut self, pattern: &Pattern, body: AstId) -> AstId {
-        pattern.lets.iter().fold(body, |body, [name, value]| self.ml_node(op::LET, &[*name, *value, body]))
+        pattern
+            .lets
+            .iter()
+            .fold(body, |body, [name, value]| self.ml_node(op::LET, &[*name, *value, body]))
     }
 
     fn ml_binding(&mut self) -> Result<[AstId; 2], Fault> {
@@ -179,7 +198,10 @@ impl Parser<'_> {
             }
             let [name, term] = self.ml_binding()?;
             if bindings.iter().any(|[other, _]| self.ast[*other].term == self.ast[name].term) {
-                return Err(Fault::new(self.ast[name].span, "this `let rec` defines this name already"));
+                return Err(Fault::new(
+                    self.ast[name].span,
+                    "this `let rec` defines this name already",
+                ));
             }
             bindings.push([name, term]);
             if !self.eat("and") {
@@ -227,7 +249,10 @@ impl Parser<'_> {
             (Arm::Cons(names, cons), Arm::Nil(nil)) | (Arm::Nil(nil), Arm::Cons(names, cons)) => {
                 Ok(self.ml_node(op::ML_MATCH_LIST, &[scrutinee, nil, names, cons]))
             }
-            _ => Err(Fault::new(start, "a `match` has the arms `Some` and `None`, or else `[]` and `::`")),
+            _ => Err(Fault::new(
+                start,
+                "a `match` has the arms `Some` and `None`, or else `[]` and `::`",
+            )),
         }
     }
 
@@ -245,8 +270,10 @@ impl Parser<'_> {
             let head = self.pattern_beside(&mut taken)?;
             self.expect("::")?;
             let tail = self.pattern_beside(&mut taken)?;
-            let (names, body) =
-                (self.ml_node(op::ML_CONS_PATTERN, &[head.name, tail.name]), self.body_after("->", &tail)?);
+            let (names, body) = (
+                self.ml_node(op::ML_CONS_PATTERN, &[head.name, tail.name]),
+                self.body_after("->", &tail)?,
+            );
             Ok(Arm::Cons(names, self.under(&head, body)))
         } else {
             Err(self.expected("`Some x`, `None`, `[]` or `x :: rest`"))

@@ -14,8 +14,10 @@ use crate::error::{Fault, Span};
 use crate::term::{Id, Op, Sort, WILDCARD, op, sort};
 pub(crate) use binders::MlDeclaration;
 
-pub(super) const KEYWORDS: &[&str] =
-    &["fun", "if", "then", "else", "let", "rec", "and", "in", "match", "with", "true", "false", "Some", "None"];
+pub(super) const KEYWORDS: &[&str] = &[
+    "fun", "if", "then", "else", "let", "rec", "and", "in", "match", "with", "true", "false",
+    "Some", "None",
+];
 
 /// The names that mean a constant unless something binds them.
 pub(crate) const ML_BUILT_INS: [&str; 4] = ["fst", "snd", "fix", "case"];
@@ -26,13 +28,17 @@ pub(super) fn token(rest: &str, in_rules: bool) -> Option<(TokenKind, String, us
     let after = &rest[first.len_utf8()..];
     let word = |text: &str| {
         let starts = text.starts_with(|c: char| is_word_char(c) && !c.is_ascii_digit());
-        starts.then(|| word_length(text, in_rules)).map(|length| (plain_letters(&text[..length]), length))
+        starts
+            .then(|| word_length(text, in_rules))
+            .map(|length| (plain_letters(&text[..length]), length))
     };
     match first {
         ':' if after.starts_with(':') => Some((TokenKind::Symbol, "::".into(), 2)),
         '×' => Some((TokenKind::Symbol, "*".into(), first.len_utf8())),
         '\'' | '‘' | '’' => Some(match word(after) {
-            Some((name, length)) => (TokenKind::TypeVariable, format!("'{name}"), first.len_utf8() + length),
+            Some((name, length)) => {
+                (TokenKind::TypeVariable, format!("'{name}"), first.len_utf8() + length)
+            }
             None => (TokenKind::Symbol, "'".into(), first.len_utf8()),
         }),
         // A workbook's strings have no escapes.
@@ -52,7 +58,8 @@ impl Parser<'_> {
     /// Reads something of `sort`, if this dialect has its own grammar for that.
     pub(super) fn of_ml_sort(&mut self, sort: Sort) -> Option<Parsed> {
         if !self.store.signature.is_ml {
-            let is_foreign = matches!(sort, sort::ML_LABEL | sort::ML_ARGUMENTS | sort::ML_BINDINGS);
+            let is_foreign =
+                matches!(sort, sort::ML_LABEL | sort::ML_ARGUMENTS | sort::ML_BINDINGS);
             return is_foreign.then(|| Err(self.expected("a term")));
         }
         Some(match sort {
@@ -62,10 +69,14 @@ impl Parser<'_> {
                 self.declared_or(sort, |parser| Err(parser.expected("a name")))
             }
             sort::NAME => self.ml_name(),
-            sort::TYPE_VAR => self.ml_type_variable().ok_or_else(|| self.expected_sort(sort, "a type variable")),
+            sort::TYPE_VAR => {
+                self.ml_type_variable().ok_or_else(|| self.expected_sort(sort, "a type variable"))
+            }
             sort::ML_LABEL => match self.meta(sort) {
                 Some(meta) => Ok(meta),
-                None => self.ml_label().and_then(|label| label.ok_or_else(|| self.expected("a label"))),
+                None => {
+                    self.ml_label().and_then(|label| label.ok_or_else(|| self.expected("a label")))
+                }
             },
             sort::ML_ARGUMENTS => self.ml_list(op::ML_NO_ARGUMENTS, Self::ml_arguments),
             sort::ML_BINDINGS => self.ml_list(op::ML_NO_BINDINGS, Self::ml_bindings),
@@ -79,7 +90,9 @@ impl Parser<'_> {
             return Ok(self.node(empty, &[], start));
         }
         let is_lone_wildcard = matches!(self.rest(), [only] if only.is(WILDCARD));
-        let wildcard = is_lone_wildcard.then(|| self.meta(self.store.signature.construct(empty).sort)).flatten();
+        let wildcard = is_lone_wildcard
+            .then(|| self.meta(self.store.signature.construct(empty).sort))
+            .flatten();
         wildcard.map_or_else(|| items(self), Ok)
     }
 
@@ -89,7 +102,9 @@ impl Parser<'_> {
 
     /// A label, if one is written here. In a rule it is a metavariable, or the default `1:`.
     fn ml_label(&mut self) -> Result<Option<AstId>, Fault> {
-        let Some(token) = self.peek().filter(|token| token.kind == TokenKind::Label) else { return Ok(None) };
+        let Some(token) = self.peek().filter(|token| token.kind == TokenKind::Label) else {
+            return Ok(None);
+        };
         let label = match self.grammar.filter(|_| token.text != "1") {
             Some(grammar) => grammar
                 .meta(&token.text, sort::ML_LABEL, self.store)
@@ -112,7 +127,9 @@ impl Parser<'_> {
     }
 
     fn ml_name(&mut self) -> Parsed {
-        let Some(token) = self.peek().filter(|token| token.kind == TokenKind::Word) else { return self.variable() };
+        let Some(token) = self.peek().filter(|token| token.kind == TokenKind::Word) else {
+            return self.variable();
+        };
         if self.grammar.is_some() && ML_BUILT_INS.contains(&token.text.as_str()) {
             self.position += 1;
             let name = self.store.named(op::NAME, &token.text);
@@ -126,8 +143,14 @@ impl Parser<'_> {
     /// A node that spans its parts, wherever the parser has got to.
     fn ml_node(&mut self, op: Op, kids: &[AstId]) -> AstId {
         let spans = || kids.iter().map(|kid| self.ast[*kid].span);
-        let (start, end) = (spans().map(|span| span.start).min(), spans().map(|span| span.end).max());
-        self.ast.add(op, kids, Id::NONE, Span::new(start.unwrap_or_default(), end.unwrap_or_default()))
+        let (start, end) =
+            (spans().map(|span| span.start).min(), spans().map(|span| span.end).max());
+        self.ast.add(
+            op,
+            kids,
+            Id::NONE,
+            Span::new(start.unwrap_or_default(), end.unwrap_or_default()),
+        )
     }
 
     fn ml_leaf(&mut self, term: Id, span: Span) -> AstId {
@@ -135,7 +158,12 @@ impl Parser<'_> {
     }
 
     /// Components joined into a tuple or its type. With `is_open`, the last is the tuple of the rest.
-    fn ml_tuple(&mut self, mut parts: Vec<AstId>, is_open: bool, [pair, longer]: [Op; 2]) -> Option<AstId> {
+    fn ml_tuple(
+        &mut self,
+        mut parts: Vec<AstId>,
+        is_open: bool,
+        [pair, longer]: [Op; 2],
+    ) -> Option<AstId> {
         let (mut whole, mut op) = (parts.pop()?, if is_open { longer } else { pair });
         while let Some(part) = parts.pop() {
             (whole, op) = (self.ml_node(op, &[part, whole]), longer);

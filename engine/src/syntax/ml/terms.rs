@@ -35,7 +35,11 @@ impl Parser<'_> {
         } else if self.eat("match") {
             self.ml_match()?
         } else if self.eat("if") {
-            let kids = [self.ml_term()?, self.after("then", Self::ml_term)?, self.after("else", Self::ml_term)?];
+            let kids = [
+                self.ml_term()?,
+                self.after("then", Self::ml_term)?,
+                self.after("else", Self::ml_term)?,
+            ];
             self.node(op::IF, &kids, start)
         } else {
             return self.ml_infix(&[("=", op::ML_EQUAL), ("<", op::LESS)], Self::ml_cons);
@@ -70,7 +74,9 @@ impl Parser<'_> {
             parser.ml_infix(&[("*", op::TIMES)], Self::ml_application)
         })?;
         let operators = [("::", op::ML_CONS), ("@", op::ML_APPEND)];
-        let Some((_, op)) = operators.iter().find(|(text, _)| self.eat(text)) else { return Ok(left) };
+        let Some((_, op)) = operators.iter().find(|(text, _)| self.eat(text)) else {
+            return Ok(left);
+        };
         let kids = [left, self.nested(Self::ml_cons)?];
         Ok(self.node(*op, &kids, start))
     }
@@ -90,7 +96,10 @@ impl Parser<'_> {
         let mut arguments = Vec::new();
         while self.sees_argument() {
             if self.sees(&["?"]) {
-                return Err(Fault::new(self.here(), "an argument takes no `?`, even for an optional parameter"));
+                return Err(Fault::new(
+                    self.here(),
+                    "an argument takes no `?`, even for an optional parameter",
+                ));
             }
             arguments.push([self.ml_label_or_default()?, self.ml_atom()?]);
         }
@@ -108,10 +117,16 @@ impl Parser<'_> {
     fn sees_argument(&self) -> bool {
         let Some(token) = self.peek() else { return false };
         match (token.kind, token.text.as_str()) {
-            _ if CONSTANTS.iter().any(|(texts, _)| self.sees(texts)) || self.sees_declared(sort::TERM) => true,
+            _ if CONSTANTS.iter().any(|(texts, _)| self.sees(texts))
+                || self.sees_declared(sort::TERM) =>
+            {
+                true
+            }
             (TokenKind::Symbol, text) => ["(", "[", "#", "?"].contains(&text),
             (TokenKind::Word, word) if self.grammar.is_some() => {
-                let is_term = self.meta_sort_at(0).is_some_and(|sort| self.store.signature.is_within(sort, sort::TERM));
+                let is_term = self
+                    .meta_sort_at(0)
+                    .is_some_and(|sort| self.store.signature.is_within(sort, sort::TERM));
                 is_term || word == WILDCARD || ML_BUILT_INS.contains(&word)
             }
             // These are mistakes, which `ml_atom` explains.
@@ -150,11 +165,15 @@ impl Parser<'_> {
                 let kids = [self.ml_integer("")?, self.after("/", |parser| parser.ml_integer(""))?];
                 Ok(self.node(op::ML_PROJECTION, &kids, start))
             }
-            _ if self.sees_ml_open() => Err(Fault::new(start, format!("`{}` needs parentheses here", token.text))),
+            _ if self.sees_ml_open() => {
+                Err(Fault::new(start, format!("`{}` needs parentheses here", token.text)))
+            }
             _ if self.grammar.is_some() && !ML_BUILT_INS.contains(&token.text.as_str()) => {
                 self.meta(sort::TERM).ok_or_else(|| self.expected_sort(sort::TERM, "a term"))
             }
-            TokenKind::Word if !token.is(WILDCARD) && !self.is_keyword(&token.text) => self.ml_name(),
+            TokenKind::Word if !token.is(WILDCARD) && !self.is_keyword(&token.text) => {
+                self.ml_name()
+            }
             _ => Err(self.expected("a term")),
         }
     }
@@ -163,7 +182,9 @@ impl Parser<'_> {
         let Some(token) = self.peek().filter(|token| token.kind == TokenKind::Int) else {
             return self.meta(sort::INTEGER).ok_or_else(|| self.expected("a number"));
         };
-        let value = format!("{sign}{}", token.text).parse().map_err(|_| Fault::limit(token.span, Stop::IntOverflow))?;
+        let value = format!("{sign}{}", token.text)
+            .parse()
+            .map_err(|_| Fault::limit(token.span, Stop::IntOverflow))?;
         let literal = self.store.make_int(value);
         self.position += 1;
         Ok(self.leaf(literal, token.span))
@@ -175,7 +196,8 @@ impl Parser<'_> {
             is_open = self.eat_ellipsis();
             parts.push(self.ml_term()?);
         }
-        self.ml_tuple(parts, is_open, [op::ML_PAIR, op::ML_TUPLE]).ok_or_else(|| self.expected("a term"))
+        self.ml_tuple(parts, is_open, [op::ML_PAIR, op::ML_TUPLE])
+            .ok_or_else(|| self.expected("a term"))
     }
 
     fn ml_list_literal(&mut self, start: Span) -> Parsed {
@@ -187,6 +209,9 @@ impl Parser<'_> {
             items.push(self.ml_term()?);
         }
         let nil = self.node(op::ML_NIL, &[], start);
-        Ok(items.into_iter().rev().fold(nil, |rest, item| self.node(op::ML_CONS, &[item, rest], start)))
+        Ok(items
+            .into_iter()
+            .rev()
+            .fold(nil, |rest, item| self.node(op::ML_CONS, &[item, rest], start)))
     }
 }

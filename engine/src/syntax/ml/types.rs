@@ -20,7 +20,8 @@ impl Parser<'_> {
         }
         let is_optional = self.eat("?");
         let is_labelled = self.sees_kind(TokenKind::Label);
-        let label = if is_optional { self.ml_optional_label()? } else { self.ml_label_or_default()? };
+        let label =
+            if is_optional { self.ml_optional_label()? } else { self.ml_label_or_default()? };
         let parameter = self.ml_product()?;
         if !is_labelled && !self.sees(&["->"]) {
             return Ok(parameter);
@@ -35,7 +36,8 @@ impl Parser<'_> {
             is_open = self.eat_ellipsis();
             parts.push(self.ml_simple_type()?);
         }
-        self.ml_tuple(parts, is_open, [op::ML_PAIR_TYPE, op::ML_TUPLE_TYPE]).ok_or_else(|| self.expected("a type"))
+        self.ml_tuple(parts, is_open, [op::ML_PAIR_TYPE, op::ML_TUPLE_TYPE])
+            .ok_or_else(|| self.expected("a type"))
     }
 
     fn ml_simple_type(&mut self) -> Parsed {
