@@ -89,7 +89,8 @@ impl Parser<'_> {
 
     fn parameter(&mut self) -> Result<(AstId, Option<AstId>), Fault> {
         if !self.eat("(") {
-            return Ok((self.variable()?, None));
+            // As in `λx : A. e`: the type is the parameter's, and not the result's.
+            return Ok((self.variable()?, self.optional_type()?));
         }
         let parameter = (self.variable()?, Some(self.after(":", Self::type_)?));
         self.expect(")")?;
