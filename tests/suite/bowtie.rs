@@ -59,6 +59,25 @@ proptest! {
     }
 
     #[test]
+    fn an_inferred_annotation_is_equivalent_to_its_type(a in types(), b in types()) {
+        for ty in [a.clone(), format!("#c ({a} | {b} | {a})"), format!("{a} | {b} | ({b} | Char)")] {
+            let annotation = answers(&format!("annotation {ty}")).concat();
+            prop_assert!(holds("bowtie", &format!("equiv {ty} == {annotation}")), "{}", ty);
+            if holds("bowtie", &format!("wf {ty}")) {
+                prop_assert_eq!(answers(&format!("mend {ty}")), answers(&format!("dispatch Top -> {ty} << Top")));
+            }
+        }
+    }
+
+    #[test]
+    fn a_union_of_data_has_a_well_formed_annotation(
+        ty in text(&["Int", "Bool", "Char", "Bot"], &["_ | _", "_ | _", "#c _", "#d _"], 4)
+    ) {
+        let annotation = answers(&format!("annotation {ty}")).concat();
+        prop_assert!(holds("bowtie", &format!("wf {annotation}")), "{} gives {}", ty, annotation);
+    }
+
+    #[test]
     fn both_kinds_of_disjointness_are_symmetric(a in types(), b in types()) {
         for (name, symbol) in [("mergeable", "><"), ("distinguishable", "<>")] {
             let relates = |left, right| holds("bowtie", &format!("{name} {left} {symbol} {right}"));
