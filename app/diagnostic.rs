@@ -1,9 +1,11 @@
 //! An error with the line that it points into.
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use derivo_engine::{Error, visible};
+use std::io::Write;
 
-/// How many characters of a long line are shown on each side of the mistake.
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use derivo_engine::{Error, Width, visible};
+
+/// How many columns of a long line are shown on each side of the mistake.
 const CONTEXT: usize = 60;
 
 /// The line that `error` is on, made safe to print, and the bytes of it that are at fault.
@@ -14,15 +16,14 @@ pub fn excerpt(error: &Error) -> (String, std::ops::Range<usize>) {
         rest.split('\n').next().unwrap_or_default(),
     );
     let (inside, after) = rest.split_at_checked(error.span.len()).unwrap_or((rest, ""));
-    let clipped = |text: &str, most: usize| {
-        text.char_indices()
-            .nth(most)
-            .map_or(text.to_string(), |(end, _)| format!("{}...", &text[..end]))
+    let clipped = |text: &str, most: usize| match text.start_within(most) {
+        start if start.len() < text.len() => format!("{start}..."),
+        whole => whole.to_string(),
     };
-    let before = before
-        .char_indices()
-        .nth_back(CONTEXT)
-        .map_or(before.to_string(), |(start, _)| format!("...{}", &before[start..]));
+    let before = match before.end_within(CONTEXT + 1) {
+        end if end.len() < before.len() => format!("...{end}"),
+        whole => whole.to_string(),
+    };
     let [before, inside, after] = [before, clipped(inside, CONTEXT), clipped(after, CONTEXT)]
         .map(|part| visible(&part).into_owned());
     (format!("{before}{inside}{after}"), before.len()..before.len() + inside.len())
@@ -42,4 +43,9 @@ pub fn render(error: &Error, workbook: &str, colour: bool) -> String {
     renderer
         .term_width(4 * CONTEXT)
         .render(&[Level::ERROR.primary_title(visible(&title)).element(snippet)])
+}
+
+/// Writes to standard error, which may be closed.
+pub fn complain(message: &str) {
+    let _ = writeln!(std::io::stderr(), "{message}");
 }

@@ -4,9 +4,12 @@ mod cli;
 mod diagnostic;
 mod document;
 mod explorer;
+mod exported;
 mod glyphs;
 mod layout;
+mod paths;
 mod report;
+mod settings;
 
 use std::process::ExitCode;
 

@@ -4,9 +4,10 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use derivo_engine::{Width, visible};
 
 use super::{Exit, Settings};
-use crate::layout::rules_text;
+use crate::layout::{padded, rules_text};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum ListFormat {
@@ -43,17 +44,16 @@ impl Calculi {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let library = settings.library(None)?;
         let calculi = library.ids().map(|id| library.get(id)).collect::<Result<Vec<_>, _>>()?;
-        let id_width = calculi.iter().map(|calculus| calculus.id().len()).max().unwrap_or_default();
-        let title_width = calculi
-            .iter()
-            .map(|calculus| calculus.title().chars().count())
-            .max()
-            .unwrap_or_default();
+        let id_width =
+            calculi.iter().map(|calculus| calculus.id().width()).max().unwrap_or_default();
+        let title_width =
+            calculi.iter().map(|calculus| calculus.title().width()).max().unwrap_or_default();
         for calculus in calculi {
             let (id, title, source) = (calculus.id(), calculus.title(), calculus.source());
             match self.format {
                 ListFormat::Text => {
-                    writeln!(out, "{id:id_width$}  {title:title_width$}  {source}")?
+                    let (id, title) = (padded(id, id_width), padded(title, title_width));
+                    writeln!(out, "{}", visible(&format!("{id}  {title}  {source}")))?
                 }
                 ListFormat::Json => writeln!(
                     out,
@@ -67,6 +67,10 @@ impl Calculi {
 }
 
 impl Rules {
+    pub fn of(name: String) -> Self {
+        Self { name, format: RulesFormat::Text }
+    }
+
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let calculus = settings.library(None)?.get(&self.name)?;
         match self.format {

@@ -4,9 +4,10 @@ use std::io::Write;
 
 use anyhow::Result;
 use clap::Args;
-use derivo_engine::{Charset, Style, Verdict, visible};
+use derivo_engine::{Charset, Style, Verdict, Width, visible};
 
 use super::{Exit, Input, Settings};
+use crate::layout::padded;
 use crate::report;
 
 #[derive(Args)]
@@ -31,12 +32,13 @@ impl Compare {
             let mut variants = statement.variants(&source.library, calculus, &limits);
             variants
                 .retain(|variant| statement.can_be_expressed(&source.library, variant, &limits));
-            let width = variants.iter().map(String::len).max().unwrap_or_default();
+            let width = variants.iter().map(|variant| variant.width()).max().unwrap_or_default();
             for variant in &variants {
                 let mut outcome =
                     statement.without_expectation().ask(&source.library, variant, &limits);
                 let row = format!(
-                    "  {variant:width$}  {:5}  {}",
+                    "  {}  {:5}  {}",
+                    padded(variant, width),
                     outcome.verdict(),
                     report::result_text(&mut outcome, Style::new(Charset::Ascii))
                 );

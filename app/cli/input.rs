@@ -3,14 +3,15 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 use derivo_engine::{Error, Library, Statement, StatementKind, Workbook, visible};
 
 use super::settings::wants_colour;
 use super::{Exit, Settings, complain};
 use crate::diagnostic;
-use crate::document::{Document, read_bytes};
+use crate::document::Document;
+use crate::exported::read_statements;
 
 #[derive(Args, Default)]
 pub struct Input {
@@ -55,7 +56,7 @@ impl Input {
             if path.as_os_str() != "-" {
                 return source(
                     &path.to_string_lossy(),
-                    &Document::read(path, settings.max_file_size)?.text,
+                    &read_statements(path, settings.max_file_size, &settings.calculus)?,
                     Some(path),
                 );
             }
@@ -63,9 +64,7 @@ impl Input {
                 implied.is_none() || !std::io::stdin().is_terminal(),
                 "give a workbook, `-` for standard input, or `-e STATEMENT`"
             );
-            let bytes = read_bytes(std::io::stdin(), settings.max_file_size)
-                .context("cannot read standard input")?;
-            source("<stdin>", &Document::decode(&bytes).text, None)
+            source("<stdin>", &Document::read_stdin(settings.max_file_size)?.text, None)
         });
         files.chain(
             (!self.statements.is_empty())

@@ -3,8 +3,8 @@
 mod catalog;
 mod compare;
 mod input;
+mod output;
 mod run;
-mod settings;
 mod test;
 mod verify;
 
@@ -12,12 +12,15 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::{CommandFactory, Parser, Subcommand};
 use derivo_engine::visible;
 
 pub use input::{Input, Source};
-pub use settings::{Settings, locate, wants_colour};
+
+use crate::diagnostic::complain;
+use crate::paths::FileKind;
+use crate::settings::{self, Settings};
 
 /// A terminal explorer for type systems.
 ///
@@ -27,7 +30,7 @@ pub use settings::{Settings, locate, wants_colour};
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    /// A workbook to explore
+    /// A workbook to explore or to start, a .rules file, or exported JSON
     file: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,
@@ -62,16 +65,10 @@ pub enum Exit {
 }
 
 pub fn main() -> ExitCode {
-    let mut out = BufWriter::new(io::stdout());
+    let mut out = BufWriter::new(output::Output::default());
     let exit =
         dispatch(Arguments::parse(), &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
     ExitCode::from(exit.unwrap_or_else(|error| {
-        if error
-            .downcast_ref::<io::Error>()
-            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-        {
-            return Exit::Success;
-        }
         let _ = out.flush();
         match error.downcast_ref::<derivo_engine::Error>() {
             Some(mistake) => complain(&crate::diagnostic::render(mistake, "", false)),
@@ -85,6 +82,9 @@ fn dispatch(
     Arguments { command, file, settings }: Arguments,
     out: &mut impl Write,
 ) -> Result<Exit> {
+    if let (Some(file), Some(_)) = (&file, &command) {
+        bail!("a file goes after the command, as in `derivo run {}`", file.display());
+    }
     match command {
         Some(Command::Run(run)) => run.execute(&settings, out),
         Some(Command::Compare(compare)) => compare.execute(&settings, out),
@@ -104,11 +104,11 @@ fn dispatch(
         {
             crate::explorer::open(file, &settings).map(|()| Exit::Success)
         }
-        None => run::Run::of(file).execute(&settings, out),
+        None => match file {
+            Some(file) if FileKind::of(&file) == FileKind::Rules => {
+                catalog::Rules::of(file.to_string_lossy().into_owned()).execute(&settings, out)
+            }
+            file => run::Run::of(file).execute(&settings, out),
+        },
     }
-}
-
-/// Writes to standard error, which may be closed.
-pub fn complain(message: &str) {
-    let _ = writeln!(io::stderr(), "{message}");
 }

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use derivo_engine::{Charset, LatexDocument, Outcome, Style, Verdict, View, visible};
+use derivo_engine::{Charset, DotDocument, LatexDocument, Outcome, Style, Verdict, View, visible};
 
-use super::{Exit, Input, Settings, Source, complain, locate};
+use super::{Exit, Input, Settings, Source, complain};
 use crate::layout::{chain_text, graph_text, tree_text};
+use crate::paths::locate;
 use crate::report;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -19,7 +20,7 @@ enum Format {
     Json,
     /// One document for pdflatex
     Latex,
-    /// A Graphviz graph for each query: its reductions, or else its derivation
+    /// One Graphviz graph, of each query's reductions or else its derivation
     Dot,
 }
 
@@ -47,7 +48,7 @@ impl Run {
 
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let (limits, mut heading) = (settings.limits(), String::new());
-        let mut latex = LatexDocument::default();
+        let (mut latex, mut dot) = (LatexDocument::default(), DotDocument::default());
         let exit = self.input.each_query(settings, out, |source, statement, calculus, out| {
             let mut outcome = statement.ask(&source.library, calculus, &limits);
             let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
@@ -63,7 +64,7 @@ impl Run {
                     writeln!(out, "{}", outcome.to_json_citing(self.tree, &path.to_string_lossy()))?
                 }
                 Format::Latex => latex.push(&mut outcome),
-                Format::Dot => write!(out, "{}", outcome.to_dot())?,
+                Format::Dot => write!(out, "{}", dot.push(&mut outcome))?,
                 Format::Text if exit == Exit::BadInput || self.quiet => {}
                 Format::Text => {
                     if heading != calculus {
@@ -85,6 +86,7 @@ impl Run {
             }
             Ok(exit)
         })?;
+        write!(out, "{}", dot.finish())?;
         if self.format == Format::Latex && !(self.quiet && exit == Exit::Success) {
             write!(out, "{}", latex.finish())?;
         }

@@ -4,9 +4,10 @@ use std::io::{self, IsTerminal, Write};
 
 use anyhow::{Result, ensure};
 use clap::{Args, value_parser};
-use derivo_engine::{Property, Report, Tester, visible};
+use derivo_engine::{Property, Report, Tester, Width, visible};
 
 use super::{Exit, Settings};
+use crate::layout::padded;
 
 /// A list of names is wrapped to this many columns.
 const LINE_WIDTH: usize = 100;
@@ -40,7 +41,7 @@ impl Test {
             "`{}` states no property; a `property` item in its file adds one",
             self.name
         );
-        let width = names.iter().map(|name| name.chars().count()).max().unwrap_or_default();
+        let width = names.iter().map(|name| name.width()).max().unwrap_or_default();
         let mut counterexamples = Vec::new();
         for (index, name) in names.into_iter().enumerate() {
             let mut progress = Progress::new(name);
@@ -56,7 +57,10 @@ impl Test {
                 .and_then(Property::source)
                 .map(|source| format!("  ({source})"))
                 .unwrap_or_default();
-            comment(out, &format!("{name:width$}  {}{source}", verdict(&report, known_false)))?;
+            comment(
+                out,
+                &format!("{}  {}{source}", padded(name, width), verdict(&report, known_false)),
+            )?;
             out.flush()?;
             counterexamples
                 .extend(report.counterexample.filter(|_| !known_false || self.property.is_some()));

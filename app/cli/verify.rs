@@ -3,14 +3,14 @@
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 use derivo_engine::{Finding, Verification, verify, visible};
 
 use super::settings::{MAX_FILE_SIZE, wants_colour};
 use super::{Exit, Settings, complain};
 use crate::diagnostic;
-use crate::document::{Document, read_bytes};
+use crate::document::Document;
 
 /// The markup around an exported derivation's formulas makes it at most this much larger.
 const MARKUP: u64 = 4;
@@ -34,10 +34,7 @@ impl Verify {
             chosen => chosen,
         };
         let text = if name == "-" {
-            Document::decode(
-                &read_bytes(std::io::stdin(), largest).context("cannot read standard input")?,
-            )
-            .text
+            Document::read_stdin(largest)?.text
         } else {
             Document::read(&self.file, largest)?.text
         };

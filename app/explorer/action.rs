@@ -46,6 +46,7 @@ pub enum Action {
     Theme,
     Help,
     Cancel,
+    Suspend,
     Quit,
 }
 
@@ -117,6 +118,7 @@ pub const SECTIONS: &[(&str, &[Binding])] = &[
         bind("p", "present as slides", &[(Char('p'), A::Present)]),
         bind("T", "next theme", &[(Char('T'), A::Theme)]),
         bind("?", "help", &[(Char('?'), A::Help), (Code(KeyCode::F(1)), A::Help)]),
+        bind("ctrl-z", "suspend to the shell", &[(Control('z'), A::Suspend)]),
         bind("q", "quit; or ctrl-c", &[(Char('q'), A::Quit), (Control('c'), A::Quit)]),
     ]),
 ];
@@ -128,6 +130,7 @@ fn bindings() -> impl Iterator<Item = &'static Binding> {
 impl Action {
     pub fn of(event: KeyEvent) -> Option<Self> {
         let key = match event.code {
+            _ if has_other_modifier(event) => return None,
             KeyCode::Char(c) if is_control(event) => Control(c),
             KeyCode::Char(c) => Char(c),
             code => Code(code),
@@ -176,7 +179,15 @@ impl Action {
     }
 }
 
-/// Windows reports AltGr, which types `[`, `\` and `{` on many keyboards, as Control with Alt.
+/// Control, with nothing else but Shift.
 pub fn is_control(event: KeyEvent) -> bool {
-    event.modifiers.contains(KeyModifiers::CONTROL) && !event.modifiers.contains(KeyModifiers::ALT)
+    event.modifiers - KeyModifiers::SHIFT == KeyModifiers::CONTROL
+}
+
+/// Whether a character comes with Alt or the like, and so is not the key that it resembles.
+pub fn has_other_modifier(event: KeyEvent) -> bool {
+    let held = event.modifiers - KeyModifiers::SHIFT;
+    // Windows reports AltGr, which types `[`, `\` and `{` on many keyboards, as Control with Alt.
+    let is_alt_gr = cfg!(windows) && held == KeyModifiers::CONTROL | KeyModifiers::ALT;
+    matches!(event.code, KeyCode::Char(_)) && !held.is_empty() && !is_control(event) && !is_alt_gr
 }

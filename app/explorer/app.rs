@@ -1,6 +1,5 @@
 //! The explorer's state, and what each message does to it.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 use std::time::Instant;
@@ -9,24 +8,37 @@ use anyhow::Result;
 use crossterm::event::{
     Event, KeyEvent, KeyEventKind, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
-use derivo_engine::{Error, Library};
-use ratatui::layout::{Position, Rect};
+use derivo_engine::Workbook;
+use ratatui::layout::Position;
 
-use super::action::Action;
+use super::action::{Action, has_other_modifier};
 use super::book::Book;
+use super::calculi::OwnCalculi;
+use super::files::Export;
 use super::jobs::{Job, JobId, Jobs, Message, Report, Request};
+use super::journal::Journal;
+use super::origin::Origin;
 use super::overlay::{Choice, Overlay};
 use super::prompt::{Prompt, Purpose};
+use super::screen::Chrome;
 use super::session::Session;
-use super::theme::Theme;
+use super::terminal::{Errand, Signal};
+use super::typing::Typing;
 use super::views::{Preferences, ViewKind};
 use super::workbook_pane::WorkbookPane;
-use crate::cli::Settings;
+use crate::settings::Settings;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Focus {
     Workbook,
     View,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Chosen,
+    /// By a signal or a lost terminal, so the user was asked nothing.
+    Forced,
 }
 
 pub struct App {
@@ -40,46 +52,37 @@ pub struct App {
     /// What was pressed during the search, for the views of its outcome.
     pub waiting: Vec<Action>,
     marking: Option<Job>,
-    pub exporting: Vec<Job>,
+    pub exporting: Vec<Export>,
     pub view: ViewKind,
     pub focus: Focus,
     pub preferences: Preferences,
-    /// The first is in use.
-    pub themes: Vec<Theme>,
+    pub chrome: Chrome,
     pub overlay: Option<Overlay>,
-    pub prompt: Option<Prompt>,
-    pub history: Vec<String>,
-    /// What was in the prompt when the user last left it.
-    pub draft: String,
+    pub typing: Typing,
     /// A remark in place of the hints, until the next key. An `Err` is a warning.
     pub notice: Option<Result<String, String>>,
-    /// The user's own calculi that are in use, each with the mistake that it now has.
-    pub own_calculi: BTreeMap<String, Option<Error>>,
-    pub hides_workbook: bool,
-    pub is_presenting: bool,
-    /// The parts of the header that act when clicked.
-    pub buttons: Vec<(Rect, Action)>,
-    /// Text that the terminal is to copy.
-    pub clipboard: Option<String>,
-    /// The user chose to save and quit, and is being asked for a file name.
-    pub quits_when_saved: bool,
-    pub is_done: bool,
-    pub was_interrupted: bool,
+    pub own_calculi: OwnCalculi,
+    pub journal: Journal,
+    pub errand: Option<Errand>,
+    pub ending: Option<Ending>,
 }
 
 impl App {
     pub fn new(
         file: Option<PathBuf>,
         settings: &Settings,
+        journal: Journal,
         sender: Sender<Message>,
     ) -> Result<Self> {
+        let (chrome, book) = (Chrome::new(settings)?, Book::open(file, settings)?);
         let mut app = Self {
-            themes: Theme::cycle(
-                settings.theme.as_deref(),
-                crate::cli::wants_colour(),
-                settings.max_file_size,
-            )?,
-            book: Book::open(file, settings)?,
+            view: if matches!(book.origin, Origin::Rules(_)) {
+                ViewKind::Rules
+            } else {
+                ViewKind::Tree
+            },
+            own_calculi: OwnCalculi::new(&book)?,
+            book,
             pane: WorkbookPane::default(),
             variant: None,
             session: None,
@@ -88,25 +91,18 @@ impl App {
             waiting: Vec::new(),
             marking: None,
             exporting: Vec::new(),
-            view: ViewKind::Tree,
             focus: Focus::View,
             preferences: Preferences::new(settings.glyphs()),
             overlay: None,
-            prompt: None,
-            history: Vec::new(),
-            draft: String::new(),
+            chrome,
+            typing: Typing::default(),
             notice: None,
-            own_calculi: BTreeMap::new(),
-            hides_workbook: false,
-            is_presenting: false,
-            buttons: Vec::new(),
-            clipboard: None,
-            quits_when_saved: false,
-            is_done: false,
-            was_interrupted: false,
+            journal,
+            errand: None,
+            ending: None,
         };
-        app.ask();
-        app.mark_workbook();
+        app.ask_again();
+        app.offer_recovery();
         Ok(app)
     }
 
@@ -118,9 +114,14 @@ impl App {
     }
 
     pub fn request(&self) -> Option<Request> {
-        let statement = self.book.query()?;
-        let is_own = self.calculus() == self.book.calculus_of(Some(statement));
-        let statement = if is_own { statement.clone() } else { statement.without_expectation() };
+        let statement = match self.book.query() {
+            Some(query) if self.calculus() == self.book.calculus_of(Some(query)) => query.clone(),
+            Some(query) => query.without_expectation(),
+            // The Rules view has a calculus to show even so.
+            None => {
+                Workbook::parse(&format!("calculus {}", self.calculus())).statements().next()?
+            }
+        };
         Some(Request {
             statement,
             library: self.book.library.clone(),
@@ -131,19 +132,29 @@ impl App {
 
     /// Starts the search for the selected query. The last outcome stays until the new one comes.
     pub fn ask(&mut self) {
-        if Library::is_path(self.calculus()) {
-            self.own_calculi.entry(self.calculus().into()).or_default();
-        }
+        let calculus = self.calculus().to_string();
+        self.own_calculi.note(&calculus);
         self.waiting.clear();
         self.asking = self.request().map(|request| self.jobs.answer(request));
-        if self.asking.is_none() {
-            self.session = None;
-        }
+    }
+
+    /// After a change to the workbook or to a calculus.
+    pub fn ask_again(&mut self) {
+        self.ask();
+        self.mark_workbook();
+    }
+
+    /// Without a query, only the Rules view has anything to show.
+    pub fn has_view(&self) -> bool {
+        self.book.query().is_some() || self.view == ViewKind::Rules
     }
 
     /// Starts answering the queries that have no mark yet.
     pub fn mark_workbook(&mut self) {
         let book = &self.book;
+        for statement in &book.statements {
+            self.own_calculi.note(book.calculus_of(Some(statement)));
+        }
         let unmarked = book
             .statements
             .iter()
@@ -178,19 +189,27 @@ impl App {
     }
 
     pub fn receive(&mut self, message: Message) {
+        let may_type = matches!(message, Message::Input(Event::Key(_) | Event::Paste(_)));
         match message {
             // Windows also reports each key's release.
             Message::Input(Event::Key(key)) if key.kind != KeyEventKind::Release => self.key(key),
             Message::Input(Event::Mouse(mouse)) if self.overlay.is_none() => self.mouse(mouse),
             Message::Input(Event::Paste(text)) if self.overlay.is_none() => {
-                self.prompt.get_or_insert_with(|| Prompt::new(Purpose::Statement, "")).insert(&text)
+                self.typing.paste(&text)
             }
             Message::Input(_) => {}
             Message::FilesChanged => self.reload(),
-            Message::Terminate => (self.is_done, self.was_interrupted) = (true, true),
+            Message::Signal(Signal::Terminate | Signal::HangUp) => {
+                self.ending = Some(Ending::Forced)
+            }
+            Message::Signal(Signal::Stop | Signal::Continue) => {}
             Message::Report(job, report) => self.report(job, report),
         }
-        if let Some(session) = self.session.as_mut().filter(|_| self.asking.is_none()) {
+        if may_type {
+            self.keep_unsaved();
+        }
+        let is_answered = self.asking.is_none() && self.book.query().is_some();
+        if let Some(session) = self.session.as_mut().filter(|_| is_answered) {
             session.prepare(self.view, &mut self.jobs);
         }
     }
@@ -208,26 +227,32 @@ impl App {
             Report::Mark(index, mark) if is(&self.marking) => self.book.marks[index] = Some(mark),
             Report::Done if is(&self.marking) => self.marking = None,
             Report::Notice(notice) => {
-                self.exporting.retain(|job| job.id != id);
+                self.exporting.retain(|export| export.job.id != id);
                 self.notice = Some(notice);
             }
-            report => self
-                .session
-                .iter_mut()
-                .zip([report])
-                .for_each(|(session, report)| session.report(id, report)),
+            report => {
+                if let Some(session) = &mut self.session {
+                    session.report(id, report);
+                }
+            }
         }
     }
 
     fn key(&mut self, key: KeyEvent) {
         self.notice = None;
+        if Action::of(key) == Some(Action::Suspend) {
+            return self.act(Action::Suspend);
+        }
         let Some(overlay) = &mut self.overlay else {
-            return if self.prompt.is_some() {
+            return if self.typing.prompt.is_some() {
                 self.type_key(key)
             } else {
                 Action::of(key).into_iter().for_each(|action| self.act(action))
             };
         };
+        if has_other_modifier(key) {
+            return;
+        }
         let choice = overlay.key(key);
         if !matches!(choice, Choice::Stay) {
             self.overlay = None;
@@ -236,10 +261,14 @@ impl App {
             Choice::Stay | Choice::Close => {}
             Choice::Calculus(calculus) => self.switch_to(calculus),
             Choice::Export(format) => {
-                self.prompt = Some(Prompt::new(Purpose::Export(format), &format.unused_file_name()))
+                self.typing.prompt =
+                    Some(Prompt::new(Purpose::Export(format), &format.unused_file_name()))
             }
             Choice::SaveAndQuit => self.save(true),
-            Choice::Quit => self.is_done = true,
+            Choice::Quit => self.ending = Some(Ending::Chosen),
+            Choice::Recover(found) => self.recover(found),
+            Choice::RecoverLater => self.journal.leave_abandoned(),
+            Choice::Discard => self.journal.discard_abandoned(),
         }
     }
 
@@ -263,12 +292,14 @@ impl App {
 
     fn click(&mut self, at: Position) {
         self.notice = None;
-        if let Some((_, action)) = self.buttons.iter().find(|(area, _)| area.contains(at)) {
+        if let Some((_, action)) = self.chrome.buttons.iter().find(|(area, _)| area.contains(at)) {
             self.act(*action);
         } else if let Some((_, row)) = self.pane.viewport.locate(at) {
             let query = self.book.queries().find(|query| *query >= row);
             self.select(query);
-        } else if let Some(session) = &mut self.session {
+        } else if self.has_view()
+            && let Some(session) = &mut self.session
+        {
             self.focus = Focus::View;
             session
                 .in_view(self.view, &mut self.preferences, |view, context| view.click(at, context));

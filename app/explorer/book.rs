@@ -3,14 +3,15 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, bail, ensure};
 use derivo_engine::{Library, Statement, StatementKind, Verdict, Workbook};
-use tempfile::NamedTempFile;
+use serde::{Deserialize, Serialize};
 
-use crate::cli::Settings;
-use crate::document::{Document, read_file};
-
-const TOUR: &str = include_str!("../../samples/tour.derivo");
+use super::origin::Origin;
+use crate::document::Document;
+use crate::exported::read_statements;
+use crate::paths::{FileKind, cite};
+use crate::settings::Settings;
 
 /// How a query came out in the calculus that the workbook names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,15 +20,30 @@ pub struct Mark {
     pub is_unmet: bool,
 }
 
+/// What was entered at the prompt in one go: a statement, or a paste of several.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Typed {
+    /// The calculus that was on the screen.
+    pub calculus: String,
+    pub text: String,
+}
+
+impl Typed {
+    /// A comment alone counts as one, so that it is not lost unasked.
+    pub fn count(&self) -> usize {
+        Workbook::parse(&self.text).statements().len().max(1)
+    }
+}
+
 pub struct Book {
-    pub path: Option<PathBuf>,
+    pub origin: Origin,
     pub library: Library,
-    default_calculus: String,
-    size_limit: u64,
+    /// Its calculus is the one in force before any `calculus` line.
+    pub settings: Settings,
     /// The file's text, as it was last read.
     stored: String,
-    /// The statements that are not saved yet, each with the calculus that it was typed in.
-    typed: Vec<(String, String)>,
+    /// What is not saved yet.
+    typed: Vec<Typed>,
     pub workbook: Workbook,
     pub statements: Vec<Statement>,
     pub marks: Vec<Option<Mark>>,
@@ -38,39 +54,40 @@ pub struct Book {
 impl Book {
     /// With no path, the tour.
     pub fn open(path: Option<PathBuf>, settings: &Settings) -> Result<Self> {
-        let stored = path.as_deref().map_or(Ok(TOUR.into()), |path| {
-            Document::read(path, settings.max_file_size).map(|file| file.text)
-        })?;
-        let library = settings.library(path.as_deref())?;
-        library.get(&settings.calculus)?;
-        let (default_calculus, size_limit, workbook) =
-            (settings.calculus.clone(), settings.max_file_size, Workbook::parse(""));
-        let (typed, statements, marks, selected) = Default::default();
+        let (origin, stored) = Origin::open(path, settings)?;
+        let mut settings = settings.clone();
+        let library = settings.library(origin.home())?;
+        match &origin {
+            // A mistake in it is shown on the screen, until an editor mends it.
+            Origin::Rules(path) => settings.calculus = path.to_string_lossy().into_owned(),
+            _ => _ = library.get(&settings.calculus)?,
+        }
         let mut book = Self {
-            path,
+            origin,
             library,
-            default_calculus,
-            size_limit,
+            settings,
             stored,
-            typed,
-            workbook,
-            statements,
-            marks,
-            selected,
+            typed: Vec::new(),
+            workbook: Workbook::parse(""),
+            statements: Vec::new(),
+            marks: Vec::new(),
+            selected: None,
         };
         book.rebuild();
         Ok(book)
     }
 
     pub fn name(&self) -> String {
-        self.path
-            .as_deref()
-            .and_then(Path::file_name)
-            .map_or("tour.derivo".into(), |name| name.to_string_lossy().into_owned())
+        self.origin.name()
     }
 
+    pub fn typed(&self) -> &[Typed] {
+        &self.typed
+    }
+
+    /// How many statements are not saved.
     pub fn unsaved(&self) -> usize {
-        self.typed.len()
+        self.typed.iter().map(Typed::count).sum()
     }
 
     pub fn query(&self) -> Option<&Statement> {
@@ -85,7 +102,7 @@ impl Book {
     pub fn calculus_of<'a>(&'a self, statement: Option<&'a Statement>) -> &'a str {
         statement
             .and_then(|statement| statement.calculus(&self.library))
-            .unwrap_or(&self.default_calculus)
+            .unwrap_or(&self.settings.calculus)
     }
 
     /// The comments between the query before and this one, as paragraphs.
@@ -105,22 +122,27 @@ impl Book {
             .collect()
     }
 
-    /// The text that `typed` adds to the end of `stored`.
-    fn addition(&self, stored: &str, typed: &[(String, String)]) -> String {
+    /// The text that `typed` adds to the end of `stored`. It means the same without `-c`.
+    fn addition(&self, stored: &str, typed: &[Typed]) -> String {
+        if typed.is_empty() {
+            return String::new();
+        }
         let mut text =
-            String::from(if stored.is_empty() || stored.ends_with('\n') || typed.is_empty() {
-                ""
-            } else {
-                "\n"
-            });
-        let last =
-            if typed.is_empty() { None } else { Workbook::parse(stored).statements().next_back() };
-        let mut in_force = self.calculus_of(last.as_ref());
-        for (calculus, statement) in typed {
-            if std::mem::replace(&mut in_force, calculus) != calculus {
+            String::from(if stored.is_empty() || stored.ends_with('\n') { "" } else { "\n" });
+        let home = self.origin.home();
+        let last_named = |text: &str| {
+            let last = Workbook::parse(text).statements().next_back()?;
+            last.calculus(&self.library).map(|name| cite(name, home, home))
+        };
+        let unnamed = (self.settings.calculus == Library::DEFAULT).then(|| Library::DEFAULT.into());
+        let mut in_force = last_named(stored).or(unnamed);
+        for entry in typed {
+            let calculus = cite(&entry.calculus, home, home);
+            if in_force.as_ref() != Some(&calculus) && !names_its_calculus(&entry.text) {
                 text += &format!("calculus {calculus}\n");
             }
-            text += &format!("{statement}\n");
+            text += &format!("{}\n", entry.text);
+            in_force = last_named(&entry.text).or(Some(calculus));
         }
         text
     }
@@ -130,21 +152,26 @@ impl Book {
             .filter(|text| !text.is_empty())
     }
 
-    /// `text` as it would be read if it were typed now.
-    pub fn preview(&self, text: &str) -> Option<Statement> {
-        Workbook::parse(&format!("{}\n{text}", self.workbook.text()))
-            .statements()
-            .nth(self.statements.len())
+    /// The statements of `entry` as they would be read if it were added now, and the byte of their
+    /// workbook at which its text starts.
+    pub fn preview(&self, entry: &Typed) -> (Vec<Statement>, usize) {
+        let typed = [&self.typed[..], std::slice::from_ref(entry)].concat();
+        let text = self.stored.clone() + &self.addition(&self.stored, &typed);
+        let start = text.len() - entry.text.len() - 1;
+        let statements = Workbook::parse(&text).statements();
+        (statements.filter(|statement| statement.span().start >= start).collect(), start)
     }
 
-    pub fn add(&mut self, calculus: &str, text: &str) {
-        self.typed.push((calculus.into(), text.into()));
+    /// Selects the last query among them, and says whether there is one.
+    pub fn add(&mut self, entries: impl IntoIterator<Item = Typed>) -> bool {
+        self.typed.extend(entries);
         let marks = std::mem::take(&mut self.marks);
+        let before = marks.len();
         self.rebuild();
-        self.marks.splice(..marks.len(), marks);
-        if self.statements.last().is_some_and(|last| last.kind() == StatementKind::Query) {
-            self.selected = Some(self.statements.len() - 1);
-        }
+        self.marks.splice(..before, marks);
+        let query = self.queries().next_back().filter(|query| *query >= before);
+        self.selected = query.or(self.selected);
+        query.is_some()
     }
 
     /// Keeps the selection on the same query, or else as near to its place as can be.
@@ -164,8 +191,11 @@ impl Book {
 
     /// Says whether the file has changed.
     pub fn reload(&mut self) -> Result<bool> {
-        let Some(path) = &self.path else { return Ok(false) };
-        let text = Document::read(path, self.size_limit)?.text;
+        let Some(path) = self.origin.home() else { return Ok(false) };
+        if self.stored.is_empty() && !path.exists() {
+            return Ok(false);
+        }
+        let text = read_statements(path, self.settings.max_file_size, &self.settings.calculus)?;
         let has_changed = text != self.stored;
         if has_changed {
             self.stored = text;
@@ -174,35 +204,51 @@ impl Book {
         Ok(has_changed)
     }
 
-    /// Adds the typed statements to the file as it is now, whatever an editor has done to it. Its
-    /// own bytes are kept, and it is replaced in one step.
+    /// Adds the typed statements to the file as it is now, whatever an editor has done to it.
     pub fn save(&mut self) -> Result<()> {
-        let path = self.path.as_deref().context("the tour has no file")?.canonicalize()?;
-        let (bytes, permissions) =
-            (read_file(&path, self.size_limit)?, path.metadata()?.permissions());
-        ensure!(!permissions.readonly(), "{} is read-only", self.name());
-        let document = Document::decode(&bytes);
-        let addition = self.addition(&document.text, &self.typed);
-        let encoded = document.encode_addition(&addition).ok_or_else(|| {
-            anyhow!("the file is in {}, which cannot hold what you typed", document.encoding_name())
-        })?;
-        let file = staged(&path, &[&bytes[..], &encoded].concat())?;
-        file.as_file().set_permissions(permissions)?;
-        ensure!(
-            read_file(&path, self.size_limit)? == bytes,
-            "the file changed just now; save again"
-        );
-        file.persist(&path)?;
-        self.mark_saved(document.text + &addition);
+        let Origin::Workbook(path) = &self.origin else { bail!("{} is no workbook", self.name()) };
+        let text = if path.exists() {
+            Document::append(path, self.settings.max_file_size, |now| {
+                self.addition(now, &self.typed)
+            })?
+        } else {
+            create(path, self.workbook.text())?;
+            self.workbook.text().into()
+        };
+        self.mark_saved(text);
         Ok(())
     }
 
     /// Writes the whole workbook to a new file, which is then the one being explored.
     pub fn save_as(&mut self, path: &Path) -> Result<()> {
-        std::fs::File::create_new(path)?.write_all(self.workbook.text().as_bytes())?;
-        self.path = Some(path.into());
-        self.mark_saved(self.workbook.text().into());
+        ensure!(
+            FileKind::of(path) == FileKind::Workbook,
+            "that name would not open as a workbook; end it in .derivo"
+        );
+        let (text, library) = (self.text_at(path), self.settings.library(Some(path))?);
+        create(path, &text)?;
+        self.settings.calculus = cite(&self.settings.calculus, self.origin.home(), Some(path));
+        (self.origin, self.library) = (Origin::Workbook(path.into()), library);
+        self.mark_saved(text);
         Ok(())
+    }
+
+    /// The whole workbook, with its calculi named so that it means the same at `path`.
+    fn text_at(&self, path: &Path) -> String {
+        let (old, cited) =
+            (self.workbook.text(), |name| cite(name, self.origin.home(), Some(path)));
+        let (mut text, mut copied) = (String::new(), 0);
+        if self.settings.calculus != Library::DEFAULT && !names_its_calculus(old) {
+            text += &format!("calculus {}\n", cited(&self.settings.calculus));
+        }
+        for line in self.statements.iter().filter(|line| line.kind() == StatementKind::Calculus) {
+            if let Some(name) = line.calculus(&self.library).filter(|name| Library::is_path(name)) {
+                text += &old[copied..line.span().start];
+                text += &old[line.span()].replacen(name, &cited(name), 1);
+                copied = line.span().end;
+            }
+        }
+        text + &old[copied..]
     }
 
     fn mark_saved(&mut self, text: String) {
@@ -214,10 +260,15 @@ impl Book {
     }
 }
 
-/// A temporary file beside `path`, with `bytes` safely on disk.
-fn staged(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
-    let mut file = NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
-    Ok(file)
+fn names_its_calculus(text: &str) -> bool {
+    let first = Workbook::parse(text).statements().next();
+    first.is_some_and(|first| first.kind() == StatementKind::Calculus)
+}
+
+/// Never replaces a file, and leaves none behind if it fails.
+fn create(path: &Path, text: &str) -> std::io::Result<()> {
+    let mut file = std::fs::File::create_new(path)?;
+    file.write_all(text.as_bytes())
+        .and_then(|()| file.sync_all())
+        .inspect_err(|_| _ = std::fs::remove_file(path))
 }

@@ -1,10 +1,9 @@
 //! Drawing on a part of the screen. Coordinates are as wide as the picture needs, and whatever
 //! falls outside the visible part is dropped.
 
-use derivo_engine::Charset;
+use derivo_engine::{Charset, Width};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::line::Line;
 use super::theme::{Ink, Theme};
@@ -94,8 +93,12 @@ impl<'a> Canvas<'a> {
         if !self.shows_row(y) || end <= self.scroll.0 {
             return end;
         }
-        while let Some(hidden) = text.chars().next().filter(|_| x < self.scroll.0) {
-            (x, text) = (x + hidden.width().unwrap_or(0), &text[hidden.len_utf8()..]);
+        for (hidden, width) in text.cells() {
+            if x >= self.scroll.0 {
+                break;
+            }
+            x += width;
+            text = &text[hidden.len()..];
         }
         let column = x.saturating_sub(self.scroll.0);
         if column < self.width() {

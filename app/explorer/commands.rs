@@ -3,9 +3,10 @@
 use derivo_engine::Verdict;
 
 use super::action::Action;
-use super::app::{App, Focus};
+use super::app::{App, Ending, Focus};
 use super::overlay::Overlay;
 use super::prompt::{Prompt, Purpose};
+use super::terminal::Errand;
 use super::views::{Effect, ViewKind};
 
 /// Terminals drop a longer copy without a word.
@@ -23,57 +24,59 @@ impl App {
         match action {
             Action::Show(view) => self.show(view),
             Action::SwitchPane => {
-                self.focus = if self.focus == Focus::View && !self.is_presenting {
+                self.focus = if self.focus == Focus::View && !self.chrome.is_presenting {
                     Focus::Workbook
                 } else {
                     Focus::View
                 };
-                self.hides_workbook &= self.focus == Focus::View;
+                self.chrome.hides_workbook &= self.focus == Focus::View;
             }
             Action::ToggleWorkbook => {
-                (self.hides_workbook, self.focus) = (!self.hides_workbook, Focus::View)
+                (self.chrome.hides_workbook, self.focus) =
+                    (!self.chrome.hides_workbook, Focus::View)
             }
             Action::NextQuery => self.move_selection(1),
             Action::PreviousQuery => self.move_selection(-1),
-            Action::PageDown if self.is_presenting => self.in_view(Action::Right),
-            Action::PageUp if self.is_presenting => self.in_view(Action::Left),
+            Action::PageDown if self.chrome.is_presenting => self.in_view(Action::Right),
+            Action::PageUp if self.chrome.is_presenting => self.in_view(Action::Left),
             Action::NextVariant | Action::PreviousVariant => {
                 self.next_variant(action == Action::NextVariant)
             }
             Action::PickCalculus => self.pick_calculus(),
-            Action::Cause => self.cause(),
+            Action::Cause if self.book.query().is_some() => self.cause(),
             Action::Definitions | Action::SearchRules => self.toggle(action),
             Action::Type => {
-                self.prompt =
-                    Some(Prompt::new(Purpose::Statement, &std::mem::take(&mut self.draft)))
+                self.typing.prompt =
+                    Some(Prompt::new(Purpose::Statement, &std::mem::take(&mut self.typing.draft)))
             }
             Action::Edit => {
-                self.prompt = Some(Prompt::new(
+                self.typing.prompt = Some(Prompt::new(
                     Purpose::Statement,
                     &self.book.query().map(|query| query.summary()).unwrap_or_default(),
                 ))
             }
-            Action::Find => self.prompt = Some(Prompt::new(Purpose::Find, "")),
+            Action::Find => self.typing.prompt = Some(Prompt::new(Purpose::Find, "")),
             Action::Export if self.book.query().is_some() => {
                 self.overlay = Some(Overlay::Export { selected: 0 })
             }
-            Action::Copy => self.copy(),
+            Action::Copy if self.has_view() => self.copy(),
             Action::Save => self.save(false),
-            Action::Present => self.present(!self.is_presenting),
+            Action::Present => self.present(!self.chrome.is_presenting),
             Action::Theme => {
-                self.themes.rotate_left(1);
-                self.notice = Some(Ok(format!("Theme: {}", self.themes[0].name)));
+                self.chrome.themes.rotate_left(1);
+                self.notice = Some(Ok(format!("Theme: {}", self.chrome.themes[0].name)));
             }
             Action::Help => self.overlay = Some(Overlay::Help(Default::default())),
             Action::Cancel => match self.searching() {
                 Some(job) => job.monitor.cancel(),
-                None if self.is_presenting => self.present(false),
+                None if self.chrome.is_presenting => self.present(false),
                 None => self.in_view(Action::Back),
             },
             Action::Quit if self.book.unsaved() > 0 => {
                 self.overlay = Some(Overlay::Quit { unsaved: self.book.unsaved() })
             }
-            Action::Quit => self.is_done = true,
+            Action::Quit => self.ending = Some(Ending::Chosen),
+            Action::Suspend => self.errand = Some(Errand::Suspend),
             _ if self.focus == Focus::Workbook => self.in_workbook(action),
             _ => self.in_view(action),
         }
@@ -99,8 +102,8 @@ impl App {
     }
 
     pub fn in_view(&mut self, action: Action) {
-        let is_searching = self.searching().is_some();
-        let Some(session) = self.session.as_mut().filter(|_| !is_searching) else { return };
+        let is_shown = self.searching().is_none() && self.has_view();
+        let Some(session) = self.session.as_mut().filter(|_| is_shown) else { return };
         let effect = session
             .in_view(self.view, &mut self.preferences, |view, context| view.act(action, context));
         self.apply(effect);
@@ -119,12 +122,13 @@ impl App {
                 session.set_beside(calculus, &mut self.jobs)
             }
             (Effect::PastEnd, _)
-                if self.is_presenting && self.book.selected != self.book.queries().next_back() =>
+                if self.chrome.is_presenting
+                    && self.book.selected != self.book.queries().next_back() =>
             {
                 self.move_selection(1)
             }
             (Effect::PastEnd, _) => self.preferences.is_playing = false,
-            (Effect::BeforeStart, _) if self.is_presenting => self.move_selection(-1),
+            (Effect::BeforeStart, _) if self.chrome.is_presenting => self.move_selection(-1),
             _ => {}
         }
     }
@@ -176,7 +180,7 @@ impl App {
 
     fn pick_calculus(&mut self) {
         let library = &self.book.library;
-        let names = library.ids().map(String::from).chain(self.own_calculi.keys().cloned());
+        let names = library.ids().map(String::from).chain(self.own_calculi.paths().cloned());
         let all: Vec<_> = names
             .map(|name| {
                 (
@@ -224,7 +228,7 @@ impl App {
     }
 
     fn present(&mut self, on: bool) {
-        self.is_presenting = on;
+        self.chrome.is_presenting = on;
         self.show(if on { ViewKind::Steps } else { self.view });
     }
 
@@ -236,8 +240,9 @@ impl App {
         self.notice = Some(if text.len() > LARGEST_COPY {
             Err(format!("{what} is too long to copy. Press x to export it."))
         } else {
-            Ok(format!("{what} was copied."))
+            // No terminal says whether it took the text.
+            Ok(format!("{what} was sent to the terminal to copy. Some ignore that; x exports it."))
         });
-        self.clipboard = (text.len() <= LARGEST_COPY).then_some(text);
+        self.errand = (text.len() <= LARGEST_COPY).then_some(Errand::Copy(text));
     }
 }

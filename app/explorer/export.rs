@@ -5,9 +5,9 @@ use std::path::Path;
 use derivo_engine::{Limits, Outcome, Verdict, View};
 
 use super::jobs::Request;
-use crate::cli::locate;
 use crate::glyphs::Glyphs;
 use crate::layout::{chain_text, graph_text, tree_text};
+use crate::paths::{locate, unused_name};
 use crate::report::outcome_text;
 
 /// The width that a tree in a text file may take.
@@ -41,14 +41,7 @@ impl Format {
             Self::Latex => ("derivation", "tex"),
             Self::LatexRules => ("rules", "tex"),
         };
-        let name = |number| {
-            if number == 1 {
-                format!("{stem}.{extension}")
-            } else {
-                format!("{stem}-{number}.{extension}")
-            }
-        };
-        (1..1000).map(name).find(|name| !Path::new(name).exists()).unwrap_or_default()
+        unused_name(stem, extension)
     }
 
     pub fn render(

@@ -1,104 +1,91 @@
 //! The explorer's dealings with files: reloading, saving and exporting.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::app::App;
+use super::app::{App, Ending};
 use super::export::Format;
-use super::jobs::Report;
+use super::jobs::{Job, Report};
 use super::line::counted;
+use super::origin::Origin;
 use super::prompt::{Complaint, Prompt, Purpose};
-use crate::cli::locate;
+use super::watch::Watched;
+use crate::paths::{expand_home, is_same_file};
+
+/// A file that is being written.
+pub struct Export {
+    pub job: Job,
+    pub name: String,
+}
 
 impl App {
-    /// The workbook, and each file that the user's own calculi are read from.
-    pub fn watched_files(&self) -> BTreeSet<PathBuf> {
-        let book = &self.book;
-        let files_of = |(name, mistake): (&String, &Option<derivo_engine::Error>)| {
-            let loaded = mistake.as_ref().map_or_else(
-                || {
-                    book.library
-                        .get(name)
-                        .map(|calculus| calculus.files().map(String::from).collect())
-                },
-                |error| Err(error.clone()),
-            );
-            loaded
-                .unwrap_or_else(|error| error.file.into_iter().collect::<Vec<_>>())
-                .into_iter()
-                .chain([name.clone()])
-        };
-        let own = self
-            .own_calculi
-            .iter()
-            .flat_map(files_of)
-            .filter(|file| derivo_engine::Library::is_path(file));
-        own.map(|file| locate(&file, book.path.as_deref())).chain(book.path.clone()).collect()
+    /// The open file, and all that the user's own calculi are read from.
+    pub fn watched(&self) -> Watched {
+        let open = self.book.origin.path().map(Path::to_path_buf);
+        Watched {
+            files: self.own_calculi.files(&self.book).into_iter().chain(open).collect(),
+            folder: self.book.settings.calculi_folder(),
+        }
     }
 
-    /// A `.rules` file with a mistake keeps its last good version in use.
     pub fn reload(&mut self) {
-        let mut changed = Vec::new();
-        for (name, mistake) in &mut self.own_calculi {
-            let result = self.book.library.reload(name);
-            changed.extend(
-                (result.as_ref().is_ok_and(|has_changed| *has_changed)).then(|| name.clone()),
-            );
-            *mistake = result.err();
+        let (shown, mut problem) = (self.calculus().to_string(), None);
+        let mut changed = self.own_calculi.reload(&self.book.library);
+        match self.own_calculi.reload_folder(&mut self.book, &shown) {
+            Ok(files) => changed.extend(files),
+            Err(error) => problem = Some(error),
         }
         if !changed.is_empty() {
             self.book.marks.fill(None);
         }
         match self.book.reload() {
             Ok(has_changed) => changed.extend(has_changed.then(|| self.book.name())),
-            Err(error) => self.notice = Some(Err(format!("{error:#}"))),
+            Err(error) => problem = Some(error),
         }
         if !changed.is_empty() {
             self.notice = Some(Ok(format!("Reloaded {}.", changed.join(", "))));
-            self.ask();
-            self.mark_workbook();
+            self.ask_again();
+        }
+        if let Some(error) = problem {
+            self.notice = Some(Err(format!("{error:#}")));
         }
     }
 
     pub fn save(&mut self, then_quit: bool) {
-        let (count, before) =
-            (counted(self.book.unsaved(), "statement"), self.book.workbook.text().to_string());
         if self.book.unsaved() == 0 {
             self.notice = Some(Ok("There is nothing to save.".into()));
             return;
         }
-        let problem = if self.book.path.is_some() {
-            self.book
-                .save()
-                .err()
-                .map(|error| format!("Not saved: {error:#}. Give a new file, or press Esc."))
+        let (count, before) =
+            (counted(self.book.unsaved(), "statement"), self.book.workbook.text().to_string());
+        let mut prompt =
+            Prompt::new(Purpose::SaveAs { then_quit }, &self.book.origin.unused_workbook_name());
+        if !matches!(self.book.origin, Origin::Workbook(_)) {
+            self.typing.prompt = Some(prompt);
+        } else if let Err(error) = self.book.save() {
+            prompt.complain(format!("Not saved: {error:#}. Give a new file, or press Esc.").into());
+            self.typing.prompt = Some(prompt);
         } else {
-            None
-        };
-        if self.book.unsaved() > 0 {
-            let prompt = self.prompt.insert(Prompt::new(Purpose::SaveAs, "workbook.derivo"));
-            problem
-                .into_iter()
-                .for_each(|message| prompt.complain(Complaint { message, characters: None }));
-            self.quits_when_saved = then_quit;
-            return;
-        }
-        self.is_done = then_quit;
-        self.notice = Some(Ok(format!("Saved {count} to {}.", self.book.name())));
-        if before != self.book.workbook.text() {
-            self.ask();
-            self.mark_workbook();
+            let has_changed = before != self.book.workbook.text();
+            self.saved(format!("Saved {count} to {}.", self.book.name()), has_changed, then_quit);
         }
     }
 
-    pub fn save_as(&mut self, name: &str) -> Result<(), Complaint> {
-        self.book.save_as(Path::new(name)).map_err(|error| Complaint {
-            message: format!("Not saved: {error:#}"),
-            characters: None,
-        })?;
-        self.is_done = self.quits_when_saved;
-        self.notice = Some(Ok(format!("Saved {name}.")));
+    pub fn save_as(&mut self, name: &str, then_quit: bool) -> Result<(), Complaint> {
+        self.book
+            .save_as(&expand_home(Path::new(name)))
+            .map_err(|error| format!("Not saved: {error:#}"))?;
+        // A calculus's path may be spelled otherwise from the new file.
+        self.own_calculi.forget_paths();
+        self.saved(format!("Saved {name}."), true, then_quit);
         Ok(())
+    }
+
+    fn saved(&mut self, notice: String, has_changed: bool, then_quit: bool) {
+        self.notice = Some(Ok(notice));
+        self.ending = then_quit.then_some(Ending::Chosen);
+        if has_changed {
+            self.ask_again();
+        }
     }
 
     pub fn export(
@@ -107,29 +94,32 @@ impl App {
         name: &str,
         is_confirmed: bool,
     ) -> Result<(), Complaint> {
-        let (path, glyphs) = (PathBuf::from(name), self.preferences.glyphs);
-        if path.exists() && !is_confirmed {
-            return Err(Complaint {
-                message: format!("{name} exists. Press Enter again to replace it."),
-                characters: None,
-            });
+        let (path, glyphs) = (expand_home(Path::new(name)), self.preferences.glyphs);
+        if self.watched().files.iter().any(|open| is_same_file(open, &path)) {
+            return Err(
+                format!("{name} is open here, so it is not replaced. Give another name.").into()
+            );
+        } else if path.exists() && !is_confirmed {
+            return Err(format!("{name} exists. Press Enter again to replace it.").into());
         }
         let Some(request) = self.request() else { return Ok(()) };
-        let workbook = self.book.path.clone();
+        let (workbook, shown) = (self.book.origin.home().map(Path::to_path_buf), name.to_string());
         self.notice = Some(Ok(format!("Writing {name}…")));
         let job = self.jobs.spawn(move |limits, report| {
             let written = format
                 .render(&request, workbook.as_deref(), limits, glyphs)
                 .map_err(anyhow::Error::from)
-                .and_then(|text| Ok(std::fs::write(&path, text)?));
-            let name = path.display();
+                .and_then(|text| {
+                    anyhow::ensure!(!limits.monitor.is_cancelled(), "the export was cancelled");
+                    Ok(std::fs::write(&path, text)?)
+                });
             report(Report::Notice(
                 written
-                    .map(|()| format!("Wrote {name}."))
-                    .map_err(|error| format!("Cannot write {name}: {error:#}")),
+                    .map(|()| format!("Wrote {shown}."))
+                    .map_err(|error| format!("Cannot write {shown}: {error:#}")),
             ));
         });
-        self.exporting.push(job);
+        self.exporting.push(Export { job, name: name.into() });
         Ok(())
     }
 }

@@ -17,8 +17,7 @@ const RESULT_WIDTH: usize = 200;
 pub enum Message {
     Input(crossterm::event::Event),
     FilesChanged,
-    /// A signal, or the end of the input.
-    Terminate,
+    Signal(super::terminal::Signal),
     Report(JobId, Report),
 }
 

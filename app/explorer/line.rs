@@ -1,12 +1,17 @@
 //! A row of styled text.
 
-use derivo_engine::{Mark, Status, Text, Verdict, visible};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use derivo_engine::{Mark, Status, Text, Verdict, Width, visible};
 
 use super::theme::Ink;
 
 #[derive(Clone, Debug, Default)]
 pub struct Line(pub Vec<(String, Ink)>);
+
+struct Cell<'a> {
+    grapheme: &'a str,
+    width: usize,
+    ink: Ink,
+}
 
 impl Line {
     pub fn new(text: impl AsRef<str>, ink: Ink) -> Self {
@@ -73,15 +78,17 @@ impl Line {
         self.then(Self::indent(missing))
     }
 
-    fn cells(&self) -> impl Iterator<Item = (char, Ink)> {
-        self.0.iter().flat_map(|(text, ink)| text.chars().map(move |c| (c, *ink)))
+    fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        self.0.iter().flat_map(|(text, ink)| {
+            text.cells().map(|(grapheme, width)| Cell { grapheme, width, ink: *ink })
+        })
     }
 
-    fn from_cells(cells: &[(char, Ink)]) -> Self {
+    fn from_cells(cells: &[Cell]) -> Self {
         Self(
             cells
-                .chunk_by(|a, b| a.1 == b.1)
-                .map(|run| (run.iter().map(|(c, _)| c).collect(), run[0].1))
+                .chunk_by(|a, b| a.ink == b.ink)
+                .map(|run| (run.iter().map(|cell| cell.grapheme).collect(), run[0].ink))
                 .collect(),
         )
     }
@@ -92,13 +99,13 @@ impl Line {
             return self;
         }
         let mut used = 1;
-        let fits = |(c, _): &(char, Ink)| {
-            used += c.width().unwrap_or(0);
+        let fits = |cell: &Cell| {
+            used += cell.width;
             used <= width
         };
         let kept: Vec<_> = self.cells().take_while(fits).collect();
-        Self::from_cells(&kept)
-            .and(if matches!(kept.last(), Some(('…', _))) { "" } else { "…" }, Ink::Faint)
+        let is_marked = kept.last().is_some_and(|last| last.grapheme == "…");
+        Self::from_cells(&kept).and(if is_marked { "" } else { "…" }, Ink::Faint)
     }
 
     /// Broken at spaces into rows of `width` columns. Rows after the first are indented by `hang`.
@@ -108,8 +115,8 @@ impl Line {
         loop {
             let indent = if rows.is_empty() { 0 } else { hang };
             let mut used = indent;
-            let overflows = |(c, _): &(char, Ink)| {
-                used += c.width().unwrap_or(0);
+            let overflows = |cell: &Cell| {
+                used += cell.width;
                 used > width
             };
             let Some(limit) = rest.iter().position(overflows) else {
@@ -118,7 +125,7 @@ impl Line {
             };
             let space = rest[..=limit]
                 .iter()
-                .rposition(|(c, _)| *c == ' ')
+                .rposition(|cell| cell.grapheme == " ")
                 .filter(|at| *at > 0 && (indent > 0 || *at > hang));
             let end = space.unwrap_or(limit.max(1));
             rows.push(Self::indent(indent).then(Self::from_cells(&rest[..end])));

@@ -4,16 +4,22 @@
 mod action;
 mod app;
 mod book;
+mod calculi;
 mod canvas;
 mod commands;
 mod export;
 mod files;
 mod jobs;
+mod journal;
 mod line;
+mod origin;
 mod overlay;
 mod prompt;
+mod recovery;
 mod screen;
 mod session;
+#[cfg(unix)]
+mod signals;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -24,22 +30,61 @@ mod watch;
 mod workbook_pane;
 
 use std::path::PathBuf;
-use std::sync::mpsc;
+use std::sync::mpsc::{self, Receiver};
 
-use anyhow::Result;
+use anyhow::{Result, bail, ensure};
+use derivo_engine::visible;
 
-use crate::cli::Settings;
+use crate::diagnostic::complain;
+use crate::settings::Settings;
+use app::{App, Ending};
+use files::Export;
+use jobs::{Message, Report};
+use journal::Journal;
+use terminal::Signal;
 
-/// Explores a workbook, or the tour, until the user quits.
+/// Explores a file, or the tour, until the user quits.
 pub fn open(file: Option<PathBuf>, settings: &Settings) -> Result<()> {
     let (sender, messages) = mpsc::channel();
-    let mut app = app::App::new(file, settings, sender.clone())?;
+    let journal = Journal::new(journal::default_folder());
+    let mut app = App::new(file, settings, journal, sender.clone())?;
     let result = terminal::run(&mut app, sender, &messages);
-    // After a signal or a lost terminal, nobody was asked about what they had typed.
-    if app.was_interrupted || result.is_err() {
-        app.book.unsaved_text().into_iter().for_each(|text| {
-            crate::cli::complain(&format!("These statements were not saved:\n{text}"))
-        });
+    if app.ending == Some(Ending::Chosen) {
+        app.journal.clear();
+    } else if let Some(text) = app.book.unsaved_text() {
+        // After a signal or a lost terminal, nobody was asked about what they had typed.
+        complain(&visible(&format!("These statements were not saved:\n{text}")));
+        if app.journal.is_keeping() {
+            complain(&visible(&format!("Open {} again to recover them.", app.book.name())));
+        }
     }
-    result
+    let exports = std::mem::take(&mut app.exporting);
+    drop(app);
+    result.and(finish(exports, &messages))
+}
+
+/// An export outlasts the screen. Only another signal, such as Ctrl-C sends, abandons it.
+fn finish(mut exports: Vec<Export>, messages: &Receiver<Message>) -> Result<()> {
+    let names = |exports: &[Export]| {
+        exports.iter().map(|export| export.name.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    if !exports.is_empty() {
+        complain(&visible(&format!("Still writing {}. Ctrl-C abandons it.", names(&exports))));
+    }
+    let mut problems = Vec::new();
+    while !exports.is_empty() {
+        match messages.recv()? {
+            Message::Report(id, Report::Notice(notice)) => {
+                exports.retain(|export| export.job.id != id);
+                match notice {
+                    Ok(text) => complain(&visible(&text)),
+                    Err(problem) => problems.push(problem),
+                }
+            }
+            Message::Signal(Signal::Terminate) => bail!("{} was not written", names(&exports)),
+            _ => {}
+        }
+    }
+    ensure!(problems.is_empty(), "{}", problems.join("\n"));
+    Ok(())
 }

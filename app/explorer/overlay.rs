@@ -1,14 +1,19 @@
 //! The boxes that open over the screen: the help, the menus, and the question before quitting.
 
 use crossterm::event::{KeyCode, KeyEvent};
+use derivo_engine::Width;
 
 use super::action::{Action, SECTIONS, is_control};
 use super::canvas::{Canvas, Viewport};
 use super::export::Format;
+use super::journal::Unsaved;
 use super::line::{Line, counted};
 use super::theme::Ink;
 
 const HELP_COLUMN: usize = 37;
+
+/// The lines and columns of unsaved text that the offer to recover it shows.
+const GLIMPSE: (usize, usize) = (6, 70);
 
 pub enum Overlay {
     Help(Viewport),
@@ -24,6 +29,8 @@ pub enum Overlay {
     Quit {
         unsaved: usize,
     },
+    /// What earlier explorers of this file left unsaved.
+    Recover(Vec<Unsaved>),
 }
 
 pub enum Choice {
@@ -33,6 +40,9 @@ pub enum Choice {
     Export(Format),
     SaveAndQuit,
     Quit,
+    Recover(Vec<Unsaved>),
+    RecoverLater,
+    Discard,
 }
 
 fn matching<'a>(all: &'a [(String, String)], filter: &str) -> Vec<&'a (String, String)> {
@@ -56,9 +66,21 @@ impl Overlay {
     pub fn key(&mut self, key: KeyEvent) -> Choice {
         let action = Action::of(key);
         match (self, key.code) {
+            (Self::Recover(found), code) => {
+                return match code {
+                    _ if action == Some(Action::Quit) => Choice::RecoverLater,
+                    _ if is_control(key) => Choice::Stay,
+                    KeyCode::Char('y') | KeyCode::Enter => Choice::Recover(std::mem::take(found)),
+                    KeyCode::Char('n') | KeyCode::Esc => Choice::RecoverLater,
+                    // A capital, so that keys typed ahead are unlikely to lose anything.
+                    KeyCode::Char('D') => Choice::Discard,
+                    _ => Choice::Stay,
+                };
+            }
             (Self::Quit { .. }, KeyCode::Char('s')) => return Choice::SaveAndQuit,
             (Self::Quit { .. }, code)
-                if code == KeyCode::Char('y') || action == Some(Action::Quit) =>
+                if (code == KeyCode::Char('y') && !is_control(key))
+                    || action == Some(Action::Quit) =>
             {
                 return Choice::Quit;
             }
@@ -156,10 +178,8 @@ impl Overlay {
                     &mut own,
                 )
             }
+            Self::Recover(found) => ("Recover?".into(), "", recovery(found), None, &mut own),
             Self::Quit { unsaved } => {
-                let option = |key: &str, meaning: &str| {
-                    Line::new(format!(" {key}  "), Ink::Key).and(meaning, Ink::Plain)
-                };
                 let question =
                     Line::plain(format!(" You have {}.", counted(*unsaved, "unsaved statement")));
                 (
@@ -197,7 +217,7 @@ impl Overlay {
             &rows
                 .iter()
                 .map(|row| {
-                    if row.text().trim_end().chars().count() > room {
+                    if row.text().trim_end().width() > room {
                         row.clone().clipped(room)
                     } else {
                         row.clone()
@@ -208,6 +228,36 @@ impl Overlay {
         inside.overflow_marks((0, rows.len()));
         area.caption(height.saturating_sub(1), Line::new(footer, Ink::Faint));
     }
+}
+
+fn option(key: &str, meaning: &str) -> Line {
+    Line::new(format!(" {key}  "), Ink::Key).and(meaning, Ink::Plain)
+}
+
+fn recovery(found: &[Unsaved]) -> Vec<Line> {
+    let texts = found
+        .iter()
+        .flat_map(|unsaved| unsaved.typed.iter().map(|typed| &typed.text).chain([&unsaved.draft]));
+    let lines: Vec<&str> = texts.flat_map(|text| text.lines()).collect();
+    let mut rows =
+        vec![Line::plain(" You typed this here before, and it was not saved:"), Line::default()];
+    rows.extend(
+        lines
+            .iter()
+            .take(GLIMPSE.0)
+            .map(|line| Line::indent(3).and(line, Ink::Key).clipped(GLIMPSE.1)),
+    );
+    if lines.len() > GLIMPSE.0 {
+        let more = counted(lines.len() - GLIMPSE.0, "more line");
+        rows.push(Line::new(format!("   and {more}"), Ink::Faint));
+    }
+    rows.extend([
+        Line::default(),
+        option("y", "recover it"),
+        option("n", "not now; ask again next time"),
+        option("D", "discard it"),
+    ]);
+    rows
 }
 
 /// The sections in two columns, if there is room.

@@ -1,23 +1,42 @@
 //! The whole screen: the header, the caption, the two panes and the bottom line.
 
-use derivo_engine::Verdict;
+use derivo_engine::Width;
 use ratatui::buffer::Buffer;
-use unicode_width::UnicodeWidthStr;
+use ratatui::layout::Rect;
 
 use super::action::Action;
 use super::app::{App, Focus};
 use super::canvas::Canvas;
 use super::line::{Line, counted};
-use super::theme::Ink;
+use super::theme::{Ink, Theme};
 use super::views::{ViewKind, mistake_lines};
 use super::workbook_pane::summary;
+use crate::settings::{Settings, wants_colour};
 
 /// Below this width, only the pane in focus is shown.
 const NARROWEST_FOR_TWO_PANES: usize = 70;
 
+/// How the screen around the view is arranged.
+pub struct Chrome {
+    /// The first is in use.
+    pub themes: Vec<Theme>,
+    pub hides_workbook: bool,
+    pub is_presenting: bool,
+    /// The parts of the header that act when clicked.
+    pub buttons: Vec<(Rect, Action)>,
+}
+
+impl Chrome {
+    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
+        let themes =
+            Theme::cycle(settings.theme.as_deref(), wants_colour(), settings.max_file_size)?;
+        Ok(Self { themes, hides_workbook: false, is_presenting: false, buttons: Vec::new() })
+    }
+}
+
 impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) {
-        let theme = self.themes[0].clone();
+        let theme = self.chrome.themes[0].clone();
         let mut canvas = Canvas::new(buffer, &theme, self.preferences.glyphs.charset);
         canvas.clear();
         let (width, height) = (canvas.width(), canvas.height());
@@ -45,7 +64,7 @@ impl App {
         let tabs_width: usize = ViewKind::ALL.iter().map(|view| view.name().len() + 4).sum();
         let mut x =
             if right >= tabs_width + 8 { canvas.put(0, 0, " derivo ", Ink::Title) } else { 0 };
-        self.buttons.clear();
+        self.chrome.buttons.clear();
         for (number, view) in (1..).zip(ViewKind::ALL) {
             let name = if right >= tabs_width || view == self.view {
                 format!(" {}", view.name())
@@ -59,7 +78,7 @@ impl App {
                     Line::new(format!(" {number}"), Ink::Key).and(format!("{name} "), Ink::Plain)
                 }
             };
-            self.buttons.push((canvas.part(x, 0, tab.width(), 1).area, Action::Show(view)));
+            self.chrome.buttons.push((canvas.part(x, 0, tab.width(), 1).area, Action::Show(view)));
             x = canvas.line(x, 0, &tab);
         }
         canvas.line(right, 0, &calculus);
@@ -68,7 +87,7 @@ impl App {
             (calculus.width().saturating_sub(3), 3, Action::NextVariant),
             (0, calculus.width(), Action::PickCalculus),
         ];
-        self.buttons.extend(spans.map(|(offset, width, action)| {
+        self.chrome.buttons.extend(spans.map(|(offset, width, action)| {
             (canvas.part(right + offset, 0, width, 1).area, action)
         }));
     }
@@ -76,11 +95,8 @@ impl App {
     /// A mistake in a `.rules` file if there is one, and otherwise the selected query's comment.
     fn banner(&self, width: usize, height: usize) -> Vec<Line> {
         let room = width.saturating_sub(2);
-        let has_good_version =
-            self.session.as_ref().is_some_and(|session| session.verdict() != Verdict::Error);
-        if let Some(mistake) =
-            self.own_calculi.values().flatten().next().filter(|_| has_good_version)
-        {
+        let has_good_version = || self.book.library.get(self.calculus()).is_ok();
+        if let Some(mistake) = self.own_calculi.mistake().filter(|_| has_good_version()) {
             let mut lines = mistake_lines(mistake, room);
             lines.push(Line::new("The last good version is still in use.", Ink::Faint));
             return lines;
@@ -88,7 +104,7 @@ impl App {
         let paragraphs =
             self.book.selected.map(|query| self.book.caption(query)).unwrap_or_default();
         let text = |paragraph: &str| Line::prose(paragraph, Ink::Comment);
-        if !self.is_presenting {
+        if !self.chrome.is_presenting {
             return if paragraphs.is_empty() {
                 Vec::new()
             } else {
@@ -115,8 +131,8 @@ impl App {
             Focus::Workbook if canvas.width() < NARROWEST_FOR_TWO_PANES => canvas.width(),
             Focus::View
                 if canvas.width() < NARROWEST_FOR_TWO_PANES
-                    || self.hides_workbook
-                    || self.is_presenting
+                    || self.chrome.hides_workbook
+                    || self.chrome.is_presenting
                     || is_side_by_side =>
             {
                 0
@@ -146,7 +162,7 @@ impl App {
         let mut view = canvas.part(left, 0, usize::MAX, usize::MAX);
         let title = Line::new(self.book.query().map(summary).unwrap_or_default(), Ink::Title);
         self.draw_view(view.pane(title, view_border));
-        if self.is_presenting {
+        if self.chrome.is_presenting {
             let number =
                 self.book.queries().take_while(|query| Some(*query) <= self.book.selected).count();
             let text = format!(" {number} / {} ", self.book.queries().count());
@@ -155,8 +171,9 @@ impl App {
     }
 
     fn draw_view(&mut self, mut canvas: Canvas) {
+        let has_view = self.has_view();
         let message = match (self.searching().map(|job| job.monitor.steps()), &mut self.session) {
-            (None, Some(session)) => {
+            (None, Some(session)) if has_view => {
                 return session.in_view(self.view, &mut self.preferences, |view, context| {
                     view.draw(canvas, context)
                 });
@@ -164,7 +181,7 @@ impl App {
             (Some(steps), _) => {
                 format!("Searching… {}. Press `Esc` to cancel.", counted(steps, "step"))
             }
-            (None, None) => {
+            (None, _) => {
                 "This workbook has no query yet. Press `:` and type one, such as `infer 1 ,, true`."
                     .into()
             }
@@ -179,8 +196,10 @@ impl App {
     fn draw_bottom(&mut self, canvas: &mut Canvas) {
         let (width, height, calculus) =
             (canvas.width(), canvas.height(), self.calculus().to_string());
-        let rows = match (&self.prompt, &self.notice) {
-            (Some(prompt), _) => [prompt.remarks(width), vec![Line::default(); 2]].concat(),
+        let rows = match (&self.typing.prompt, &self.notice) {
+            (Some(prompt), _) => {
+                [prompt.remarks(width), vec![Line::default(); prompt.height(height)]].concat()
+            }
             (None, Some(Ok(text))) => {
                 Line::new(format!(" {text}"), Ink::Title).wrapped_within(width, 1, 2)
             }
@@ -192,14 +211,15 @@ impl App {
         let mut bottom = canvas.below(height.saturating_sub(rows.len()));
         bottom.clear();
         bottom.lines(0, 0, &rows);
-        if let Some(prompt) = &mut self.prompt {
-            prompt.draw(&mut bottom.below(rows.len() - 2), &calculus);
+        if let Some(prompt) = &mut self.typing.prompt {
+            prompt.draw(&mut bottom.below(rows.len() - prompt.height(height)), &calculus);
         }
     }
 
     /// The keys that matter most here, as many as fit. Help and quit always do.
     fn hints(&mut self, width: usize) -> Line {
-        let mut hints = match &mut self.session {
+        let has_view = self.has_view();
+        let mut hints = match self.session.as_mut().filter(|_| has_view) {
             _ if self.focus == Focus::Workbook => {
                 vec![
                     (Action::Up, "choose"),
@@ -211,7 +231,7 @@ impl App {
                 .in_view(self.view, &mut self.preferences, |view, context| view.hints(context)),
             None => Vec::new(),
         };
-        let general = match self.is_presenting {
+        let general = match self.chrome.is_presenting {
             true => vec![(Action::NextQuery, "slide"), (Action::Present, "leave")],
             false => vec![
                 (Action::NextVariant, "variant"),

@@ -1,7 +1,8 @@
 //! The real terminal: taking it over, giving it back whatever happens, and the loop that serves it.
 
 use std::collections::VecDeque;
-use std::io::stdout;
+use std::io::{self, stdout};
+use std::mem::ManuallyDrop;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
@@ -10,10 +11,17 @@ use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{
     self, DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
 };
+use crossterm::terminal::{
+    EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
 use crossterm::{cursor, execute};
+use ratatui::backend::CrosstermBackend;
+use ratatui::{DefaultTerminal, Terminal};
 
 use super::app::App;
 use super::jobs::Message;
+#[cfg(unix)]
+use super::signals;
 use super::watch::Watch;
 
 /// How often the screen is redrawn while something runs or plays.
@@ -25,24 +33,78 @@ const GRACE: Duration = Duration::from_millis(80);
 /// Messages are taken for at most this long before the screen is drawn again.
 const FRAME: Duration = Duration::from_millis(30);
 
-struct Restore;
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(unix), allow(dead_code, reason = "only Unix has signals"))]
+pub enum Signal {
+    Terminate,
+    /// The terminal has gone.
+    HangUp,
+    Stop,
+    Continue,
+}
 
-impl Drop for Restore {
+/// What the explorer asks of the terminal.
+pub enum Errand {
+    Copy(String),
+    Suspend,
+}
+
+struct Screen {
+    /// Dropping it would complain to a closed terminal with `eprintln!`, which panics.
+    terminal: ManuallyDrop<DefaultTerminal>,
+    /// Whether the terminal is the explorer's, and not the shell's.
+    is_taken: bool,
+}
+
+impl Screen {
+    fn take(&mut self) -> io::Result<()> {
+        // After SIGSTOP the shell has reset the modes, and crossterm believes that they are set.
+        disable_raw_mode()?;
+        enable_raw_mode()?;
+        self.is_taken = true;
+        execute!(stdout(), EnterAlternateScreen, EnableMouseCapture, EnableBracketedPaste)?;
+        // This redraws all, as `clear` would, without asking where the cursor is.
+        let size = self.terminal.size()?;
+        self.terminal.resize(size.into())
+    }
+
+    fn give_back(&mut self) {
+        if std::mem::take(&mut self.is_taken) {
+            restore();
+        }
+    }
+
+    fn serve(&mut self, errand: Errand, app: &mut App) -> io::Result<()> {
+        match errand {
+            Errand::Copy(text) => execute!(stdout(), CopyToClipboard::to_clipboard_from(text))?,
+            #[cfg(unix)]
+            Errand::Suspend if signals::has_shell() => {
+                self.give_back();
+                signals::stop_job()?;
+            }
+            Errand::Suspend => {
+                app.notice = Some(Err("There is no shell here to suspend to.".into()))
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Screen {
     fn drop(&mut self) {
-        restore();
+        self.give_back();
     }
 }
 
 fn restore() {
     let _ = execute!(stdout(), DisableMouseCapture, DisableBracketedPaste, cursor::Show);
-    let _ = ratatui::try_restore();
+    let _ = disable_raw_mode();
+    let _ = execute!(stdout(), LeaveAlternateScreen);
 }
 
 pub fn run(app: &mut App, sender: Sender<Message>, messages: &Receiver<Message>) -> Result<()> {
     #[cfg(unix)]
-    forward_signals(sender.clone())?;
-    let mut terminal = ratatui::try_init()?;
-    let _restore = Restore;
+    signals::forward(sender.clone())?;
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         restore();
@@ -50,43 +112,60 @@ pub fn run(app: &mut App, sender: Sender<Message>, messages: &Receiver<Message>)
         // A job's thread must not leave the explorer waiting on a terminal that it no longer has.
         std::process::exit(101);
     }));
-    execute!(stdout(), EnableMouseCapture, EnableBracketedPaste)?;
+    let terminal = ManuallyDrop::new(Terminal::new(CrosstermBackend::new(stdout()))?);
+    let mut screen = Screen { terminal, is_taken: false };
+    screen.take()?;
     forward_input(sender.clone());
     let (mut watch, mut inputs) = (Watch::new(sender), VecDeque::new());
     let mut drawn = Instant::now();
-    while !app.is_done {
+    while app.ending.is_none() {
+        if let Some(errand) = app.errand.take() {
+            screen.serve(errand, app)?;
+        }
         let grace = app
             .searching()
             .map(|job| GRACE.saturating_sub(job.started.elapsed()))
             .filter(|left| !left.is_zero());
-        if grace.is_none()
-            && let Some(input) = inputs.pop_front()
-        {
+        let is_live = grace.is_none() && screen.is_taken;
+        if is_live && let Some(input) = inputs.pop_front() {
             app.receive(Message::Input(input));
             continue;
         }
         let ready = messages.try_recv().ok();
-        if grace.is_none() && (ready.is_none() || drawn.elapsed() > FRAME) {
+        if is_live && (ready.is_none() || drawn.elapsed() > FRAME) {
+            follow_files(&mut watch, app);
             app.tick(Instant::now());
-            terminal.draw(|frame| app.draw(frame.buffer_mut()))?;
+            screen.terminal.draw(|frame| app.draw(frame.buffer_mut()))?;
             drawn = Instant::now();
-            if let Some(text) = app.clipboard.take() {
-                execute!(stdout(), CopyToClipboard::to_clipboard_from(text))?;
-            }
-            if watch.follow(app.watched_files()) {
-                // A file may have changed before it was being watched.
-                app.receive(Message::FilesChanged);
-            }
         }
         let wait = grace.or(app.is_animated().then_some(TICK)).unwrap_or(Duration::MAX);
         match ready.map_or_else(|| messages.recv_timeout(wait), Ok) {
             Ok(Message::Input(input)) => inputs.push_back(input),
+            Ok(Message::FilesChanged) => watch.expire(),
+            #[cfg(unix)]
+            Ok(Message::Signal(Signal::Stop)) => {
+                screen.give_back();
+                signals::stop_process()?;
+            }
+            Ok(Message::Signal(Signal::Continue)) => screen.take()?,
             Ok(message) => app.receive(message),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }
     Ok(())
+}
+
+/// Files are read after their watches are set, so that no change falls between the two.
+fn follow_files(watch: &mut Watch, app: &mut App) {
+    let mut watched = app.watched();
+    while !watch.is_following(&watched) {
+        if let Err(error) = watch.follow(watched) {
+            app.notice = Some(Err(format!("Files will not reload when they change: {error}")));
+        }
+        app.receive(Message::FilesChanged);
+        watched = app.watched();
+    }
 }
 
 fn forward_input(sender: Sender<Message>) {
@@ -97,16 +176,6 @@ fn forward_input(sender: Sender<Message>) {
                 return;
             }
         }
-        let _ = sender.send(Message::Terminate);
+        let _ = sender.send(Message::Signal(Signal::HangUp));
     });
-}
-
-#[cfg(unix)]
-fn forward_signals(sender: Sender<Message>) -> Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-    let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
-    std::thread::spawn(move || {
-        signals.forever().try_for_each(|_| sender.send(Message::Terminate).map_err(drop))
-    });
-    Ok(())
 }

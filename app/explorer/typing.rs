@@ -1,11 +1,13 @@
 //! What becomes of the text in the prompt.
 
 use crossterm::event::{KeyCode, KeyEvent};
-use derivo_engine::{StatementKind, Workbook};
+use derivo_engine::{Error, StatementKind, Workbook};
 
 use super::action::{Action, is_control};
 use super::app::{App, Focus};
-use super::prompt::{Complaint, Purpose};
+use super::book::Typed;
+use super::line::counted;
+use super::prompt::{Complaint, Prompt, Purpose};
 use super::views::ViewKind;
 
 const WORDS: &[&str] = &[
@@ -28,9 +30,31 @@ const WORDS: &[&str] = &[
     "limit",
 ];
 
+#[derive(Default)]
+pub struct Typing {
+    pub prompt: Option<Prompt>,
+    pub history: Vec<String>,
+    /// What was in the prompt when the user last left it.
+    pub draft: String,
+}
+
+impl Typing {
+    pub fn paste(&mut self, text: &str) {
+        self.prompt.get_or_insert_with(|| Prompt::new(Purpose::Statement, "")).insert(text);
+    }
+
+    /// A statement that has been begun, and not entered.
+    pub fn unfinished(&self) -> String {
+        match &self.prompt {
+            Some(prompt) if prompt.purpose == Purpose::Statement => prompt.text(),
+            _ => self.draft.clone(),
+        }
+    }
+}
+
 impl App {
     pub fn type_key(&mut self, key: KeyEvent) {
-        let Some(mut prompt) = self.prompt.take() else { return };
+        let Some(mut prompt) = self.typing.prompt.take() else { return };
         let (text, is_statement) = (prompt.text(), prompt.purpose == Purpose::Statement);
         let control = |letters: &str| {
             is_control(key) && matches!(key.code, KeyCode::Char(c) if letters.contains(c))
@@ -39,8 +63,9 @@ impl App {
             || control("c")
             || (key.code == KeyCode::Backspace && text.is_empty())
         {
-            self.draft = if is_statement { text } else { std::mem::take(&mut self.draft) };
-            self.quits_when_saved = false;
+            if is_statement {
+                self.typing.draft = text;
+            }
             return;
         } else if key.code == KeyCode::Enter || control("jm") {
             let result = match prompt.purpose {
@@ -53,7 +78,7 @@ impl App {
                 Purpose::Export(format) => {
                     self.export(format, text.trim(), prompt.complaint.is_some())
                 }
-                Purpose::SaveAs => self.save_as(text.trim()),
+                Purpose::SaveAs { then_quit } => self.save_as(text.trim(), then_quit),
             };
             let Err(complaint) = result else { return };
             prompt.complain(complaint);
@@ -62,9 +87,9 @@ impl App {
                 |before| if is_statement { self.completions(before) } else { Vec::new() },
             );
         } else {
-            prompt.edit(key, if is_statement { &self.history } else { &[] });
+            prompt.edit(key, if is_statement { &self.typing.history } else { &[] });
         }
-        self.prompt = Some(prompt);
+        self.typing.prompt = Some(prompt);
     }
 
     fn find(&mut self, text: String) {
@@ -76,38 +101,39 @@ impl App {
         self.act(Action::FindNext);
     }
 
-    /// A statement with a mistake stays in the prompt, with the mistake marked.
+    /// Text with a mistake stays in the prompt, with the mistake marked.
     fn submit(&mut self, typed: &str) -> Result<(), Complaint> {
-        let (text, calculus) = (typed.trim(), self.calculus().to_string());
-        let Some(statement) = self.book.preview(text) else { return Ok(()) };
-        statement.check(&self.book.library, &calculus, &self.jobs.limits).map_err(|error| {
-            let is_here = error.file.is_none() && error.span.start >= statement.span().start;
-            let offset =
-                |at: usize| typed.len() - typed.trim_start().len() + at - statement.span().start;
-            let character =
-                |at: usize| typed.get(..offset(at)).map_or(0, |before| before.chars().count());
-            let characters = is_here.then(|| {
-                character(error.span.start)
-                    ..character(error.span.end).max(character(error.span.start))
-            });
-            Complaint {
-                message: if is_here { error.message.clone() } else { error.to_string() },
-                characters,
-            }
-        })?;
-        self.history.retain(|earlier| earlier != text);
-        self.history.push(text.into());
-        if statement.kind() == StatementKind::Calculus {
-            self.switch_to(statement.calculus(&self.book.library).unwrap_or(&calculus).into());
+        let indent = first_indent(typed);
+        let text = [&typed[..indent.start], &typed[indent.end..]].concat();
+        let entry = Typed { calculus: self.calculus().into(), text: text.trim_end().into() };
+        let (statements, start) = self.book.preview(&entry);
+        for statement in &statements {
+            let calculus = self.book.calculus_of(Some(statement));
+            statement
+                .check(&self.book.library, calculus, &self.jobs.limits)
+                .map_err(|error| complaint(&error, typed, start, indent.len()))?;
+        }
+        self.typing.history.retain(|earlier| *earlier != entry.text);
+        self.typing.history.push(entry.text.clone());
+        let last_line = statements.iter().rfind(|it| it.kind() == StatementKind::Calculus);
+        let named = last_line.map(|line| self.book.calculus_of(Some(line)).to_string());
+        if let (Some(calculus), 1) = (&named, statements.len()) {
+            self.switch_to(calculus.clone());
             return Ok(());
         }
-        self.book.add(&calculus, text);
+        self.notice = match &statements[..] {
+            [] => Some(Ok("Added a comment.".into())),
+            [only] if only.kind() == StatementKind::Query => None,
+            [only] => Some(Ok(format!("Declared: {}", only.summary()))),
+            _ => Some(Ok(format!("Added {}.", counted(statements.len(), "statement")))),
+        };
+        let has_query = self.book.add([entry]);
         self.mark_workbook();
-        if statement.kind() == StatementKind::Query {
+        if has_query {
             (self.variant, self.focus, self.pane.viewport.is_detached) = (None, Focus::View, false);
             self.ask();
-        } else {
-            self.notice = Some(Ok(format!("Declared: {text}")));
+        } else if let Some(calculus) = named {
+            self.switch_to(calculus);
         }
         Ok(())
     }
@@ -128,4 +154,23 @@ impl App {
             }
         }
     }
+}
+
+/// The space before the first statement, which would join it to the workbook's last.
+fn first_indent(typed: &str) -> std::ops::Range<usize> {
+    let end = Workbook::parse(typed).statements().next().map_or(0, |first| first.span().start);
+    typed[..end].rfind('\n').map_or(0, |newline| newline + 1)..end
+}
+
+/// `typed`, less its first `indent`, is at the byte `start` of the text that `error` is in.
+fn complaint(error: &Error, typed: &str, start: usize, indent: usize) -> Complaint {
+    if error.file.is_some() || error.span.start < start {
+        return error.to_string().into();
+    }
+    let before = |at: usize| typed.get(..at - start + indent).unwrap_or(typed);
+    let line = before(error.span.start).matches('\n').count() + 1;
+    let place = if typed.trim().contains('\n') { format!("line {line}: ") } else { String::new() };
+    let [from, to] = [error.span.start, error.span.end.max(error.span.start)]
+        .map(|at| before(at).chars().count());
+    Complaint { message: place + &error.message, characters: Some(from..to) }
 }

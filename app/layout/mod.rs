@@ -11,3 +11,8 @@ pub use proof::{Proof, ProofBox};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
 pub use text::{chain_text, graph_text, rule_remarks, rules_text, tree_text};
 pub use tree::{Entry, EntryId, Options, Tree};
+
+/// `text`, with spaces up to `width` columns. The padding of `format!` counts characters instead.
+pub fn padded(text: &str, width: usize) -> String {
+    format!("{text}{}", " ".repeat(width.saturating_sub(derivo_engine::Width::width(text))))
+}

@@ -1,7 +1,6 @@
 //! One rule as its paper prints it.
 
-use derivo_engine::{RuleListing, Text};
-use unicode_width::UnicodeWidthStr;
+use derivo_engine::{RuleListing, Text, Width};
 
 pub const PREMISE_GAP: &str = "   ";
 

@@ -4,11 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use derivo_engine::{
-    Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, visible,
+    Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, Width,
+    visible,
 };
-use unicode_width::UnicodeWidthStr;
 
-use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, rule_rows};
+use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, padded, rule_rows};
 use crate::glyphs::Glyphs;
 
 /// A formula in a tree or a graph is elided to this many columns.
@@ -245,15 +245,15 @@ pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String 
             glyphs.either("━━", "==")
         );
     }
-    let name_width = laws.iter().map(|law| law.name.chars().count()).max().unwrap_or_default();
+    let name_width = laws.iter().map(|law| law.name.width()).max().unwrap_or_default();
     for law in laws {
         let conditions: Vec<&str> =
             law.conditions.iter().map(|condition| condition.string.as_str()).collect();
         let word = if conditions.is_empty() { "" } else { "   if " };
         let _ = writeln!(
             text,
-            "  {:name_width$}  {}{word}{}",
-            law.name,
+            "  {}  {}{word}{}",
+            padded(&law.name, name_width),
             law.equation,
             conditions.join(" and ")
         );

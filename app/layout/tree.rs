@@ -1,8 +1,7 @@
 //! The part of a derivation that has been opened. A shared node has one entry for each place
 //! that it is shown in, so that each folds on its own.
 
-use derivo_engine::{Basis, Derivation, NodeId, Status, Style};
-use unicode_width::UnicodeWidthStr;
+use derivo_engine::{Basis, Derivation, NodeId, Status, Style, Width};
 
 use crate::glyphs::Glyphs;
 

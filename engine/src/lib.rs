@@ -37,12 +37,13 @@ mod syntax;
 mod term;
 mod testing;
 mod verify;
+mod width;
 mod workbook;
 
 pub use derivation::{Basis, Branches, Derivation, NodeId, NodeInfo, Status, View};
 pub use error::Error;
 pub use explain::{Acceptance, Ambiguity, DeadEnd, Underline, Why, Witness};
-pub use export::LatexDocument;
+pub use export::{DotDocument, LatexDocument};
 pub use graph::{TermId, TermKind};
 pub use laws::{Chain, ChainStep};
 pub use library::Library;
@@ -54,4 +55,5 @@ pub use rules::{
 pub use syntax::{Charset, Mark, Style, Text, visible};
 pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};
+pub use width::Width;
 pub use workbook::{Statement, StatementKind, Workbook};

@@ -20,7 +20,8 @@ use tempfile::TempDir;
 
 use super::app::App;
 use super::jobs::Message;
-use crate::cli::Settings;
+use super::journal::Journal;
+use crate::settings::Settings;
 
 #[derive(Parser)]
 struct Flags {
@@ -43,8 +44,13 @@ impl Explorer {
     fn start(file: Option<PathBuf>, flags: &[&str], size: (u16, u16), folder: TempDir) -> Self {
         let (sender, messages) = mpsc::channel();
         let settings = Flags::parse_from(["derivo"].iter().chain(flags)).settings;
-        let mut explorer =
-            Self { app: App::new(file, &settings, sender).unwrap(), messages, size, folder };
+        let journal = Journal::new(Some(folder.path().join("state")));
+        let mut explorer = Self {
+            app: App::new(file, &settings, journal, sender).unwrap(),
+            messages,
+            size,
+            folder,
+        };
         explorer.settle();
         explorer
     }

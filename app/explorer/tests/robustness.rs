@@ -74,8 +74,8 @@ fn input() -> impl Strategy<Value = Input> {
 /// Enter at a prompt for a file's name would write into the project, so Esc takes its place there.
 fn press_without_writing<'a>(explorer: &'a mut Explorer, keys: &str) -> &'a mut Explorer {
     let Some(before) = keys.strip_suffix('⏎') else { return explorer.press(keys) };
-    let purpose = explorer.press(before).app.prompt.as_ref().map(|prompt| prompt.purpose);
-    explorer.press(if matches!(purpose, Some(Purpose::Export(_) | Purpose::SaveAs)) {
+    let purpose = explorer.press(before).app.typing.prompt.as_ref().map(|prompt| prompt.purpose);
+    explorer.press(if matches!(purpose, Some(Purpose::Export(_) | Purpose::SaveAs { .. })) {
         "⎋"
     } else {
         "⏎"

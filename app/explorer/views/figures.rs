@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use derivo_engine::{Basis, Derivation, Error, NodeId, RuleListing, Status, Style, Verdict};
-use unicode_width::UnicodeWidthStr;
+use derivo_engine::{Basis, Derivation, Error, NodeId, RuleListing, Status, Style, Verdict, Width};
 
 use super::Context;
 use crate::diagnostic::excerpt;
@@ -114,11 +113,11 @@ pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
 
 /// A line that is wider than `room` loses its start, until `span` begins in the left two thirds.
 fn scrolled_to(text: String, span: Range<usize>, room: usize) -> (String, Range<usize>) {
-    let fits = |from: &usize| text[*from..span.start].width() < room * 2 / 3;
-    if text.width() <= room || fits(&0) {
+    let before = text[..span.start].end_within((room * 2 / 3).saturating_sub(1));
+    let from = span.start - before.len();
+    if text.width() <= room || from == 0 {
         return (text, span);
     }
-    let from = text[..span.start].char_indices().map(|(at, _)| at).find(fits).unwrap_or(span.start);
     let start = "…".len() + span.start - from;
     (format!("…{}", &text[from..]), start..start + span.len())
 }

@@ -1,9 +1,9 @@
 //! The Why view: why a query does not hold.
 
 use derivo_engine::{
-    Acceptance, Ambiguity, Basis, Derivation, Status, Style, Underline, Verdict, Why, visible,
+    Acceptance, Ambiguity, Basis, Derivation, Status, Style, Underline, Verdict, Why, Width,
+    visible,
 };
-use unicode_width::UnicodeWidthStr;
 
 use super::figures::{mistake_lines, rule_lines, verdict_line};
 use super::{Context, Effect, View, draw_page, scroll};
@@ -281,7 +281,7 @@ fn excerpt(
     let label_width = places[places.len() - 1].1.label.width();
     let room = width.saturating_sub(gutter.width());
     // As much of what comes before as leaves room for the places and the last label.
-    let after = line[last..].chars().take(8).count();
+    let after = line[last..].start_within(8).width();
     let before = room.saturating_sub(
         (line[first..last].width() + after).max(
             line[first..last].width()
@@ -290,7 +290,7 @@ fn excerpt(
                 + 2,
         ) + 1,
     );
-    let from = line[..first].char_indices().rev().take(before).last().map_or(first, |(at, _)| at);
+    let from = first - line[..first].end_within(before).len();
     let from = from.max(line.len() - line.trim_start().len()).min(first);
     let (mut source, mut at) = (
         Line::new(&gutter, Ink::Faint)
@@ -311,8 +311,7 @@ fn excerpt(
         stems.extend((!place.label.is_empty()).then_some((source.width(), &place.label, ink)));
         (source, at) = (source.and(&line[start..end], ink), end);
     }
-    let rest: String =
-        line[at..].split("==>").next().unwrap_or_default().chars().take(width).collect();
+    let rest = line[at..].split("==>").next().unwrap_or_default().start_within(width);
     let mut lines = vec![source.and(rest.trim_end(), Ink::Plain).clipped(width), marks];
     while let Some((column, label, ink)) = stems.pop() {
         let stems = stems

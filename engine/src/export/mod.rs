@@ -5,4 +5,5 @@ mod json;
 mod latex;
 mod sketch;
 
+pub use dot::DotDocument;
 pub use latex::LatexDocument;

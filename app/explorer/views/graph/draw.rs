@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use derivo_engine::TermKind;
-use unicode_width::UnicodeWidthStr;
+use derivo_engine::{TermKind, Width};
 
 use super::Selection;
 use super::window::Window;

@@ -3,8 +3,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use derivo_engine::{Derivation, Style, TermId, TermKind};
-use unicode_width::UnicodeWidthStr;
+use derivo_engine::{Derivation, Style, TermId, TermKind, Width};
 
 use crate::explorer::line::counted;
 use crate::layout::{Edge, Layers};

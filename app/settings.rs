@@ -9,6 +9,7 @@ use derivo_engine::{Library, Limits};
 
 use crate::document::Document;
 use crate::glyphs::Glyphs;
+use crate::paths::{expand_home, locate};
 
 /// The width of a tree or a table when the output is no terminal.
 const PIPED_WIDTH: usize = 160;
@@ -77,31 +78,27 @@ impl Settings {
                 .map_err(|error| format!("{error:#}"))
         };
         let mut library = Library::new().with_reader(read);
-        for file in self
-            .calculi
-            .as_deref()
-            .map(|folder| rules_files(folder, 1))
-            .transpose()?
-            .unwrap_or_default()
-        {
+        for (file, text) in self.replacements()? {
             let id = file.file_stem().unwrap_or_default().to_string_lossy();
-            library = library.with_rules(
-                &id,
-                &file.to_string_lossy(),
-                &Document::read(&file, limit)?.text,
-            );
+            library = library.with_rules(&id, &file.to_string_lossy(), &text);
         }
         Ok(library)
     }
-}
 
-/// The file that a calculus's path names.
-pub fn locate(name: &str, workbook: Option<&Path>) -> PathBuf {
-    workbook
-        .and_then(Path::parent)
-        .map(|folder| folder.join(name))
-        .filter(|beside| beside.exists())
-        .unwrap_or_else(|| name.into())
+    pub fn calculi_folder(&self) -> Option<PathBuf> {
+        self.calculi.as_deref().map(expand_home)
+    }
+
+    /// The files of `--calculi`, with their texts.
+    pub fn replacements(&self) -> Result<Vec<(PathBuf, String)>> {
+        let Some(folder) = self.calculi_folder() else { return Ok(Vec::new()) };
+        let mut files = rules_files(&folder, 1)?;
+        files.sort();
+        let with_text = |file: PathBuf| {
+            Document::read(&file, self.max_file_size).map(|document| (file, document.text))
+        };
+        files.into_iter().map(with_text).collect()
+    }
 }
 
 fn rules_files(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
@@ -110,7 +107,8 @@ fn rules_files(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
         let path = entry?.path();
         if path.is_dir() && depth > 0 {
             files.extend(rules_files(&path, depth - 1)?);
-        } else if Library::is_path(&path.to_string_lossy()) {
+        } else if Library::is_path(&path.to_string_lossy()) && path.exists() {
+            // The lock that Emacs leaves beside a file is a link to nothing.
             files.push(path);
         }
     }
