@@ -10,6 +10,9 @@ use super::{Construct, Op, Signature, Sort, builtin, op};
 
 const STEPS_PER_TERM: u64 = 4;
 
+/// A store grows by doubling until it has this many terms, and then by [`Store::reserve_for`].
+const MANY_TERMS: usize = 4 << 20;
+
 /// Leaves are few and are looked at again and again. Taking this many ids for them at a time keeps
 /// them together in the cache, in the store and in every table by id.
 const LEAVES_AT_ONCE: u32 = 64;
@@ -149,6 +152,17 @@ impl Store {
     /// The steps that the store has cost. Charging for each term is what bounds the memory.
     pub fn cost(&self) -> u64 {
         self.work + STEPS_PER_TERM * self.nodes.len() as u64
+    }
+
+    /// Growing copies the terms, which doubles their memory for a moment. So a large store asks
+    /// once for all that `steps` can make, and half as much again for showing the result.
+    pub fn reserve_for(&mut self, steps: u64) {
+        let more = (steps / STEPS_PER_TERM).min(5 * MANY_TERMS as u64) as usize;
+        let spare = self.nodes.capacity() - self.nodes.len();
+        if self.nodes.len() >= MANY_TERMS && spare < more.min(MANY_TERMS / 4) {
+            // If that much is refused, doubling may still do.
+            let _ = self.nodes.try_reserve((more + more / 2).max(self.nodes.len()));
+        }
     }
 
     #[inline]
