@@ -42,7 +42,7 @@ mod workbook;
 
 pub use derivation::{Basis, Branches, Derivation, NodeId, NodeInfo, Status, View};
 pub use error::Error;
-pub use explain::{Acceptance, Ambiguity, DeadEnd, Underline, Why, Witness};
+pub use explain::{Acceptance, Ambiguity, DeadEnd, Survey, Underline, Why, Witness};
 pub use export::{DotDocument, LatexDocument};
 pub use graph::{TermId, TermKind};
 pub use laws::{Chain, ChainStep};

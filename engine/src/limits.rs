@@ -1,6 +1,7 @@
 //! What bounds a query, and how a running one is watched and cancelled.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -16,7 +17,8 @@ pub struct Limits {
     pub depth: usize,
     /// How many terms a reduction graph may hold.
     pub terms: usize,
-    /// How many bytes of formulas an exported derivation may hold.
+    /// About how many bytes one output may take. It also bounds the work of explaining a verdict
+    /// and of unfolding its derivation.
     pub output: usize,
     /// Lets another thread watch and cancel the search.
     pub monitor: Monitor,
@@ -36,35 +38,77 @@ impl Default for Limits {
 }
 
 /// A handle on a running search. Its clones share one state.
-#[derive(Clone, Debug, Default)]
-pub struct Monitor(Arc<(AtomicBool, AtomicU64)>);
+#[derive(Clone, Default)]
+pub struct Monitor(Arc<Progress>);
+
+type Observer = dyn Fn(&Monitor) + Send + Sync + RefUnwindSafe;
+
+#[derive(Default)]
+struct Progress {
+    is_cancelled: AtomicBool,
+    steps: AtomicU64,
+    observer: Option<Box<Observer>>,
+}
 
 impl Monitor {
-    /// Asks the search to stop. Its verdict is then `limit`.
+    /// A monitor that calls `observer` every few hundred steps, on the search's own thread. The
+    /// search waits for it, so that several searches can take turns with the memory.
+    pub fn observed(observer: impl Fn(&Self) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self(Arc::new(Progress { observer: Some(Box::new(observer)), ..Progress::default() }))
+    }
+
+    /// Asks the search to stop. Its verdict is then `limit`. An explanation or an export that is
+    /// under way stops too, and says that it is incomplete.
     pub fn cancel(&self) {
-        self.0.0.store(true, Ordering::Relaxed);
+        self.0.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Whether [`Monitor::cancel`] was called.
     pub fn is_cancelled(&self) -> bool {
-        self.0.0.load(Ordering::Relaxed)
+        self.0.is_cancelled.load(Ordering::Relaxed)
     }
 
     /// The steps taken so far.
     pub fn steps(&self) -> u64 {
-        self.0.1.load(Ordering::Relaxed)
+        self.0.steps.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn report(&self, steps: u64) {
-        self.0.1.store(steps, Ordering::Relaxed);
+    fn report(&self, steps: u64) {
+        self.0.steps.store(steps, Ordering::Relaxed);
+        if let Some(observer) = &self.0.observer {
+            observer(self);
+        }
     }
 }
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Monitor").field(&self.is_cancelled()).field(&self.steps()).finish()
+    }
+}
+
+impl Limits {
+    /// Whether work that has taken `spent` steps may go on.
+    pub(crate) fn admit(&self, spent: u64) -> Result<(), Stop> {
+        if spent > self.steps {
+            return Err(Stop::Steps(self.steps));
+        }
+        self.monitor.report(spent);
+        if self.monitor.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// The most tokens that one statement may have. Each takes some hundred bytes once it is parsed.
+pub(crate) const MOST_TOKENS: usize = 2_000_000;
 
 /// Why a query was stopped before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     Nesting(usize),
     Steps(u64),
+    /// A variant has spent its part of the steps.
+    Share(u64),
+    Tokens,
     Depth(usize),
     Terms(usize),
     IntOverflow,
@@ -81,6 +125,13 @@ impl fmt::Display for Stop {
             }
             Self::Steps(n) => {
                 write!(f, "The search stopped at its limit of {n} steps; --max-steps raises it.")
+            }
+            Self::Share(n) => write!(
+                f,
+                "Undecided within this variant's share of {n} steps; ask it alone to give it all."
+            ),
+            Self::Tokens => {
+                write!(f, "Reading this statement passes the limit of {MOST_TOKENS} tokens.")
             }
             Self::Depth(n) => write!(
                 f,

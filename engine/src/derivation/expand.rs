@@ -191,7 +191,8 @@ impl Derivation {
         } else if negated {
             Step::bare(Basis::Negation, vec![self.derived(goal, view)])
         } else {
-            let answer = self.solver.solve(goal).ok()?.into_iter().find(|answer| {
+            let answers = self.solver.solve(goal).inspect_err(|_| self.meter.has_gaps = true);
+            let answer = answers.ok()?.into_iter().find(|answer| {
                 let found = self.formula_of(goal, *answer, view);
                 formula.places.iter().zip(found.places).all(|(known, found)| {
                     *known == Id::NONE || self.solver.store.same(*known, found)

@@ -1,10 +1,12 @@
 //! Derivations, of failures too. A node is unfolded only when something asks for it, by running
 //! its goal again over the memo table, so a huge derivation costs only what is looked at.
 
+mod budget;
 mod expand;
 mod node;
 mod parts;
 mod rank;
+mod reductions;
 mod show;
 mod unfold;
 
@@ -19,7 +21,8 @@ pub use node::{Basis, NodeId, Status, View};
 pub(crate) use node::{Node, Step, Subject};
 pub use parts::Branches;
 
-const BYTES_OF_A_NODE: usize = 64;
+/// A query shows at most this many trees.
+const MOST_ROOTS: usize = 10_000;
 
 /// Everything that the search found for one query: its trees, and its reduction graph if it has one.
 pub struct Derivation {
@@ -31,6 +34,9 @@ pub struct Derivation {
     pub(crate) graph: Graph,
     /// If the search was stopped: the outermost goals in progress.
     pub(crate) abandoned: Vec<(Goal, Path)>,
+    /// Whether the search was stopped, so that having no answers does not mean failing.
+    pub(crate) is_stopped: bool,
+    meter: budget::Meter,
     nodes: Vec<Node>,
     shared: FxHashMap<(Subject, View), NodeId>,
 }
@@ -56,19 +62,13 @@ pub struct NodeInfo<'a> {
 impl Derivation {
     pub(crate) fn new(solver: Solver, question: Question) -> Self {
         let goal = solver.goal(question.query.judgment, &question.inputs);
-        let (answers, graph, abandoned, nodes, shared) = Default::default();
-        Self { solver, question, goal, answers, graph, abandoned, nodes, shared }
+        let (answers, graph, abandoned, is_stopped, meter, nodes, shared) = Default::default();
+        Self { solver, question, goal, answers, graph, abandoned, is_stopped, meter, nodes, shared }
     }
 
     /// The calculus whose rules the nodes cite.
     pub fn calculus(&self) -> &Calculus {
         &self.solver.calculus
-    }
-
-    /// About how many bytes the nodes unfolded so far would take as text. An export counts these
-    /// against the limit on output, since it unfolds nodes that it does not write.
-    pub fn unfolded_bytes(&self) -> usize {
-        self.nodes.len() * BYTES_OF_A_NODE
     }
 
     /// How many constructors a node's formula has, written out. Sharing can make that exponential.
@@ -80,14 +80,27 @@ impl Derivation {
     pub(crate) fn query_nodes(&mut self, view: View) -> Vec<NodeId> {
         let subjects = match self.abandoned.first() {
             Some((goal, _)) if *goal == self.goal => vec![Subject::Abandoned(0)],
+            _ if self.answers.is_empty() && self.is_stopped => {
+                return vec![self.undecided(self.goal, view)];
+            }
             _ if self.answers.is_empty() => vec![Subject::Failed(self.goal)],
             _ => self.answers.iter().map(|answer| Subject::Proved(self.goal, *answer)).collect(),
         };
-        subjects.into_iter().map(|subject| self.node_for(subject, view)).collect()
+        self.first_roots(subjects).into_iter().map(|subject| self.node_for(subject, view)).collect()
+    }
+
+    fn first_roots<T>(&mut self, mut roots: Vec<T>) -> Vec<T> {
+        self.meter.has_gaps |= roots.len() > MOST_ROOTS;
+        roots.truncate(MOST_ROOTS);
+        roots
     }
 
     /// The trees that answer the query: one for each of its judgments and answers.
     pub fn roots(&mut self, view: View) -> Vec<NodeId> {
+        self.on_allowance(|this| this.find_roots(view))
+    }
+
+    fn find_roots(&mut self, view: View) -> Vec<NodeId> {
         let (mut roots, mut seen, calculus) =
             (Vec::new(), rustc_hash::FxHashSet::default(), self.solver.calculus.clone());
         for query in self.query_nodes(view) {

@@ -44,7 +44,8 @@ pub enum Basis {
     Negation,
     /// A goal whose answer is not the one needed. Its one premise derives the answer that it has.
     Mismatch,
-    /// The search was stopped, and what it did here was not kept.
+    /// A budget ran out: the search's own, so that what it did here was not kept, or that for
+    /// unfolding. The node's status still says what is known.
     Unexplored,
 }
 
@@ -80,6 +81,8 @@ pub(crate) struct Node {
     pub view: View,
     pub step: Option<Step>,
     pub attempts: Option<Vec<NodeId>>,
+    /// Whether the steps ran out before its attempts were found.
+    pub lacks_attempts: bool,
     pub rank: super::rank::Rank,
 }
 
@@ -101,6 +104,7 @@ impl Derivation {
             view,
             step: None,
             attempts: None,
+            lacks_attempts: false,
             rank: Default::default(),
         });
         NodeId(self.nodes.len() as u32 - 1)
@@ -116,6 +120,12 @@ impl Derivation {
         let id = self.push(formula, status, Subject::Given, view);
         self.node_mut(id).step = Some(step);
         id
+    }
+
+    /// A node for a goal that a spent budget left without a verdict.
+    pub(super) fn undecided(&mut self, goal: Goal, view: View) -> NodeId {
+        let formula = self.formula_of(goal, Id::NONE, view);
+        self.given(formula, Status::Stopped, view, Step::bare(Basis::Unexplored, Vec::new()))
     }
 
     pub(crate) fn node_for(&mut self, subject: Subject, view: View) -> NodeId {

@@ -87,6 +87,10 @@ impl Derivation {
     /// The nodes that a node comes to before any takes its first input apart: itself, or one for
     /// each part of another input that was split, such as the type of a cast.
     pub fn cases(&mut self, id: NodeId) -> Vec<NodeId> {
+        self.on_allowance(|this| this.find_cases(id))
+    }
+
+    fn find_cases(&mut self, id: NodeId) -> Vec<NodeId> {
         let input = self.divisible_input(id);
         let (mut cases, mut pending, mut seen) = (Vec::new(), vec![id], FxHashSet::default());
         while let Some(node) = pending.pop().filter(|_| cases.len() < MOST_PARTS) {
@@ -106,6 +110,10 @@ impl Derivation {
 
     /// The node's judgment asked of each branch of its intersection, merge or list of clauses.
     pub fn branches(&mut self, id: NodeId) -> Branches {
+        self.on_allowance(|this| this.find_branches(id))
+    }
+
+    fn find_branches(&mut self, id: NodeId) -> Branches {
         let input = self.divisible_input(id);
         let (mut used, mut pending, mut seen) =
             (FxHashSet::default(), vec![id], FxHashSet::default());

@@ -23,13 +23,15 @@ pub(crate) enum Rank {
 
 impl Derivation {
     pub(super) fn best_attempt(&mut self, id: NodeId) -> Option<NodeId> {
-        self.score(id, &mut { GOALS_LOOKED_INTO });
+        if matches!(self.node(id).rank, Rank::Unranked) {
+            self.rank(id, &mut { GOALS_LOOKED_INTO - 1 });
+        }
         if let Rank::Ranked { best, .. } = self.node(id).rank { best } else { None }
     }
 
     /// The attempts that apply to a failed goal with their scores, best first.
     pub(crate) fn ranked_attempts(&mut self, id: NodeId) -> Vec<(NodeId, u32)> {
-        self.rank_attempts(id, &mut { GOALS_LOOKED_INTO })
+        self.on_allowance(|this| this.rank_attempts(id, &mut { GOALS_LOOKED_INTO }))
     }
 
     fn rank_attempts(&mut self, id: NodeId, budget: &mut usize) -> Vec<(NodeId, u32)> {
@@ -44,18 +46,24 @@ impl Derivation {
 
     /// Nothing, for a goal that is already being ranked: a cycle explains nothing.
     fn score(&mut self, id: NodeId, budget: &mut usize) -> Option<u32> {
+        // Half of the allowance is kept for following the choice down to its cause.
+        let may_look = *budget > 0 && self.solver.steps_left() > self.solver.limits.steps / 2;
         match (self.node(id).rank, self.node(id).subject) {
             (Rank::InProgress, _) => return None,
             (Rank::Ranked { score, .. }, _) => return Some(score),
-            (Rank::Unranked, Subject::Failed(_)) if *budget > 0 => *budget -= 1,
+            (Rank::Unranked, Subject::Failed(_)) if may_look => *budget -= 1,
             (Rank::Unranked, Subject::Failed(_)) => return Some(0),
             (Rank::Unranked, _) => return Some(u32::from(self.step(id).basis != Basis::Condition)),
         }
+        Some(self.rank(id, budget))
+    }
+
+    fn rank(&mut self, id: NodeId, budget: &mut usize) -> u32 {
         self.node_mut(id).rank = Rank::InProgress;
         let best = deep(|| self.rank_attempts(id, budget)).first().copied();
         let score = best.map_or(0, |(_, score)| score);
         self.node_mut(id).rank = Rank::Ranked { score, best: best.map(|(attempt, _)| attempt) };
-        Some(score)
+        score
     }
 
     /// Nothing, for a rule that failed before it was selected or committed: it was not the rule for this goal.

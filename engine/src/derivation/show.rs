@@ -13,7 +13,9 @@ impl Derivation {
 
     pub(crate) fn print(&mut self, term: Id, style: Style) -> Text {
         let folded = self.fold(term, style);
-        print_term(&self.solver.store, folded, style)
+        let text = print_term(&self.solver.store, folded, style);
+        self.spend_on(&text, self.solver.store.size(folded), style);
+        text
     }
 
     /// What a node concludes. An output that is not known is `?`.
@@ -56,12 +58,15 @@ impl Derivation {
         let briefly = !self.has_local_context(id);
         formula.places.iter_mut().for_each(|place| *place = self.fold(*place, style));
         let notation = self.calculus().judgment(formula.judgment).notation(briefly);
-        Printer::new(&self.solver.store, style, marks).formula(
+        let text = Printer::new(&self.solver.store, style, marks).formula(
             if negated { "not " } else { "" },
             notation,
             &formula.places,
             patterns,
-        )
+        );
+        let size = formula.places.iter().map(|place| self.solver.store.size(*place)).sum();
+        self.spend_on(&text, size, style);
+        text
     }
 
     fn has_local_context(&self, id: NodeId) -> bool {
@@ -78,7 +83,9 @@ impl Derivation {
     fn has_local_variable(&mut self, term: Id) -> bool {
         let (solver, spelling) = (&mut self.solver, &self.question.spelling);
         let declares_types = solver.calculus.dialect != Dialect::Ml;
-        solver.store.names(term).into_iter().any(|name| {
+        let names = solver.store.names(term);
+        solver.store.work += names.len() as u64;
+        names.into_iter().any(|name| {
             let store = &mut solver.store;
             let is_opened =
                 spelling.binds(name) || (declares_types && store.op(name) == op::TYPE_VAR);
@@ -189,9 +196,10 @@ impl Derivation {
 
     /// A query may prepare its term first, as `check` and `step` do, and so answer unlike the judgment of its name.
     fn contradicts(&mut self, query: &Query, inputs: &[Id], status: Status) -> bool {
-        self.solver.renew_budget();
+        // A query that cannot be decided in time is not known to agree.
         status != Status::Stopped
-            && self.solver.holds(query.judgment, inputs) == Ok(status != Status::Holds)
+            && self.on_allowance(|this| this.solver.holds(query.judgment, inputs))
+                != Ok(status == Status::Holds)
     }
 
     /// Whether asking the node's formula asks what the node says. A formula that stands for

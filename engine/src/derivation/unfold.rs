@@ -6,11 +6,14 @@ use crate::rules::{Bindings, Code, Formula, Role};
 use crate::search::{Attempt, Goal, Path};
 use crate::term::Id;
 
+/// The nodes that unfolding one goal makes take time and memory, so it costs this many steps.
+const STEPS_PER_UNFOLDING: u64 = 16;
+
 impl Derivation {
     pub(crate) fn step(&mut self, id: NodeId) -> &Step {
         let step = match self.node_mut(id).step.take() {
             Some(step) => step,
-            None => self.unfold(id),
+            None => self.on_allowance(|this| this.unfold(id)),
         };
         self.node_mut(id).step.insert(step)
     }
@@ -19,17 +22,19 @@ impl Derivation {
         let (subject, view) = (self.node(id).subject, self.node(id).view);
         let unfolded = match subject {
             Subject::Proved(goal, answer) => {
-                let success =
-                    self.retry(goal, Some(answer)).pop().filter(|attempt| attempt.succeeded);
+                let last = self.retry(goal, Some(answer)).and_then(|mut attempts| attempts.pop());
+                let success = last.filter(|attempt| attempt.succeeded);
                 success
                     .map(|attempt| self.step_along(&attempt.path, view, None))
                     .map(|step| self.as_in_paper(id, step))
             }
             Subject::Failed(_) => {
                 let best = self.best_attempt(id).map(|best| self.step(best).clone());
-                Some(best.map_or(Step::bare(Basis::NoRule, Vec::new()), |step| {
-                    self.as_in_paper(id, step)
-                }))
+                match best {
+                    Some(step) => Some(self.as_in_paper(id, step)),
+                    None if self.node(id).lacks_attempts => None,
+                    None => Some(Step::bare(Basis::NoRule, Vec::new())),
+                }
             }
             Subject::Abandoned(index) => {
                 Some(self.step_along(&self.abandoned[index].1.clone(), view, Some(index + 1)))
@@ -75,29 +80,38 @@ impl Derivation {
         })
     }
 
-    fn retry(&mut self, goal: Goal, wanted: Option<Id>) -> Vec<Attempt> {
-        self.solver.renew_budget();
-        self.solver.attempts(goal, wanted).unwrap_or_default()
+    /// Runs a goal again. It gives nothing if the allowance does not reach.
+    fn retry(&mut self, goal: Goal, wanted: Option<Id>) -> Option<Vec<Attempt>> {
+        let solver = &mut self.solver;
+        let attempts =
+            solver.charge(STEPS_PER_UNFOLDING).and_then(|()| solver.attempts(goal, wanted));
+        self.meter.has_gaps |= attempts.is_err();
+        attempts.ok()
     }
 
     pub(super) fn failed_attempts(&mut self, id: NodeId) -> &[NodeId] {
         if self.node(id).attempts.is_none() {
-            let (subject, view) = (self.node(id).subject, self.node(id).view);
-            let (goal, tried) = match subject {
-                Subject::Proved(goal, answer) => (goal, self.retry(goal, Some(answer))),
-                Subject::Failed(goal) => (goal, self.retry(goal, None)),
-                Subject::Abandoned(_) | Subject::Given => return &[],
-            };
-            let nodes = tried.iter().filter(|attempt| !attempt.succeeded).map(|attempt| {
-                let (formula, step) = (
-                    self.formula_of(goal, Id::NONE, view),
-                    self.step_along(&attempt.path, view, None),
-                );
-                self.given(formula, Status::Fails, view, step)
-            });
-            self.node_mut(id).attempts = Some(nodes.collect());
+            let attempts = self.on_allowance(|this| this.find_failed_attempts(id));
+            let node = self.node_mut(id);
+            node.lacks_attempts = attempts.is_none();
+            node.attempts = Some(attempts.unwrap_or_default());
         }
         self.node(id).attempts.as_deref().unwrap_or_default()
+    }
+
+    fn find_failed_attempts(&mut self, id: NodeId) -> Option<Vec<NodeId>> {
+        let view = self.node(id).view;
+        let (goal, tried) = match self.node(id).subject {
+            Subject::Proved(goal, answer) => (goal, self.retry(goal, Some(answer))?),
+            Subject::Failed(goal) => (goal, self.retry(goal, None)?),
+            Subject::Abandoned(_) | Subject::Given => return Some(Vec::new()),
+        };
+        let nodes = tried.iter().filter(|attempt| !attempt.succeeded).map(|attempt| {
+            let formula = self.formula_of(goal, Id::NONE, view);
+            let step = self.step_along(&attempt.path, view, None);
+            self.given(formula, Status::Fails, view, step)
+        });
+        Some(nodes.collect())
     }
 
     /// If the search was stopped on this path, `stopped_in` indexes the goal that it was waiting for.
@@ -132,7 +146,7 @@ impl Derivation {
                     self.node_for(Subject::Proved(goal, answer), view)
                 }
                 (Some((goal, _)), _) => match (self.derived(goal, view), premise.negated) {
-                    (failed, false) if self.status(failed) == Status::Fails => failed,
+                    (failed, false) if self.status(failed) != Status::Holds => failed,
                     (found, negated) => {
                         let step = Step::bare(
                             if negated { Basis::Negation } else { Basis::Mismatch },
@@ -161,13 +175,14 @@ impl Derivation {
         Step { basis: Basis::Rule(path.rule), bindings, premises }
     }
 
-    /// The node for a goal's first answer, or for its failure.
+    /// The node for a goal's first answer, or for its failure, or one that says it was stopped.
     pub(crate) fn derived(&mut self, goal: Goal, view: View) -> NodeId {
-        let answer = self.solver.solve(goal).unwrap_or_default().first().copied();
-        self.node_for(
-            answer.map_or(Subject::Failed(goal), |answer| Subject::Proved(goal, answer)),
-            view,
-        )
+        let Ok(answers) = self.on_allowance(|this| this.solver.solve(goal)) else {
+            self.meter.has_gaps = true;
+            return self.undecided(goal, view);
+        };
+        let proved = answers.first().map(|answer| Subject::Proved(goal, *answer));
+        self.node_for(proved.unwrap_or(Subject::Failed(goal)), view)
     }
 
     /// A node that states a premise as far as it is bound.

@@ -10,6 +10,9 @@ use crate::workbook::Workbook;
 /// How many proposed programs are run.
 const PROGRAMS_TRIED: usize = 16;
 
+/// How many of a program's values are shown.
+const VALUES_SHOWN: usize = 16;
+
 /// A type that shows why a judgment fails, derived by the judgment named as its `witness`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -28,7 +31,7 @@ pub struct Ambiguity {
     pub program: String,
     /// The calculus that it was run in.
     pub calculus: String,
-    /// Its values there.
+    /// Its first values there.
     pub values: Vec<String>,
 }
 
@@ -63,10 +66,10 @@ impl Derivation {
 
     pub(crate) fn witness(&mut self, path: &[NodeId], style: Style) -> Option<Witness> {
         let calculus = self.solver.calculus.clone();
-        self.solver.renew_budget();
         self.telling_goals(path).into_iter().find_map(|formula| {
             let goal = self.companion_goal(&formula, calculus.judgment(formula.judgment).witness?);
-            let witness = self.solver.solve(goal).ok()?.first().copied()?;
+            let witness =
+                self.on_allowance(|this| this.solver.solve(goal)).ok()?.first().copied()?;
             let (found, says) = (
                 self.formula_of(goal, witness, View::Search),
                 &calculus.judgment(goal.judgment).says,
@@ -92,25 +95,22 @@ impl Outcome {
                 let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
                 Some((derivation.companion_goal(&formula, *proposer), targets))
             })?;
-        derivation.solver.renew_budget();
-        let programs = derivation.solver.solve(goal).ok()?.into_iter().take(PROGRAMS_TRIED);
-        programs.flat_map(|program| targets.iter().map(move |target| (program, target))).find_map(
-            |(program, target)| {
-                let workbook = Workbook::parse(&format!(
-                    "eval {}",
-                    derivation.print(program, Style::portable())
-                ));
-                let values = workbook
-                    .statements()
-                    .next()?
-                    .ask(&self.library, target, &self.limits)
-                    .answers(style);
-                (values.len() > 1).then(|| Ambiguity {
-                    program: derivation.print(program, style).string,
-                    calculus: target.clone(),
-                    values,
-                })
-            },
-        )
+        let programs = derivation.on_allowance(|this| this.solver.solve(goal)).ok()?;
+        // All the runs together get one allowance.
+        let mut left = self.limits.allowance().min(self.limits.steps);
+        for program in programs.into_iter().take(PROGRAMS_TRIED) {
+            let query = format!("eval {}", derivation.print(program, Style::portable()));
+            let statement = Workbook::parse(&query).statements().next()?;
+            for target in targets {
+                let mut run = statement.ask(&self.library, target, &self.limits.share(left / 2));
+                let values = run.first_answers(VALUES_SHOWN, style);
+                if values.len() > 1 {
+                    let program = derivation.print(program, style).string;
+                    return Some(Ambiguity { program, calculus: target.clone(), values });
+                }
+                left = left.checked_sub(run.spent)?;
+            }
+        }
+        None
     }
 }

@@ -3,6 +3,7 @@
 mod evidence;
 mod path;
 mod sentence;
+mod shares;
 mod underline;
 mod variants;
 
@@ -12,7 +13,7 @@ use crate::syntax::Style;
 pub use evidence::{Ambiguity, Witness};
 pub use path::DeadEnd;
 pub use underline::Underline;
-pub use variants::Acceptance;
+pub use variants::{Acceptance, Survey};
 
 /// Why a query does not hold.
 #[derive(Clone, Debug, Default)]
@@ -56,13 +57,13 @@ impl Outcome {
                     .unwrap_or_default();
                 Some(Why { path, ..sentence(stop.to_string()) })
             }
-            (None, derivation) => {
-                let derivation = derivation?;
+            (None, derivation) => Some(derivation?.on_allowance(|derivation| {
                 let path = derivation.path_to_cause(View::Paper);
-                let (text, underlines) =
-                    (derivation.sentence(&path, style), derivation.underlines(&path, style));
-                Some(Why { text, underlines, witness: derivation.witness(&path, style), path })
-            }
+                // Underlines come last, since they make do with whatever allowance is left.
+                let text = derivation.sentence(&path, style);
+                let witness = derivation.witness(&path, style);
+                Why { text, witness, underlines: derivation.underlines(&path, style), path }
+            })),
         }
     }
 }

@@ -8,6 +8,9 @@ use crate::rules::RuleId;
 /// More dead ends than this are not worth reading.
 const MOST_DEAD_ENDS: usize = 20;
 
+/// What it costs to pass a node that is already unfolded, since its attempts are ranked again.
+const STEPS_PER_NODE: u64 = 16;
+
 /// Another rule that was tried on the way to the cause, and where it ended.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -23,8 +26,11 @@ pub struct DeadEnd {
 impl Derivation {
     /// The failing nodes from a root to the cause. It is empty if nothing fails.
     pub fn path_to_cause(&mut self, view: View) -> Vec<NodeId> {
-        let failing = self.roots(view).into_iter().find(|root| self.status(*root) != Status::Holds);
-        failing.map(|root| self.descend(root)).unwrap_or_default()
+        self.on_allowance(|this| {
+            let roots = this.roots(view);
+            let failing = roots.into_iter().find(|root| this.status(*root) != Status::Holds);
+            failing.map(|root| this.descend(root)).unwrap_or_default()
+        })
     }
 
     pub(super) fn descend(&mut self, from: NodeId) -> Vec<NodeId> {
@@ -58,6 +64,10 @@ impl Derivation {
 
     /// The other attempts along `path`, those that got furthest first, with each cause once.
     pub fn dead_ends(&mut self, path: &[NodeId]) -> Vec<DeadEnd> {
+        self.on_allowance(|this| this.find_dead_ends(path))
+    }
+
+    fn find_dead_ends(&mut self, path: &[NodeId]) -> Vec<DeadEnd> {
         let mut others = Vec::new();
         for (index, node) in path.iter().enumerate() {
             let followed = usize::from(index + 1 < path.len());
@@ -66,9 +76,11 @@ impl Derivation {
         others.sort_by_key(|(_, score)| std::cmp::Reverse(*score));
         let mut ends = Vec::<DeadEnd>::new();
         for (attempt, _) in others.into_iter().take(10 * MOST_DEAD_ENDS) {
-            let (Basis::Rule(rule), Some(&cause)) =
-                (self.step(attempt).basis, self.descend(attempt).last())
-            else {
+            let way = self.descend(attempt);
+            if self.solver.charge(STEPS_PER_NODE * way.len() as u64).is_err() {
+                break;
+            }
+            let (Basis::Rule(rule), Some(&cause)) = (self.step(attempt).basis, way.last()) else {
                 continue;
             };
             let is_same = |other: NodeId| self.node(other).formula == self.node(cause).formula;

@@ -45,8 +45,10 @@ impl Derivation {
 
     /// Why a node fails, in one sentence.
     pub fn reason(&mut self, node: NodeId, style: Style) -> String {
-        let path = self.descend(node);
-        self.compose(None, &path, style)
+        self.on_allowance(|this| {
+            let path = this.descend(node);
+            this.compose(None, &path, style)
+        })
     }
 
     fn compose(&mut self, opening: Option<String>, path: &[NodeId], style: Style) -> String {
@@ -60,8 +62,9 @@ impl Derivation {
         }
         let is_goal = matches!(self.node(cause).subject, Subject::Failed(_));
         let has_words = self.own_words(cause, style).is_some();
-        let cause_text =
-            (!parts.explains_cause || (is_goal && has_words)).then(|| self.cause(cause, style));
+        let is_cut_short = self.step(cause).basis == Basis::Unexplored;
+        let cause_text = (!parts.explains_cause || (is_goal && has_words) || is_cut_short)
+            .then(|| self.cause(cause, style));
         let mut places: Vec<String> = parts.places.into_iter().map(|(place, _)| place).collect();
         if places.len() > MOST_PLACES_NAMED {
             places.splice(2..places.len() - 2, ["and further in".to_string()]);
@@ -134,6 +137,9 @@ impl Derivation {
                 format!("`{}` holds, and must not", self.conclusion(*found, style))
             }
             (Basis::Condition, ..) => format!("`{stated}` does not hold"),
+            (Basis::Unexplored, ..) => format!(
+                "the explanation stops at `{stated}`, at the limit on output; --max-output raises it"
+            ),
             _ => self.own_words(node, style).unwrap_or_else(|| format!("no rule gives `{stated}`")),
         }
     }
@@ -155,11 +161,13 @@ impl Derivation {
     }
 
     fn meets_guards(&mut self, bindings: &Bindings) -> bool {
-        let (calculus, solver) = (self.solver.calculus.clone(), &mut self.solver);
+        let calculus = self.solver.calculus.clone();
         bindings.0.iter().all(|(meta, term)| {
             let guard =
-                solver.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
-            guard.is_none_or(|guard| solver.holds(guard, &[*term]) == Ok(true))
+                self.solver.store.meta(*meta).and_then(|meta| calculus.judgment_named(meta.guard?));
+            guard.is_none_or(|guard| {
+                self.on_allowance(|this| this.solver.holds(guard, &[*term])) == Ok(true)
+            })
         })
     }
 

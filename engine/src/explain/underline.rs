@@ -15,6 +15,9 @@ use crate::term::{Id, op, sort};
 /// How many nodes are looked at for the origin of one part of a type.
 const NEARBY: usize = 64;
 
+/// Looking through this many nodes of the text costs one step.
+const NODES_PER_STEP: u64 = 4;
+
 const LABEL_WIDTH: usize = 40;
 
 /// A place in the workbook's text.
@@ -50,8 +53,8 @@ impl Derivation {
             }
             (siblings, rest) = (self.typed_premises(*node, &within), later);
         }
-        let written = self
-            .written_types(located.map_or(within.clone(), |tree| self.types_in_form(tree)), rest);
+        let types = located.map_or(within.clone(), |tree| self.types_in_form(tree));
+        let written = self.written_types(types, rest);
         if !written.is_empty() {
             return written.into_iter().map(|tree| self.underline(tree, String::new())).collect();
         }
@@ -128,10 +131,11 @@ impl Derivation {
     }
 
     /// If `path` starts at a relation between two of the `types`: the smallest parts of them that it comes to.
-    fn written_types(&self, types: Vec<AstId>, path: &[NodeId]) -> Vec<AstId> {
-        let pair = |node: &NodeId| <[Id; 2]>::try_from(self.subjects(*node)).ok();
+    fn written_types(&mut self, types: Vec<AstId>, path: &[NodeId]) -> Vec<AstId> {
+        let pairs: Vec<Option<[Id; 2]>> =
+            path.iter().map(|node| self.subjects(*node).try_into().ok()).collect();
         let Some([left, right]) =
-            path.first().and_then(pair).filter(|[left, _]| self.is_type(*left))
+            pairs.first().copied().flatten().filter(|[left, _]| self.is_type(*left))
         else {
             return Vec::new();
         };
@@ -143,8 +147,9 @@ impl Derivation {
         };
         let first = written(left, None);
         let Some(mut sides) = first.zip(written(right, first)) else { return Vec::new() };
-        for [left, right] in path.iter().filter_map(pair) {
-            let inside = |(a, b)| self.locate(left, &[a], &[]).zip(self.locate(right, &[b], &[]));
+        for [left, right] in pairs.into_iter().flatten() {
+            let mut inside =
+                |(a, b)| self.locate(left, &[a], &[]).zip(self.locate(right, &[b], &[]));
             // A function's parameters change sides.
             sides = inside(sides).or_else(|| inside((sides.1, sides.0))).unwrap_or(sides);
         }
@@ -181,10 +186,17 @@ impl Derivation {
         )
     }
 
-    /// The outermost occurrence of `term` under `roots`, through definitions too.
-    fn locate(&self, term: Id, roots: &[AstId], taken: &[AstId]) -> Option<AstId> {
+    /// The outermost occurrence of `term` under `roots`, through definitions too. Once the allowance
+    /// is spent nothing is found, so the underline stays on an enclosing part.
+    fn locate(&mut self, term: Id, roots: &[AstId], taken: &[AstId]) -> Option<AstId> {
         let (mut pending, mut seen) = (VecDeque::from(roots.to_vec()), FxHashSet::default());
+        let mut visited = 0;
         while let Some(tree) = pending.pop_front() {
+            if visited % NODES_PER_STEP == 0 {
+                self.solver.store.work += 1;
+                (self.solver.steps_left() > 0).then_some(())?;
+            }
+            visited += 1;
             let node = &self.question.ast[tree];
             if node.resolved == term && !taken.contains(&tree) {
                 return Some(tree);
@@ -267,9 +279,10 @@ impl Derivation {
     }
 
     /// A parameter's type is written and not inferred, so it is followed into the types that `side` writes.
-    fn narrow_as_written(&self, mut side: Typed, position: usize, path: &[NodeId]) -> Typed {
+    fn narrow_as_written(&mut self, mut side: Typed, position: usize, path: &[NodeId]) -> Typed {
         let mut within = self.types_in_form(side.tree);
-        for ty in path.iter().filter_map(|node| self.subjects(*node).get(position).copied()) {
+        for node in path {
+            let Some(ty) = self.subjects(*node).get(position).copied() else { continue };
             let Some(tree) = self.locate(ty, &within, &[]) else { break };
             (side, within) = (Typed { tree, ty, ..side }, vec![tree]);
         }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use super::shares::{SMALL_SHARE, ask_each};
 use crate::derivation::{Basis, Derivation, View};
 use crate::library::Library;
 use crate::limits::Limits;
@@ -16,6 +17,23 @@ use crate::workbook::{Question, Statement, Unasked};
 
 /// How many nodes of an accepting derivation are looked at for a rule that differs.
 const NODES_COMPARED: usize = 2000;
+
+/// To say whether it accepts a query, a variant may take this many times the steps of the
+/// calculus that rejected it.
+const TIMES_OUR_STEPS: u64 = 8;
+
+/// To say whether it can express a query, a calculus gets this fraction of the steps.
+const SHARE_FOR_READING: u64 = 64;
+
+/// What the other calculi make of a rejected query. Those that reject it too are not listed.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The variants in which it holds.
+    pub accepted: Vec<Acceptance>,
+    /// The ids of those that were stopped before they had an answer.
+    pub undecided: Vec<String>,
+}
 
 /// A calculus that accepts a query which this one rejects.
 #[derive(Clone, Debug)]
@@ -39,66 +57,126 @@ impl Statement {
             .collect()
     }
 
-    /// Whether `calculus` has this query and all its constructs.
+    /// The query's outcome in `calculus` and in each other calculus that can express it, those of
+    /// its own paper first. `calculus` gets the whole budget, and the others share a part of one.
+    pub fn compare(
+        &self,
+        library: &Library,
+        calculus: &str,
+        limits: &Limits,
+    ) -> impl Iterator<Item = Outcome> {
+        let mut others = library.relatives(calculus).concat();
+        let position = others.iter().position(|other| other == calculus).unwrap_or_default();
+        others.retain(|other| other != calculus);
+        let mut outcomes = ask_each(self, library, &others, limits, u64::MAX);
+        (0..=others.len()).filter_map(move |index| {
+            if index == position {
+                return Some(self.without_expectation().ask(library, calculus, limits));
+            }
+            let is_asked = |outcome: &Outcome| {
+                !matches!(outcome.verdict(), Verdict::Unsupported | Verdict::Error)
+            };
+            outcomes.next().filter(is_asked)
+        })
+    }
+
+    /// Whether `calculus` has this query and all its constructs. One that a limit keeps from
+    /// reading it may have them.
     pub fn can_be_expressed(&self, library: &Library, calculus: &str, limits: &Limits) -> bool {
-        let Ok(calculus) = library.get(calculus) else { return false };
-        match Question::read(
-            &self.without_expectation(),
-            library,
-            &mut Solver::new(calculus, limits.clone()),
-            &mut None,
-        ) {
-            Ok(_) | Err(Unasked::Unbound(_)) => true,
-            Err(Unasked::Fault(fault)) => fault.stop.is_some(),
-            Err(Unasked::Lacks { .. }) => false,
+        self.is_expressible(library, calculus, limits).unwrap_or(true)
+    }
+
+    /// Nothing, if reading it is stopped.
+    fn is_expressible(&self, library: &Library, calculus: &str, limits: &Limits) -> Option<bool> {
+        let Ok(calculus) = library.get(calculus) else { return Some(false) };
+        let mut solver = Solver::new(calculus, limits.clone());
+        match Question::read(&self.without_expectation(), library, &mut solver, &mut None) {
+            Ok(_) | Err(Unasked::Unbound(_)) => Some(true),
+            Err(Unasked::Fault(fault)) => fault.stop.is_none().then_some(false),
+            Err(Unasked::Lacks { .. }) => Some(false),
         }
     }
 }
 
 impl Outcome {
     pub(super) fn lacking(&self, what: &str) -> String {
-        let others = self.library.relatives(&self.calculus).concat().into_iter();
-        let able: Vec<String> = others
-            .filter(|other| self.statement.can_be_expressed(&self.library, other, &self.limits))
-            .collect();
+        let limits = self.limits.share((self.limits.steps / SHARE_FOR_READING).max(SMALL_SHARE));
+        let (mut able, mut is_unknown) = (Vec::new(), false);
+        for other in self.library.relatives(&self.calculus).concat() {
+            match self.statement.is_expressible(&self.library, &other, &limits) {
+                Some(true) => able.push(other),
+                Some(false) => {}
+                None => is_unknown = true,
+            }
+        }
+        let lack = format!("{} has no {what}", self.calculus);
         match &able[..] {
-            [] => format!(
-                "{} has no {what}, and no calculus can express all of this query.",
-                self.calculus
-            ),
-            _ => format!(
-                "{} has no {what}. This can be asked in {}.",
-                self.calculus,
-                able.join(", ")
-            ),
+            [] if is_unknown => format!("{lack}."),
+            [] => format!("{lack}, and no calculus can express all of this query."),
+            _ => format!("{lack}. This can be asked in {}.", able.join(", ")),
         }
     }
 
-    /// The variants in which the query holds, if it fails or is unsupported here.
+    /// The variants in which the query holds, if it fails or is unsupported here. See
+    /// [`Outcome::survey`] for those that give no answer on their share of the steps.
     pub fn accepted_by(&mut self, charset: Charset) -> Vec<Acceptance> {
-        if !matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported) {
-            return Vec::new();
-        }
-        let others = self
-            .library
-            .relatives(&self.calculus)
-            .concat()
-            .into_iter()
-            .filter(|other| *other != self.calculus);
-        let accepting = others.filter_map(|calculus| {
-            let mut outcome =
-                self.statement.without_expectation().ask(&self.library, &calculus, &self.limits);
-            let holds = outcome.verdict() == Verdict::Holds;
-            let theirs = outcome.derivation().filter(|_| holds)?;
-            let (rule, ours) = self
-                .derivation
-                .as_deref_mut()
-                .and_then(|ours| difference(ours, theirs, charset))
-                .unzip();
-            Some(Acceptance { calculus, rule, ours: ours.flatten() })
-        });
-        accepting.collect()
+        self.survey(charset).accepted
     }
+
+    /// What the variants make of the query, if it fails or is unsupported here. Each gets a share
+    /// of the steps, which is small if this calculus needed few.
+    pub fn survey(&mut self, charset: Charset) -> Survey {
+        self.ask_variants(Some(charset))
+    }
+
+    /// Without a charset, no rule that differs is looked for.
+    pub(crate) fn ask_variants(&mut self, charset: Option<Charset>) -> Survey {
+        let mut survey = Survey::default();
+        if !matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported) {
+            return survey;
+        }
+        let mut others = self.library.relatives(&self.calculus).concat();
+        others.retain(|other| *other != self.calculus);
+        let most = self.spent.saturating_mul(TIMES_OUR_STEPS);
+        let failed = charset.and(self.derivation()).map(failed_rules).unwrap_or_default();
+        for mut outcome in ask_each(&self.statement, &self.library, &others, &self.limits, most) {
+            let calculus = outcome.calculus.clone();
+            match (outcome.verdict(), outcome.derivation()) {
+                (Verdict::Limit, _) => survey.undecided.push(calculus),
+                (Verdict::Holds, Some(theirs)) => {
+                    let differing = charset.zip(self.derivation()).and_then(|(charset, ours)| {
+                        difference(ours.calculus(), &failed, theirs, charset)
+                    });
+                    let (rule, ours) = differing.unzip();
+                    survey.accepted.push(Acceptance { calculus, rule, ours: ours.flatten() });
+                }
+                _ => {}
+            }
+        }
+        survey
+    }
+}
+
+/// What each node on the way to the cause rests on.
+fn failed_rules(derivation: &mut Derivation) -> Vec<Basis> {
+    let path = derivation.path_to_cause(View::Paper);
+    path.into_iter().map(|node| derivation.step(node).basis).collect()
+}
+
+/// The rules near the roots of a derivation, nearest first.
+fn first_rules(derivation: &mut Derivation) -> Vec<RuleId> {
+    let (mut pending, mut seen, mut used) =
+        (VecDeque::from(derivation.roots(View::Paper)), FxHashSet::default(), Vec::new());
+    while let Some(node) = pending.pop_front().filter(|_| seen.len() < NODES_COMPARED) {
+        if let Basis::Rule(rule) = derivation.step(node).basis
+            && !used.contains(&rule)
+            && derivation.calculus().rule(rule).role != Role::Generated
+        {
+            used.push(rule);
+        }
+        pending.extend(derivation.premises(node).iter().filter(|premise| seen.insert(**premise)));
+    }
+    used
 }
 
 fn shape(calculus: &Calculus, rule: RuleId) -> Vec<String> {
@@ -117,24 +195,13 @@ fn construct(calculus: &Calculus, rule: RuleId) -> Option<Op> {
 /// Prefers their counterpart of a rule that failed for us, the innermost first, and otherwise the
 /// rule nearest their root.
 fn difference(
-    ours: &mut Derivation,
+    ours: &Calculus,
+    failed: &[Basis],
     theirs: &mut Derivation,
     charset: Charset,
 ) -> Option<(RuleListing, Option<RuleListing>)> {
-    let (mut pending, mut seen, mut used) =
-        (VecDeque::from(theirs.roots(View::Paper)), FxHashSet::default(), Vec::new());
-    while let Some(node) = pending.pop_front().filter(|_| seen.len() < NODES_COMPARED) {
-        if let Basis::Rule(rule) = theirs.step(node).basis {
-            used.extend(
-                (!used.contains(&rule) && theirs.calculus().rule(rule).role != Role::Generated)
-                    .then_some(rule),
-            );
-        }
-        pending.extend(theirs.premises(node).iter().filter(|premise| seen.insert(**premise)));
-    }
-    let path = ours.path_to_cause(View::Paper);
-    let failed: Vec<Basis> = path.into_iter().map(|node| ours.step(node).basis).collect();
-    let (ours, theirs) = (ours.calculus(), theirs.calculus());
+    let mut used = theirs.on_allowance(first_rules);
+    let theirs = theirs.calculus();
     let namesake = |rule: RuleId| ours.rule_named(theirs.rule_name(rule));
     used.retain(|rule| namesake(*rule).is_none_or(|own| shape(ours, own) != shape(theirs, *rule)));
     let counterpart = |basis: &Basis| {

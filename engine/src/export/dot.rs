@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::sketch::{self, GraphTerm, Room, TRUNCATED, Trees, clipped};
+use super::sketch::{self, GraphTerm, TRUNCATED, Trees, clipped};
 use crate::derivation::Status;
 use crate::graph::TermKind;
 use crate::outcome::Outcome;
@@ -93,7 +93,7 @@ impl Drawing {
         );
         let mut caption =
             vec![clipped(&outcome.statement.summary()), clipped(&(verdict + &result))];
-        caption.extend(room.overflowed.then(|| TRUNCATED.into()));
+        caption.extend(is_incomplete.then(|| TRUNCATED.into()));
         Self { caption: quoted(&caption.join("\n")), figure }
     }
 

@@ -1,6 +1,7 @@
 //! One JSON object for each query. Its keys are a promise to scripts: add to them, never change one.
 
 use std::collections::VecDeque;
+use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -14,6 +15,12 @@ use crate::term::{Id, Table};
 /// and so are those of one whose goals are huge.
 const LONG_PATH: usize = 200;
 
+/// A formula that must be written though there is no room left is elided to this width.
+const PAST_THE_LIMIT: usize = 40;
+
+/// The path gets this fraction of the limit on output.
+const SHARE_OF_PATH: usize = 4;
+
 #[derive(Serialize)]
 struct Report {
     line: usize,
@@ -26,6 +33,8 @@ struct Report {
     query: String,
     verdict: &'static str,
     answers: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    answers_left_out: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     expected: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -47,6 +56,8 @@ struct Why {
     program: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     accepted_by: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    undecided: Vec<String>,
 }
 
 #[derive(Default, Serialize)]
@@ -121,6 +132,7 @@ impl Outcome {
     /// [`Outcome::to_json`], with `path` as the place where a calculus that is not built in is found.
     pub fn to_json_citing(&mut self, with_tree: bool, path: &str) -> String {
         let room = self.limits.output;
+        let (answers, left_out) = self.shown_answers(Style::portable());
         let report = Report {
             line: self.statement.line(),
             calculus: self.calculus_id(),
@@ -128,14 +140,13 @@ impl Outcome {
             declarations: if with_tree { self.statement.declarations() } else { Vec::new() },
             query: self.statement.summary(),
             verdict: self.verdict().name(),
-            answers: self.answers(Style::portable()),
+            answers,
+            answers_left_out: (left_out > 0).then_some(left_out),
             expected: self.expectation().map(|expectation| expectation.text.clone()),
             met: self.expectation().map(|expectation| expectation.met),
             why: self.why_for_json(),
             tree: with_tree.then(|| {
-                self.derivation()
-                    .map(|derivation| Writer::new(derivation, room).tree())
-                    .unwrap_or_default()
+                self.derivation().map(|derivation| Tree::of(derivation, room)).unwrap_or_default()
             }),
         };
         escape_controls(serde_json::to_string(&report).unwrap_or_default())
@@ -144,28 +155,39 @@ impl Outcome {
     fn why_for_json(&mut self) -> Option<Why> {
         let (why, portable) = (self.why(Style::new(Charset::Ascii))?, Style::portable());
         let is_rejected = matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported);
-        let mut derivation = self.derivation.as_deref_mut();
-        let size: usize =
-            why.path.iter().filter_map(|node| Some(derivation.as_ref()?.formula_size(*node))).sum();
-        let is_long = why.path.len() > LONG_PATH || size > LONGEST_TEXT;
-        let style = if is_long { portable.within(LONG_PATH) } else { portable };
+        let room = (self.limits.output / SHARE_OF_PATH).max(LONGEST_TEXT);
+        let (mut path, mut witness) = (Vec::new(), None);
+        if let Some(derivation) = self.derivation() {
+            (path, _) = derivation.within(room, |derivation| goals(derivation, &why.path));
+            witness = why.witness.and_then(|_| derivation.witness(&why.path, portable));
+        }
+        let survey = self.ask_variants(None);
+        let accepted = survey.accepted.into_iter().map(|other| other.calculus);
         Some(Why {
             text: why.text,
-            path: why
-                .path
-                .iter()
-                .filter_map(|node| Some(derivation.as_mut()?.conclusion(*node, style).string))
-                .collect(),
-            witness: derivation
-                .filter(|_| is_rejected)
-                .and_then(|derivation| derivation.witness(&why.path, portable))
-                .map(|witness| witness.term),
+            path,
+            witness: witness.map(|witness| witness.term),
             program: self.ambiguity(portable).map(|ambiguity| ambiguity.program),
-            accepted_by: is_rejected.then(|| {
-                self.accepted_by(Charset::Ascii).into_iter().map(|other| other.calculus).collect()
-            }),
+            accepted_by: is_rejected.then(|| accepted.collect()),
+            undecided: survey.undecided,
         })
     }
+}
+
+fn goals(derivation: &mut Derivation, path: &[NodeId]) -> Vec<String> {
+    let size: usize = path.iter().map(|node| derivation.formula_size(*node)).sum();
+    let is_long = path.len() > LONG_PATH || size > LONGEST_TEXT;
+    let goal = |node: &NodeId| {
+        let style = match is_long {
+            false => Style::portable(),
+            true if Some(node) == path.last() || derivation.has_room() => {
+                Style::portable().within(LONG_PATH)
+            }
+            true => Style::portable().within(PAST_THE_LIMIT),
+        };
+        derivation.conclusion(*node, style).string
+    };
+    path.iter().map(goal).collect()
 }
 
 /// JSON allows some characters raw that a terminal would act on.
@@ -173,42 +195,22 @@ fn escape_controls(json: String) -> String {
     if !json.contains(crate::syntax::is_unprintable) {
         return json;
     }
-    json.chars()
-        .map(|c| {
-            if crate::syntax::is_unprintable(c) { format!("\\u{:04x}", c as u32) } else { c.into() }
-        })
-        .collect()
-}
-
-/// Numbers the nodes as they are first met, and writes each once.
-struct Writer<'a> {
-    derivation: &'a mut Derivation,
-    numbers: FxHashMap<NodeId, usize>,
-    /// The nodes that have a number but no entry yet, each with the goal that it is an attempt at.
-    pending: VecDeque<(NodeId, NodeId)>,
-    tree: Tree,
-    table: Table,
-    room: usize,
-}
-
-impl<'a> Writer<'a> {
-    fn new(derivation: &'a mut Derivation, room: usize) -> Self {
-        Self {
-            derivation,
-            numbers: FxHashMap::default(),
-            pending: VecDeque::new(),
-            tree: Tree::default(),
-            table: Table::default(),
-            room,
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
+        if crate::syntax::is_unprintable(c) {
+            let _ = write!(escaped, "\\u{:04x}", c as u32);
+        } else {
+            escaped.push(c);
         }
     }
+    escaped
+}
 
-    fn tree(mut self) -> Tree {
-        let roots = self.derivation.roots(View::Paper);
-        self.tree.roots = roots.into_iter().flat_map(|root| self.numbers_of(root)).collect();
-        self.write_pending();
-        self.tree.graph = (self.derivation.term_count() > 0).then(|| self.graph());
-        self.tree.chain = self.derivation.chain(Style::portable()).map(|chain| {
+impl Tree {
+    fn of(derivation: &mut Derivation, room: usize) -> Self {
+        let (tree, truncated) =
+            derivation.within(room, |derivation| Writer::new(derivation).tree());
+        let chain = derivation.chain(Style::portable()).map(|chain| {
             let step = |step: crate::ChainStep| ChainStep {
                 law: step.law,
                 before: step.before.string,
@@ -220,6 +222,36 @@ impl<'a> Writer<'a> {
                 found: chain.found,
             }
         });
+        Self { chain, truncated, ..tree }
+    }
+}
+
+/// Numbers the nodes as they are first met, and writes each once.
+struct Writer<'a> {
+    derivation: &'a mut Derivation,
+    numbers: FxHashMap<NodeId, usize>,
+    /// The nodes that have a number but no entry yet, each with the goal that it is an attempt at.
+    pending: VecDeque<(NodeId, NodeId)>,
+    tree: Tree,
+    table: Table,
+}
+
+impl<'a> Writer<'a> {
+    fn new(derivation: &'a mut Derivation) -> Self {
+        Self {
+            derivation,
+            numbers: FxHashMap::default(),
+            pending: VecDeque::new(),
+            tree: Tree::default(),
+            table: Table::default(),
+        }
+    }
+
+    fn tree(mut self) -> Tree {
+        let roots = self.derivation.roots(View::Paper);
+        self.tree.roots = roots.into_iter().flat_map(|root| self.numbers_of(root)).collect();
+        self.write_pending();
+        self.tree.graph = (self.derivation.term_count() > 0).then(|| self.graph());
         Tree { syntax: self.table.rows, ..self.tree }
     }
 
@@ -249,13 +281,8 @@ impl<'a> Writer<'a> {
     }
 
     fn spend(&mut self, bytes: usize) {
-        self.room = self.room.saturating_sub(bytes);
-        self.tree.truncated |= self.room == 0;
-    }
-
-    /// A formula of `size` constructors costs its size even when elided, since eliding it is slow.
-    fn spend_on(&mut self, text: &str, size: usize) {
-        self.spend(text.len().max(size.min(LONGEST_TEXT)));
+        self.derivation.spend(bytes);
+        self.tree.truncated |= !self.derivation.has_room();
     }
 
     fn rule_name(&mut self, node: NodeId) -> Option<String> {
@@ -276,19 +303,21 @@ impl<'a> Writer<'a> {
                 self.derivation.premises(node).to_vec()
             };
             let style = if self.tree.truncated {
-                Style::portable().within(LONG_PATH)
+                Style::portable().within(PAST_THE_LIMIT)
             } else {
                 Style::portable()
             };
             let (conclusion, rule) =
                 (self.derivation.conclusion(node, style).string, self.rule_name(node));
             let query = if self.tree.truncated { None } else { self.derivation.query(goal) };
-            self.spend_on(&conclusion, self.derivation.formula_size(node));
             self.spend(size_of::<Node>() + query.as_ref().map_or(0, String::len));
             let premises =
                 premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
             let stands_for = self.derivation.stands_for(node);
-            let is_checked = self.derivation.status(node) == Status::Holds && !self.tree.truncated;
+            let stopped = self.derivation.status(node) == Status::Stopped
+                || self.derivation.info(node).basis == Basis::Unexplored;
+            let is_checked =
+                self.derivation.status(node) == Status::Holds && !stopped && !self.tree.truncated;
             let places = if is_checked {
                 self.derivation.node(node).formula.places.clone()
             } else {
@@ -296,7 +325,7 @@ impl<'a> Writer<'a> {
             };
             let places = places.into_iter().map(|place| self.row(place)).collect();
             let info = self.derivation.info(node);
-            let (holds, stopped) = (info.status == Status::Holds, info.status == Status::Stopped);
+            let holds = info.status == Status::Holds;
             self.tree.nodes.push(Node {
                 judgment: info.judgment.into(),
                 rule,
@@ -320,7 +349,6 @@ impl<'a> Writer<'a> {
             }
             graph.terms.push(self.derivation.term(term, Style::portable()).string);
             if let Some((id, _)) = self.derivation.term_at(term) {
-                self.spend_on(&graph.terms[term], self.derivation.solver.store.size(id));
                 graph.places.push(self.row(id));
             }
         }

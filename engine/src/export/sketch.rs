@@ -10,12 +10,6 @@ use crate::syntax::Style;
 /// A formula is elided to this many columns, which is about a third of a page.
 pub(super) const LONGEST_FORMULA: usize = 1000;
 
-/// About what the markup around one formula takes, in bytes.
-const MARKUP: usize = 64;
-
-/// Eliding a huge formula takes about as long as writing this many bytes.
-const ELISION: usize = 32 * LONGEST_FORMULA;
-
 pub(super) const TRUNCATED: &str =
     "The rest is left out at the limit on output; --max-output raises it.";
 
@@ -30,7 +24,8 @@ pub(super) fn clipped(text: &str) -> String {
         .map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-/// The bytes that an export may still take.
+/// The bytes that an export may still write. What it gathers first is bounded by
+/// [`Derivation::within`].
 pub(super) struct Room {
     left: usize,
     /// Whether something was left out.
@@ -44,11 +39,6 @@ impl Room {
 
     pub fn spend(&mut self, bytes: usize) {
         self.left = self.left.saturating_sub(bytes);
-    }
-
-    /// Pays for the text of a formula that has `size` constructors.
-    fn spend_on(&mut self, text: &str, size: usize) {
-        self.spend(MARKUP + text.len().max(size.min(ELISION)));
     }
 
     /// Asked only when there is more to write, so that a refusal means an omission.
@@ -77,19 +67,24 @@ pub(super) struct Trees {
 
 impl Trees {
     /// Goes breadth first, so that what is left out is furthest from the query.
-    pub fn new(derivation: &mut Derivation, room: &mut Room) -> Self {
-        let mut ids = derivation.roots(View::Paper);
+    pub fn new(derivation: &mut Derivation) -> Self {
+        let (mut ids, mut nodes) = (derivation.roots(View::Paper), Vec::new());
+        for id in &ids {
+            if !nodes.is_empty() && !derivation.has_room() {
+                break;
+            }
+            nodes.push(inference(derivation, *id));
+        }
+        ids.truncate(nodes.len());
         let mut numbers: FxHashMap<NodeId, usize> = ids.iter().copied().zip(0..).collect();
-        let mut nodes: Vec<Inference> =
-            ids.iter().map(|id| inference(derivation, *id, room)).collect();
         let (roots, mut next) = (ids.len(), 0);
         while let Some(id) = ids.get(next) {
             let premises = derivation.premises(*id).to_vec();
-            nodes[next].is_cut_off = !premises.is_empty() && !room.admits_more();
+            nodes[next].is_cut_off = !premises.is_empty() && !derivation.has_room();
             for premise in if nodes[next].is_cut_off { Vec::new() } else { premises } {
                 let number = *numbers.entry(premise).or_insert_with(|| {
                     ids.push(premise);
-                    nodes.push(inference(derivation, premise, room));
+                    nodes.push(inference(derivation, premise));
                     nodes.len() - 1
                 });
                 nodes[next].premises.push(number);
@@ -100,7 +95,7 @@ impl Trees {
     }
 }
 
-fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Inference {
+fn inference(derivation: &mut Derivation, id: NodeId) -> Inference {
     // Any width abbreviates a context, so a formula that may fit is first printed with none.
     let size = derivation.formula_size(id);
     let whole =
@@ -112,11 +107,11 @@ fn inference(derivation: &mut Derivation, id: NodeId, room: &mut Room) -> Infere
         (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule),
         (Basis::NoRule, _) => "no rule",
         (Basis::Mismatch, _) => "not the answer",
-        (_, Status::Fails) => "false",
         (_, Status::Stopped) => "stopped",
+        (Basis::Unexplored, _) => "not unfolded",
+        (_, Status::Fails) => "false",
         (_, Status::Holds) => "",
     };
-    room.spend_on(&conclusion, size);
     Inference { conclusion, label: clipped(label), status, premises: Vec::new(), is_cut_off: false }
 }
 
@@ -128,27 +123,22 @@ pub(super) struct GraphTerm {
 }
 
 /// The first terms of the reduction graph. A step may lead to one that was left out.
-pub(super) fn graph(derivation: &mut Derivation, room: &mut Room) -> Vec<GraphTerm> {
+pub(super) fn graph(derivation: &mut Derivation) -> Vec<GraphTerm> {
     let mut terms = Vec::new();
     for term in 0..derivation.term_count() {
-        if term > 0 && !room.admits_more() {
+        if term > 0 && !derivation.has_room() {
             break;
         }
-        let successors = derivation.successors(term);
-        let before = derivation.unfolded_bytes();
-        let named = |next| {
+        let mut steps = Vec::new();
+        for next in derivation.successors(term) {
+            if !steps.is_empty() && !derivation.has_room() {
+                break;
+            }
             let rule = derivation.step_rule(term, next);
-            (
-                next,
-                rule.map(|rule| clipped(derivation.calculus().rule_name(rule))).unwrap_or_default(),
-            )
-        };
-        let steps: Vec<_> = successors.into_iter().map(named).collect();
+            let name = rule.map(|rule| clipped(derivation.calculus().rule_name(rule)));
+            steps.push((next, name.unwrap_or_default()));
+        }
         let text = derivation.term(term, style()).string;
-        let size =
-            derivation.term_at(term).map_or(0, |(term, _)| derivation.solver.store.size(term));
-        room.spend_on(&text, size);
-        room.spend((MARKUP * steps.len()).max(derivation.unfolded_bytes() - before));
         terms.push(GraphTerm { text, kind: derivation.term_kind(term), steps });
     }
     terms

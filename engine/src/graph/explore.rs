@@ -67,6 +67,7 @@ impl Graph {
                     solver.solve(solver.goal(plain, &[term]))?.first().copied().unwrap_or(term);
                 let shown = solver.store.flatten_merges(shown);
                 values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));
+                solver.charge(0)?;
             } else if successors.is_empty() {
                 self.terms[from].1 = TermKind::Stuck;
                 self.stuck.get_or_insert(from);
@@ -97,19 +98,28 @@ impl Store {
     pub(crate) fn flatten_merges(&mut self, term: Id) -> Id {
         // A shared value can be exponentially large as a tree. Such a one is left as it is.
         if self.size(term) > 1 << 24 {
+            term
+        } else {
+            self.flattened(term, &mut FxHashMap::default())
+        }
+    }
+
+    fn flattened(&mut self, term: Id, done: &mut FxHashMap<Id, Id>) -> Id {
+        if self.size(term) == 1 {
             return term;
-        } else if self.op(term) != op::MERGE {
-            return self.map(term, |store, _, kid| deep(|| store.flatten_merges(kid)));
+        } else if let Some(flat) = done.get(&term) {
+            return *flat;
         }
         let (mut flat, mut pending) = (None, vec![term]);
         while let Some(part) = pending.pop() {
+            self.work += 1;
             if let Some([left, right, ..]) = self.unpack(part, op::MERGE) {
                 pending.extend([right, left]);
             } else {
-                let part = self.flatten_merges(part);
+                let part = self.map(part, |store, _, kid| deep(|| store.flattened(kid, done)));
                 flat = Some(flat.map_or(part, |earlier| self.build(op::MERGE, &[earlier, part])));
             }
         }
-        flat.unwrap_or(term)
+        *done.entry(term).or_insert(flat.unwrap_or(term))
     }
 }

@@ -1,8 +1,9 @@
 //! Reduction graphs. Terms that are equal up to bound names are one node.
 
 mod explore;
-mod view;
 
+use petgraph::Direction;
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::term::Id;
@@ -36,6 +37,40 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    pub fn term_count(&self) -> usize {
+        self.terms.node_count()
+    }
+
+    pub fn term(&self, term: TermId) -> Option<(Id, TermKind)> {
+        self.terms.node_weight(NodeIndex::new(term)).copied()
+    }
+
+    /// The terms one step after `term`, or one step before it, in the order found.
+    pub fn neighbours(&self, term: TermId, direction: Direction) -> Vec<TermId> {
+        let newest_first = self.terms.neighbors_directed(NodeIndex::new(term), direction);
+        let mut neighbours: Vec<TermId> = newest_first.map(NodeIndex::index).collect();
+        neighbours.reverse();
+        neighbours
+    }
+
+    /// What the step between two terms gave, if there is such a step.
+    pub fn target(&self, from: TermId, to: TermId) -> Option<Id> {
+        Some(self.terms[self.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?])
+    }
+
+    /// Tells [`TermKind::Looping`] from [`TermKind::Reducible`], which only a picture needs.
+    pub fn mark_loops(&mut self) {
+        if std::mem::replace(&mut self.has_loops_marked, true) {
+            return;
+        }
+        let terms = &mut self.terms;
+        for component in kosaraju_scc(&*terms) {
+            if component.len() > 1 || terms.contains_edge(component[0], component[0]) {
+                component.into_iter().for_each(|member| terms[member].1 = TermKind::Looping);
+            }
+        }
+    }
+
     pub fn stuck_term(&self) -> Option<Id> {
         self.stuck.map(|index| self.terms[index].0)
     }

@@ -171,13 +171,10 @@ fn filled(store: &mut Store, around: Id, hole: Id, part: Id) -> Option<[Id; 2]> 
     Some(kids.map(|kids| store.make(store.op(around), kids)))
 }
 
-/// Runs `work` on a share of the steps, and leaves the solver with a whole budget.
+/// Runs `work` on a share of the steps, which the query's own budget does not pay for.
 fn on_a_budget<T>(solver: &mut Solver, work: impl FnOnce(&mut Solver) -> T) -> T {
-    let steps = solver.limits.steps;
-    solver.limits.steps /= SHARE_OF_STEPS;
-    solver.renew_budget();
+    let budget = solver.lend_budget(solver.limits.steps / SHARE_OF_STEPS);
     let result = work(solver);
-    solver.limits.steps = steps;
-    solver.renew_budget();
+    solver.restore_budget(budget);
     result
 }

@@ -14,6 +14,15 @@ use crate::syntax::{Dialect, Style};
 use crate::term::Id;
 use crate::workbook::{Expected, Question, Statement, Unasked, with_whole_records};
 
+/// The answers get this fraction of the limit on output, beside the trees and the graph.
+const SHARE_OF_ANSWERS: usize = 4;
+
+/// A user who wants short trees still wants the answers.
+const LEAST_FOR_ANSWERS: usize = 1 << 20;
+
+/// Even answers of one character fill a line on this many bytes for each column.
+const BYTES_PER_COLUMN_OF_ANSWERS: usize = 64;
+
 /// How a query came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Verdict {
@@ -78,6 +87,8 @@ pub struct Outcome {
     pub(crate) limits: Limits,
     pub(crate) trouble: Option<Trouble>,
     pub(crate) derivation: Option<Box<Derivation>>,
+    /// The steps that reading and deciding it took.
+    pub(crate) spent: u64,
     answers: Vec<Id>,
     expectation: Option<Expectation>,
 }
@@ -98,25 +109,35 @@ impl Outcome {
             limits,
             trouble,
             derivation,
+            spent: 0,
             answers,
             expectation,
         };
         let mut expected = None;
         outcome.trouble = outcome.decide(&mut expected).err();
-        outcome.expectation = expected.map(|(expected, span)| Expectation {
-            text: outcome.statement.workbook().text()[span.range()]
-                .split_whitespace()
-                .collect::<Vec<_>>()
-                .join(" "),
-            met: match (expected, outcome.verdict(), &mut outcome.derivation) {
-                (Expected::Verdict(wanted), verdict, _) => wanted == verdict,
-                (Expected::Answers(wanted), Verdict::Holds, Some(derivation)) => {
-                    compare::agree(derivation, &outcome.answers, &wanted)
-                }
-                (Expected::Answers(_), ..) => false,
-            },
-        });
+        if let Some((expected, span)) = expected {
+            let met = outcome.meets(&expected);
+            let workbook = outcome.statement.workbook();
+            let words: Vec<&str> = workbook.text()[span.range()].split_whitespace().collect();
+            outcome.expectation = Some(Expectation { text: words.join(" "), met });
+        }
+        if let Some(derivation) = outcome.derivation() {
+            derivation.end_search();
+        }
         outcome
+    }
+
+    /// If comparing the answers is stopped, the verdict says so: they are not known to differ.
+    fn meets(&mut self, expected: &Expected) -> bool {
+        match (expected, self.verdict(), &mut self.derivation) {
+            (Expected::Verdict(wanted), verdict, _) => *wanted == verdict,
+            (Expected::Answers(wanted), Verdict::Holds, Some(derivation)) => {
+                let agrees = compare::agree(derivation, &self.answers, wanted);
+                self.trouble = agrees.err().map(Trouble::Stopped);
+                agrees == Ok(true)
+            }
+            (Expected::Answers(_), ..) => false,
+        }
     }
 
     fn decide(&mut self, expected: &mut Option<(Expected, Span)>) -> Result<(), Trouble> {
@@ -124,19 +145,20 @@ impl Outcome {
             self.library.get(&self.calculus).map_err(Trouble::Mistake)?,
             self.limits.clone(),
         );
-        let question = Question::read(&self.statement, &self.library, &mut solver, expected)
-            .map_err(|unasked| match unasked {
-                Unasked::Fault(Fault { stop: Some(stop), .. }) => Trouble::Stopped(stop),
-                Unasked::Fault(fault) => Trouble::Mistake(self.statement.error(fault)),
-                Unasked::Lacks { what, span } => Trouble::Lacks { what, span },
-                Unasked::Unbound(fault) => Trouble::Unbound(fault),
-            })?;
+        let question = Question::read(&self.statement, &self.library, &mut solver, expected);
+        self.spent = solver.spent();
+        let question = question.map_err(|unasked| match unasked {
+            Unasked::Fault(Fault { stop: Some(stop), .. }) => Trouble::Stopped(stop),
+            Unasked::Fault(fault) => Trouble::Mistake(self.statement.error(fault)),
+            Unasked::Lacks { what, span } => Trouble::Lacks { what, span },
+            Unasked::Unbound(fault) => Trouble::Unbound(fault),
+        })?;
         solver.needs_every_translation = !matches!(question.query.yields, Yields::Answers(_));
         let derivation = self.derivation.insert(Box::new(Derivation::new(solver, question)));
         let result = search(derivation, &mut self.answers);
         derivation.abandoned = derivation.solver.take_abandoned();
-        // Cancelling the query must not stop its nodes from unfolding afterwards.
-        derivation.solver.limits.monitor = Default::default();
+        derivation.is_stopped = result.is_err();
+        self.spent = derivation.solver.spent();
         result.map_err(Trouble::Stopped)
     }
 
@@ -172,22 +194,47 @@ impl Outcome {
 
     /// At most `count` of the answers, for where there may be very many.
     pub fn first_answers(&mut self, count: usize, style: Style) -> Vec<String> {
+        self.answers_within(count, usize::MAX, style).0
+    }
+
+    /// The answers that fit the limit on output, and how many more there are. If `style` has a
+    /// width, they are only enough to fill a few lines of it.
+    pub fn shown_answers(&mut self, style: Style) -> (Vec<String>, usize) {
+        let whole = (self.limits.output / SHARE_OF_ANSWERS).max(LEAST_FOR_ANSWERS);
+        let lines = style.width.map(|width| width.saturating_mul(BYTES_PER_COLUMN_OF_ANSWERS));
+        self.answers_within(usize::MAX, lines.unwrap_or(whole), style)
+    }
+
+    /// The first answer is always among them.
+    pub(crate) fn answers_within(
+        &mut self,
+        count: usize,
+        bytes: usize,
+        style: Style,
+    ) -> (Vec<String>, usize) {
         let holds = self.verdict() == Verdict::Holds;
         let Some(derivation) = self.derivation.as_mut().filter(|_| holds) else {
-            return Vec::new();
+            return (Vec::new(), 0);
         };
         let are_values = derivation.question.query.yields == Yields::Values;
         let style = Style { unfold: style.unfold || are_values, ..style };
         let as_records = are_values && derivation.calculus().dialect == Dialect::OrderedRecords;
-        let text = |answer: &Id| {
-            let shown = if as_records {
-                with_whole_records(*answer, &mut derivation.solver.store)
-            } else {
-                *answer
-            };
-            derivation.print(shown, style).string
-        };
-        self.answers.iter().take(count).map(text).collect()
+        let (texts, _) = derivation.within(bytes, |derivation| {
+            let mut texts = Vec::new();
+            for mut answer in self.answers.iter().copied().take(count) {
+                if bytes < usize::MAX && !texts.is_empty() && !derivation.has_room() {
+                    break;
+                }
+                if as_records {
+                    derivation.spend(derivation.solver.store.size(answer));
+                    answer = with_whole_records(answer, &mut derivation.solver.store);
+                }
+                texts.push(derivation.print(answer, style).string);
+            }
+            texts
+        });
+        let left_out = self.answers.len() - texts.len();
+        (texts, left_out)
     }
 
     /// What the query expected, if it says.

@@ -1,4 +1,9 @@
 //! The hot path: answering a goal from the memo table, or else by trying its rules.
+//!
+//! Whether a goal is remembered depends on what asking it again would cost. That is less than it
+//! took, since some goals below it are remembered by then. So the solver counts, beside `steps`,
+//! the steps that are `saved`: those inside remembered goals. What `steps - saved` grows by during
+//! a goal is the price of searching it again.
 
 use rustc_hash::FxHashSet;
 
@@ -23,10 +28,12 @@ const STEPS_PER_ENTRY: u64 = 4;
 /// Up to this many answers are told apart by comparing each with the others.
 const FEW_ANSWERS: usize = 8;
 
-/// Most judgments' rules fit a frame this small, which is quick to clear.
+/// Most judgments' rules fit this many registers, which are quick to clear. The others get
+/// [`Register::MOST`].
 const SMALL_FRAME: usize = 32;
 
-/// The stack and the depth are checked once in this many levels.
+/// The stack and the depth are checked once in this many levels. That many small frames fit well
+/// inside the margin that [`deep`] keeps.
 const CHECK_INTERVAL: usize = 32;
 
 /// How much of a halted search's path is kept to be shown.
@@ -48,6 +55,7 @@ impl Solver {
         }
     }
 
+    /// Tries a goal's rules. The inputs come packed, so that they are passed in two registers.
     #[inline(never)]
     fn search(
         &mut self,
@@ -62,7 +70,7 @@ impl Solver {
         if candidates.is_empty() {
             return Ok(Answers::NONE);
         }
-        let unsaved_before = self.steps - self.saved;
+        let unsaved_before = self.unsaved_steps();
         self.tick()?;
         self.depth += 1;
         if self.depth.is_multiple_of(CHECK_INTERVAL)
@@ -81,6 +89,12 @@ impl Solver {
     }
 
     #[inline(always)]
+    fn unsaved_steps(&self) -> u64 {
+        self.steps - self.saved
+    }
+
+    /// Ends a goal, and remembers its answers if that is worth the memory.
+    #[inline(always)]
     fn leave(
         &mut self,
         (judgment, plan): (JudgmentId, &Plan),
@@ -91,21 +105,23 @@ impl Solver {
         self.depth -= 1;
         let answers =
             answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
-        let cost = self.steps - self.saved - unsaved_before;
+        let cost = self.unsaved_steps() - unsaved_before;
+        let worth = if plan.has_outputs { WORTH_REMEMBERING_OUTPUTS } else { WORTH_REMEMBERING };
         if inputs[1] == Id::NONE {
+            // A goal of one input is kept by its term's id, which is too cheap to refuse.
             self.memo.keep_for_term(judgment, inputs[0], answers);
-        } else if cost
-            >= if plan.has_outputs { WORTH_REMEMBERING_OUTPUTS } else { WORTH_REMEMBERING }
-        {
+        } else if cost >= worth {
             self.store.work += STEPS_PER_ENTRY;
             self.memo.keep(&Goal { judgment, inputs: *inputs }, answers);
         } else {
             return Ok(answers);
         }
+        // To the goals above, this one now costs a single step: looking it up.
         self.saved += cost - 1;
         Ok(answers)
     }
 
+    /// The slow way into a goal: it checks the depth and the stack, and knows about cycles.
     #[inline(never)]
     fn search_carefully(
         &mut self,
@@ -152,6 +168,7 @@ impl Solver {
         mut candidates: RuleSet,
         frame: &mut Frame<N>,
     ) -> Result<Answers, Halt> {
+        // This goal's answers pile up in `self.found`, above those of the goals that wait for it.
         let start = self.found.len();
         let mut found = start;
         while let Some(rule) = candidates.pop().and_then(|position| plan.rules.get(position)) {
@@ -166,7 +183,8 @@ impl Solver {
                 self.fired[rule.id.index()] = true;
                 return Ok(Answers::one(Id::NONE));
             } else if self.found.len() > found {
-                (self.fired[rule.id.index()], found) = (true, self.found.len());
+                self.fired[rule.id.index()] = true;
+                found = self.found.len();
             }
             if run == Run::Committed {
                 break;
@@ -184,6 +202,7 @@ impl Solver {
         Ok(answers)
     }
 
+    /// Notes how far a rule had got when the search halted, if it is near enough the top to be shown.
     #[cold]
     fn abandon(&mut self, goal: &Goal, rule: RuleId, registers: &[Id]) -> Halt {
         if self.depth <= SHOWN_WHEN_HALTED {

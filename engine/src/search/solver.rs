@@ -23,6 +23,12 @@ const DEEPEST: usize = 400_000;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Halt;
 
+/// A budget that is set aside.
+pub(crate) struct Budget {
+    steps: u64,
+    used: u64,
+}
+
 pub(crate) struct Solver {
     pub calculus: Arc<Calculus>,
     pub store: Store,
@@ -127,6 +133,33 @@ impl Solver {
         self.budget_start = self.spent();
     }
 
+    /// Sets the budget aside for another of `steps`, until [`Solver::restore_budget`].
+    pub fn lend_budget(&mut self, steps: u64) -> Budget {
+        let budget = Budget { steps: self.limits.steps, used: self.used() };
+        self.limits.steps = steps;
+        self.renew_budget();
+        budget
+    }
+
+    pub fn restore_budget(&mut self, budget: Budget) {
+        self.limits.steps = budget.steps;
+        self.budget_start = self.spent() - budget.used;
+    }
+
+    fn used(&self) -> u64 {
+        self.spent() - self.budget_start
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.limits.steps.saturating_sub(self.used())
+    }
+
+    /// Charges for work outside the search, and says whether there may be more.
+    pub fn charge(&mut self, steps: u64) -> Result<(), Stop> {
+        self.store.work += steps;
+        self.check_budget().map_err(|Halt| self.stop)
+    }
+
     /// Runs a search from the top. Goals that come back on their own path are rare, so they are
     /// not looked for until a search halts. It is then run again, with their judgments tabled.
     pub(super) fn guarded<T>(
@@ -153,7 +186,7 @@ impl Solver {
                 .iter()
                 .find(|goal| !self.tables.is_tabled(goal.judgment) && !seen.insert(**goal));
             match repeated {
-                Some(goal) if self.stop != Stop::Cancelled => {
+                Some(goal) if !matches!(self.stop, Stop::Cancelled | Stop::Steps(_)) => {
                     self.tables.table(&calculus.program, goal.judgment)
                 }
                 _ => return Err(self.stop),
@@ -162,6 +195,7 @@ impl Solver {
         }
     }
 
+    /// All the steps so far: one for each goal and each further answer, and what the terms cost.
     pub fn spent(&self) -> u64 {
         self.steps + self.store.cost()
     }
@@ -179,13 +213,12 @@ impl Solver {
 
     #[cold]
     pub(super) fn check_budget(&mut self) -> Result<(), Halt> {
-        let spent = self.spent() - self.budget_start;
-        self.limits.monitor.report(spent);
-        if spent > self.limits.steps {
-            return Err(self.halt(Stop::Steps(self.limits.steps)));
-        } else if self.limits.monitor.is_cancelled() {
-            return Err(self.halt(Stop::Cancelled));
+        if let Err(stop) = self.limits.admit(self.used()) {
+            // Every later step must halt too.
+            self.next_check = 0;
+            return Err(self.halt(stop));
         }
+        self.store.reserve_for(self.steps_left());
         self.next_check = self.steps + CHECK_INTERVAL;
         Ok(())
     }
@@ -212,6 +245,8 @@ impl Solver {
         let mut kept: Vec<Id> = Vec::new();
         for answer in self.memo.list(answers) {
             let mut is_below = |low: Id, high: Id| {
+                // A goal that is remembered takes no step, and there may be very many pairs.
+                self.tick()?;
                 let [low, high] = [low, high].map(|answer| self.store.untuple(answer, outputs)[0]);
                 Ok(self
                     .call(&calculus.program, &self.goal_in(order, context, &[low, high]))?

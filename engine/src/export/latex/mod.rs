@@ -45,7 +45,9 @@ impl LatexDocument {
         if let Some(why) = outcome.why(style) {
             let _ = write!(out, ": {}", text(&clipped(&why.text)));
         }
-        for (index, answer) in outcome.answers(style).iter().enumerate() {
+        let (answers, left_out) = outcome.answers_within(usize::MAX, limit / 4, style);
+        room.overflowed = left_out > 0;
+        for (index, answer) in answers.iter().enumerate() {
             if index > 0 && !room.admits_more() {
                 break;
             }
@@ -58,13 +60,14 @@ impl LatexDocument {
         if let Some(derivation) = outcome.derivation() {
             // The text is gathered within one allowance and set within another, since markup
             // makes it longer.
-            let mut gathered = Room::new(limit);
-            tree::write(out, &Trees::new(derivation, &mut gathered), &mut room);
-            write_reductions(out, &sketch::graph(derivation, &mut gathered), &mut room);
+            let ((trees, terms), is_incomplete) = derivation
+                .within(limit, |derivation| (Trees::new(derivation), sketch::graph(derivation)));
+            tree::write(out, &trees, &mut room);
+            write_reductions(out, &terms, &mut room);
             if let Some(chain) = derivation.chain(style).filter(|_| holds) {
                 write_chain(out, &chain, &mut room);
             }
-            room.overflowed |= gathered.overflowed;
+            room.overflowed |= is_incomplete;
         }
         if room.overflowed {
             let _ = writeln!(out, "\n\\textit{{{}}}", text(TRUNCATED));

@@ -1,10 +1,7 @@
 //! Reading a reduction graph: its terms, and the derivation of each step.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::NodeIndex;
-
-use super::{TermId, TermKind};
-use crate::derivation::{Basis, Derivation, NodeId, Subject, View};
+use super::{Basis, Derivation, NodeId, Subject, View};
+use crate::graph::{TermId, TermKind};
 use crate::limits::deep;
 use crate::rules::{Bindings, RuleId};
 use crate::search::Goal;
@@ -14,11 +11,11 @@ use crate::term::{Id, Store, op};
 impl Derivation {
     /// How many terms the reduction graph has. It is empty unless the query reduces.
     pub fn term_count(&self) -> usize {
-        self.graph.terms.node_count()
+        self.graph.term_count()
     }
 
     pub(crate) fn term_at(&self, term: TermId) -> Option<(Id, TermKind)> {
-        self.graph.terms.node_weight(NodeIndex::new(term)).copied()
+        self.graph.term(term)
     }
 
     /// A term of the graph. Term 0 is the start.
@@ -28,34 +25,18 @@ impl Derivation {
 
     /// What becomes of a term.
     pub fn term_kind(&mut self, term: TermId) -> TermKind {
-        if !std::mem::replace(&mut self.graph.has_loops_marked, true) {
-            let terms = &mut self.graph.terms;
-            for component in kosaraju_scc(&*terms) {
-                if component.len() > 1 || terms.contains_edge(component[0], component[0]) {
-                    component.into_iter().for_each(|member| terms[member].1 = TermKind::Looping);
-                }
-            }
-        }
+        self.graph.mark_loops();
         self.term_at(term).map_or(TermKind::Unexplored, |(_, kind)| kind)
     }
 
     /// The terms that this one steps to, in the order found.
     pub fn successors(&self, term: TermId) -> Vec<TermId> {
-        let mut successors: Vec<TermId> =
-            self.graph.terms.neighbors(NodeIndex::new(term)).map(NodeIndex::index).collect();
-        successors.reverse();
-        successors
+        self.graph.neighbours(term, petgraph::Outgoing)
     }
 
     /// The terms that step to this one, in the order found.
     pub fn predecessors(&self, term: TermId) -> Vec<TermId> {
-        let sources = self
-            .graph
-            .terms
-            .neighbors_directed(NodeIndex::new(term), petgraph::Direction::Incoming);
-        let mut predecessors: Vec<TermId> = sources.map(NodeIndex::index).collect();
-        predecessors.reverse();
-        predecessors
+        self.graph.neighbours(term, petgraph::Incoming)
     }
 
     fn step_goal(&self, term: Id) -> Option<Goal> {
@@ -65,16 +46,17 @@ impl Derivation {
     /// The derivation of the step between two terms, if there is such a step.
     pub fn step_between(&mut self, from: TermId, to: TermId, view: View) -> Option<NodeId> {
         let goal = self.step_goal(self.term_at(from)?.0)?;
-        let edge = self.graph.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?;
-        Some(self.node_for(Subject::Proved(goal, self.graph.terms[edge]), view))
+        Some(self.node_for(Subject::Proved(goal, self.graph.target(from, to)?), view))
     }
 
     /// The node of a step's derivation where the work is done, below any congruence rules.
     pub fn redex(&mut self, mut step: NodeId) -> NodeId {
-        while let Some((_, inner)) = self.recursive_premises(step).first() {
-            step = *inner;
-        }
-        step
+        self.on_allowance(|this| {
+            while let Some((_, inner)) = this.recursive_premises(step).first() {
+                step = *inner;
+            }
+            step
+        })
     }
 
     /// The rule that does the work of the step between two terms. Finding it unfolds the nodes above it.
@@ -133,7 +115,8 @@ impl Derivation {
         {
             return vec![self.derived(self.solver.goal(value, &[term]), view)];
         }
-        self.successors(0).into_iter().filter_map(|to| self.step_between(0, to, view)).collect()
+        let successors = self.first_roots(self.successors(0));
+        successors.into_iter().filter_map(|to| self.step_between(0, to, view)).collect()
     }
 }
 
