@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Dialect;
 use crate::error::{Fault, Span};
+use crate::limits::{MOST_TOKENS, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -151,6 +152,9 @@ pub(crate) fn lex_in(
     let text = &text[..span.end];
     let (mut tokens, mut start) = (Vec::with_capacity(16), span.start);
     while let Some(first) = text[start..].chars().next() {
+        if tokens.len() > MOST_TOKENS {
+            return Err(Fault::limit(Span::new(start, start), Stop::Tokens));
+        }
         let rest = &text[start..];
         let mut push = |kind, text: String, length: usize| {
             tokens.push(Token { kind, text, span: Span::new(start, start + length) });

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::{AstId, Literal, Parser, Token};
 use crate::error::Fault;
+use crate::limits::{MOST_TOKENS, Stop};
 use crate::term::Sort;
 
 /// More ways than this to cut one formula mean that it is malformed anyway.
@@ -105,7 +106,11 @@ impl Parser<'_> {
         let mut cuts = Cuts::default();
         cut(&notation.0, &self.tokens[..end], from, &mut Vec::new(), &mut cuts);
         let mut furthest = None;
-        for ranges in cuts.found {
+        for (tried, ranges) in cuts.found.into_iter().enumerate() {
+            // Each cut reads the tokens again, and leaves its trees behind.
+            if tried * (end - from) > MOST_TOKENS {
+                return Err(Some(Fault::limit(self.here(), Stop::Tokens)));
+            }
             let parsed: Result<Vec<_>, Fault> = (notation.holes().zip(ranges))
                 .map(|((place, sort), range)| {
                     (self.position, self.end) = (range.start, range.end);

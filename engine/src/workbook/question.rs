@@ -4,7 +4,7 @@ use super::resolve::{Resolver, Site};
 use super::{Spelling, Statement, StatementKind, Workbook};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::library::Library;
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
@@ -96,11 +96,26 @@ impl Question {
     ) -> Result<(Self, Id), Unasked> {
         let source = &*statement.source;
         let body = source.body(statement.index);
-        let tokens = lex_in(calculus.dialect, &source.text, body, false).or_else(|fault| {
-            // A query that this calculus lacks is unsupported, whatever syntax it is in.
-            let is_lacking = calculus.keywords().all(|keyword| keyword != statement.keyword());
-            lex_in(Dialect::Ml, &source.text, body, false).ok().filter(|_| is_lacking).ok_or(fault)
-        })?;
+        let mut resolver = Resolver::new(source, calculus, limits, store);
+        let lex = |span| {
+            lex_in(calculus.dialect, &source.text, span, false).or_else(|fault| {
+                // A query that this calculus lacks is unsupported, whatever syntax it is in.
+                let is_lacking = calculus.keywords().all(|keyword| keyword != statement.keyword());
+                lex_in(Dialect::Ml, &source.text, span, false)
+                    .ok()
+                    .filter(|_| is_lacking)
+                    .ok_or(fault)
+            })
+        };
+        let (tokens, refusal) = match resolver.pay_for(body).and_then(|()| lex(body)) {
+            // What a statement expects still counts when the rest is too long to read.
+            Err(fault) if fault.stop.is_some() => {
+                let arrow = source.text[body.range()].rfind("==>").filter(|_| statement.expects);
+                let end = arrow.and_then(|at| lex(Span::new(body.start + at, body.end)).ok());
+                (end.unwrap_or_default(), Some(fault))
+            }
+            tokens => (tokens?, None),
+        };
         let arrow = tokens.iter().position(|token| token.is("==>"));
         let (asked, wanted) =
             arrow.map_or((&tokens[..], &[][..]), |arrow| (&tokens[..arrow], &tokens[arrow + 1..]));
@@ -116,7 +131,9 @@ impl Question {
             *expected =
                 Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
         }
-        let mut resolver = Resolver::new(source, calculus, limits, store);
+        if let Some(fault) = refusal {
+            return Err(fault.into());
+        }
         let site = Site::Workbook(statement.index);
         let (query, trees) = form(statement, library, &mut resolver, asked)?;
         let inputs =
@@ -267,5 +284,7 @@ pub(super) fn check(
             _ => resolver.parse_declaration(Site::Workbook(statement.index)).err(),
         }
     };
+    // A spent budget is no mistake in the statement.
+    let fault = fault.filter(|fault| !matches!(fault.stop, Some(Stop::Steps(_) | Stop::Cancelled)));
     fault.map_or(Ok(()), |fault| Err(statement.error(fault)))
 }

@@ -14,6 +14,12 @@ use crate::rules::Calculus;
 use crate::syntax::{Ast, AstId, Dialect, Parser, Token, lex};
 use crate::term::{Id, Kids, Op, Store, op, sort};
 
+/// What reading costs: a byte of text, a node of its tree, and a declaration that is used. The
+/// last pays for the stack that a chain of definitions takes.
+const STEPS_PER_BYTE: u64 = 3;
+const STEPS_PER_NODE: u64 = 2;
+const STEPS_PER_DECLARATION: u64 = 400;
+
 /// Where a name is looked up: before a statement of the workbook, or among the predefined names.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Site {
@@ -34,6 +40,10 @@ struct Scope {
     bound: FxHashMap<Id, usize>,
     /// The bound names that a definition used under them also has free. They get a prime.
     clashing: FxHashSet<Id>,
+    /// How many nodes are being resolved.
+    depth: usize,
+    /// The unions that are resolved. A switch of many cases has each in its tree many times.
+    unions: FxHashMap<AstId, Id>,
 }
 
 pub(super) struct Resolver<'a> {
@@ -97,11 +107,23 @@ impl<'a> Resolver<'a> {
         parser
     }
 
+    fn pay(&mut self, steps: u64, span: Span) -> Result<(), Fault> {
+        self.store.work += steps;
+        self.limits.admit(self.store.cost()).map_err(|stop| Fault::limit(span, stop))
+    }
+
+    /// Charges for a text before it is read.
+    pub fn pay_for(&mut self, text: Span) -> Result<(), Fault> {
+        self.pay(STEPS_PER_BYTE * text.range().len() as u64, text)
+    }
+
     pub fn parse_declaration(&mut self, site: Site) -> Result<Declaration, Fault> {
         let (source, index) = match site {
             Site::Workbook(index) => (self.source, index),
             Site::Prelude(index) => (&*PRELUDE.0, index),
         };
+        self.store.work += STEPS_PER_DECLARATION;
+        self.pay_for(source.body(index))?;
         let tokens = lex(&source.text, source.body(index), false)?;
         self.parser(&tokens, source.body(index), self.calculus.dialect)
             .declaration(source.keyword(index))
@@ -113,7 +135,12 @@ impl<'a> Resolver<'a> {
             for index in self.source.nominals.iter().take_while(|index| **index < before) {
                 // A nominal type with a mistake is reported at its own line.
                 let unbound = self.unbound_type.take();
-                self.meaning(Site::Workbook(*index), Span::default()).ok();
+                if let Err(Unasked::Fault(fault)) =
+                    self.meaning(Site::Workbook(*index), Span::default())
+                    && matches!(fault.stop, Some(Stop::Steps(_) | Stop::Cancelled))
+                {
+                    return Err(fault.into());
+                }
                 self.unbound_type = unbound;
             }
         }
@@ -134,8 +161,11 @@ impl<'a> Resolver<'a> {
             site,
             bound: parameters.iter().map(|name| (*name, 1)).collect(),
             clashing: FxHashSet::default(),
+            depth: 0,
+            unions: FxHashMap::default(),
         };
         let term = self.node(root, &mut scope)?;
+        scope.unions.clear();
         if scope.clashing.is_empty() { Ok(term) } else { self.node(root, &mut scope) }
     }
 
@@ -159,6 +189,14 @@ impl<'a> Resolver<'a> {
 
     fn node(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
         let (op, written, span) = (self.ast[tree].op, self.ast[tree].term, self.ast[tree].span);
+        if let Some(union) = scope.unions.get(&tree) {
+            return Ok(*union);
+        } else if scope.depth > self.limits.nesting.saturating_mul(2) {
+            // A chain nests without the parser's recursing. Sugar may resolve to fewer levels.
+            return Err(Fault::limit(span, Stop::Nesting(self.limits.nesting)).into());
+        }
+        self.store.work += STEPS_PER_NODE;
+        scope.depth += 1;
         let term = match op {
             op::NAME | op::TYPE_VAR => self.reference(tree, tree, &[], scope)?,
             op::ALIAS => {
@@ -181,6 +219,8 @@ impl<'a> Resolver<'a> {
                 self.spell_out(term, self.ast[tree].grouped)
             }
         };
+        scope.depth -= 1;
+        scope.unions.extend((op == op::OR).then_some((tree, term)));
         self.settled(tree, term)
     }
 
@@ -189,9 +229,8 @@ impl<'a> Resolver<'a> {
         let span = self.ast[tree].span;
         if self.store.depth(term) > self.limits.nesting.saturating_add(1) {
             return Err(Fault::limit(span, Stop::Nesting(self.limits.nesting)).into());
-        } else if self.store.cost() > self.limits.steps {
-            return Err(Fault::limit(span, Stop::Steps(self.limits.steps)).into());
         }
+        self.pay(0, span)?;
         self.ast[tree].resolved = term;
         Ok(term)
     }
