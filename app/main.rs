@@ -18,8 +18,18 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Terms nest as deeply as the user likes. Starting with a large stack saves growing it later.
-pub const STACK: usize = 256 << 20;
+const STACK: usize = 256 << 20;
+
+/// A thread that can run the engine. Its stack is only reserved, and takes memory as it is used.
+/// A stack from `stacker` would be committed whole on Windows.
+pub fn engine_thread() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(STACK)
+}
 
 fn main() -> ExitCode {
-    stacker::grow(STACK, cli::main)
+    match engine_thread().spawn(cli::main) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        // The engine grows a small stack as it needs to.
+        Err(_) => cli::main(),
+    }
 }

@@ -47,13 +47,9 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
     let (style, verdict) = (Style::new(Charset::Ascii), outcome.verdict());
     let mut text = format!("{}\n", outcome.statement().summary());
     let Some(why) = outcome.why(style) else {
-        let answers = outcome.answers(style);
-        let _ = writeln!(
-            text,
-            "  {verdict}{}{}",
-            if answers.is_empty() { "" } else { ": " },
-            answers.join(" or ")
-        );
+        let answers = answers_text(outcome, style);
+        let _ =
+            writeln!(text, "  {verdict}{}{answers}", if answers.is_empty() { "" } else { ": " });
         return visible(&text).into_owned();
     };
     let _ = writeln!(text, "  {verdict}: {}", why.text);
@@ -106,5 +102,18 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
 
 /// The answers, or the verdict if there are none.
 pub fn result_text(outcome: &mut Outcome, style: Style) -> String {
-    outcome.why(style).map_or_else(|| outcome.answers(style).join(" or "), |why| why.text)
+    outcome.why(style).map_or_else(|| answers_text(outcome, style), |why| why.text)
+}
+
+/// The answers that there is room for, and the number of the others.
+pub fn answers_text(outcome: &mut Outcome, style: Style) -> String {
+    let (mut answers, left_out) = outcome.shown_answers(style);
+    match style.width {
+        _ if left_out == 0 => {}
+        Some(_) => answers.push(format!("{left_out} more")),
+        None => answers.push(format!(
+            "{left_out} more, left out at the limit on output; --max-output raises it"
+        )),
+    }
+    answers.join(" or ")
 }

@@ -29,19 +29,16 @@ impl Compare {
                 std::mem::replace(&mut separator, "\n"),
                 visible(&statement.summary())
             )?;
-            let mut variants = statement.variants(&source.library, calculus, &limits);
-            variants
-                .retain(|variant| statement.can_be_expressed(&source.library, variant, &limits));
-            let width = variants.iter().map(|variant| variant.width()).max().unwrap_or_default();
-            for variant in &variants {
-                let mut outcome =
-                    statement.without_expectation().ask(&source.library, variant, &limits);
-                let row = format!(
-                    "  {}  {:5}  {}",
-                    padded(variant, width),
-                    outcome.verdict(),
-                    report::result_text(&mut outcome, Style::new(Charset::Ascii))
-                );
+            let mut variants = Vec::new();
+            for mut outcome in statement.compare(&source.library, calculus, &limits) {
+                if outcome.verdict() != Verdict::Unsupported {
+                    let result = report::result_text(&mut outcome, Style::new(Charset::Ascii));
+                    variants.push((outcome.calculus().to_string(), outcome.verdict(), result));
+                }
+            }
+            let width = variants.iter().map(|(name, ..)| name.width()).max().unwrap_or_default();
+            for (name, verdict, result) in &variants {
+                let row = format!("  {}  {verdict:5}  {result}", padded(name, width));
                 writeln!(out, "{}", visible(row.trim_end()))?;
             }
             if variants.is_empty() {

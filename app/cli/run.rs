@@ -122,7 +122,7 @@ fn unmet(source: &Source, outcome: &mut Outcome) -> String {
         outcome.expectation().map(|expectation| expectation.text.clone()).unwrap_or_default(),
     );
     let (answers, verdict) =
-        (outcome.answers(Style::new(Charset::Ascii)).join(" or "), outcome.verdict());
+        (report::answers_text(outcome, Style::new(Charset::Ascii)), outcome.verdict());
     let got = match outcome.why(Style::new(Charset::Ascii)) {
         Some(why) => format!("{verdict}: {}", why.text),
         None if answers.is_empty() => Verdict::Holds.to_string(),

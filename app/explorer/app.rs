@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use crossterm::event::{
@@ -27,6 +27,9 @@ use super::typing::Typing;
 use super::views::{Preferences, ViewKind};
 use super::workbook_pane::WorkbookPane;
 use crate::settings::Settings;
+
+/// Until marking has run this long, Esc is taken to mean something else.
+const SLOW_MARKING: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Focus {
@@ -170,6 +173,25 @@ impl App {
         self.asking.as_ref()
     }
 
+    /// Cancels what the user is most likely waiting for, and says whether there was such a job.
+    pub fn cancel_job(&mut self) -> bool {
+        if let Some(job) = &self.asking {
+            job.cancel();
+            return true;
+        }
+        let notice = if self.session.as_ref().is_some_and(Session::cancel) {
+            "Stopped asking the variants."
+        } else if self.exporting.iter().filter(|export| export.job.cancel()).count() > 0 {
+            "Cancelling the export…"
+        } else if self.marking.take_if(|job| job.started.elapsed() > SLOW_MARKING).is_some() {
+            "Stopped marking the workbook's queries."
+        } else {
+            return false;
+        };
+        self.notice = Some(Ok(notice.into()));
+        true
+    }
+
     pub fn is_animated(&self) -> bool {
         self.asking.is_some() || (self.view == ViewKind::Steps && self.preferences.is_playing)
     }
@@ -227,6 +249,7 @@ impl App {
             Report::Mark(index, mark) if is(&self.marking) => self.book.marks[index] = Some(mark),
             Report::Done if is(&self.marking) => self.marking = None,
             Report::Notice(notice) => {
+                self.asking.take_if(|job| job.id == id);
                 self.exporting.retain(|export| export.job.id != id);
                 self.notice = Some(notice);
             }

@@ -67,11 +67,7 @@ impl App {
                 self.notice = Some(Ok(format!("Theme: {}", self.chrome.themes[0].name)));
             }
             Action::Help => self.overlay = Some(Overlay::Help(Default::default())),
-            Action::Cancel => match self.searching() {
-                Some(job) => job.monitor.cancel(),
-                None if self.chrome.is_presenting => self.present(false),
-                None => self.in_view(Action::Back),
-            },
+            Action::Cancel => self.cancel(),
             Action::Quit if self.book.unsaved() > 0 => {
                 self.overlay = Some(Overlay::Quit { unsaved: self.book.unsaved() })
             }
@@ -80,6 +76,13 @@ impl App {
             _ if self.focus == Focus::Workbook => self.in_workbook(action),
             _ => self.in_view(action),
         }
+    }
+
+    fn cancel(&mut self) {
+        if self.cancel_job() {
+            return;
+        }
+        if self.chrome.is_presenting { self.present(false) } else { self.in_view(Action::Back) }
     }
 
     pub fn show(&mut self, view: ViewKind) {
@@ -168,7 +171,7 @@ impl App {
         order.rotate_left(position + 1);
         let can_express = |calculus: &String| {
             book.query().is_none_or(|query| {
-                query.can_be_expressed(&book.library, calculus, &self.jobs.limits)
+                query.can_be_expressed(&book.library, calculus, &self.jobs.quick_limits())
             })
         };
         if let Some(next) =

@@ -44,6 +44,7 @@ impl Format {
         unused_name(stem, extension)
     }
 
+    /// The text is incomplete if the job is cancelled.
     pub fn render(
         self,
         request: &Request,
@@ -51,16 +52,18 @@ impl Format {
         limits: &Limits,
         glyphs: &'static Glyphs,
     ) -> Result<String, derivo_engine::Error> {
-        Ok(match self {
-            Self::Text => whole_text(&mut request.ask(limits), glyphs, limits.output),
-            Self::Json => {
+        let ask = || Some(request.ask(limits)).filter(|_| !limits.monitor.is_cancelled());
+        let text = match self {
+            Self::Text => ask().map(|mut outcome| whole_text(&mut outcome, glyphs, limits.output)),
+            Self::Json => ask().map(|mut outcome| {
                 let cited = locate(&request.calculus, workbook);
-                request.ask(limits).to_json_citing(true, &cited.to_string_lossy()) + "\n"
-            }
-            Self::Dot => request.ask(limits).to_dot(),
-            Self::Latex => request.ask(limits).to_latex(),
-            Self::LatexRules => request.library.get(&request.calculus)?.to_latex(),
-        })
+                outcome.to_json_citing(true, &cited.to_string_lossy()) + "\n"
+            }),
+            Self::Dot => ask().map(|mut outcome| outcome.to_dot()),
+            Self::Latex => ask().map(|mut outcome| outcome.to_latex()),
+            Self::LatexRules => Some(request.library.get(&request.calculus)?.to_latex()),
+        };
+        Ok(text.unwrap_or_default())
     }
 }
 

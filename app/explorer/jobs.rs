@@ -1,18 +1,26 @@
 //! Searches run on other threads, and report back as messages, so that the keys stay live.
 
+use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use derivo_engine::{
-    Acceptance, Ambiguity, Chain, Library, Limits, Monitor, Outcome, Statement, StatementKind,
-    Style, Verdict, Why,
+    Ambiguity, Chain, Library, Limits, Monitor, Outcome, Statement, StatementKind, Style, Survey,
+    Verdict, Why,
 };
 
 use super::book::Mark;
+use super::turns::{Ticket, Turns};
 use crate::report::result_text;
 
 /// A result in the table of variants, or a type in a chain, is elided to this many columns.
 const RESULT_WIDTH: usize = 200;
+
+/// An outcome that is set beside another stays in memory with it, so it gets this fraction of the steps.
+const SHARE_BESIDE: u64 = 8;
+
+/// This many steps do not hold up a key.
+const QUICK_STEPS: u64 = 500_000;
 
 pub enum Message {
     Input(crossterm::event::Event),
@@ -40,7 +48,7 @@ pub enum Report {
     Answer(Box<Answer>),
     Mark(usize, Mark),
     Ambiguity(Option<Ambiguity>),
-    Accepted(Vec<Acceptance>),
+    Survey(Survey),
     Variant(Variant),
     Notice(Result<String, String>),
     Done,
@@ -53,6 +61,15 @@ pub struct Job {
     pub started: Instant,
 }
 
+impl Job {
+    /// Says whether it was still wanted until now.
+    pub fn cancel(&self) -> bool {
+        let was_wanted = !self.monitor.is_cancelled();
+        self.monitor.cancel();
+        was_wanted
+    }
+}
+
 impl Drop for Job {
     fn drop(&mut self) {
         self.monitor.cancel();
@@ -63,6 +80,7 @@ pub struct Jobs {
     sender: Sender<Message>,
     pub limits: Limits,
     started: u64,
+    turns: Arc<Turns>,
 }
 
 /// A query, and all that it takes to ask it.
@@ -78,65 +96,83 @@ impl Request {
     pub fn ask(&self, limits: &Limits) -> Outcome {
         self.statement.ask(&self.library, &self.calculus, limits)
     }
+
+    /// Also does whatever else may be slow the first time, before the screen needs it.
+    fn answer(&self, limits: &Limits) -> Box<Answer> {
+        let mut outcome = self.ask(limits);
+        let why = outcome.why(self.style);
+        let chain = outcome.derivation().and_then(|derivation| {
+            derivation.term_kind(0);
+            derivation.chain(self.style.within(RESULT_WIDTH)).filter(|_| why.is_none())
+        });
+        Box::new(Answer { outcome, why, chain })
+    }
 }
 
 impl Jobs {
     pub fn new(sender: Sender<Message>, limits: Limits) -> Self {
-        Self { sender, limits, started: 0 }
+        Self { sender, limits, started: 0, turns: Arc::default() }
     }
 
     pub fn spawn(&mut self, work: impl FnOnce(&Limits, &dyn Fn(Report)) + Send + 'static) -> Job {
         self.started += 1;
         let (id, sender, mut limits) =
             (JobId(self.started), self.sender.clone(), self.limits.clone());
-        limits.monitor = Monitor::default();
+        let ticket = Ticket::new(&self.turns);
+        limits.monitor = ticket.urgent_monitor();
         let job = Job { id, monitor: limits.monitor.clone(), started: Instant::now() };
-        std::thread::spawn(move || {
+        let thread = crate::engine_thread().spawn(move || {
             let report = |report| _ = sender.send(Message::Report(id, report));
-            stacker::grow(crate::STACK, || work(&limits, &report));
+            work(&limits, &report);
+            drop(ticket);
             report(Report::Done);
         });
+        if let Err(error) = thread {
+            for report in [Report::Notice(Err(format!("Cannot start: {error}"))), Report::Done] {
+                let _ = self.sender.send(Message::Report(id, report));
+            }
+        }
         job
     }
 
-    /// Also does whatever else may be slow the first time, before the screen needs it.
     pub fn answer(&mut self, request: Request) -> Job {
+        self.spawn(move |limits, report| report(Report::Answer(request.answer(limits))))
+    }
+
+    pub fn answer_beside(&mut self, request: Request) -> Job {
         self.spawn(move |limits, report| {
-            let mut outcome = request.ask(limits);
-            let why = outcome.why(request.style);
-            let chain = outcome.derivation().and_then(|derivation| {
-                derivation.term_kind(0);
-                derivation.chain(request.style.within(RESULT_WIDTH)).filter(|_| why.is_none())
-            });
-            report(Report::Answer(Box::new(Answer { outcome, why, chain })));
+            let mut limits = limits.clone();
+            limits.steps = (limits.steps / SHARE_BESIDE).max(limits.steps.min(QUICK_STEPS));
+            report(Report::Answer(request.answer(&limits)))
         })
+    }
+
+    /// For what the screen's own thread reads. Past these, a statement is left to a job.
+    pub fn quick_limits(&self) -> Limits {
+        let mut limits = self.limits.clone();
+        limits.steps = limits.steps.min(QUICK_STEPS);
+        limits
     }
 
     pub fn evidence(&mut self, request: Request) -> Job {
         self.spawn(move |limits, report| {
             let mut outcome = request.ask(limits);
-            report(Report::Ambiguity(outcome.ambiguity(request.style)));
-            report(Report::Accepted(outcome.accepted_by(request.style.charset)));
+            // Cancelled so early, it knows nothing of the variants.
+            if outcome.verdict() != Verdict::Limit {
+                report(Report::Ambiguity(outcome.ambiguity(request.style)));
+                report(Report::Survey(outcome.survey(request.style.charset)));
+            }
         })
     }
 
     pub fn variants(&mut self, Request { statement, library, calculus, style }: Request) -> Job {
         self.spawn(move |limits, report| {
-            let statement = statement.without_expectation();
-            for variant in statement
-                .variants(&library, &calculus, limits)
-                .into_iter()
-                .take_while(|_| !limits.monitor.is_cancelled())
-            {
-                if variant == calculus || statement.can_be_expressed(&library, &variant, limits) {
-                    let mut outcome = statement.ask(&library, &variant, limits);
-                    let result = result_text(&mut outcome, style.within(RESULT_WIDTH));
-                    report(Report::Variant(Variant {
-                        calculus: variant,
-                        verdict: outcome.verdict(),
-                        result,
-                    }));
-                }
+            for mut outcome in statement.compare(&library, &calculus, limits) {
+                report(Report::Variant(Variant {
+                    result: result_text(&mut outcome, style.within(RESULT_WIDTH)),
+                    calculus: outcome.calculus().into(),
+                    verdict: outcome.verdict(),
+                }));
             }
         })
     }
@@ -148,20 +184,33 @@ impl Jobs {
         library: Library,
         default: String,
     ) -> Job {
+        let turns = self.turns.clone();
         self.spawn(move |limits, report| {
-            for (index, statement) in
-                statements.into_iter().take_while(|_| !limits.monitor.is_cancelled())
-            {
+            for (index, statement) in statements {
                 let calculus = statement.calculus(&library).unwrap_or(&default);
-                if statement.kind() == StatementKind::Query {
-                    let outcome = statement.ask(&library, calculus, limits);
-                    let is_unmet =
-                        outcome.expectation().is_some_and(|expectation| !expectation.met);
-                    report(Report::Mark(index, Mark { verdict: outcome.verdict(), is_unmet }));
-                } else if statement.check(&library, calculus, limits).is_err() {
-                    report(Report::Mark(index, Mark { verdict: Verdict::Error, is_unmet: false }));
+                // A search that gave way to a more urgent one is cancelled, and starts again.
+                while !limits.monitor.is_cancelled() {
+                    let (ticket, mut own) = (Ticket::new(&turns), limits.clone());
+                    own.monitor = ticket.yielding_monitor(&limits.monitor);
+                    let mark = mark(&statement, &library, calculus, &own);
+                    if !own.monitor.is_cancelled() {
+                        if let Some(mark) = mark {
+                            report(Report::Mark(index, mark));
+                        }
+                        break;
+                    }
                 }
             }
         })
     }
+}
+
+fn mark(statement: &Statement, library: &Library, calculus: &str, limits: &Limits) -> Option<Mark> {
+    if statement.kind() != StatementKind::Query {
+        let mistake = statement.check(library, calculus, limits).err();
+        return mistake.map(|_| Mark { verdict: Verdict::Error, is_unmet: false });
+    }
+    let outcome = statement.ask(library, calculus, limits);
+    let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
+    Some(Mark { verdict: outcome.verdict(), is_unmet })
 }

@@ -24,6 +24,7 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod turns;
 mod typing;
 mod views;
 mod watch;

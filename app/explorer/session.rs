@@ -62,11 +62,16 @@ impl Session {
         }
     }
 
+    /// Says whether there was a job to cancel.
+    pub fn cancel(&self) -> bool {
+        self.running.iter().filter(|job| job.cancel()).count() > 0
+    }
+
     pub fn report(&mut self, id: JobId, report: Report) {
         match report {
             _ if self.running.iter().all(|job| job.id != id) => {}
             Report::Ambiguity(ambiguity) => self.why.set_ambiguity(ambiguity),
-            Report::Accepted(accepted) => self.why.set_accepted(accepted),
+            Report::Survey(survey) => self.why.set_survey(survey),
             Report::Variant(variant) => self.compare.add(variant),
             Report::Answer(answer) => self.compare.set_beside(answer.outcome),
             Report::Done => self.running.retain(|job| job.id != id),
@@ -110,7 +115,11 @@ impl Session {
 
     pub fn set_beside(&mut self, calculus: String, jobs: &mut Jobs) {
         let statement = self.request.statement.without_expectation();
-        self.running.push(jobs.answer(Request { calculus, statement, ..self.request.clone() }));
+        self.running.push(jobs.answer_beside(Request {
+            calculus,
+            statement,
+            ..self.request.clone()
+        }));
     }
 
     pub fn open_in_tree(&mut self, node: NodeId, name: String, from: ViewKind) {

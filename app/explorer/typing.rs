@@ -110,7 +110,7 @@ impl App {
         for statement in &statements {
             let calculus = self.book.calculus_of(Some(statement));
             statement
-                .check(&self.book.library, calculus, &self.jobs.limits)
+                .check(&self.book.library, calculus, &self.jobs.quick_limits())
                 .map_err(|error| complaint(&error, typed, start, indent.len()))?;
         }
         self.typing.history.retain(|earlier| *earlier != entry.text);

@@ -10,7 +10,7 @@ pub use layers::{BOX_HEIGHT, Edge, Layers, Route};
 pub use proof::{Proof, ProofBox};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
 pub use text::{chain_text, graph_text, rule_remarks, rules_text, tree_text};
-pub use tree::{Entry, EntryId, Options, Tree};
+pub use tree::{EntryId, Options, Tree};
 
 /// `text`, with spaces up to `width` columns. The padding of `format!` counts characters instead.
 pub fn padded(text: &str, width: usize) -> String {

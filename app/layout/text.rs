@@ -23,13 +23,34 @@ const DEEPEST_INDENT: usize = 40;
 const TRUNCATED: &str = "The rest is left out at the limit on output; --max-output raises it.\n";
 
 /// Premises above the line if that fits `width`, and otherwise an outline in which a shared
-/// subtree is printed once. It stops after about `room` bytes.
+/// subtree is printed once. It stops after about `room` bytes, or half of them if a reduction
+/// graph needs the rest.
 pub fn tree_text(
     derivation: &mut Derivation,
     roots: &[NodeId],
     glyphs: &'static Glyphs,
     width: usize,
     room: usize,
+) -> String {
+    let room = if derivation.term_count() > 0 { room / 2 } else { room };
+    within(derivation, room, |derivation| trees(derivation, roots, glyphs, width))
+}
+
+/// What `write` gives in `room`, with a last line if something was left out.
+fn within(
+    derivation: &mut Derivation,
+    room: usize,
+    write: impl FnOnce(&mut Derivation) -> String,
+) -> String {
+    let (text, is_incomplete) = derivation.within(room, write);
+    text + if is_incomplete { TRUNCATED } else { "" }
+}
+
+fn trees(
+    derivation: &mut Derivation,
+    roots: &[NodeId],
+    glyphs: &'static Glyphs,
+    width: usize,
 ) -> String {
     let options = Options {
         style: Style::new(glyphs.charset).within(WIDEST_FORMULA),
@@ -38,13 +59,10 @@ pub fn tree_text(
         attempts: false,
     };
     let mut tree = Tree::new(derivation, roots, options);
-    let (mut pending, mut opened, mut repeats, mut used) =
-        (tree.roots.clone(), HashSet::new(), HashSet::new(), 0);
+    let (mut pending, mut opened, mut repeats) =
+        (tree.roots.clone(), HashSet::new(), HashSet::new());
     pending.reverse();
-    while let Some(id) = pending.pop_if(|_| used < room) {
-        used += size_of::<super::Entry>()
-            + tree[id].conclusion.len()
-            + tree[id].depth.min(DEEPEST_INDENT);
+    while let Some(id) = pending.pop_if(|id| !tree[*id].has_children || derivation.has_room()) {
         if opened.insert(tree[id].node) {
             tree.open(derivation, id);
             pending.extend(tree[id].shown_children().iter().rev());
@@ -52,7 +70,7 @@ pub fn tree_text(
             repeats.insert(id);
         }
     }
-    if tree.len() <= LARGEST_PROOF {
+    if pending.is_empty() && tree.len() <= LARGEST_PROOF {
         let mut whole = Tree::new(derivation, roots, options);
         let mut next = 0;
         while next < whole.len() && whole.len() <= LARGEST_PROOF {
@@ -64,7 +82,7 @@ pub fn tree_text(
             return proof_text(&whole, &proof);
         }
     }
-    outline_text(&tree, &repeats) + if pending.is_empty() { "" } else { TRUNCATED }
+    outline_text(&tree, &repeats)
 }
 
 fn proof_text(tree: &Tree, proof: &Proof) -> String {
@@ -120,13 +138,16 @@ fn outline_text(tree: &Tree, repeats: &HashSet<EntryId>) -> String {
     text
 }
 
-/// Each term of the reduction graph, with its steps.
+/// Each term of the reduction graph, with its steps. It takes the half of `room` that the tree leaves.
 pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> String {
+    within(derivation, room / 2, |derivation| terms(derivation, glyphs))
+}
+
+fn terms(derivation: &mut Derivation, glyphs: &Glyphs) -> String {
     let (style, mut text) = (Style::new(glyphs.charset).within(WIDEST_FORMULA), String::new());
-    let before = derivation.unfolded_bytes();
     for term in 0..derivation.term_count() {
-        if text.len().max(derivation.unfolded_bytes() - before) > room {
-            return text + TRUNCATED;
+        if term > 0 && !derivation.has_room() {
+            break;
         }
         let note = match derivation.term_kind(term) {
             TermKind::Value => "   (value)",
@@ -137,6 +158,9 @@ pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> 
         };
         let _ = writeln!(text, "{term:>4}  {}{note}", derivation.term(term, style));
         for next in derivation.successors(term) {
+            if !derivation.has_room() {
+                break;
+            }
             let rule = derivation
                 .step_rule(term, next)
                 .map_or("", |rule| derivation.calculus().rule_name(rule));

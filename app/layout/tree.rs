@@ -63,7 +63,13 @@ impl std::ops::Index<EntryId> for Tree {
 impl Tree {
     pub fn new(derivation: &mut Derivation, roots: &[NodeId], options: Options) -> Self {
         let mut tree = Self { entries: Vec::new(), roots: Vec::new(), options };
-        tree.roots = roots.iter().map(|root| tree.add(derivation, *root, None, false)).collect();
+        for root in roots {
+            if !tree.roots.is_empty() && !derivation.has_room() {
+                break;
+            }
+            let entry = tree.add(derivation, *root, None, false);
+            tree.roots.push(entry);
+        }
         tree
     }
 
@@ -104,8 +110,9 @@ impl Tree {
             (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule).into(),
             (Basis::NoRule, _) => format!("{} no rule", glyphs.fails),
             (Basis::Mismatch, _) => format!("{} not the answer", glyphs.fails),
-            (_, Status::Fails) => format!("{} false", glyphs.fails),
             (_, Status::Stopped) => format!("{} stopped", glyphs.stopped),
+            (Basis::Unexplored, _) => format!("{} not unfolded", glyphs.stopped),
+            (_, Status::Fails) => format!("{} false", glyphs.fails),
             (_, Status::Holds) => String::new(),
         };
         let label = derivation

@@ -57,6 +57,10 @@ pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> 
     match (derivation.status(node), derivation.info(node).basis) {
         (Status::Fails, _) => derivation.reason(node, style),
         (Status::Stopped, _) => "What the search did below this goal was not kept.".into(),
+        (Status::Holds, Basis::Unexplored) => {
+            "This holds, but unfolding it passes the limit on output; --max-output raises it."
+                .into()
+        }
         (Status::Holds, Basis::Negation) => {
             "This holds because no rule derives what it negates.".into()
         }

@@ -1,8 +1,8 @@
 //! The Why view: why a query does not hold.
 
 use derivo_engine::{
-    Acceptance, Ambiguity, Basis, Derivation, Status, Style, Underline, Verdict, Why, Width,
-    visible,
+    Acceptance, Ambiguity, Basis, Derivation, Status, Style, Survey, Underline, Verdict, Why,
+    Width, visible,
 };
 
 use super::figures::{mistake_lines, rule_lines, verdict_line};
@@ -22,7 +22,7 @@ const DEAD_ENDS_AT_FIRST: usize = 2;
 #[derive(Default)]
 pub struct WhyView {
     ambiguity: Option<Ambiguity>,
-    accepted: Option<Vec<Acceptance>>,
+    survey: Option<Survey>,
     /// The page, and the width that it was written for.
     page: Option<(usize, Vec<Line>)>,
     viewport: Viewport,
@@ -33,8 +33,9 @@ impl WhyView {
         (self.ambiguity, self.page) = (ambiguity, None);
     }
 
-    pub fn set_accepted(&mut self, accepted: Vec<Acceptance>) {
-        (self.accepted, self.page) = (Some(accepted), None);
+    pub fn set_survey(&mut self, survey: Survey) {
+        self.survey = Some(survey);
+        self.page = None;
     }
 
     pub fn invalidate(&mut self) {
@@ -74,7 +75,11 @@ impl WhyView {
         );
         sections.push(self.evidence(why, width));
         let parent = context.parent();
-        let accepted = self.accepted.iter().flatten().filter(|other| other.rule.is_some());
+        let accepted = self
+            .survey
+            .iter()
+            .flat_map(|survey| &survey.accepted)
+            .filter(|other| other.rule.is_some());
         let nearest = accepted
             .min_by_key(|other| (Some(&other.calculus) != parent.as_ref(), other.ours.is_none()));
         sections
@@ -115,9 +120,11 @@ impl WhyView {
                     .and(format!(" in {calculus}"), Ink::Plain),
             );
         }
-        match self.accepted.as_deref() {
-            Some([]) => add("Accepted", Line::plain("by no variant")),
-            Some(accepted) => {
+        let Some(Survey { accepted, undecided, .. }) = &self.survey else { return lines };
+        match &accepted[..] {
+            [] if undecided.is_empty() => add("Accepted", Line::plain("by no variant")),
+            [] => add("Accepted", Line::plain("by no variant that answered")),
+            _ => {
                 let names: Vec<&str> =
                     accepted.iter().map(|other| other.calculus.as_str()).collect();
                 add(
@@ -127,7 +134,11 @@ impl WhyView {
                         .then(Line::prose(". Press `5` to compare.", Ink::Faint)),
                 );
             }
-            None => {}
+        }
+        if !undecided.is_empty() {
+            let advice = Line::prose(". Press `c` to ask one alone.", Ink::Faint);
+            let names = Line::plain("undecided in ").and(undecided.join(", "), Ink::Stopped);
+            add("", names.then(advice));
         }
         lines
     }

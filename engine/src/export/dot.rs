@@ -74,17 +74,19 @@ enum Figure {
 
 impl Drawing {
     fn of(outcome: &mut Outcome) -> Self {
-        let mut room = Room::new(outcome.limits.output);
-        let figure = match outcome.derivation() {
+        let room = outcome.limits.output;
+        let (figure, is_incomplete) = match outcome.derivation() {
             Some(derivation) if derivation.term_count() > 0 => {
-                Figure::Reductions(sketch::graph(derivation, &mut room))
+                derivation.within(room, |derivation| Figure::Reductions(sketch::graph(derivation)))
             }
-            Some(derivation) => Figure::Inferences(Trees::new(derivation, &mut room)),
-            None => Figure::Nothing,
+            Some(derivation) => {
+                derivation.within(room, |derivation| Figure::Inferences(Trees::new(derivation)))
+            }
+            None => (Figure::Nothing, false),
         };
         let result = outcome
             .why(sketch::style())
-            .map_or_else(|| outcome.answers(sketch::style()).join(" or "), |why| why.text);
+            .map_or_else(|| outcome.shown_answers(sketch::style()).0.join(" or "), |why| why.text);
         let verdict = format!(
             "{} in {}{}",
             outcome.verdict(),

@@ -175,6 +175,9 @@ impl Table {
                         .and(outputs(easel, *node, room), Ink::Plain),
                     Ink::Stopped,
                 ),
+                _ if easel.derivation.status(*node) == Status::Stopped => {
+                    ("╌╌ ", Line::new("? undecided", Ink::Stopped), Ink::Stopped)
+                }
                 (_, false, _) => ("╌╌ ", Line::new("✗ dropped", Ink::Fails), Ink::Fails),
             };
             let text = if has_current && index + 1 == tested {
@@ -199,7 +202,8 @@ impl Table {
                 "This one fits too, and would give `{}`, but this derivation does not use it.",
                 outputs(easel, node, 60)
             ),
-            _ => format!("Dropped. {}", easel.derivation.reason(node, easel.style)),
+            Status::Stopped => "Testing this one was stopped at a limit.".into(),
+            Status::Fails => format!("Dropped. {}", easel.derivation.reason(node, easel.style)),
         }
     }
 }
