@@ -17,7 +17,7 @@ const FAILURE: &str = ", color=firebrick, fontcolor=firebrick, style=dashed";
 const FONTS: &str = "  node [shape=box, fontname=monospace];\n  edge [fontname=monospace];\n";
 
 /// The queries of a run as one `digraph`, since Graphviz writes an image for each graph that it
-/// reads, and images set end to end are no image. Several queries are each a cluster.
+/// reads, and images set end to end are no image. Several queries stand side by side.
 #[derive(Default)]
 pub struct DotDocument {
     /// Held back until it is known whether it is the only one.
@@ -35,13 +35,9 @@ impl DotDocument {
             return String::new();
         }
         let start = self.first.take().map(|first| {
-            format!(
-                "digraph derivo {{\n  graph [pack=16, packmode=array_ul1, fontname=monospace];\n\
-                 {FONTS}{}",
-                first.cluster(1)
-            )
+            format!("digraph derivo {{\n  rankdir=BT;\n{FONTS}{}", first.among_others(1))
         });
-        start.unwrap_or_default() + &drawing.cluster(self.count)
+        start.unwrap_or_default() + &drawing.among_others(self.count)
     }
 
     /// The rest of the text.
@@ -101,8 +97,13 @@ impl Drawing {
 
     fn alone(&self) -> String {
         let body = match &self.figure {
-            Figure::Reductions(terms) => reductions(terms, "t"),
-            Figure::Inferences(trees) => inferences(trees, "n", Ranks::Upwards),
+            Figure::Reductions(terms) => reductions(terms, "t", Ranks::Downwards),
+            Figure::Inferences(trees) => {
+                format!(
+                    "  rankdir=BT;\n  ordering=out;\n  edge [dir=back];\n{}",
+                    inferences(trees, "n")
+                )
+            }
             Figure::Nothing => String::new(),
         };
         format!(
@@ -112,32 +113,39 @@ impl Drawing {
         )
     }
 
-    fn cluster(&self, number: usize) -> String {
+    /// Graphviz would lose the order of premises in a cluster, and the labels of steps if packing.
+    fn among_others(&self, number: usize) -> String {
+        let (name, tie) = (format!("q{number}"), "[dir=none, style=dotted, color=gray]");
         let body = match &self.figure {
             Figure::Reductions(terms) if !terms.is_empty() => {
-                reductions(terms, &format!("q{number}t"))
+                let steps = reductions(terms, &format!("{name}t"), Ranks::Upwards);
+                format!("{steps}  {name}t0 -> {name} {tie};\n")
             }
-            Figure::Inferences(trees) if !trees.nodes.is_empty() => {
-                inferences(trees, &format!("q{number}n"), Ranks::Downwards)
+            Figure::Inferences(trees) => {
+                let nodes = inferences(trees, &format!("{name}n"));
+                let ties: String = (0..trees.roots)
+                    .map(|root| format!("  {name} -> {name}n{root} {tie};\n"))
+                    .collect();
+                format!("  node [ordering=out];\n{nodes}{ties}")
             }
-            // Graphviz leaves out a cluster that has no node, and its caption too.
-            _ => format!("  q{number} [shape=point, style=invis];\n"),
+            _ => String::new(),
         };
         format!(
-            "subgraph cluster_{number} {{\n  graph [label={}, color=gray];\n{body}}}\n",
+            "subgraph query_{number} {{\n  edge [dir=back];\n  \
+             {name} [label={}, shape=note, style=filled, fillcolor=gray92];\n{body}}}\n",
             self.caption
         )
     }
 }
 
-/// The way that edges lead. A graph has only one, and reductions need it to be downwards.
+/// The way that edges lead. A graph has only one, and derivations need it to be upwards.
 #[derive(Clone, Copy)]
 enum Ranks {
     Upwards,
     Downwards,
 }
 
-fn reductions(terms: &[GraphTerm], prefix: &str) -> String {
+fn reductions(terms: &[GraphTerm], prefix: &str, ranks: Ranks) -> String {
     let (mut dot, mut has_more) = (String::new(), false);
     for (index, term) in terms.iter().enumerate() {
         let look = match term.kind {
@@ -156,12 +164,13 @@ fn reductions(terms: &[GraphTerm], prefix: &str) -> String {
         );
         for (next, rule) in &term.steps {
             has_more |= *next >= terms.len();
-            let _ = writeln!(
-                dot,
-                "  {prefix}{index} -> {prefix}{} [label={}];",
-                terms.len().min(*next),
-                quoted(&format!(" {rule}"))
-            );
+            let next = terms.len().min(*next);
+            let (tail, head) = match ranks {
+                Ranks::Downwards => (index, next),
+                Ranks::Upwards => (next, index),
+            };
+            let label = quoted(&format!(" {rule}"));
+            let _ = writeln!(dot, "  {prefix}{tail} -> {prefix}{head} [label={label}];");
         }
     }
     if has_more {
@@ -171,11 +180,8 @@ fn reductions(terms: &[GraphTerm], prefix: &str) -> String {
 }
 
 /// Premises stand above their conclusion, in order, as they do on paper.
-fn inferences(trees: &Trees, prefix: &str, ranks: Ranks) -> String {
-    let mut dot = String::from(match ranks {
-        Ranks::Upwards => "  rankdir=BT;\n  ordering=out;\n  edge [dir=back];\n",
-        Ranks::Downwards => "  node [ordering=in];\n",
-    });
+fn inferences(trees: &Trees, prefix: &str) -> String {
+    let mut dot = String::new();
     for (index, node) in trees.nodes.iter().enumerate() {
         let lines = [if node.is_cut_off { "…" } else { "" }, &node.label, &node.conclusion];
         let label =
@@ -187,10 +193,7 @@ fn inferences(trees: &Trees, prefix: &str, ranks: Ranks) -> String {
         };
         let _ = writeln!(dot, "  {prefix}{index} [label={}{look}];", quoted(&label));
         for premise in &node.premises {
-            let _ = match ranks {
-                Ranks::Upwards => writeln!(dot, "  {prefix}{index} -> {prefix}{premise};"),
-                Ranks::Downwards => writeln!(dot, "  {prefix}{premise} -> {prefix}{index};"),
-            };
+            let _ = writeln!(dot, "  {prefix}{index} -> {prefix}{premise};");
         }
     }
     dot
