@@ -157,7 +157,7 @@ impl App {
         workbook.caption(
             bottom,
             Line::new(self.book.name(), Ink::Faint)
-                .and(if self.book.unsaved() > 0 { " ●" } else { "" }, Ink::Stopped),
+                .and(if self.book.typed().is_empty() { "" } else { " ●" }, Ink::Stopped),
         );
         let mut view = canvas.part(left, 0, usize::MAX, usize::MAX);
         let title = Line::new(self.book.query().map(summary).unwrap_or_default(), Ink::Title);

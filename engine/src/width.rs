@@ -29,7 +29,7 @@ impl Width for str {
 
     fn cells(&self) -> impl DoubleEndedIterator<Item = (&str, usize)> {
         self.graphemes(true).map(|grapheme| {
-            // Terminals give each halfwidth sound mark a column, and Unicode gives it none.
+            // ratatui adds a column for each halfwidth sound mark.
             let sound_marks = grapheme.matches(['\u{ff9e}', '\u{ff9f}']).count();
             (grapheme, UnicodeWidthStr::width(grapheme) + sound_marks)
         })

@@ -227,3 +227,83 @@ fn a_closed_pipe_ends_quietly() {
 fn completions_know_the_commands() {
     assert!(derivo(&["completions", "bash"], "").out.contains("--max-steps"));
 }
+
+#[test]
+fn a_reader_that_stops_early_does_not_change_the_exit_status() {
+    for (last, status) in [("infer 1 ==> Int", 0), ("infer 1 ==> Bool", 1), ("infer (", 2)] {
+        let mut child = Command::new(env!("CARGO_BIN_EXE_derivo"))
+            .args(["run", "-"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        drop(child.stdout.take());
+        let workbook = "infer 1\n".repeat(4000) + last;
+        child.stdin.take().unwrap().write_all(workbook.as_bytes()).unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(status), "{last}");
+    }
+}
+
+#[test]
+fn a_file_before_the_command_is_refused() {
+    for command in ["run", "compare", "calculi"] {
+        let ran = derivo(&["bad.derivo", command], "infer 1");
+        assert!(ran.status == 2 && ran.err.contains("derivo run bad.derivo"), "{}", ran.err);
+    }
+}
+
+#[test]
+fn without_a_terminal_rules_are_printed_and_an_exports_queries_are_asked() {
+    let released = |name| root().join("tests/released").join(name).to_str().unwrap().to_string();
+    let rules = released("arith.rules");
+    assert_eq!(derivo(&[&rules], "").out, derivo(&["rules", &rules], "").out);
+    for name in ["arith.json", "duotyping.json", "named.json", "rec.json", "tour.json"] {
+        let ran = derivo(&["run", "--format", "json", &released(name)], "");
+        assert_eq!((ran.status, ran.err.as_str()), (0, ""), "{name}");
+        assert_eq!(claims(&ran.out), claims(&std::fs::read_to_string(released(name)).unwrap()));
+    }
+}
+
+fn claims(json: &str) -> Vec<[Value; 4]> {
+    let queries = json.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    queries
+        .map(|query| ["calculus", "query", "verdict", "expected"].map(|key| query[key].clone()))
+        .collect()
+}
+
+#[test]
+fn an_export_is_asked_again_with_the_definitions_that_each_query_had() {
+    let workbook = "def x = 1\ndef y = x\neval y ==> 1\ndef x = 2\neval x ,, y ==> 2 ,, 1\n\
+                    def y = x\neval y ==> 2\ncalculus union-dist\nnominal P\nsub P <: Top ==> holds\n\
+                    sub Top <: P ==> fails\n";
+    let (folder, exported) =
+        (TempDir::new().unwrap(), derivo(&["run", "--format", "json", "--tree"], workbook));
+    let file = folder.path().join("tree.json");
+    std::fs::write(&file, &exported.out).unwrap();
+    let ran = derivo(&["run", "--format", "json", file.to_str().unwrap()], "");
+    assert_eq!((exported.status, ran.status), (0, 0), "{}", ran.err);
+    assert_eq!(claims(&ran.out), claims(&exported.out));
+}
+
+#[test]
+fn the_dot_of_several_queries_is_one_graph() {
+    let dot = |workbook: &str| derivo(&["run", "--format", "dot", "-"], workbook).out;
+    assert!(!dot("infer 1").contains("subgraph") && dot("def x = 1").is_empty());
+    let several = dot("infer 1 ,, true\neval 1 + 2\ninfer 'c'\ncalculus stlc\ninfer 1 ,, 2");
+    assert_eq!((several.matches("digraph").count(), several.matches("subgraph").count()), (1, 4));
+    let nodes = several.lines().filter(|line| line.starts_with("  q") && !line.contains(" -> q"));
+    let names: Vec<&str> = nodes.filter_map(|line| line.split_whitespace().next()).collect();
+    assert_eq!(names.iter().collect::<std::collections::HashSet<_>>().len(), names.len());
+
+    // The rest needs Graphviz.
+    let folder = TempDir::new().unwrap();
+    std::fs::write(folder.path().join("all.dot"), &several).unwrap();
+    if let Ok(drawn) = Command::new("dot").arg("-Tsvg").arg(folder.path().join("all.dot")).output()
+    {
+        let svg = String::from_utf8(drawn.stdout).unwrap();
+        assert!(drawn.status.success() && drawn.stderr.is_empty());
+        assert_eq!((svg.matches("<svg").count(), svg.matches(" in app").count()), (1, 3));
+        assert!(svg.contains("unsupported in stlc") && svg.contains("Step&#45;Op"));
+    }
+}

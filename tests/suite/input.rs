@@ -141,3 +141,33 @@ fn a_rules_file_may_have_its_extension_in_capitals() {
     let query = json(&["-c", file.to_str().unwrap()], b"infer 1 ,, 2").remove(0);
     assert_eq!(query["verdict"], "fails");
 }
+
+#[test]
+fn a_stray_byte_in_unicode_is_reported_at_its_place() {
+    let utf16: Vec<u8> = "\u{feff}infer 1\nx".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let files = [
+        (
+            ["eval \"café\"\r\n-- λ ".as_bytes(), b"\xff\n"].concat(),
+            "2:6: the byte 0xFF is not UTF-8",
+        ),
+        ([b"-- \x93\x94\x85\n", "eval \"é\"".as_bytes()].concat(), "1:4: the byte 0x93"),
+        (["eval \"界\" -- ".as_bytes(), b"\xe9"].concat(), "1:13: the byte 0xE9"),
+        (["\u{feff}infer 1 -- ".as_bytes(), b"\xe9"].concat(), "1:12: the byte 0xE9"),
+        ([&utf16[..], b"\x00\xd8y\x00"].concat(), "2:2: the byte 0x00 is not UTF-16LE"),
+    ];
+    for (file, place) in files {
+        let ran = derivo(&["run", "-"], file);
+        assert!(ran.err.contains(&format!("<stdin>:{place}")), "{}", ran.err);
+        assert_eq!((ran.status, ran.out.as_str()), (2, ""));
+    }
+}
+
+#[test]
+fn windows_1252_that_spells_some_utf8_by_chance_is_still_read() {
+    for (file, answer) in [
+        (&b"eval \"\x84Fu\xdf\x93\""[..], "\"„Fuß“\""),
+        (b"eval \"caf\xe9\" -- \xab\xa0caf\xe9\xa0\xbb", "\"café\""),
+    ] {
+        assert_eq!(json(&[], file)[0]["answers"][0], answer);
+    }
+}

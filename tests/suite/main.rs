@@ -10,6 +10,8 @@ mod elaboration;
 mod exports;
 mod generate;
 mod input;
+#[cfg(unix)]
+mod interruptions;
 mod laws;
 mod own_calculi;
 mod properties;

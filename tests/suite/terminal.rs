@@ -1,6 +1,7 @@
 //! The real binary in a pseudo-terminal, through the stories that define the explorer.
 
 use std::io::{Read, Write};
+use std::rc::Rc;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
@@ -13,56 +14,76 @@ const PATIENCE: Duration = Duration::from_secs(60);
 const UP: &str = "\x1b[A";
 const RIGHT: &str = "\x1b[C";
 
-struct Terminal {
-    child: Box<dyn Child + Send + Sync>,
+pub struct Terminal {
+    pub child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
-    parser: vt100::Parser,
+    pub parser: vt100::Parser,
     raw: Vec<u8>,
-    folder: TempDir,
+    /// The current folder, and the home folder too.
+    pub folder: Rc<TempDir>,
 }
 
 impl Terminal {
     /// Opens a workbook, or the tour.
-    fn open(workbook: Option<&str>, (cols, rows): (u16, u16), no_color: &str) -> Self {
-        let (folder, pair) = (
-            TempDir::new().unwrap(),
-            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap(),
-        );
+    fn open(workbook: Option<&str>, size: (u16, u16), no_color: &str) -> Self {
+        let folder = Rc::new(TempDir::new().unwrap());
         let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_derivo"));
-        command.cwd(folder.path());
         command.env("NO_COLOR", no_color);
         if let Some(text) = workbook {
             std::fs::write(folder.path().join("book.derivo"), text).unwrap();
             command.arg("book.derivo");
         }
-        let (child, mut reader, (sender, output)) = (
-            pair.slave.spawn_command(command).unwrap(),
-            pair.master.try_clone_reader().unwrap(),
-            mpsc::channel(),
-        );
-        std::thread::spawn(move || {
-            let mut buffer = [0; 8192];
-            while let Ok(count @ 1..) = reader.read(&mut buffer) {
-                let _ = sender.send(buffer[..count].to_vec());
-            }
-        });
-        let (keys, parser) =
-            (pair.master.take_writer().unwrap(), vt100::Parser::new(rows, cols, 0));
-        let mut terminal =
-            Self { child, master: pair.master, keys, output, parser, raw: Vec::new(), folder };
+        let mut terminal = Self::start(command, &folder, size);
         terminal.sees("q quit");
         terminal
     }
 
-    fn press(&mut self, keys: &str) -> &mut Self {
+    pub fn start(
+        mut command: CommandBuilder,
+        folder: &Rc<TempDir>,
+        (cols, rows): (u16, u16),
+    ) -> Self {
+        let pair =
+            native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        command.cwd(folder.path());
+        command.env("HOME", folder.path());
+        command.env_remove("XDG_STATE_HOME");
+        let child = pair.slave.spawn_command(command).unwrap();
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let (sender, output) = mpsc::channel();
+        std::thread::spawn(move || {
+            let mut buffer = [0; 8192];
+            while let Ok(count @ 1..) = reader.read(&mut buffer) {
+                if sender.send(buffer[..count].to_vec()).is_err() {
+                    return;
+                }
+            }
+        });
+        let (keys, parser) =
+            (pair.master.take_writer().unwrap(), vt100::Parser::new(rows, cols, 0));
+        let folder = folder.clone();
+        Self { child, master: pair.master, keys, output, parser, raw: Vec::new(), folder }
+    }
+
+    /// Closes the terminal as closing its window does, and waits for the program to end.
+    pub fn close(&mut self) -> portable_pty::ExitStatus {
+        // The reader lets go at the next output, which the new size brings.
+        self.output = mpsc::channel().1;
+        self.master.resize(PtySize { rows: 20, cols: 60, ..PtySize::default() }).unwrap();
+        self.keys = Box::new(std::io::sink());
+        self.master = native_pty_system().openpty(PtySize::default()).unwrap().master;
+        self.child.wait().unwrap()
+    }
+
+    pub fn press(&mut self, keys: &str) -> &mut Self {
         self.keys.write_all(keys.as_bytes()).unwrap();
         self
     }
 
     #[track_caller]
-    fn until(&mut self, what: &str, is_there: impl Fn(&Self) -> bool) -> &mut Self {
+    pub fn until(&mut self, what: &str, is_there: impl Fn(&Self) -> bool) -> &mut Self {
         while !is_there(self) {
             let bytes = self
                 .output
@@ -75,13 +96,13 @@ impl Terminal {
     }
 
     #[track_caller]
-    fn sees(&mut self, text: &str) -> &mut Self {
+    pub fn sees(&mut self, text: &str) -> &mut Self {
         self.until(text, |terminal| terminal.parser.screen().contents().contains(text))
     }
 
     /// Waits for it to end, with the terminal as it found it.
     #[track_caller]
-    fn ends(&mut self) {
+    pub fn ends(&mut self) {
         self.until("the shell's screen", |terminal| !terminal.parser.screen().alternate_screen());
         assert!(self.child.wait().unwrap().success());
         assert!(
@@ -213,8 +234,14 @@ fn an_endless_search_is_cancelled_by_escape() {
         (80, 24),
         "",
     );
+    // After a thousand steps the term has been typed, and its graph begun.
+    let is_under_way = |terminal: &Terminal| {
+        let screen = terminal.parser.screen().contents();
+        let count = screen.split("Searching… ").nth(1).and_then(|rest| rest.split(' ').next());
+        count.is_some_and(|count| count.contains(','))
+    };
     terminal
-        .sees("Searching")
+        .until("a search under way", is_under_way)
         .press("\x1b")
         .sees("The search was cancelled")
         .press("4")

@@ -3,8 +3,10 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod behaviour;
+mod keeping;
 mod robustness;
 mod screens;
+mod widths;
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver};
