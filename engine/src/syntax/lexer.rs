@@ -180,6 +180,13 @@ pub(crate) fn lex_in(
             first.len_utf8()
         } else if first.is_ascii_digit() {
             let (kind, length) = number(rest);
+            // `1_000` and `0x10` would be read as a number applied to a variable.
+            if matches!(rest.as_bytes()[length..], [b'_', b'0'..=b'9', ..])
+                || ["0x", "0b", "0o"].iter().any(|base| rest.starts_with(base))
+            {
+                let span = Span::new(start, start + word_length(&rest[length..], false) + length);
+                return Err(Fault::new(span, "a number is written in decimal, with no `_`"));
+            }
             push(kind, rest[..length].into(), length)
         } else if is_word_char(first) {
             let length = word_length(rest, in_rules);
@@ -233,13 +240,14 @@ pub(super) fn word_length(rest: &str, in_rules: bool) -> usize {
 fn number(rest: &str) -> (TokenKind, usize) {
     let digits = |from: usize| rest.bytes().skip(from).take_while(u8::is_ascii_digit).count();
     let whole = digits(0);
-    if !rest[whole..].starts_with('.') || digits(whole + 1) == 0 {
-        return (TokenKind::Int, whole);
-    }
-    let end = whole + 1 + digits(whole + 1);
-    let exponent = end + if rest[end..].starts_with("e-") { 2 } else { 1 };
-    let has_exponent = rest[end..].starts_with('e') && digits(exponent) > 0;
-    (TokenKind::Float, if has_exponent { exponent + digits(exponent) } else { end })
+    let has_fraction = rest[whole..].starts_with('.') && digits(whole + 1) > 0;
+    let end = if has_fraction { whole + 1 + digits(whole + 1) } else { whole };
+    let exponent = match rest.as_bytes()[end..] {
+        [b'e' | b'E', b'-' | b'+', b'0'..=b'9', ..] => end + 2,
+        [b'e' | b'E', b'0'..=b'9', ..] => end + 1,
+        _ => return (if has_fraction { TokenKind::Float } else { TokenKind::Int }, end),
+    };
+    (TokenKind::Float, exponent + digits(exponent))
 }
 
 fn quoted(rest: &str, opening: char) -> Result<(TokenKind, String, usize), Fault> {
