@@ -335,6 +335,7 @@ impl<'a> Resolver<'a> {
         }
         scope.enter(&[kids[1]]);
         names.push(kids[1]);
+        self.spelling.binders.insert(kids[1]);
         self.ast[list].resolved = self.store.build(self.ast[list].op, &kids);
         Ok(self.ast[list].resolved)
     }
