@@ -33,6 +33,7 @@ fn an_elaborated_dunfield_term_has_its_type_in_union_merge() {
             "_ ,, _",
             "_ _",
             "f _",
+            "(\\u. _) _",
             "(succ ,, not) _",
             "_ + 1",
             "_ : Int | Bool",
@@ -65,6 +66,53 @@ fn an_elaborated_dunfield_term_has_its_type_in_union_merge() {
         }
     }
     assert!(typed >= 100 && switches >= 10, "only {typed} typings, and {switches} switches");
+}
+
+#[test]
+fn a_search_that_needs_an_annotation_says_so_and_where() {
+    let why = |calculus, query| ask(calculus, query).why(Style::default()).unwrap().text;
+    for (calculus, query, place) in [
+        ("dunfield", r"infer \x. x", "the lambda that binds `x`"),
+        ("dunfield", r"check (\f. f 1) (\y. y) : Int", "the lambda that binds `y`"),
+        ("dunfield", r"check let f = \y. y in f 1 : Int", "the lambda that binds `y`"),
+        ("dunfield", "infer fix r. r", "the fixpoint that binds `r`"),
+        ("dunfield", r"check (fix r. \n. succ (r true)) : Int -> Top", "`fix r. "),
+        ("dunfield", r"infer (\(f: Int -> Top). 1) (fix r. \n. succ (r true))", "`fix r. "),
+        ("dunfield", r"infer (fix r. \n. succ (r true)) 1", "`fix r. "),
+        ("duo-full", "infer if true then 1 else true", "the types Int and Bool"),
+    ] {
+        let text = why(calculus, query);
+        assert!(text.contains("needs an annotation") && text.contains(place), "{query}: {text}");
+    }
+    // No annotation would help these.
+    for (calculus, query) in [
+        ("dunfield", r"check \x. x : Int"),
+        ("dunfield", r"check \x. x : Int | Bool"),
+        ("dunfield", r"infer (\x. x + true) 1"),
+        ("dunfield", r"check (\x. \y. y + true) 1 : Int -> Int"),
+        ("dunfield", r"check (fix r. \n. succ (r 1)) : Int -> Bool"),
+        ("dunfield", r"infer (fix r. \n. n + true) 1"),
+        ("duo-full", "check if true then 1 else true : Int"),
+    ] {
+        let text = why(calculus, query);
+        assert!(!text.contains("annotation"), "{query}: {text}");
+    }
+}
+
+#[test]
+fn nested_calls_on_a_union_are_not_typed_again_at_each_level() {
+    let declared = "assume u : Int | Bool
+assume q : Int -> (Int | Bool -> Int | Bool) & (Int -> Int) & (Bool -> Bool)";
+    let query = format!("{declared}\ninfer {}u{}", "q 1 (".repeat(40), ")".repeat(40));
+    assert_eq!(answers("dunfield", &query), ["Int | Bool"]);
+}
+
+#[test]
+fn a_number_in_another_notation_is_refused_and_not_applied() {
+    for number in ["1_000", "0x10", "0xff", "0b11"] {
+        let outcome = ask("dunfield", &format!("eval {number}"));
+        assert!(outcome.error().is_some_and(|error| error.message.contains("decimal")), "{number}");
+    }
 }
 
 #[test]
