@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use derivo_engine::{Finding, Verification, verify, visible};
+use derivo_engine::{Finding, Library, Verdict, Verification, verify, visible};
 
 use super::settings::{MAX_FILE_SIZE, wants_colour};
 use super::{Exit, Settings, complain};
@@ -46,10 +46,10 @@ impl Verify {
         for result in verify(&text, &library, &settings.calculus, &limits) {
             match result {
                 Ok(verification) => {
-                    let is_wrong = matches!(verification.finding, Finding::Wrong { .. });
-                    exit = exit.max(if is_wrong { Exit::Fault } else { Exit::Success });
-                    if is_wrong || !self.quiet {
-                        writeln!(out, "{}", visible(&describe(&verification)))?;
+                    let status = status(&verification.finding);
+                    exit = exit.max(status);
+                    if status != Exit::Success || !self.quiet {
+                        writeln!(out, "{}", visible(&describe(&verification, &library)))?;
                     }
                 }
                 Err(error) => {
@@ -67,7 +67,25 @@ impl Verify {
     }
 }
 
-fn describe(Verification { query, calculus, steps, finding, .. }: &Verification) -> String {
+fn status(finding: &Finding) -> Exit {
+    match finding {
+        Finding::Wrong { .. } => Exit::Fault,
+        Finding::Unconfirmed { verdict } if is_decided(verdict) => Exit::BadInput,
+        _ => Exit::Success,
+    }
+}
+
+fn is_decided(verdict: &str) -> bool {
+    [Verdict::Holds, Verdict::Fails].iter().any(|decided| decided.name() == verdict)
+}
+
+fn describe(verification: &Verification, library: &Library) -> String {
+    let Verification { query, calculus, rules, steps, finding, .. } = verification;
+    // A user's file may call itself by the id of a built-in calculus.
+    let calculus = match rules {
+        Some(path) if library.ids().any(|id| id == calculus) => format!("the {calculus} of {path}"),
+        _ => calculus.clone(),
+    };
     let checked = format!("{steps} step{} checked", if *steps == 1 { "" } else { "s" });
     let result = match finding {
         Finding::Wrong { place, text, reason } if text.is_empty() || text == query => {
@@ -75,6 +93,10 @@ fn describe(Verification { query, calculus, steps, finding, .. }: &Verification)
         }
         Finding::Wrong { place, text, reason } => format!("wrong at {place}: {text}\n    {reason}"),
         Finding::Refuted => format!("ok: it fails in {calculus}, as claimed; {checked}"),
+        Finding::Unconfirmed { verdict } if is_decided(verdict) => format!(
+            "not confirmed: the checker could not decide that it {verdict} in {calculus} within its \
+             limit, which --max-steps raises; {checked}"
+        ),
         Finding::Unconfirmed { verdict } => {
             format!("not confirmed: its verdict in {calculus} is `{verdict}`; {checked}")
         }

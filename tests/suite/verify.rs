@@ -1,5 +1,7 @@
 //! The checker: it accepts every case's derivation, and rejects one that has been tampered with.
 
+mod claims;
+
 use derivo_engine::{Finding, Library, Limits, Verdict, verify};
 use serde_json::{Value, json};
 

@@ -1,9 +1,12 @@
 //! Whether the roots answer the query, with the answers that are claimed.
 
+use rustc_hash::FxHashSet;
+
 use super::matching::Instance;
+use super::queries::Ending;
 use super::report::Report;
 use super::{Checker, Place, Wrong};
-use crate::rules::{Kind, Rewriting, Yields};
+use crate::rules::{Kind, Yields};
 use crate::syntax::{Literal, Notation, NotationPiece, Style, print_term};
 use crate::term::{Id, sort};
 
@@ -44,23 +47,17 @@ impl Checker<'_> {
             }
             for instance in &instances {
                 for (root, is_used) in roots.iter().zip(&mut is_used) {
-                    let (Some(formula), terms) = (&self.proved[*root], &mut self.decider.terms)
-                    else {
-                        continue;
-                    };
-                    let (pattern, mut instance) =
-                        (terms.as_shown(pattern, Some(formula)), instance.clone());
-                    self.decider.spend(1)?;
-                    if self.decider.terms.matches_at(
-                        0..formula.places.len(),
-                        &pattern,
-                        formula,
-                        &mut instance,
-                    ) {
-                        *is_used = true;
-                        extended.extend(
-                            self.decider.broken_guard(&instance, 0)?.is_none().then_some(instance),
-                        );
+                    for formula in &self.proved[*root] {
+                        let terms = &mut self.decider.terms;
+                        let (pattern, mut instance) =
+                            (terms.as_shown(pattern, Some(formula)), instance.clone());
+                        let places = 0..formula.places.len();
+                        let matches = terms.matches_at(places, &pattern, formula, &mut instance);
+                        self.decider.spend(1)?;
+                        *is_used |= matches;
+                        if matches && self.decider.broken_guard(&instance, 0)?.is_none() {
+                            extended.push(instance);
+                        }
                     }
                 }
             }
@@ -72,6 +69,9 @@ impl Checker<'_> {
                 return Err(format!("it needs {wanted}, but {lack}"));
             }
             instances = extended;
+        }
+        if let Some(root) = roots.iter().find(|root| !self.nodes[**root].holds()) {
+            return Err(format!("its root {root} does not hold"));
         }
         // The roots of a query that reduces may be its first steps.
         let stray =
@@ -90,8 +90,20 @@ impl Checker<'_> {
         Ok(instances.iter().filter_map(answer).collect())
     }
 
-    /// Each claimed answer must be one of those derived.
-    pub(super) fn check_claims(&mut self, claimed: &[String], derived: &[Id]) -> Result<(), Wrong> {
+    /// Whether a side condition or a negation can be a root of the query.
+    pub(super) fn has_conditions(&self) -> bool {
+        let calculus = self.calculus;
+        let mut rules = calculus.rule_ids().map(|(_, rule)| rule);
+        let rule = rules.find(|rule| rule.judgment() == self.question.query.judgment);
+        rule.into_iter().flat_map(|rule| &rule.premises).any(|premise| {
+            premise.negated || calculus.judgment(premise.formula.judgment).kind != Kind::Defined
+        })
+    }
+
+    /// The answers that are listed must be those derived, but for as many as are said to be left out.
+    pub(super) fn check_claims(&mut self, report: &Report, derived: &[Id]) -> Result<(), Wrong> {
+        let Some(claimed) = &report.answers else { return Ok(()) };
+        let mut listed = FxHashSet::default();
         let (yields, dialect) = (self.question.query.yields.clone(), self.calculus.dialect);
         let (sorts, dialect) = match &yields {
             Yields::Answers(sorts) => (sorts.clone(), dialect),
@@ -109,12 +121,13 @@ impl Checker<'_> {
                     || print_term(&checker.decider.terms.store, answer, unfolded).string == *text
             };
             // An export lists its answers in the order of their derivations.
-            if derived
-                .iter()
-                .skip(index)
-                .chain(derived.iter().take(index))
-                .any(|answer| is_printed(self, *answer))
+            if let Some(answer) =
+                derived.iter().skip(index).chain(derived.iter().take(index)).find(|answer| {
+                    !listed.contains(&self.decider.terms.store.canonical(**answer))
+                        && is_printed(self, **answer)
+                })
             {
+                listed.insert(self.decider.terms.store.canonical(*answer));
                 continue;
             }
             let store = &mut self.decider.terms.store;
@@ -124,7 +137,11 @@ impl Checker<'_> {
                         store.tuple(&holes.into_iter().map(|(_, term)| term).collect::<Vec<_>>());
                     if are_values { store.flatten_merges(answer) } else { answer }
                 });
-            if !read.is_some_and(|read| derived.iter().any(|answer| store.same(*answer, read))) {
+            let found =
+                derived.iter().find(|answer| read.is_some_and(|read| store.same(**answer, read)));
+            if let Some(answer) = found {
+                listed.insert(store.canonical(*answer));
+            } else if !derived.iter().any(|answer| is_printed(self, *answer)) {
                 let others: Vec<String> = derived
                     .iter()
                     .filter(|answer| **answer != Id::NONE)
@@ -136,26 +153,35 @@ impl Checker<'_> {
                 return Err(Wrong(Place::Answer(index), format!("what is derived gives {given}")));
             }
         }
-        Ok(())
+        let store = &mut self.decider.terms.store;
+        let unlisted: Vec<Id> = derived
+            .iter()
+            .copied()
+            .filter(|answer| *answer != Id::NONE && listed.insert(store.canonical(*answer)))
+            .collect();
+        let reason = match (unlisted.first(), report.answers_left_out) {
+            (_, left_out) if left_out == unlisted.len() => return Ok(()),
+            (Some(answer), 0) => format!("it lacks {}", self.quote_term(*answer)),
+            (_, left_out) => format!("it leaves out {}, not {left_out}", unlisted.len()),
+        };
+        Err(Wrong(Place::Key("answers"), reason))
     }
 
     /// A failure has no derivation to check, so the query is decided again. Gives whether that
     /// could be done.
     pub(super) fn confirm_failure(&mut self, report: &Report) -> Result<bool, Wrong> {
-        let (query, mut inputs) = (self.question.query.clone(), self.question.inputs.clone());
-        if query.rewriting == Some(Rewriting::Smallest) {
-            inputs.push(inputs[0]);
-        }
-        let Ok(answers) = self.decider.ask(query.judgment, self.decider.terms.context, &inputs)
-        else {
-            return Ok(false);
-        };
+        let Ok(answers) = self.decider.ask_query(&self.question) else { return Ok(false) };
+        let reduces = self.question.query.yields == Yields::Values;
         match &report.graph {
-            _ if answers.is_empty() => Ok(true),
-            Some(graph) if query.yields == Yields::Values => {
-                self.check_stuck(graph, &answers.concat()).map(|()| true)
-            }
-            None if query.yields == Yields::Values => Ok(false),
+            None if answers.is_empty() => Ok(true),
+            Some(graph) => self.check_stuck(graph, &answers.concat()).map(|()| true),
+            None if reduces => match self.decider.reduce(&answers.concat()) {
+                Ok(Ending::Values(_)) => {
+                    let reason = "its verdict is `fails`, but no path of its reduction is stuck";
+                    Err(Wrong(Place::Query, reason.into()))
+                }
+                ending => Ok(ending.is_ok()),
+            },
             _ => Err(Wrong(Place::Query, "its verdict is `fails`, but it can be derived".into())),
         }
     }

@@ -58,6 +58,10 @@ impl<'a> Decider<'a> {
         Ok(())
     }
 
+    pub fn grant(&mut self, steps: u64) {
+        self.steps_left = self.steps_left.saturating_add(steps);
+    }
+
     /// The answers of a judgment on its subjects, in `context` if it takes one.
     pub fn ask(&mut self, judgment: JudgmentId, context: Id, subjects: &[Id]) -> Decided<Answers> {
         let (declared, mut subjects) =

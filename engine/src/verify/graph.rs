@@ -1,20 +1,25 @@
 //! Whether a reduction graph is made of derived steps, and where it ends.
 
-use super::decide::Decided;
+use super::queries::Ending;
 use super::report::Graph;
 use super::{Checker, Place, Wrong};
 use crate::term::{Id, sort};
 
-impl Checker<'_> {
-    fn ask_named(&mut self, name: &str, term: Id) -> Decided<Vec<Vec<Id>>> {
-        let context = self.decider.terms.context;
-        self.calculus
-            .judgment_named(name)
-            .map_or(Ok(Vec::new()), |judgment| self.decider.ask(judgment, context, &[term]))
-    }
+/// Following a graph's steps again may take this many of the checker's steps for each node.
+const STEPS_PER_NODE: u64 = 200;
 
-    /// Checks each step, and that each term is reached. Gives the terms that have no step, numbered.
-    fn ends(&mut self, graph: &Graph, starts: &[Id]) -> Result<Vec<(usize, Id)>, Wrong> {
+struct Outline {
+    starts: Vec<Id>,
+    /// The terms that have no step, each with its number.
+    ends: Vec<(usize, Id)>,
+}
+
+impl Checker<'_> {
+    /// Checks each step. Gives the terms, and the successors of each.
+    pub(super) fn check_reductions(
+        &mut self,
+        graph: &Graph,
+    ) -> Result<(Vec<Id>, Vec<Vec<usize>>), Wrong> {
         let read = |(index, text): (usize, &String)| {
             self.term(text, sort::TERM, graph.places.get(index).copied())
                 .map_err(|fault| Wrong(Place::Term(index), fault))
@@ -32,13 +37,19 @@ impl Checker<'_> {
                     "node {} does not derive a step from term {} to term {}",
                     step.root, step.from, step.to
                 )));
-            } else if let Some(rule) =
-                step.rule.as_ref().filter(|rule| !self.reduces_by(step.root, rule))
-            {
-                return Err(wrong(format!("its derivation does not reduce by `{rule}`")));
+            }
+            let at_redex = self.rule_at_redex(step.root);
+            if let Some(rule) = step.rule.as_ref().filter(|rule| *rule != at_redex) {
+                return Err(wrong(format!("the rule at its redex is {at_redex}, not {rule}")));
             }
             successors[step.from].push(step.to);
         }
+        Ok((terms, successors))
+    }
+
+    /// Checks that each term is reached.
+    fn outline(&mut self, graph: &Graph, starts: &[Id]) -> Result<Outline, Wrong> {
+        let (terms, successors) = self.check_reductions(graph)?;
         let store = &mut self.decider.terms.store;
         let starts: rustc_hash::FxHashSet<Id> =
             starts.iter().map(|start| store.canonical(*start)).collect();
@@ -48,35 +59,33 @@ impl Checker<'_> {
         if pending.first() != Some(&0) {
             return Err(Wrong(Place::Term(0), "the graph must start from the query's term".into()));
         }
+        let starts = pending.iter().map(|term| terms[*term]).collect();
         let mut is_reached = vec![false; terms.len()];
         while let Some(term) = pending.pop() {
             if !std::mem::replace(&mut is_reached[term], true) {
                 pending.extend(&successors[term]);
             }
         }
-        match is_reached.iter().position(|is_reached| !is_reached) {
-            Some(term) => {
-                Err(Wrong(Place::Term(term), "no step leads to it from the start".into()))
-            }
-            None => Ok(terms
-                .into_iter()
-                .enumerate()
-                .filter(|(term, _)| successors[*term].is_empty())
-                .collect()),
+        if let Some(term) = is_reached.iter().position(|is_reached| !is_reached) {
+            return Err(Wrong(Place::Term(term), "no step leads to it from the start".into()));
         }
+        let ends = terms.into_iter().enumerate().filter(|(term, _)| successors[*term].is_empty());
+        Ok(Outline { starts, ends: ends.collect() })
     }
 
     fn derives_step(&mut self, root: usize, ends: [Id; 2]) -> bool {
-        let Some(formula) = self.proved.get(root).and_then(Option::as_ref) else { return false };
-        let (declared, terms) = (self.calculus.judgment(formula.judgment), &mut self.decider.terms);
-        let places = declared.subjects().chain(declared.outputs());
-        declared.name == "step"
-            && places.zip(ends).all(|(place, term)| terms.store.same(formula.places[place], term))
+        let (calculus, store) = (self.calculus, &mut self.decider.terms.store);
+        self.proved.get(root).into_iter().flatten().any(|formula| {
+            let declared = calculus.judgment(formula.judgment);
+            let places = declared.subjects().chain(declared.outputs());
+            declared.name == "step"
+                && places.zip(ends).all(|(place, term)| store.same(formula.places[place], term))
+        })
     }
 
-    /// Whether a step, or a step of a subterm within it, is by this rule.
-    fn reduces_by(&self, root: usize, rule: &str) -> bool {
-        let judgment = |node: usize| self.proved[node].as_ref().map(|formula| formula.judgment);
+    /// The rule that does a step's work, below those that lead to a subterm.
+    fn rule_at_redex(&self, root: usize) -> &str {
+        let judgment = |node: usize| self.proved[node].first().map(|formula| formula.judgment);
         let inner = |node: &usize| {
             self.nodes[*node]
                 .premises
@@ -84,30 +93,44 @@ impl Checker<'_> {
                 .copied()
                 .find(|inner| judgment(*inner) == judgment(root))
         };
-        std::iter::successors(Some(root), inner)
-            .any(|node| self.nodes[node].rule.as_deref() == Some(rule))
+        let redex = std::iter::successors(Some(root), inner).last().unwrap_or(root);
+        self.nodes[redex].rule.as_deref().unwrap_or_default()
     }
 
-    /// The plain values of a graph that is claimed to end only in values.
-    pub(super) fn values(&mut self, graph: &Graph, starts: &[Id]) -> Result<Vec<Id>, Wrong> {
-        let mut values = Vec::new();
-        for (index, term) in self.ends(graph, starts)? {
-            let wrong = |reason: String| Wrong(Place::Term(index), reason);
-            if self.ask_named("value", term).map_err(|stop| wrong(stop.into()))?.is_empty() {
-                return Err(wrong("it is no value, and the graph has no step from it".into()));
+    /// The plain values of a graph that is claimed to end only in values, or `None` if the checker
+    /// cannot tell. A graph may leave out a path, so every step is followed again.
+    pub(super) fn values(
+        &mut self,
+        graph: &Graph,
+        starts: &[Id],
+    ) -> Result<Option<Vec<Id>>, Wrong> {
+        let outline = self.outline(graph, starts)?;
+        self.decider.grant(STEPS_PER_NODE * self.nodes.len() as u64);
+        for (index, term) in outline.ends {
+            let Ok(as_value) = self.decider.ask_named("value", term) else { return Ok(None) };
+            if as_value.is_empty() {
+                let reason = "it is no value, and the graph has no step from it";
+                return Err(Wrong(Place::Term(index), reason.into()));
             }
-            let plain = self.ask_named("plain", term).map_err(|stop| wrong(stop.into()))?.concat();
-            values.push(
-                self.decider.terms.store.flatten_merges(plain.first().copied().unwrap_or(term)),
-            );
         }
-        Ok(values)
+        match self.decider.reduce(&outline.starts) {
+            Ok(Ending::Values(values)) => Ok(Some(values)),
+            Ok(Ending::Stuck(term)) => {
+                let reason = format!(
+                    "a path that its graph leaves out is stuck at {}",
+                    self.quote_term(term)
+                );
+                Err(Wrong(Place::Query, reason))
+            }
+            Err(_) => Ok(None),
+        }
     }
 
     pub(super) fn check_stuck(&mut self, graph: &Graph, starts: &[Id]) -> Result<(), Wrong> {
-        for (index, term) in self.ends(graph, starts)? {
+        for (index, term) in self.outline(graph, starts)?.ends {
             let mut fails = |name| {
-                self.ask_named(name, term)
+                self.decider
+                    .ask_named(name, term)
                     .map(|answers| answers.is_empty())
                     .map_err(|stop| Wrong(Place::Term(index), stop.into()))
             };

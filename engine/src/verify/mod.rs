@@ -4,8 +4,14 @@
 mod answers;
 mod chain;
 mod decide;
+mod dialects;
+mod evidence;
+mod expectation;
 mod graph;
+mod labels;
 mod matching;
+mod object;
+mod queries;
 mod reading;
 mod report;
 mod steps;
@@ -17,9 +23,8 @@ use crate::library::Library;
 use crate::limits::Limits;
 use crate::rules::{Calculus, Formula, Rewriting, Yields};
 use crate::term::Row;
-use crate::workbook::{FormulaReader, Question, StatementKind, Unasked, Workbook};
+use crate::workbook::{FormulaReader, Question, Statement};
 use decide::Decider;
-use matching::Terms;
 use report::{Node, Report};
 
 /// A step of the checker costs about this many of the search's.
@@ -33,6 +38,8 @@ pub struct Verification {
     pub query: String,
     /// The id of its calculus.
     pub calculus: String,
+    /// The path that the calculus was read from, if it is not built in.
+    pub rules: Option<String>,
     /// How many nodes were found to be instances of their rules.
     pub steps: usize,
     /// What became of its verdict.
@@ -47,7 +54,8 @@ pub enum Finding {
     Derived,
     /// It is claimed to fail, and the checker's own reading of the rules agrees.
     Refuted,
-    /// No step is wrong, but the verdict is none that the checker could confirm.
+    /// No step is wrong, but the checker could not confirm the verdict. A `holds` or a `fails` took
+    /// it past its limit, and must not be relied on.
     Unconfirmed {
         /// The verdict that is claimed.
         verdict: String,
@@ -65,6 +73,7 @@ pub enum Finding {
 
 enum Place {
     Query,
+    Key(&'static str),
     Node(usize),
     Answer(usize),
     Term(usize),
@@ -76,13 +85,15 @@ struct Wrong(Place, String);
 
 struct Checker<'a> {
     calculus: &'a Calculus,
+    statement: &'a Statement,
     nodes: &'a [Node],
     question: Question,
     reader: FormulaReader<'a>,
     decider: Decider<'a>,
     table: Vec<Option<Row>>,
-    /// The conclusion of each node that has been found to follow from its rule.
-    proved: Vec<Option<Formula>>,
+    /// The conclusion of each node that has been found to follow from its rule, in each way that
+    /// it can be read so.
+    proved: Vec<Vec<Formula>>,
 }
 
 /// Checks each object of what [`Outcome::to_json`](crate::Outcome::to_json) wrote with its tree,
@@ -131,145 +142,71 @@ pub fn verify<'a>(
     })
 }
 
-impl Report {
-    fn check(
-        &self,
-        library: &Library,
-        default: &str,
-        limits: &Limits,
-    ) -> Result<Verification, Error> {
-        let (Some(roots), Some(nodes)) = (&self.roots, &self.nodes) else {
-            return Err(Error::unplaced(
-                "this has no `roots` and `nodes`; `derivo run --format json --tree` writes them"
-                    .into(),
-            ));
-        };
-        let verdict = self.verdict.as_deref().unwrap_or("holds");
-        if self.truncated {
-            return Err(Error::unplaced(
-                "this derivation was cut off; export it with a larger --max-output".into(),
-            ));
-        } else if !["holds", "fails", "unsupported", "limit", "error"].contains(&verdict) {
-            return Err(Error::unplaced(format!("there is no verdict `{verdict}`")));
-        }
-        let verification = |steps, finding| Verification {
-            query: self.query.clone(),
-            calculus: self.calculus.as_deref().unwrap_or(default).into(),
-            steps,
-            finding,
-        };
-        if nodes.is_empty() && !["holds", "fails"].contains(&verdict) {
-            return Ok(verification(0, Finding::Unconfirmed { verdict: verdict.into() }));
-        }
-        let preferred = library.get(default)?;
-        let is_preferred = |name: &&String| {
-            **name == preferred.id() && (self.rules.is_none() || default != Library::DEFAULT)
-        };
-        let calculus = match &self.calculus {
-            Some(name) if !is_preferred(&name) => {
-                library.get(self.rules.as_ref().unwrap_or(name))?
-            }
-            _ => preferred.clone(),
-        };
-        let lines = self
-            .declarations
-            .iter()
-            .chain([&self.query])
-            .map(|line| line.trim().replace('\n', "\n "));
-        let workbook = Workbook::parse(&lines.collect::<Vec<_>>().join("\n"));
-        let statement = workbook
-            .statements()
-            .next_back()
-            .filter(|statement| statement.kind() == StatementKind::Query);
-        let statement = statement
-            .ok_or_else(|| Error::unplaced("`query` is no query".into()))?
-            .without_expectation();
-        let mut store = calculus.store.clone();
-        let (question, context) = match Question::read_into(
-            &statement, library, &calculus, limits, &mut store, &mut None,
-        ) {
-            Ok(read) => read,
-            Err(Unasked::Unbound(_)) if verdict == "fails" && nodes.is_empty() => {
-                return Ok(verification(0, Finding::Refuted));
-            }
-            Err(Unasked::Fault(fault) | Unasked::Unbound(fault)) => {
-                return Err(Error::unplaced(format!(
-                    "the query cannot be read: {}",
-                    fault.message
-                )));
-            }
-            Err(Unasked::Lacks { what, .. }) => {
-                return Err(Error::unplaced(format!("{} has no {what}", calculus.id())));
-            }
-        };
-        let (table, reader) = (
-            store.read_table(&self.syntax),
-            FormulaReader::new(&statement, &question, &calculus, limits),
-        );
-        let mut decider =
-            Decider::new(Terms::new(&calculus, store, context), limits.steps / COST_OF_A_STEP);
-        decider.keeps_translations = !matches!(question.query.yields, Yields::Answers(_));
-        let mut checker = Checker {
-            calculus: &calculus,
-            nodes,
-            question,
-            reader,
-            decider,
-            table,
-            proved: vec![None; nodes.len()],
-        };
-        let finding =
-            checker.check(self, roots, verdict).unwrap_or_else(|wrong| self.describe(nodes, wrong));
-        Ok(verification(checker.proved.iter().flatten().count(), finding))
-    }
-
-    fn describe(&self, nodes: &[Node], Wrong(place, reason): Wrong) -> Finding {
-        let (place, text) = match place {
-            Place::Query => ("the query".into(), Some(&self.query)),
-            Place::Node(index) => (format!("node {index}"), Some(&nodes[index].conclusion)),
-            Place::Answer(index) => (format!("answer {index}"), self.answers.get(index)),
-            Place::Term(index) => (
-                format!("term {index} of the graph"),
-                self.graph.as_ref().and_then(|graph| graph.terms.get(index)),
-            ),
-            Place::Reduction(index) => (format!("step {index} of the graph"), None),
-            Place::Law(index) => (
-                format!("step {index} of the chain"),
-                self.chain.as_ref().map(|chain| &chain.steps[index].after),
-            ),
-        };
-        Finding::Wrong { place, text: text.cloned().unwrap_or_default(), reason }
-    }
-}
-
 impl Checker<'_> {
-    fn check(&mut self, report: &Report, roots: &[usize], verdict: &str) -> Result<Finding, Wrong> {
+    fn check(
+        &mut self,
+        report: &Report,
+        roots: &[usize],
+        library: &Library,
+        limits: &Limits,
+    ) -> Result<Finding, Wrong> {
         self.check_nodes(roots)?;
-        if verdict != "holds" {
-            let is_refuted = verdict == "fails" && self.confirm_failure(report)?;
-            return Ok(if is_refuted {
-                Finding::Refuted
-            } else {
-                Finding::Unconfirmed { verdict: verdict.into() }
-            });
+        let query = &self.question.query;
+        if report.graph.is_some() && query.yields != Yields::Values {
+            return Err(Wrong(Place::Key("graph"), "this query does not reduce".into()));
+        } else if report.chain.is_some() && query.rewriting.is_none() {
+            return Err(Wrong(Place::Key("chain"), "this query uses no laws".into()));
         }
+        let finding = match (report.verdict(), &report.graph) {
+            ("holds", _) => self.confirm_success(report, roots, library, limits)?,
+            ("fails", _) if self.confirm_failure(report)? => Finding::Refuted,
+            (_, Some(graph)) => self.check_reductions(graph).map(|_| report.unconfirmed())?,
+            _ => report.unconfirmed(),
+        };
+        report.check_summary(true)?;
+        let are_given = report.verdict() != "holds" || self.has_conditions();
+        self.check_labels(if are_given { roots } else { &[] })?;
+        if let Some(why) = &report.why {
+            self.check_witness(why)?;
+        }
+        Ok(finding)
+    }
+
+    fn confirm_success(
+        &mut self,
+        report: &Report,
+        roots: &[usize],
+        library: &Library,
+        limits: &Limits,
+    ) -> Result<Finding, Wrong> {
         let mut answers = self.answers_of(roots).map_err(|reason| Wrong(Place::Query, reason))?;
         if self.question.query.yields == Yields::Values {
             let graph = report
                 .graph
                 .as_ref()
                 .ok_or_else(|| Wrong(Place::Query, "it reduces, so it needs a `graph`".into()))?;
-            answers = self.values(graph, &answers)?;
+            let Some(values) = self.values(graph, &answers)? else {
+                return Ok(report.unconfirmed());
+            };
+            answers = values;
         }
-        self.check_claims(&report.answers, &answers)?;
-        if let (Some(chain), Some(rewriting)) =
-            (report.chain.as_ref().filter(|chain| chain.found), self.question.query.rewriting)
-        {
-            let inputs = &self.question.inputs;
-            let other =
-                if rewriting == Rewriting::Between { inputs.get(1) } else { answers.first() };
-            self.check_chain(chain, [inputs[0], other.copied().unwrap_or_default()])?;
+        self.check_claims(report, &answers)?;
+        match &report.chain {
+            Some(chain) if chain.found => {
+                let inputs = &self.question.inputs;
+                let is_given = self.question.query.rewriting == Some(Rewriting::Between);
+                let other = if is_given { inputs.get(1) } else { answers.first() };
+                self.check_chain(chain, [inputs[0], other.copied().unwrap_or_default()])?;
+            }
+            Some(chain) if !chain.steps.is_empty() => {
+                return Err(Wrong(
+                    Place::Key("chain"),
+                    "it was not found, so it has no steps".into(),
+                ));
+            }
+            _ => {}
         }
+        self.check_expected_answers(report, &answers, library, limits)?;
         Ok(Finding::Derived)
     }
 }

@@ -4,14 +4,14 @@ use super::Checker;
 use super::matching::Instance;
 use crate::error::{Fault, suggestion};
 use crate::rules::{Formula, JudgmentId, Kind};
-use crate::syntax::{Notation, NotationPiece, Printer, Style, print_term};
+use crate::syntax::{Dialect, Notation, NotationPiece, Printer, Style, print_term};
 use crate::term::{Id, Sort, op, sort};
 
 /// A formula in a message is elided to this many columns.
 const WIDTH: usize = 120;
 
 impl Checker<'_> {
-    fn folded(&mut self, term: Id) -> Id {
+    pub(super) fn folded(&mut self, term: Id) -> Id {
         let terms = &mut self.decider.terms;
         self.question.spelling.fold(
             term,
@@ -95,6 +95,7 @@ impl Checker<'_> {
         judgment: JudgmentId,
         negated: bool,
         like: Option<&Formula>,
+        dialect: Dialect,
     ) -> Result<Formula, String> {
         let (node, declared) = (&self.nodes[index], self.calculus.judgment(judgment));
         let exact = node
@@ -111,7 +112,18 @@ impl Checker<'_> {
                 return Ok(formula);
             }
         }
-        let text = node.conclusion.trim();
+        self.read_formula(&node.conclusion, judgment, negated, like, dialect)
+    }
+
+    pub(super) fn read_formula(
+        &mut self,
+        text: &str,
+        judgment: JudgmentId,
+        negated: bool,
+        like: Option<&Formula>,
+        dialect: Dialect,
+    ) -> Result<Formula, String> {
+        let (text, declared) = (text.trim(), self.calculus.judgment(judgment));
         let text = if negated {
             text.strip_prefix("not ").ok_or("a negation starts with `not`")?
         } else {
@@ -128,13 +140,8 @@ impl Checker<'_> {
             let notation = like
                 .filter(|_| declared.kind != Kind::Defined)
                 .map_or(notation.clone(), |like| self.with_sorts(notation, like));
-            match self.reader.read(
-                &mut self.decider.terms.store,
-                &text,
-                &notation,
-                self.calculus.dialect,
-                false,
-            ) {
+            match self.reader.read(&mut self.decider.terms.store, &text, &notation, dialect, false)
+            {
                 Ok(holes) => {
                     let mut places = vec![self.decider.terms.context; declared.places.len()];
                     holes
@@ -229,13 +236,10 @@ impl Checker<'_> {
             return Ok(term);
         }
         let notation = Notation(vec![NotationPiece::Hole { place: 0, sort }]);
-        match self.reader.read(
-            &mut self.decider.terms.store,
-            text,
-            &notation,
-            self.calculus.dialect,
-            false,
-        ) {
+        // The terms that stand alone are those of a graph, and it is the translation that reduces.
+        let own = self.calculus.dialect;
+        let dialect = if sort == sort::TERM { own.of_results() } else { own };
+        match self.reader.read(&mut self.decider.terms.store, text, &notation, dialect, false) {
             Ok(holes) => Ok(holes[0].1),
             Err(fault) => Err(format!(
                 "it cannot be read{}",

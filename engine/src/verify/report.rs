@@ -11,8 +11,12 @@ pub(super) struct Report {
     pub declarations: Vec<String>,
     pub query: String,
     pub verdict: Option<String>,
+    pub answers: Option<Vec<String>>,
     #[serde(default)]
-    pub answers: Vec<String>,
+    pub answers_left_out: usize,
+    pub expected: Option<String>,
+    pub met: Option<bool>,
+    pub why: Option<Why>,
     pub roots: Option<Vec<usize>>,
     pub nodes: Option<Vec<Node>>,
     pub graph: Option<Graph>,
@@ -23,11 +27,36 @@ pub(super) struct Report {
     pub truncated: bool,
 }
 
+impl Report {
+    pub fn verdict(&self) -> &str {
+        self.verdict.as_deref().unwrap_or("holds")
+    }
+
+    pub fn listed_answers(&self) -> &[String] {
+        self.answers.as_deref().unwrap_or_default()
+    }
+}
+
+#[derive(Deserialize)]
+pub(super) struct Why {
+    #[serde(default)]
+    pub path: Vec<String>,
+    pub witness: Option<String>,
+    pub program: Option<String>,
+    #[serde(default)]
+    pub accepted_by: Vec<String>,
+}
+
 #[derive(Deserialize)]
 pub(super) struct Node {
     pub judgment: Option<String>,
     pub rule: Option<String>,
+    pub stands_for: Option<String>,
     pub conclusion: String,
+    pub query: Option<String>,
+    pub negated: Option<bool>,
+    #[serde(default)]
+    pub stopped: bool,
     holds: Option<bool>,
     #[serde(default)]
     pub premises: Vec<usize>,

@@ -95,27 +95,38 @@ impl Checker<'_> {
             self.decider.terms.as_shown(&calculus.rule(rule).conclusion.formula, None).judgment
         });
         let judgment = self.named_judgment(index)?.or(shown).ok_or_else(unknown)?;
-        let formula = self.formula(index, judgment, false, None)?;
-        if let Err(reason) =
-            rule.ok_or_else(unknown).and_then(|rule| self.is_instance(index, &formula, rule))
-        {
-            let fitting =
-                defined().find(|(other, _)| self.is_instance(index, &formula, *other).is_ok());
-            return Err(fitting.map_or(reason.clone(), |(_, other)| {
-                format!(
-                    "{}, but the step is an instance of {}",
-                    reason.split("; did").next().unwrap_or_default(),
-                    other.name
-                )
-            }));
+        let readings = self.readings(index, judgment, None)?;
+        let (mut proved, mut fault) = (Vec::new(), None);
+        for formula in &readings {
+            match rule.map(|rule| (rule, self.is_instance(index, formula, rule))) {
+                Some((rule, Ok(instance))) => {
+                    self.check_special_case(index, rule, &instance)?;
+                    proved.push(formula.clone());
+                }
+                Some((_, Err(reason))) => fault = fault.or(Some(reason)),
+                None => {}
+            }
         }
-        self.proved[index] = Some(formula);
-        Ok(())
+        if !proved.is_empty() {
+            self.proved[index] = proved;
+            return Ok(());
+        }
+        let reason = fault.unwrap_or_else(unknown);
+        let fitting = defined().find(|(other, _)| {
+            readings.iter().any(|formula| self.is_instance(index, formula, *other).is_ok())
+        });
+        Err(fitting.map_or(reason.clone(), |(_, other)| {
+            format!(
+                "{}, but the step is an instance of {}",
+                reason.split("; did").next().unwrap_or_default(),
+                other.name
+            )
+        }))
     }
 
     /// Reading up from the conclusion names a new type variable as the search does. Reading down
     /// from the premises lets them name it.
-    fn is_instance(&mut self, index: usize, formula: &Formula, rule: RuleId) -> Checked<()> {
+    fn is_instance(&mut self, index: usize, formula: &Formula, rule: RuleId) -> Checked<Instance> {
         self.instance(index, formula, rule, true)
             .or_else(|reason| self.instance(index, formula, rule, false).or(Err(reason)))
     }
@@ -126,7 +137,7 @@ impl Checker<'_> {
         formula: &Formula,
         id: RuleId,
         upwards: bool,
-    ) -> Checked<()> {
+    ) -> Checked<Instance> {
         let (rule, declared) = (self.calculus.rule(id), self.calculus.judgment(formula.judgment));
         let (patterns, name, terms) =
             (self.decider.terms.formulas(id), &rule.name, &mut self.decider.terms);
@@ -178,28 +189,43 @@ impl Checker<'_> {
                 self.quote(&conclusion, false, &before)
             ));
         }
-        self.conditions(index, formula, id, &instance)
+        self.conditions(index, formula, id, &instance)?;
+        Ok(instance)
     }
 
     /// Matches the node of a premise that is not negated.
     fn premise(&mut self, node: usize, pattern: &Formula, instance: &mut Instance) -> Checked<()> {
         let is_condition = self.calculus.judgment(pattern.judgment).kind != Kind::Defined;
-        let formula = match &self.proved[node] {
+        let readings = match &self.proved[node][..] {
             _ if !self.nodes[node].holds() => return Err(format!("node {node} does not hold")),
-            Some(formula) => formula.clone(),
-            None if is_condition => self
-                .formula(node, pattern.judgment, false, Some(pattern))
+            [] if is_condition => self
+                .readings(node, pattern.judgment, Some(pattern))
                 .map_err(|fault| format!("in node {node} {fault}"))?,
-            None => return Err(format!("node {node} names no rule")),
+            [] => return Err(format!("node {node} names no rule")),
+            proved => proved.to_vec(),
         };
-        let terms = &mut self.decider.terms;
-        let pattern = terms.as_shown(pattern, Some(&formula));
-        if !terms.matches_at(0..formula.places.len(), &pattern, &formula, instance) {
-            return Err(format!("node {node} is {}", self.quote_formula(&formula, false)));
-        } else if is_condition && !self.decider.holds(&formula)? {
-            return Err("that is false".into());
+        let mut matched = false;
+        for formula in &readings {
+            let (terms, mut extended) = (&mut self.decider.terms, instance.clone());
+            let shown = terms.as_shown(pattern, Some(formula));
+            if !terms.matches_at(0..formula.places.len(), &shown, formula, &mut extended) {
+                continue;
+            }
+            matched = true;
+            if !is_condition || self.decider.holds(formula)? {
+                *instance = extended;
+                return if is_condition {
+                    self.check_kind(node, pattern.judgment, false)
+                } else {
+                    Ok(())
+                };
+            }
         }
-        Ok(())
+        Err(if matched {
+            "that is false".into()
+        } else {
+            format!("node {node} is {}", self.quote_formula(&readings[0], false))
+        })
     }
 
     /// Decides the guards and negations of a matched rule.
@@ -278,6 +304,7 @@ impl Checker<'_> {
             return Err(format!("node {node} does not hold"));
         }
         let pattern = self.decider.terms.as_shown(pattern, None);
+        self.check_kind(node, pattern.judgment, true)?;
         let mut filled = pattern.clone();
         filled.places.iter_mut().for_each(|place| {
             *place = self.decider.terms.store.instantiate(*place, &instance.bindings)
@@ -287,7 +314,7 @@ impl Checker<'_> {
             return Ok(());
         }
         let stated = self
-            .formula(node, pattern.judgment, true, Some(&pattern))
+            .formula(node, pattern.judgment, true, Some(&pattern), self.calculus.dialect)
             .map_err(|fault| format!("in node {node} {fault}"))?;
         let terms = &mut self.decider.terms;
         let agrees = pattern.places.iter().zip(stated.places).all(|(pattern, stated)| {

@@ -1,0 +1,92 @@
+//! The evidence in `why`. It is no part of the verdict, so only what is refuted counts against it.
+
+use super::queries::count_answers;
+use super::report::Why;
+use super::{COST_OF_A_STEP, Checker, Place, Wrong};
+use crate::library::Library;
+use crate::limits::Limits;
+use crate::rules::{Calculus, Formula, JudgmentId};
+use crate::term::{Id, sort};
+use crate::workbook::{Statement, Workbook};
+
+impl Why {
+    /// The claims that are about other calculi.
+    pub(super) fn check_variants(
+        &self,
+        statement: &Statement,
+        calculus: &Calculus,
+        library: &Library,
+        limits: &Limits,
+    ) -> Result<(), Wrong> {
+        let share = limits.steps / COST_OF_A_STEP / (self.accepted_by.len() as u64 + 1);
+        let count = |statement: &Statement, name: &str| match library.get(name) {
+            Ok(other) => count_answers(statement, library, &other, limits, share),
+            Err(_) => Ok(None),
+        };
+        let rejects = |name: &&String| matches!(count(statement, name), Ok(None));
+        if let Some(name) = self.accepted_by.iter().find(rejects) {
+            let reason = format!("the query does not hold in {name}");
+            return Err(Wrong(Place::Key("why.accepted_by"), reason));
+        }
+        let Some(program) = &self.program else { return Ok(()) };
+        let workbook = Workbook::parse(&format!("eval {}", program.replace('\n', "\n ")));
+        let ambiguities = calculus.judgments.iter().filter_map(|found| found.ambiguity.as_ref());
+        let mut targets = ambiguities.flat_map(|(_, targets)| targets);
+        let may_be_ambiguous = |eval: Statement| {
+            targets.any(|target| !matches!(count(&eval, target), Ok(None | Some(0 | 1))))
+        };
+        if workbook.statements().next().is_some_and(may_be_ambiguous) {
+            return Ok(());
+        }
+        Err(Wrong(Place::Key("why.program"), "it has two values in no variant".into()))
+    }
+}
+
+impl Checker<'_> {
+    /// A witness must be one that the rules give for some goal on the path.
+    pub(super) fn check_witness(&mut self, why: &Why) -> Result<(), Wrong> {
+        let Some(text) = &why.witness else { return Ok(()) };
+        let calculus = self.calculus;
+        let witnessed = calculus.judgments.iter().filter_map(|judgment| {
+            Some((calculus.judgment_named(&judgment.name)?, judgment.witness?))
+        });
+        for (judgment, companion) in witnessed {
+            // A goal cannot be read if it is elided, or has `?` for an output.
+            let has_outputs = calculus.judgment(judgment).outputs().next().is_some();
+            if has_outputs || why.path.iter().any(|goal| goal.contains("...")) {
+                return Ok(());
+            }
+            for goal in &why.path {
+                let Some((context, subjects)) = self.goal(goal, judgment) else { continue };
+                let Ok(found) = self.decider.ask(companion, context, &subjects) else {
+                    return Ok(());
+                };
+                if found.concat().into_iter().any(|witness| self.is_written_as(witness, text)) {
+                    return Ok(());
+                }
+            }
+        }
+        Err(Wrong(Place::Key("why.witness"), "the rules give it for no goal of the path".into()))
+    }
+
+    /// The context and the other inputs of a goal, if it is one of `judgment`.
+    fn goal(&mut self, text: &str, judgment: JudgmentId) -> Option<(Id, Vec<Id>)> {
+        let places = self.calculus.judgment(judgment).places.iter().map(|place| place.meta);
+        let pattern = Formula { judgment, places: places.collect() };
+        let shown = self.decider.terms.as_shown(&pattern, None).judgment;
+        let formula = self.read_formula(text, shown, false, None, self.calculus.dialect).ok()?;
+        let context = self.calculus.judgment(shown).context();
+        let context = context.map_or(self.decider.terms.context, |place| formula.places[place]);
+        Some((context, self.subjects_as(judgment, &formula)?))
+    }
+
+    fn is_written_as(&mut self, term: Id, text: &str) -> bool {
+        if self.prints_as(term, text) {
+            return true;
+        }
+        let store = &self.decider.terms.store;
+        let is_type = store.signature.is_within(store.sort(term), sort::TYPE);
+        let sort = if is_type { sort::TYPE } else { store.sort(term) };
+        self.term(text, sort, None).is_ok_and(|read| self.decider.terms.store.same(read, term))
+    }
+}
