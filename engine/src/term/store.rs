@@ -155,13 +155,13 @@ impl Store {
     }
 
     /// Growing copies the terms, which doubles their memory for a moment. So a large store asks
-    /// once for all that `steps` can make, and half as much again for showing the result.
+    /// once for all that `steps` can make, and a quarter more for showing the result.
     pub fn reserve_for(&mut self, steps: u64) {
         let more = (steps / STEPS_PER_TERM).min(5 * MANY_TERMS as u64) as usize;
         let spare = self.nodes.capacity() - self.nodes.len();
         if self.nodes.len() >= MANY_TERMS && spare < more.min(MANY_TERMS / 4) {
             // If that much is refused, doubling may still do.
-            let _ = self.nodes.try_reserve((more + more / 2).max(self.nodes.len()));
+            let _ = self.nodes.try_reserve((more + more / 4).max(self.nodes.len()));
         }
     }
 

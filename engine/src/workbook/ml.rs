@@ -19,7 +19,7 @@ const MOST_HINTS: usize = 64;
 impl Resolver<'_> {
     /// The term of `root`, under the declarations that it uses from before the statement `before`.
     pub(super) fn ml_tree(&mut self, root: AstId, before: usize) -> Result<Id, Unasked> {
-        let mut term = self.ml_node(root)?;
+        let mut term = self.ml_node(root, 0)?;
         if !self.store.signature.is_within(self.store.sort(term), sort::TERM) {
             return Ok(term);
         }
@@ -63,11 +63,12 @@ impl Resolver<'_> {
         })
     }
 
-    fn ml_node(&mut self, tree: AstId) -> Result<Id, Unasked> {
+    fn ml_node(&mut self, tree: AstId, depth: usize) -> Result<Id, Unasked> {
+        self.admit_depth(depth, self.ast[tree].span)?;
         let (op, trees) = (self.ast[tree].op, self.ast[tree].kids().to_vec());
         let kids = trees
             .into_iter()
-            .map(|kid| deep(|| self.ml_node(kid)))
+            .map(|kid| deep(|| self.ml_node(kid, depth + 1)))
             .collect::<Result<Vec<_>, _>>()?;
         let term = if kids.is_empty() { self.ast[tree].term } else { self.store.build(op, &kids) };
         if let Some(binder) = self.store.construct(term).binder {
@@ -98,9 +99,9 @@ impl Resolver<'_> {
                 match declaration {
                     MlDeclaration::Definition(_, body) => {
                         self.spelling.binders.insert(name);
-                        pending.push((self.ml_node(body)?, index));
+                        pending.push((self.ml_node(body, 0)?, index));
                     }
-                    MlDeclaration::Assumption(_, ty) => _ = self.ml_node(ty)?,
+                    MlDeclaration::Assumption(_, ty) => _ = self.ml_node(ty, 0)?,
                 }
             }
         }
@@ -119,6 +120,7 @@ impl Resolver<'_> {
 
     fn ml_declaration(&mut self, index: usize) -> Result<MlDeclaration, Fault> {
         let (source, body) = (self.source, self.source.body(index));
+        self.pay_for(body)?;
         let tokens = lex_in(Dialect::Ml, &source.text, body, false)?;
         self.parser(&tokens, body, Dialect::Ml).ml_declaration(source.keyword(index))
     }
@@ -169,8 +171,11 @@ impl Resolver<'_> {
         let is_foreign = |index: usize| {
             namespace == Namespace::Terms
                 && self.source.has_calculus_line_between(index, before)
-                && self.read_as(other, index).is_ok()
-                && self.read_as(own, index).is_err()
+                // One that is too long to read is refused when it is used.
+                && self.can_afford(self.source.body(index))
+                && *self.is_foreign.borrow_mut().entry(index).or_insert_with(|| {
+                    self.read_as(other, index).is_ok() && self.read_as(own, index).is_err()
+                })
         };
         let latest = |before: usize| self.source.declaration(namespace, name, before);
         std::iter::successors(latest(before), |index| latest(*index))

@@ -1,6 +1,7 @@
 //! From a tree as written to a term: definitions expanded, abbreviations spelled out, and each
 //! construct checked against what the calculus has.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -62,6 +63,8 @@ pub(super) struct Resolver<'a> {
     /// Likewise the first variable, which matters only to a query that does no typing.
     pub unbound_variable: Option<Fault>,
     meanings: FxHashMap<Site, Meaning>,
+    /// For each definition that was looked at, whether it is written for the other dialect.
+    pub is_foreign: RefCell<FxHashMap<usize, bool>>,
     /// The context entries in use, by statement.
     pub entries: BTreeMap<usize, (Op, Kids)>,
     /// The variables that no binder binds.
@@ -90,6 +93,7 @@ impl<'a> Resolver<'a> {
             unbound_type: None,
             unbound_variable: None,
             meanings,
+            is_foreign: RefCell::default(),
             entries,
             free,
         }
@@ -110,6 +114,18 @@ impl<'a> Resolver<'a> {
     fn pay(&mut self, steps: u64, span: Span) -> Result<(), Fault> {
         self.store.work += steps;
         self.limits.admit(self.store.cost()).map_err(|stop| Fault::limit(span, stop))
+    }
+
+    pub fn can_afford(&self, text: Span) -> bool {
+        self.store.cost() + STEPS_PER_BYTE * text.range().len() as u64 <= self.limits.steps
+    }
+
+    /// A chain nests without the parser's recursing. Sugar may resolve to fewer levels than it has.
+    pub fn admit_depth(&self, depth: usize, span: Span) -> Result<(), Fault> {
+        if depth > self.limits.nesting.saturating_mul(2) {
+            return Err(Fault::limit(span, Stop::Nesting(self.limits.nesting)));
+        }
+        Ok(())
     }
 
     /// Charges for a text before it is read.
@@ -191,10 +207,8 @@ impl<'a> Resolver<'a> {
         let (op, written, span) = (self.ast[tree].op, self.ast[tree].term, self.ast[tree].span);
         if let Some(union) = scope.unions.get(&tree) {
             return Ok(*union);
-        } else if scope.depth > self.limits.nesting.saturating_mul(2) {
-            // A chain nests without the parser's recursing. Sugar may resolve to fewer levels.
-            return Err(Fault::limit(span, Stop::Nesting(self.limits.nesting)).into());
         }
+        self.admit_depth(scope.depth, span)?;
         self.store.work += STEPS_PER_NODE;
         scope.depth += 1;
         let term = match op {
