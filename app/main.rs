@@ -18,7 +18,7 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Terms nest as deeply as the user likes. Starting with a large stack saves growing it later.
-const STACK: usize = 256 << 20;
+const STACK: usize = 64 << 20;
 
 /// A thread that can run the engine. Its stack is only reserved, and takes memory as it is used.
 /// A stack from `stacker` would be committed whole on Windows.

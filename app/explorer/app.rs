@@ -141,6 +141,17 @@ impl App {
         self.asking = self.request().map(|request| self.jobs.answer(request));
     }
 
+    /// An export asks the query anew. A huge outcome makes room for that, and is asked for again
+    /// when the result of this is dropped.
+    pub fn make_room_for_export(&mut self) -> Sender<()> {
+        let (exporting, export_ends) = std::sync::mpsc::channel();
+        if self.session.take_if(|session| session.answer.is_huge).is_some() {
+            self.asking =
+                self.request().map(|request| self.jobs.answer_after(export_ends, request));
+        }
+        exporting
+    }
+
     /// After a change to the workbook or to a calculus.
     pub fn ask_again(&mut self) {
         self.ask();
@@ -175,14 +186,13 @@ impl App {
 
     /// Cancels what the user is most likely waiting for, and says whether there was such a job.
     pub fn cancel_job(&mut self) -> bool {
-        if let Some(job) = &self.asking {
+        let notice = if self.exporting.iter().filter(|export| export.job.cancel()).count() > 0 {
+            "Cancelling the export…"
+        } else if let Some(job) = &self.asking {
             job.cancel();
             return true;
-        }
-        let notice = if self.session.as_ref().is_some_and(Session::cancel) {
+        } else if self.session.as_ref().is_some_and(Session::cancel) {
             "Stopped asking the variants."
-        } else if self.exporting.iter().filter(|export| export.job.cancel()).count() > 0 {
-            "Cancelling the export…"
         } else if self.marking.take_if(|job| job.started.elapsed() > SLOW_MARKING).is_some() {
             "Stopped marking the workbook's queries."
         } else {

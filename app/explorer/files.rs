@@ -105,6 +105,7 @@ impl App {
         let Some(request) = self.request() else { return Ok(()) };
         let (workbook, shown) = (self.book.origin.home().map(Path::to_path_buf), name.to_string());
         self.notice = Some(Ok(format!("Writing {name}…")));
+        let room = (format != Format::LatexRules).then(|| self.make_room_for_export());
         let job = self.jobs.spawn(move |limits, report| {
             let written = format
                 .render(&request, workbook.as_deref(), limits, glyphs)
@@ -113,6 +114,7 @@ impl App {
                     anyhow::ensure!(!limits.monitor.is_cancelled(), "the export was cancelled");
                     Ok(std::fs::write(&path, text)?)
                 });
+            drop(room);
             report(Report::Notice(
                 written
                     .map(|()| format!("Wrote {shown}."))

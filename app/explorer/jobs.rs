@@ -1,7 +1,7 @@
 //! Searches run on other threads, and report back as messages, so that the keys stay live.
 
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
+use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
 use derivo_engine::{
@@ -22,6 +22,9 @@ const SHARE_BESIDE: u64 = 8;
 /// This many steps do not hold up a key.
 const QUICK_STEPS: u64 = 500_000;
 
+/// A search of this many steps keeps some hundreds of megabytes.
+const HUGE_SEARCH: u64 = 30_000_000;
+
 pub enum Message {
     Input(crossterm::event::Event),
     FilesChanged,
@@ -36,6 +39,8 @@ pub struct Answer {
     pub outcome: Outcome,
     pub why: Option<Why>,
     pub chain: Option<Chain>,
+    /// Whether a second outcome like it, and an export of that, might not fit in the memory.
+    pub is_huge: bool,
 }
 
 pub struct Variant {
@@ -100,12 +105,13 @@ impl Request {
     /// Also does whatever else may be slow the first time, before the screen needs it.
     fn answer(&self, limits: &Limits) -> Box<Answer> {
         let mut outcome = self.ask(limits);
+        let is_huge = limits.monitor.steps() > HUGE_SEARCH;
         let why = outcome.why(self.style);
         let chain = outcome.derivation().and_then(|derivation| {
             derivation.term_kind(0);
             derivation.chain(self.style.within(RESULT_WIDTH)).filter(|_| why.is_none())
         });
-        Box::new(Answer { outcome, why, chain })
+        Box::new(Answer { outcome, why, chain, is_huge })
     }
 }
 
@@ -135,8 +141,24 @@ impl Jobs {
         job
     }
 
+    /// Keeps every large search waiting, until the ticket is dropped.
+    #[cfg(test)]
+    pub fn hold_turn(&self) -> Arc<Ticket> {
+        let ticket = Ticket::new(&self.turns);
+        assert!(ticket.take_turn());
+        ticket
+    }
+
     pub fn answer(&mut self, request: Request) -> Job {
         self.spawn(move |limits, report| report(Report::Answer(request.answer(limits))))
+    }
+
+    /// Answers once nothing can be sent to `other_job` any more.
+    pub fn answer_after(&mut self, other_job: Receiver<()>, request: Request) -> Job {
+        self.spawn(move |limits, report| {
+            let _ = other_job.recv();
+            report(Report::Answer(request.answer(limits)))
+        })
     }
 
     pub fn answer_beside(&mut self, request: Request) -> Job {

@@ -94,7 +94,7 @@ impl Session {
             ViewKind::Compare => &mut self.compare,
             ViewKind::Rules => &mut self.rules,
         };
-        let Answer { outcome, why, chain } = &mut self.answer;
+        let Answer { outcome, why, chain, .. } = &mut self.answer;
         work(
             view,
             &mut Context {

@@ -68,7 +68,8 @@ impl Ticket {
         monitor.steps() > SMALL_SEARCH && !self.has_turn.load(SeqCst)
     }
 
-    fn take_turn(&self) -> bool {
+    /// Says whether the turn was free.
+    pub fn take_turn(&self) -> bool {
         let is_ours = !self.turns.is_taken.swap(true, SeqCst);
         self.has_turn.store(is_ours, SeqCst);
         is_ours

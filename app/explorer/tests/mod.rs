@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod behaviour;
+mod budgets;
 mod keeping;
 mod robustness;
 mod screens;

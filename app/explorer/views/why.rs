@@ -137,7 +137,7 @@ impl WhyView {
         }
         if !undecided.is_empty() {
             let advice = Line::prose(". Press `c` to ask one alone.", Ink::Faint);
-            let names = Line::plain("undecided in ").and(undecided.join(", "), Ink::Stopped);
+            let names = Line::plain("Undecided in ").and(undecided.join(", "), Ink::Stopped);
             add("", names.then(advice));
         }
         lines

@@ -22,6 +22,9 @@ const MARKUP: usize = 64;
 /// Eliding tries each part at several widths, so a column of the result costs this many bytes.
 const BYTES_PER_ELIDED_COLUMN: usize = 8;
 
+/// A wide formula is tried at more levels too, so each this many columns add a byte to that.
+const COLUMNS_PER_LEVEL: usize = 48;
+
 /// It also reads parts that it leaves out, up to this many constructors for each column.
 const READ_PER_ELIDED_COLUMN: usize = 32;
 
@@ -116,7 +119,7 @@ impl Derivation {
             // A formula that proves too long is printed up to the longest text first.
             None => length.max(size.min(LONGEST_TEXT)),
             Some(width) if is_elided() => {
-                BYTES_PER_ELIDED_COLUMN * length
+                (BYTES_PER_ELIDED_COLUMN + length / COLUMNS_PER_LEVEL).saturating_mul(length)
                     + size.min(width.saturating_mul(READ_PER_ELIDED_COLUMN))
             }
             Some(_) => length,
