@@ -122,8 +122,12 @@ def main(derivo):
         "2^40 outcomes": "eval " + " ,, ".join(f"({n} ,, {n + 1} : Int)" for n in range(40)),
     }
     for name, text in endless.items():
+        outputs = [["run", "--tree", "--format", form] for form in ("text", "json", "latex", "dot")]
         seconds, memory = measure(quiet, text + " ==> limit\n", 1)
         print(f"limit, {name:<25} {seconds:.1f} s, {memory:.0f} MB")
+        for output in outputs + [["compare"]]:
+            seconds, memory = measure([derivo, *output, "-"], text + "\n", 1)
+            print(f"  {' '.join(output):<30} {seconds:.1f} s, {memory:.0f} MB")
 
 
 if __name__ == "__main__":

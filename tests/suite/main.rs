@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod bowtie;
+mod budgets;
 mod cases;
 mod command_line;
 mod duotyping;
