@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use derivo_engine::{Basis, Charset, Derivation, NodeId, Outcome, Status, Style, visible};
+use derivo_engine::{Basis, Charset, Derivation, NodeId, Note, Outcome, Status, Style, visible};
 
 /// A goal on the path to a cause is elided to this many columns.
 const GOAL_WIDTH: usize = 120;
@@ -98,6 +98,11 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
         );
     }
     visible(&text).into_owned()
+}
+
+/// A note on one line, with its place in the workbook called `name`.
+pub fn note_text(note: &Note, name: &str) -> String {
+    visible(&format!("note: {name}:{}:{}: {}", note.line, note.column, note.text)).into_owned()
 }
 
 /// The answers, or the verdict if there are none.

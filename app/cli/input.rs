@@ -79,6 +79,21 @@ impl Input {
         out: &mut W,
         mut answer: impl FnMut(&Source, &Statement, &str, &mut W) -> Result<Exit>,
     ) -> Result<Exit> {
+        self.each_statement(settings, out, |source, statement, calculus, out| {
+            match statement.kind() {
+                StatementKind::Query => answer(source, statement, calculus, out),
+                _ => Ok(Exit::Success),
+            }
+        })
+    }
+
+    /// As `each_query`, but the other statements are visited too, once they are checked.
+    pub fn each_statement<W: Write>(
+        &self,
+        settings: &Settings,
+        out: &mut W,
+        mut visit: impl FnMut(&Source, &Statement, &str, &mut W) -> Result<Exit>,
+    ) -> Result<Exit> {
         let (limits, mut exit) = (settings.limits(), Exit::Success);
         for source in self.sources(settings) {
             let Ok(source) =
@@ -92,12 +107,12 @@ impl Input {
             }
             for statement in source.workbook.statements() {
                 let calculus = statement.calculus(&source.library).unwrap_or(&settings.calculus);
-                exit = exit.max(match statement.kind() {
-                    StatementKind::Query => answer(&source, &statement, calculus, out)?,
-                    _ => statement
-                        .check(&source.library, calculus, &limits)
-                        .map_or_else(|error| source.report(&error, out), |()| Ok(Exit::Success))?,
-                });
+                if statement.kind() != StatementKind::Query
+                    && let Err(error) = statement.check(&source.library, calculus, &limits)
+                {
+                    exit = exit.max(source.report(&error, out)?);
+                }
+                exit = exit.max(visit(&source, &statement, calculus, out)?);
             }
         }
         Ok(exit)

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use derivo_engine::{Charset, DotDocument, LatexDocument, Outcome, Style, Verdict, View, visible};
+use derivo_engine::{
+    Charset, DotDocument, LatexDocument, Note, Outcome, StatementKind, Style, Verdict, View,
+    visible,
+};
 
 use super::{Exit, Input, Settings, Source, complain};
 use crate::layout::{chain_text, graph_text, tree_text};
@@ -49,48 +52,80 @@ impl Run {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let (limits, mut heading) = (settings.limits(), String::new());
         let (mut latex, mut dot) = (LatexDocument::default(), DotDocument::default());
-        let exit = self.input.each_query(settings, out, |source, statement, calculus, out| {
-            let mut outcome = statement.ask(&source.library, calculus, &limits);
-            let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
-            let exit = match outcome.error() {
-                Some(error) => source.report(error, out)?,
-                None if is_unmet => Exit::Fault,
-                None => Exit::Success,
-            };
-            match self.format {
-                _ if self.quiet && exit == Exit::Success => {}
-                Format::Json => {
-                    let path = locate(calculus, Some(source.name.as_ref()));
-                    writeln!(out, "{}", outcome.to_json_citing(self.tree, &path.to_string_lossy()))?
+        let exit =
+            self.input.each_statement(settings, out, |source, statement, calculus, out| {
+                if statement.kind() != StatementKind::Query {
+                    self.print_notes(&statement.notes(), source, "", out)?;
+                    return Ok(Exit::Success);
                 }
-                Format::Latex => latex.push(&mut outcome),
-                Format::Dot => write!(out, "{}", dot.push(&mut outcome))?,
-                Format::Text if exit == Exit::BadInput || self.quiet => {}
-                Format::Text => {
-                    if heading != calculus {
+                let mut outcome = statement.ask(&source.library, calculus, &limits);
+                let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
+                let exit = match outcome.error() {
+                    Some(error) => source.report(error, out)?,
+                    None if is_unmet => Exit::Fault,
+                    None => Exit::Success,
+                };
+                match self.format {
+                    _ if self.quiet && exit == Exit::Success => {}
+                    Format::Json => {
+                        let path = locate(calculus, Some(source.name.as_ref()));
                         writeln!(
                             out,
-                            "{}calculus {}",
-                            if heading.is_empty() { "" } else { "\n" },
-                            visible(calculus)
-                        )?;
-                        heading = calculus.into();
+                            "{}",
+                            outcome.to_json_citing(self.tree, &path.to_string_lossy())
+                        )?
                     }
-                    self.print(&mut outcome, settings, out)?;
+                    Format::Latex => latex.push(&mut outcome),
+                    Format::Dot => write!(out, "{}", dot.push(&mut outcome))?,
+                    Format::Text if exit == Exit::BadInput || self.quiet => {}
+                    Format::Text => {
+                        if heading != calculus {
+                            writeln!(
+                                out,
+                                "{}calculus {}",
+                                if heading.is_empty() { "" } else { "\n" },
+                                visible(calculus)
+                            )?;
+                            heading = calculus.into();
+                        }
+                        self.print(&mut outcome, settings, out)?;
+                    }
                 }
-            }
-            match (exit, self.format) {
-                (Exit::Fault, Format::Text) => writeln!(out, "{}", unmet(source, &mut outcome))?,
-                (Exit::Fault, _) => complain(&unmet(source, &mut outcome)),
-                _ => {}
-            }
-            Ok(exit)
-        })?;
+                if self.format != Format::Json {
+                    self.print_notes(outcome.notes(), source, "  ", out)?;
+                }
+                match (exit, self.format) {
+                    (Exit::Fault, Format::Text) => {
+                        writeln!(out, "{}", unmet(source, &mut outcome))?
+                    }
+                    (Exit::Fault, _) => complain(&unmet(source, &mut outcome)),
+                    _ => {}
+                }
+                Ok(exit)
+            })?;
         write!(out, "{}", dot.finish())?;
         if self.format == Format::Latex && !(self.quiet && exit == Exit::Success) {
             write!(out, "{}", latex.finish())?;
         }
         Ok(exit)
+    }
+
+    /// Beside any other format than text, they go to standard error.
+    fn print_notes(
+        &self,
+        notes: &[Note],
+        source: &Source,
+        indent: &str,
+        out: &mut impl Write,
+    ) -> Result<()> {
+        for note in notes.iter().filter(|_| !self.quiet) {
+            let text = report::note_text(note, &source.name);
+            match self.format {
+                Format::Text => writeln!(out, "{indent}{text}")?,
+                _ => complain(&text),
+            }
+        }
+        Ok(())
     }
 
     fn print(

@@ -41,7 +41,7 @@ impl App {
         canvas.clear();
         let (width, height) = (canvas.width(), canvas.height());
         self.draw_header(&mut canvas.part(0, 0, width, 1));
-        let banner = self.banner(width, height);
+        let banner = [self.banner(width, height), self.notes(width, height)].concat();
         canvas.lines(1, 1, &banner);
         self.draw_panes(canvas.part(
             0,
@@ -122,6 +122,19 @@ impl App {
             .chain([Line::default()])
             .map(|row| Line::indent(1).then(row))
             .collect()
+    }
+
+    /// How the selected query, or a declaration beside it, was read.
+    fn notes(&self, width: usize, height: usize) -> Vec<Line> {
+        let session = self.session.as_ref().filter(|_| self.searching().is_none());
+        let notes = session.map_or(&[][..], |session| session.answer.outcome.nearby_notes());
+        let most = (height / 6).max(1);
+        let rows = notes.iter().flat_map(|note| {
+            let label = Line::new(format!("Note, line {}: ", note.line), Ink::Stopped);
+            let line = label.then(Line::prose(&note.text, Ink::Plain));
+            line.wrapped_within(width.saturating_sub(2).min(150), 2, most)
+        });
+        rows.take(most).collect()
     }
 
     fn draw_panes(&mut self, mut canvas: Canvas) {

@@ -124,7 +124,10 @@ impl App {
         self.notice = match &statements[..] {
             [] => Some(Ok("Added a comment.".into())),
             [only] if only.kind() == StatementKind::Query => None,
-            [only] => Some(Ok(format!("Declared: {}", only.summary()))),
+            [only] => Some(Ok(match only.notes().first() {
+                Some(note) => format!("Declared. {}", note.text),
+                None => format!("Declared: {}", only.summary()),
+            })),
             _ => Some(Ok(format!("Added {}.", counted(statements.len(), "statement")))),
         };
         let has_query = self.book.add([entry]);
@@ -159,7 +162,8 @@ impl App {
 /// The space before the first statement, which would join it to the workbook's last.
 fn first_indent(typed: &str) -> std::ops::Range<usize> {
     let end = Workbook::parse(typed).statements().next().map_or(0, |first| first.span().start);
-    typed[..end].rfind('\n').map_or(0, |newline| newline + 1)..end
+    let start = typed[..end].rfind('\n').map_or(0, |newline| newline + 1);
+    start..end - typed[start..end].trim_start().len()
 }
 
 /// `typed`, less its first `indent`, is at the byte `start` of the text that `error` is in.

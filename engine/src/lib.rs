@@ -22,6 +22,7 @@
 
 #![warn(missing_docs)]
 
+mod comments;
 mod derivation;
 mod error;
 mod explain;
@@ -56,4 +57,4 @@ pub use syntax::{Charset, Mark, Style, Text, visible};
 pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};
 pub use width::Width;
-pub use workbook::{Statement, StatementKind, Workbook};
+pub use workbook::{Note, Statement, StatementKind, Workbook};

@@ -302,3 +302,9 @@ fn a_released_theme_loads() {
     let theme = Theme::cycle(Some(path), true, 1000).unwrap().remove(0);
     assert_eq!(theme.style(Ink::Holds).fg, Some(ratatui::style::Color::Rgb(0, 0x7a, 0x3d)));
 }
+
+#[test]
+fn a_note_is_shown_with_its_query() {
+    let mut explorer = Explorer::of("eval 1 + 1 --> 3\neval 2", WIDE);
+    explorer.shows("Note, line 1: ").shows("starts a comment").press(":eval 3⏎").hides("Note");
+}

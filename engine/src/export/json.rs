@@ -41,8 +41,23 @@ struct Report {
     met: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     why: Option<Why>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<Note>,
     #[serde(flatten)]
     tree: Option<Tree>,
+}
+
+#[derive(Serialize)]
+struct Note {
+    text: String,
+    line: usize,
+    column: usize,
+}
+
+impl From<&crate::Note> for Note {
+    fn from(note: &crate::Note) -> Self {
+        Self { text: note.text.clone(), line: note.line, column: note.column }
+    }
 }
 
 #[derive(Serialize)]
@@ -145,6 +160,7 @@ impl Outcome {
             expected: self.expectation().map(|expectation| expectation.text.clone()),
             met: self.expectation().map(|expectation| expectation.met),
             why: self.why_for_json(),
+            notes: self.nearby_notes().iter().map(Note::from).collect(),
             tree: with_tree.then(|| {
                 self.derivation().map(|derivation| Tree::of(derivation, room)).unwrap_or_default()
             }),

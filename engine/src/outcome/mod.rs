@@ -3,6 +3,7 @@
 mod compare;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use crate::derivation::Derivation;
 use crate::error::{Error, Fault, Span};
@@ -12,7 +13,7 @@ use crate::rules::Yields;
 use crate::search::Solver;
 use crate::syntax::{Dialect, Style};
 use crate::term::Id;
-use crate::workbook::{Expected, Question, Statement, Unasked, with_whole_records};
+use crate::workbook::{Expected, Note, Question, Statement, Unasked, with_whole_records};
 
 /// The answers get this fraction of the limit on output, beside the trees and the graph.
 const SHARE_OF_ANSWERS: usize = 4;
@@ -91,6 +92,8 @@ pub struct Outcome {
     pub(crate) spent: u64,
     answers: Vec<Id>,
     expectation: Option<Expectation>,
+    notes: Vec<Note>,
+    nearby_notes: OnceLock<Vec<Note>>,
 }
 
 impl Outcome {
@@ -112,7 +115,10 @@ impl Outcome {
             spent: 0,
             answers,
             expectation,
+            notes: Vec::new(),
+            nearby_notes: OnceLock::new(),
         };
+        outcome.notes = outcome.statement.notes();
         let mut expected = None;
         outcome.trouble = outcome.decide(&mut expected).err();
         if let Some((expected, span)) = expected {
@@ -240,6 +246,22 @@ impl Outcome {
     /// What the query expected, if it says.
     pub fn expectation(&self) -> Option<&Expectation> {
         self.expectation.as_ref()
+    }
+
+    /// The notes on how the query was read.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// Its notes, and those of the declarations beside it. A declaration has no outcome, so its
+    /// notes come with the next query, or with the last if none follows.
+    pub fn nearby_notes(&self) -> &[Note] {
+        self.nearby_notes.get_or_init(|| {
+            let mut notes = self.notes.clone();
+            notes.extend(self.statement.neighbours().flat_map(|other| other.notes()));
+            notes.sort_by_key(|note| note.span.start);
+            notes
+        })
     }
 
     /// The mistake, if the verdict is `error`.

@@ -13,4 +13,5 @@ pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
 pub(crate) use reread::reread;
 pub(crate) use spelling::{Spelling, with_whole_records};
+pub use statements::notes::Note;
 pub use statements::{Statement, StatementKind, Workbook};

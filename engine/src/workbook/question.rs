@@ -12,7 +12,7 @@ use crate::syntax::{Ast, AstId, Charset, Dialect, Printer, Style, Token, lex_in}
 use crate::term::{Id, Sort, Store, sort};
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
-const STANDARD: &[&str] = &[
+pub(super) const STANDARD: &[&str] = &[
     "sub",
     "disjoint",
     "mergeable",

@@ -1,5 +1,8 @@
 //! Cuts a workbook into statements. They are parsed later, since the calculus decides how.
 
+mod lines;
+pub(super) mod notes;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -69,21 +72,20 @@ impl Workbook {
     /// Never fails: a mistake belongs to its statement, and the others still run.
     pub fn parse(text: &str) -> Self {
         let mut entries = Vec::<Entry>::new();
-        let mut start = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
+        let start = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
         let (mut previous_end, mut calculus) = (start, None);
-        for (number, line) in (1..).zip(text[start..].split_inclusive('\n')) {
-            let content = line.trim();
-            let span = Span::new(
-                start + line.len() - line.trim_start().len(),
-                start + line.trim_end().len(),
-            );
-            start += line.len();
-            if content.is_empty() || content.starts_with("--") {
-                continue;
-            }
+        let (mut number, mut counted) = (1, 0);
+        for line in lines::Lines::new(text, start) {
+            let Some(span) = line.content else { continue };
+            let content = &text[span.range()];
+            let continues = |c: char| c.is_whitespace() || matches!(c, ')' | ']' | '}');
             match entries.last_mut() {
-                Some(entry) if line.starts_with(char::is_whitespace) => entry.span.end = span.end,
+                Some(entry) if text[line.whole.range()].starts_with(continues) => {
+                    entry.span.end = span.end;
+                }
                 _ => {
+                    number += text[counted..span.start].matches('\n').count();
+                    counted = span.start;
                     let keyword = &content[..keyword_length(content)];
                     let kind = match keyword {
                         "calculus" => StatementKind::Calculus,
@@ -102,7 +104,7 @@ impl Workbook {
                     };
                 }
             }
-            previous_end = span.end;
+            previous_end = line.whole.end;
         }
         let mut source = Source {
             text: text.into(),
@@ -261,16 +263,10 @@ impl Statement {
         summary
     }
 
-    /// The comment lines just above it, without their dashes. A blank line is an empty string.
+    /// The comment lines just above it, without their marks. A blank line is an empty string.
     pub fn comments(&self) -> Vec<&str> {
         let lines = self.source.text[self.entry().comments.range()].trim().lines();
-        lines
-            .map(|line| {
-                line.trim()
-                    .strip_prefix("--")
-                    .map_or("", |text| text.strip_prefix(' ').unwrap_or(text))
-            })
-            .collect()
+        lines.map(lines::without_marks).collect()
     }
 
     /// The calculus that the workbook names for this statement, if it names one. A `calculus` line
