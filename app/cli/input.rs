@@ -1,7 +1,9 @@
 //! Where statements come from, and the walk over them that the commands share.
 
+use std::cell::RefCell;
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use anyhow::Result;
 use clap::Args;
@@ -27,10 +29,27 @@ pub struct Source {
     pub name: String,
     pub workbook: Workbook,
     pub library: Library,
+    /// The mistakes that have been reported, in this source or an earlier one.
+    reported: Rc<RefCell<Vec<Error>>>,
 }
 
 impl Source {
+    /// Whether this is a calculus's failure to load, and has been reported. Every statement under
+    /// that calculus meets it again.
+    fn has_reported(&self, error: &Error) -> bool {
+        let is_same = |earlier: &Error| {
+            let same_place = earlier.file == error.file && earlier.span == error.span;
+            earlier.message == error.message && (same_place || error.text.is_empty())
+        };
+        is_in_calculus(error) && self.reported.borrow().iter().any(is_same)
+    }
+
     pub fn report(&self, error: &Error, out: &mut impl Write) -> Result<Exit> {
+        if self.has_reported(error) {
+            return Ok(Exit::BadInput);
+        }
+        // One in the workbook is noted too: a `calculus` line gives a missing calculus its place.
+        self.reported.borrow_mut().push(error.clone());
         out.flush()?;
         complain(&diagnostic::render(
             error,
@@ -41,17 +60,25 @@ impl Source {
     }
 }
 
+/// A calculus that cannot be found has no place at all.
+fn is_in_calculus(error: &Error) -> bool {
+    error.file.is_some() || error.text.is_empty()
+}
+
 impl Input {
     fn sources<'a>(&'a self, settings: &'a Settings) -> impl Iterator<Item = Result<Source>> + 'a {
-        let source = |name: &str, text: &str, path| {
+        let reported = Rc::new(RefCell::default());
+        let source = move |name: &str, text: &str, path| {
             Ok(Source {
                 name: name.into(),
                 workbook: Workbook::parse(text),
                 library: settings.library(path)?,
+                reported: Rc::clone(&reported),
             })
         };
         let implied = (self.files.is_empty() && self.statements.is_empty())
             .then(|| std::path::Path::new("-"));
+        let typed = source.clone();
         let files = self.files.iter().map(PathBuf::as_path).chain(implied).map(move |path| {
             if path.as_os_str() != "-" {
                 return source(
@@ -68,7 +95,7 @@ impl Input {
         });
         files.chain(
             (!self.statements.is_empty())
-                .then(|| source("<statement>", &self.statements.join("\n"), None)),
+                .then(|| typed("<statement>", &self.statements.join("\n"), None)),
         )
     }
 

@@ -1,5 +1,6 @@
 //! `derivo run`.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -52,6 +53,8 @@ impl Run {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let (limits, mut heading) = (settings.limits(), String::new());
         let (mut latex, mut dot) = (LatexDocument::default(), DotDocument::default());
+        // A document says once that a calculus does not load. JSON has an object for each query.
+        let mut unloaded = HashSet::new();
         let exit =
             self.input.each_statement(settings, out, |source, statement, calculus, out| {
                 if statement.kind() != StatementKind::Query {
@@ -60,6 +63,8 @@ impl Run {
                 }
                 let mut outcome = statement.ask(&source.library, calculus, &limits);
                 let is_unmet = outcome.expectation().is_some_and(|expectation| !expectation.met);
+                let is_repeat =
+                    source.library.get(calculus).is_err() && !unloaded.insert(calculus.to_string());
                 let exit = match outcome.error() {
                     Some(error) => source.report(error, out)?,
                     None if is_unmet => Exit::Fault,
@@ -75,6 +80,7 @@ impl Run {
                             outcome.to_json_citing(self.tree, &path.to_string_lossy())
                         )?
                     }
+                    Format::Latex | Format::Dot if is_repeat => {}
                     Format::Latex => latex.push(&mut outcome),
                     Format::Dot => write!(out, "{}", dot.push(&mut outcome))?,
                     Format::Text if exit == Exit::BadInput || self.quiet => {}

@@ -9,7 +9,7 @@ mod tree;
 pub use layers::{BOX_HEIGHT, Edge, Layers, Route};
 pub use proof::{Proof, ProofBox};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
-pub use text::{chain_text, graph_text, rule_remarks, rules_text, tree_text};
+pub use text::{chain_text, graph_text, judgment_remark, rule_remarks, rules_text, tree_text};
 pub use tree::{EntryId, Options, Tree};
 
 /// `text`, with spaces up to `width` columns. The padding of `format!` counts characters instead.

@@ -26,9 +26,11 @@ pub fn rule_rows(rule: &RuleListing, room: usize) -> Vec<RuleRow<'_>> {
         }
     }
     rows.push(vec![&rule.conclusion]);
+    let conclusion = rows.len() - 1;
+    rows.extend(rule.refusal.iter().map(|refusal| vec![refusal]));
     let bar = rows.iter().map(|row| width(row)).max().unwrap_or_default();
     let mut rows: Vec<RuleRow> =
         rows.into_iter().map(|row| RuleRow::Formulas((bar - width(&row)) / 2, row)).collect();
-    rows.insert(rows.len() - 1, RuleRow::Bar(bar));
+    rows.insert(conclusion, RuleRow::Bar(bar));
     rows
 }

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use derivo_engine::{
-    Calculus, Change, Derivation, NodeId, Role, RuleListing, Status, Style, TermKind, Width,
-    visible,
+    Calculus, Change, Derivation, JudgmentListing, NodeId, Role, RuleListing, Status, Style,
+    TermKind, Width, visible,
 };
 
 use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, padded, rule_rows};
@@ -196,6 +196,15 @@ pub fn chain_text(derivation: &mut Derivation, glyphs: &Glyphs) -> Option<String
     Some(text)
 }
 
+/// What a judgment means, and how its rules are read.
+pub fn judgment_remark(judgment: &JudgmentListing) -> String {
+    match (judgment.is_coinductive, judgment.about.as_str()) {
+        (false, about) => about.into(),
+        (true, "") => "coinductive".into(),
+        (true, about) => format!("coinductive: {about}"),
+    }
+}
+
 /// Where a rule is from, and what part it plays.
 pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
     let role = match rule.role {
@@ -206,10 +215,8 @@ pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
         Role::Admissible => Some("admissible, so never needed".into()),
         _ => None,
     };
-    let source = rule
-        .source
-        .clone()
-        .or((rule.role != Role::Algorithmic).then(|| "an addition to the paper".into()));
+    let source = rule.source.clone().or((rule.is_addition && rule.role != Role::Algorithmic)
+        .then(|| "an addition to the paper".into()));
     let change = match rule.change {
         Change::Added if has_parent => Some("new".into()),
         Change::Replaced => Some("changed".into()),
@@ -229,11 +236,8 @@ pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String 
         );
     }
     for judgment in calculus.judgments(glyphs.charset) {
-        let about = if judgment.about.is_empty() {
-            String::new()
-        } else {
-            format!("   ({})", judgment.about)
-        };
+        let about = judgment_remark(&judgment);
+        let about = if about.is_empty() { about } else { format!("   ({about})") };
         let _ = writeln!(
             text,
             "\n{} {}:  {}{about}",
@@ -250,13 +254,12 @@ pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String 
                             formulas.iter().map(|formula| formula.string.as_str()).collect();
                         writeln!(text, "  {}{}", " ".repeat(indent), formulas.join(PREMISE_GAP))
                     }
-                    RuleRow::Bar(bar) => writeln!(
-                        text,
-                        "  {} {}   ({})",
-                        glyphs.bar.repeat(bar),
-                        rule.name,
-                        rule_remarks(&rule, calculus.parent().is_some()).join("; ")
-                    ),
+                    RuleRow::Bar(bar) => {
+                        let remarks = rule_remarks(&rule, calculus.parent().is_some()).join("; ");
+                        let remarks =
+                            if remarks.is_empty() { remarks } else { format!("   ({remarks})") };
+                        writeln!(text, "  {} {}{remarks}", glyphs.bar.repeat(bar), rule.name)
+                    }
                 };
             }
         }

@@ -49,6 +49,8 @@ impl Entry {
 pub struct Tree {
     entries: Vec<Entry>,
     pub roots: Vec<EntryId>,
+    /// The entries that a leaf assumes. Each is marked with its position here.
+    assumed: Vec<EntryId>,
     pub options: Options,
 }
 
@@ -62,7 +64,8 @@ impl std::ops::Index<EntryId> for Tree {
 
 impl Tree {
     pub fn new(derivation: &mut Derivation, roots: &[NodeId], options: Options) -> Self {
-        let mut tree = Self { entries: Vec::new(), roots: Vec::new(), options };
+        let mut tree =
+            Self { entries: Vec::new(), roots: Vec::new(), assumed: Vec::new(), options };
         for root in roots {
             if !tree.roots.is_empty() && !derivation.has_room() {
                 break;
@@ -109,6 +112,10 @@ impl Tree {
             }
             (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule).into(),
             (Basis::NoRule, _) => format!("{} no rule", glyphs.fails),
+            (Basis::Cycle, _) => format!("{} a cycle", glyphs.fails),
+            (Basis::Assumed, _) => {
+                format!("assumed{}", self.mark_assumed(derivation, node, parent))
+            }
             (Basis::Mismatch, _) => format!("{} not the answer", glyphs.fails),
             (_, Status::Stopped) => format!("{} stopped", glyphs.stopped),
             (Basis::Unexplored, _) => format!("{} not unfolded", glyphs.stopped),
@@ -135,6 +142,29 @@ impl Tree {
             is_attempt,
         });
         self.entries.len() - 1
+    }
+
+    /// Marks the ancestor that an assumed leaf repeats, and gives the mark.
+    fn mark_assumed(
+        &mut self,
+        derivation: &Derivation,
+        leaf: NodeId,
+        parent: Option<EntryId>,
+    ) -> String {
+        let goal = derivation.assumed_from(leaf);
+        let mut ancestry = parent.into_iter().flat_map(|parent| self.ancestry(parent));
+        let Some(ancestor) = ancestry.find(|id| Some(self[*id].node) == goal) else {
+            return String::new();
+        };
+        drop(ancestry);
+        let known = self.assumed.iter().position(|known| *known == ancestor);
+        let mark = format!(" [{}]", known.unwrap_or(self.assumed.len()) + 1);
+        if known.is_none() {
+            self.assumed.push(ancestor);
+            self.entries[ancestor].label += &mark;
+            self.entries[ancestor].label_width += mark.len();
+        }
+        mark
     }
 
     pub fn open(&mut self, derivation: &mut Derivation, id: EntryId) {

@@ -21,6 +21,7 @@ mod released;
 mod round_trip;
 mod search;
 mod selective;
+mod semantics;
 mod support;
 mod terminal;
 mod unions;

@@ -45,6 +45,8 @@ pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> L
                 })
         }
         Basis::NoRule => Line::new("No rule applies", Ink::Fails),
+        Basis::Cycle => Line::new("A cycle", Ink::Fails),
+        Basis::Assumed => Line::new("Assumed", Ink::Rule),
         Basis::Negation => Line::new("A negated premise", Ink::Rule),
         Basis::Mismatch => Line::new("Not the answer that is needed", Ink::Fails),
         Basis::Unexplored => Line::new("The search stopped here", Ink::Stopped),
@@ -59,6 +61,10 @@ pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> 
         (Status::Stopped, _) => "What the search did below this goal was not kept.".into(),
         (Status::Holds, Basis::Unexplored) => {
             "This holds, but unfolding it passes the limit on output; --max-output raises it."
+                .into()
+        }
+        (Status::Holds, Basis::Assumed) => {
+            "This goal is met again on its own path. Its judgment is coinductive, so here it holds."
                 .into()
         }
         (Status::Holds, Basis::Negation) => {

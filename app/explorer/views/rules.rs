@@ -10,7 +10,7 @@ use crate::explorer::action::Action;
 use crate::explorer::canvas::{Canvas, Viewport};
 use crate::explorer::line::Line;
 use crate::explorer::theme::Ink;
-use crate::layout::{rule_remarks, rules_text};
+use crate::layout::{judgment_remark, rule_remarks, rules_text};
 
 /// In a derivation of more nodes than this, the rules that the search used are marked too.
 const NODES_WALKED: usize = 1500;
@@ -151,7 +151,7 @@ impl RulesView {
                     [Line::default()].into_iter().chain(
                         title
                             .and("  ", Ink::Plain)
-                            .then(Line::prose(&judgment.about, Ink::Comment))
+                            .then(Line::prose(&judgment_remark(&judgment), Ink::Comment))
                             .wrapped(width, 3),
                     ),
                 );

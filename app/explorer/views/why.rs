@@ -207,6 +207,7 @@ fn path_lines(
             let ending = match (derivation.status(node), derivation.info(node).basis) {
                 _ if !is_cause => "",
                 (Status::Stopped, _) => "  and so on",
+                (_, Basis::Cycle) => "  ✗ a cycle",
                 (_, Basis::NoRule) => "  ✗ no rule",
                 _ => "  ✗",
             };

@@ -1,6 +1,7 @@
 //! Derivations, of failures too. A node is unfolded only when something asks for it, by running
 //! its goal again over the memo table, so a huge derivation costs only what is looked at.
 
+mod assumptions;
 mod budget;
 mod expand;
 mod node;
@@ -17,6 +18,7 @@ use crate::rules::{Calculus, Picture};
 use crate::search::{Goal, Path, Solver};
 use crate::term::Id;
 use crate::workbook::Question;
+use assumptions::Scope;
 pub use node::{Basis, NodeId, Status, View};
 pub(crate) use node::{Node, Step, Subject};
 pub use parts::Branches;
@@ -38,7 +40,7 @@ pub struct Derivation {
     pub(crate) is_stopped: bool,
     meter: budget::Meter,
     nodes: Vec<Node>,
-    shared: FxHashMap<(Subject, View), NodeId>,
+    shared: FxHashMap<(Subject, View, Scope), NodeId>,
 }
 
 /// What a node is, apart from its formulas.

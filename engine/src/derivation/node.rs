@@ -1,6 +1,6 @@
 //! The nodes of a derivation. Equal goals share one.
 
-use super::Derivation;
+use super::{Derivation, Scope};
 use crate::rules::{Bindings, Formula, RuleId};
 use crate::search::Goal;
 use crate::term::Id;
@@ -38,6 +38,10 @@ pub enum Basis {
     Rule(RuleId),
     /// No rule applies.
     NoRule,
+    /// The rules that apply only lead back to a goal on the path to this one.
+    Cycle,
+    /// A coinductive goal that is met again. [`Derivation::assumed_from`] says where it was first.
+    Assumed,
     /// A side condition that the engine decides, such as a lookup.
     Condition,
     /// A negated premise. Its one premise is the goal that it negates.
@@ -79,6 +83,8 @@ pub(crate) struct Node {
     pub status: Status,
     pub subject: Subject,
     pub view: View,
+    /// For an assumed leaf, this is the very ancestor that it repeats.
+    pub scope: Scope,
     pub step: Option<Step>,
     pub attempts: Option<Vec<NodeId>>,
     /// Whether the steps ran out before its attempts were found.
@@ -102,6 +108,7 @@ impl Derivation {
             status,
             subject,
             view,
+            scope: None,
             step: None,
             attempts: None,
             lacks_attempts: false,
@@ -129,18 +136,24 @@ impl Derivation {
     }
 
     pub(crate) fn node_for(&mut self, subject: Subject, view: View) -> NodeId {
-        if let Some(id) = self.shared.get(&(subject, view)) {
-            return *id;
-        }
+        self.node_within(subject, view, None)
+    }
+
+    pub(super) fn node_within(&mut self, subject: Subject, view: View, scope: Scope) -> NodeId {
         let (goal, answer, status) = match subject {
             Subject::Proved(goal, answer) => (goal, answer, Status::Holds),
             Subject::Failed(goal) => (goal, Id::NONE, Status::Fails),
             Subject::Abandoned(index) => (self.abandoned[index].0, Id::NONE, Status::Stopped),
             Subject::Given => (self.goal, Id::NONE, Status::Stopped),
         };
+        let scope = self.scope_for(goal, scope);
+        if let Some(id) = self.shared.get(&(subject, view, scope)) {
+            return *id;
+        }
         let formula = self.formula_of(goal, answer, view);
         let id = self.push(formula, status, subject, view);
-        self.shared.insert((subject, view), id);
+        self.node_mut(id).scope = scope;
+        self.shared.insert((subject, view, scope), id);
         id
     }
 

@@ -10,6 +10,9 @@ use crate::rules::{Kind, Premise, Primitive, Role};
 /// How many failed goals are looked into for one choice. The rest score nothing.
 const GOALS_LOOKED_INTO: usize = 50_000;
 
+/// A rule that fails on purpose says exactly what is wrong, so it outweighs any near miss.
+const SCORE_OF_REFUSAL: u32 = 1 << 20;
+
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Rank {
     #[default]
@@ -18,6 +21,8 @@ pub(crate) enum Rank {
     Ranked {
         score: u32,
         best: Option<NodeId>,
+        /// An attempt that failed only by needing a goal on its own path.
+        cycle: Option<NodeId>,
     },
 }
 
@@ -62,8 +67,34 @@ impl Derivation {
         self.node_mut(id).rank = Rank::InProgress;
         let best = deep(|| self.rank_attempts(id, budget)).first().copied();
         let score = best.map_or(0, |(_, score)| score);
-        self.node_mut(id).rank = Rank::Ranked { score, best: best.map(|(attempt, _)| attempt) };
+        let cycle = if best.is_none() { self.circular_attempt(id) } else { None };
+        self.node_mut(id).rank =
+            Rank::Ranked { score, best: best.map(|(attempt, _)| attempt), cycle };
         score
+    }
+
+    /// While a goal is being ranked: an attempt at it that needs a goal on the path to it. A rule
+    /// such as symmetry, which fits every goal, is no news if the judgment has words of its own.
+    fn circular_attempt(&mut self, id: NodeId) -> Option<NodeId> {
+        let calculus = self.solver.calculus.clone();
+        self.failed_attempts(id).to_vec().into_iter().find(|attempt| {
+            let step = self.step(*attempt).clone();
+            let (Basis::Rule(rule), Some(needed)) = (step.basis, step.premises.last()) else {
+                return false;
+            };
+            let conclusion = &calculus.rule(rule).conclusion.formula;
+            let judgment = calculus.judgment(conclusion.judgment);
+            let fits_all = judgment
+                .subjects()
+                .all(|place| calculus.store.meta(conclusion.places[place]).is_some());
+            matches!(self.node(*needed).rank, Rank::InProgress)
+                && (!fits_all || judgment.fails.is_empty())
+        })
+    }
+
+    /// For a goal whose basis is [`Basis::Cycle`], the attempt that closes the cycle.
+    pub(crate) fn cycle_at(&self, id: NodeId) -> Option<NodeId> {
+        if let Rank::Ranked { cycle, .. } = self.node(id).rank { cycle } else { None }
     }
 
     /// Nothing, for a rule that failed before it was selected or committed: it was not the rule for this goal.
@@ -73,6 +104,9 @@ impl Derivation {
         let (held, failed): (Vec<NodeId>, Vec<NodeId>) =
             step.premises.iter().partition(|premise| self.status(**premise) == Status::Holds);
         let rule = calculus.rule(rule);
+        if rule.refusal.is_some() && failed.is_empty() {
+            return Some((rule.fallback, SCORE_OF_REFUSAL));
+        }
         let only_selects = |premise: &Premise| {
             let judgment = calculus.judgment(premise.formula.judgment);
             premise.otherwise.is_none()

@@ -3,9 +3,9 @@
 use super::{Basis, Derivation, NodeId, Subject, View};
 use crate::graph::{TermId, TermKind};
 use crate::limits::deep;
-use crate::rules::{Bindings, RuleId};
+use crate::rules::{Bindings, Picture, Reduction, RuleId, Stage};
 use crate::search::Goal;
-use crate::syntax::{Mark, Printer, Style, Text};
+use crate::syntax::{Mark, Notation, Printer, Style, Text};
 use crate::term::{Id, Store, op};
 
 impl Derivation {
@@ -20,7 +20,43 @@ impl Derivation {
 
     /// A term of the graph. Term 0 is the start.
     pub fn term(&mut self, term: TermId, style: Style) -> Text {
-        self.print(self.term_at(term).map_or(Id::NONE, |(term, _)| term), style)
+        self.print_configuration(self.term_at(term).map_or(Id::NONE, |(term, _)| term), style)
+    }
+
+    pub(crate) fn print_configuration(&mut self, configuration: Id, style: Style) -> Text {
+        let Some((reduction, notation)) =
+            self.question.query.reduction.as_ref().and_then(|reduction| {
+                Some((
+                    reduction,
+                    self.calculus().judgment(reduction.step.judgment).configuration()?,
+                ))
+            })
+        else {
+            return self.print(configuration, style);
+        };
+        let parts = reduction.parts(configuration, &self.solver.store);
+        let text = self.print_parts(&notation, &parts, &[], style);
+        self.spend_on(&text, self.solver.store.size(configuration), style);
+        text
+    }
+
+    /// Each part is marked where its pattern has the hole.
+    fn print_parts(
+        &mut self,
+        notation: &Notation,
+        parts: &[Id],
+        patterns: &[Id],
+        style: Style,
+    ) -> Text {
+        let parts: Vec<Id> = parts.iter().map(|part| self.fold(*part, style)).collect();
+        let marks = [(self.hole(), Mark::Redex)];
+        Printer::new(&self.solver.store, style, &marks)
+            .focused()
+            .formula("", notation, &parts, patterns)
+    }
+
+    fn hole(&mut self) -> Id {
+        self.solver.store.build(op::BOUND, &[])
     }
 
     /// What becomes of a term.
@@ -39,8 +75,14 @@ impl Derivation {
         self.graph.neighbours(term, petgraph::Incoming)
     }
 
+    fn stage_goal(&self, stage: fn(&Reduction) -> Stage, term: Id) -> Option<Goal> {
+        let reduction = self.question.query.reduction.as_ref()?;
+        let stage = stage(reduction);
+        Some(self.solver.goal(stage.judgment, &reduction.subjects(stage, term, &self.solver.store)))
+    }
+
     fn step_goal(&self, term: Id) -> Option<Goal> {
-        Some(self.solver.goal(self.calculus().judgment_named("step")?, &[term]))
+        self.stage_goal(|reduction| reduction.step, term)
     }
 
     /// The derivation of the step between two terms, if there is such a step.
@@ -68,25 +110,41 @@ impl Derivation {
 
     /// A step's two terms, with the redex marked in the first and what it becomes in the second.
     pub fn marked_step(&mut self, step: NodeId, style: Style) -> [Text; 2] {
-        let hole = self.solver.store.build(op::BOUND, &[]);
+        let (hole, calculus) = (self.hole(), self.solver.calculus.clone());
+        let judgment = calculus.judgment(self.node(step).formula.judgment);
+        let is_step = judgment.name == "step" || judgment.picture == Some(Picture::Reduction);
+        let sides = [self.subjects(step), self.results(step)];
+        if let Some(notation) = judgment.configuration().filter(|_| is_step && !sides[1].is_empty())
+        {
+            let places = [judgment.subjects().next(), judgment.outputs().next()];
+            // The redex is in the first part. Any other, such as a store, is marked if it changes.
+            let changes = sides[0]
+                .iter()
+                .zip(&sides[1])
+                .map(|(before, after)| if before == after { Id::NONE } else { hole });
+            let mut patterns: Vec<Id> = changes.collect();
+            return [0, 1].map(|side| {
+                patterns[0] = self.around_redex(step, places[side], hole);
+                self.print_parts(&notation, &sides[side], &patterns, style)
+            });
+        }
+        let places = [judgment.subjects().last(), judgment.outputs().next()];
         let terms = [self.subjects(step).pop(), self.results(step).first().copied()]
             .map(Option::unwrap_or_default);
         [0, 1].map(|side| {
             let (term, pattern) =
-                (self.fold(terms[side], style), self.around_redex(step, side, hole));
+                (self.fold(terms[side], style), self.around_redex(step, places[side], hole));
             Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)])
                 .focused()
                 .term(term, pattern)
         })
     }
 
-    /// A pattern for one side of a step, with `hole` at each redex.
-    fn around_redex(&mut self, step: NodeId, side: usize, hole: Id) -> Id {
+    /// A pattern for one place of a step, with `hole` at each redex.
+    fn around_redex(&mut self, step: NodeId, place: Option<usize>, hole: Id) -> Id {
         let (inner, calculus) = (self.recursive_premises(step), self.solver.calculus.clone());
         let Basis::Rule(rule) = self.step(step).basis else { return hole };
-        let (rule, judgment) =
-            (calculus.rule(rule), calculus.judgment(self.node(step).formula.judgment));
-        let place = if side == 0 { judgment.subjects().last() } else { judgment.outputs().next() };
+        let rule = calculus.rule(rule);
         let Some(place) = place
             .filter(|_| !inner.is_empty() && rule.judgment() == self.node(step).formula.judgment)
         else {
@@ -95,7 +153,7 @@ impl Derivation {
         let holes = inner.into_iter().map(|(index, premise)| {
             (
                 rule.premises[index].formula.places[place],
-                deep(|| self.around_redex(premise, side, hole)),
+                deep(|| self.around_redex(premise, Some(place), hole)),
             )
         });
         let bindings = Bindings(holes.collect());
@@ -104,16 +162,20 @@ impl Derivation {
 
     /// The failure of the first stuck term to take a step.
     pub(crate) fn stuck_node(&mut self, view: View) -> Option<NodeId> {
-        let goal = self.step_goal(self.graph.stuck_term()?)?;
+        self.failed_step(self.graph.stuck_term()?, view)
+    }
+
+    pub(crate) fn failed_step(&mut self, term: Id, view: View) -> Option<NodeId> {
+        let goal = self.step_goal(term)?;
         Some(self.node_for(Subject::Failed(goal), view))
     }
 
     /// The derivations of the start's steps, or of its being a value.
     pub(crate) fn first_steps(&mut self, view: View) -> Vec<NodeId> {
-        if let (Some((term, TermKind::Value)), Some(value)) =
-            (self.term_at(0), self.calculus().judgment_named("value"))
+        if let Some((term, TermKind::Value)) = self.term_at(0)
+            && let Some(goal) = self.stage_goal(|reduction| reduction.value, term)
         {
-            return vec![self.derived(self.solver.goal(value, &[term]), view)];
+            return vec![self.derived(goal, view)];
         }
         let successors = self.first_roots(self.successors(0));
         successors.into_iter().filter_map(|to| self.step_between(0, to, view)).collect()

@@ -1,6 +1,6 @@
 //! Turns one way through a rule into a node's premises.
 
-use super::{Basis, Derivation, NodeId, Status, Step, Subject, View};
+use super::{Basis, Derivation, NodeId, Scope, Status, Step, Subject, View};
 use crate::limits::deep;
 use crate::rules::{Bindings, Code, Formula, Role};
 use crate::search::{Attempt, Goal, Path};
@@ -20,12 +20,14 @@ impl Derivation {
 
     fn unfold(&mut self, id: NodeId) -> Step {
         let (subject, view) = (self.node(id).subject, self.node(id).view);
+        let scope = self.scope_below(id);
         let unfolded = match subject {
             Subject::Proved(goal, answer) => {
-                let last = self.retry(goal, Some(answer)).and_then(|mut attempts| attempts.pop());
+                let last =
+                    self.retry(goal, Some(answer), scope).and_then(|mut attempts| attempts.pop());
                 let success = last.filter(|attempt| attempt.succeeded);
                 success
-                    .map(|attempt| self.step_along(&attempt.path, view, None))
+                    .map(|attempt| self.step_along(&attempt.path, view, scope, None))
                     .map(|step| self.as_in_paper(id, step))
             }
             Subject::Failed(_) => {
@@ -33,12 +35,18 @@ impl Derivation {
                 match best {
                     Some(step) => Some(self.as_in_paper(id, step)),
                     None if self.node(id).lacks_attempts => None,
+                    None if self.cycle_at(id).is_some() => {
+                        Some(Step::bare(Basis::Cycle, Vec::new()))
+                    }
                     None => Some(Step::bare(Basis::NoRule, Vec::new())),
                 }
             }
-            Subject::Abandoned(index) => {
-                Some(self.step_along(&self.abandoned[index].1.clone(), view, Some(index + 1)))
-            }
+            Subject::Abandoned(index) => Some(self.step_along(
+                &self.abandoned[index].1.clone(),
+                view,
+                scope,
+                Some(index + 1),
+            )),
             Subject::Given => None,
         };
         unfolded.unwrap_or(Step::bare(Basis::Unexplored, Vec::new()))
@@ -76,15 +84,18 @@ impl Derivation {
                     .iter()
                     .zip(other.places)
                     .all(|(a, b)| self.solver.store.same(*a, b));
-            same_places && !self.node(*premise).negated
+            // An assumed leaf points to its ancestor, so neither can be left out.
+            same_places && !self.node(*premise).negated && self.node(*premise).scope.is_none()
         })
     }
 
     /// Runs a goal again. It gives nothing if the allowance does not reach.
-    fn retry(&mut self, goal: Goal, wanted: Option<Id>) -> Option<Vec<Attempt>> {
-        let solver = &mut self.solver;
-        let attempts =
-            solver.charge(STEPS_PER_UNFOLDING).and_then(|()| solver.attempts(goal, wanted));
+    fn retry(&mut self, goal: Goal, wanted: Option<Id>, scope: Scope) -> Option<Vec<Attempt>> {
+        let unproved = self.unproved(scope);
+        let attempts = self.solver.supposing(&unproved, |solver| {
+            solver.charge(STEPS_PER_UNFOLDING)?;
+            solver.attempts(goal, wanted)
+        });
         self.meter.has_gaps |= attempts.is_err();
         attempts.ok()
     }
@@ -100,22 +111,28 @@ impl Derivation {
     }
 
     fn find_failed_attempts(&mut self, id: NodeId) -> Option<Vec<NodeId>> {
-        let view = self.node(id).view;
+        let (view, scope) = (self.node(id).view, self.scope_below(id));
         let (goal, tried) = match self.node(id).subject {
-            Subject::Proved(goal, answer) => (goal, self.retry(goal, Some(answer))?),
-            Subject::Failed(goal) => (goal, self.retry(goal, None)?),
+            Subject::Proved(goal, answer) => (goal, self.retry(goal, Some(answer), scope)?),
+            Subject::Failed(goal) => (goal, self.retry(goal, None, scope)?),
             Subject::Abandoned(_) | Subject::Given => return Some(Vec::new()),
         };
         let nodes = tried.iter().filter(|attempt| !attempt.succeeded).map(|attempt| {
             let formula = self.formula_of(goal, Id::NONE, view);
-            let step = self.step_along(&attempt.path, view, None);
+            let step = self.step_along(&attempt.path, view, scope, None);
             self.given(formula, Status::Fails, view, step)
         });
         Some(nodes.collect())
     }
 
     /// If the search was stopped on this path, `stopped_in` indexes the goal that it was waiting for.
-    fn step_along(&mut self, path: &Path, view: View, stopped_in: Option<usize>) -> Step {
+    fn step_along(
+        &mut self,
+        path: &Path,
+        view: View,
+        scope: Scope,
+        stopped_in: Option<usize>,
+    ) -> Step {
         let calculus = self.solver.calculus.clone();
         let (rule, code) = (calculus.rule(path.rule), &calculus.program.code[path.rule.index()]);
         let (bindings, mut premises) = (path.bindings(code), Vec::new());
@@ -132,7 +149,7 @@ impl Derivation {
                 at.call.filter(|call| path.position + usize::from(premise.negated) >= *call);
             let node = match (reached.and_then(|call| path.call(code, call)), stopped_in) {
                 (_, Some(next)) if !holds && next < self.abandoned.len() => {
-                    self.node_for(Subject::Abandoned(next), view)
+                    self.node_within(Subject::Abandoned(next), view, scope)
                 }
                 (_, Some(_)) if !holds => self.stated(
                     code,
@@ -143,18 +160,20 @@ impl Derivation {
                     Step::bare(Basis::Unexplored, Vec::new()),
                 ),
                 (Some((goal, answer)), _) if holds && !premise.negated => {
-                    self.node_for(Subject::Proved(goal, answer), view)
+                    self.proved(goal, answer, view, scope)
                 }
-                (Some((goal, _)), _) => match (self.derived(goal, view), premise.negated) {
-                    (failed, false) if self.status(failed) != Status::Holds => failed,
-                    (found, negated) => {
-                        let step = Step::bare(
-                            if negated { Basis::Negation } else { Basis::Mismatch },
-                            vec![found],
-                        );
-                        self.stated(code, index, &bindings, status(holds), view, step)
+                (Some((goal, _)), _) => {
+                    match (self.derived_within(goal, view, scope), premise.negated) {
+                        (failed, false) if self.status(failed) != Status::Holds => failed,
+                        (found, negated) => {
+                            let step = Step::bare(
+                                if negated { Basis::Negation } else { Basis::Mismatch },
+                                vec![found],
+                            );
+                            self.stated(code, index, &bindings, status(holds), view, step)
+                        }
                     }
-                },
+                }
                 (None, _) => self.stated(
                     code,
                     index,
@@ -177,12 +196,16 @@ impl Derivation {
 
     /// The node for a goal's first answer, or for its failure, or one that says it was stopped.
     pub(crate) fn derived(&mut self, goal: Goal, view: View) -> NodeId {
+        self.derived_within(goal, view, None)
+    }
+
+    fn derived_within(&mut self, goal: Goal, view: View, scope: Scope) -> NodeId {
         let Ok(answers) = self.on_allowance(|this| this.solver.solve(goal)) else {
             self.meter.has_gaps = true;
             return self.undecided(goal, view);
         };
         let proved = answers.first().map(|answer| Subject::Proved(goal, *answer));
-        self.node_for(proved.unwrap_or(Subject::Failed(goal)), view)
+        self.node_within(proved.unwrap_or(Subject::Failed(goal)), view, scope)
     }
 
     /// A node that states a premise as far as it is bound.

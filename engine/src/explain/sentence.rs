@@ -1,7 +1,8 @@
 //! Puts the rule authors' messages along a path together into one sentence:
 //! what went wrong (`else`), where (`in`), and the cause (`fails`).
 
-use crate::derivation::{Basis, Derivation, NodeId, Subject};
+use crate::derivation::{Basis, Derivation, NodeId, Status, Subject, View};
+use crate::graph::TermId;
 use crate::rules::{Bindings, Formula, JudgmentId, Message, RuleId, Segment};
 use crate::syntax::Style;
 use crate::term::{Id, sort};
@@ -29,10 +30,8 @@ impl Derivation {
             .copied();
         match self.graph.stuck_term() {
             Some(term) => {
-                let opening = format!(
-                    "reduction gets stuck at {}",
-                    self.quoted(term, style.within(TERM_WIDTH))
-                );
+                let stuck = self.print_configuration(term, style.within(TERM_WIDTH));
+                let opening = format!("reduction gets stuck at `{stuck}`");
                 self.compose(Some(opening), path, style)
             }
             None => self.compose(
@@ -61,10 +60,13 @@ impl Derivation {
             self.note(*owner, style, &mut parts);
         }
         let is_goal = matches!(self.node(cause).subject, Subject::Failed(_));
-        let has_words = self.own_words(cause, style).is_some();
+        let has_words =
+            self.own_words(cause, style).is_some() || self.step(cause).basis == Basis::Cycle;
+        let is_refused = self.refusal(cause, style).is_some();
         let is_cut_short = self.step(cause).basis == Basis::Unexplored;
-        let cause_text = (!parts.explains_cause || (is_goal && has_words) || is_cut_short)
-            .then(|| self.cause(cause, style));
+        let cause_text =
+            (!parts.explains_cause || (is_goal && has_words) || is_refused || is_cut_short)
+                .then(|| self.cause(cause, style));
         let mut places: Vec<String> = parts.places.into_iter().map(|(place, _)| place).collect();
         if places.len() > MOST_PLACES_NAMED {
             places.splice(2..places.len() - 2, ["and further in".to_string()]);
@@ -116,9 +118,7 @@ impl Derivation {
     /// A node's formula in the judgment that was searched, whatever it is shown as.
     pub(super) fn searched_formula(&mut self, node: NodeId) -> Formula {
         match self.node(node).subject {
-            Subject::Failed(goal) => {
-                self.formula_of(goal, Id::NONE, crate::derivation::View::Search)
-            }
+            Subject::Failed(goal) => self.formula_of(goal, Id::NONE, View::Search),
             _ => self.node(node).formula.clone(),
         }
     }
@@ -140,8 +140,54 @@ impl Derivation {
             (Basis::Unexplored, ..) => format!(
                 "the explanation stops at `{stated}`, at the limit on output; --max-output raises it"
             ),
-            _ => self.own_words(node, style).unwrap_or_else(|| format!("no rule gives `{stated}`")),
+            (Basis::Cycle, ..) => self.cycle(node, &stated, style),
+            _ => self
+                .refusal(node, style)
+                .or_else(|| self.own_words(node, style))
+                .unwrap_or_else(|| format!("no rule gives `{stated}`")),
         }
+    }
+
+    /// The author's words, if a node's rule fails it on purpose.
+    pub fn refusal(&mut self, node: NodeId, style: Style) -> Option<String> {
+        let (step, calculus) = (self.step(node).clone(), self.solver.calculus.clone());
+        let Basis::Rule(rule) = step.basis else { return None };
+        let message = calculus.rule(rule).refusal.as_ref()?;
+        let applies = step.premises.iter().all(|premise| self.status(*premise) == Status::Holds);
+        applies.then(|| self.fill(message, &step.bindings, style))
+    }
+
+    /// The author's words, if a rule that fails on purpose keeps a term of the graph from stepping.
+    pub fn refused_step(&mut self, term: TermId, style: Style) -> Option<String> {
+        self.on_allowance(|this| {
+            let failure = this.failed_step(this.term_at(term)?.0, View::Paper)?;
+            let cause = this.descend(failure).pop()?;
+            this.refusal(cause, style)
+        })
+    }
+
+    fn cycle(&mut self, node: NodeId, stated: &str, style: Style) -> String {
+        let step = self.cycle_at(node).map(|attempt| self.step(attempt).clone());
+        let Some((Basis::Rule(rule), Some(&needed))) =
+            step.as_ref().map(|step| (step.basis, step.premises.last()))
+        else {
+            return format!("the rules go round in a cycle at `{stated}`");
+        };
+        let again = self.conclusion(needed, style).string;
+        let judgment = self.searched_formula(needed).judgment;
+        let (judgment, rule) =
+            (self.calculus().judgment(judgment), self.calculus().rule_name(rule));
+        let cycle = format!(
+            "the rules go round in a cycle: {} needs `{again}`, which is already being derived",
+            crate::syntax::visible(rule)
+        );
+        if judgment.outputs().count() > 0 {
+            return cycle;
+        }
+        format!(
+            "{cycle}. If a goal that is met again should hold, declare `{}` to be `coinductive`",
+            judgment.name
+        )
     }
 
     fn own_words(&mut self, node: NodeId, style: Style) -> Option<String> {

@@ -96,6 +96,9 @@ struct Node {
     rule: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stands_for: Option<String>,
+    /// For a coinductive goal that is met again, the ancestor that it repeats.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    assumes: Option<usize>,
     conclusion: String,
     holds: bool,
     premises: Vec<usize>,
@@ -305,6 +308,7 @@ impl<'a> Writer<'a> {
         let info = self.derivation.info(node);
         match info.basis {
             Basis::Rule(rule) => Some(self.derivation.calculus().rule_name(rule).into()),
+            Basis::Assumed => Some("assumed".into()),
             Basis::Condition if !info.negated => Some(info.judgment.into()),
             Basis::Condition | Basis::Negation => Some("not".into()),
             _ => None,
@@ -330,6 +334,8 @@ impl<'a> Writer<'a> {
             let premises =
                 premises.into_iter().flat_map(|premise| self.numbers_of(premise)).collect();
             let stands_for = self.derivation.stands_for(node);
+            let assumes =
+                self.derivation.assumed_from(node).map(|ancestor| self.numbers_of(ancestor)[0]);
             let stopped = self.derivation.status(node) == Status::Stopped
                 || self.derivation.info(node).basis == Basis::Unexplored;
             let is_checked =
@@ -346,6 +352,7 @@ impl<'a> Writer<'a> {
                 judgment: info.judgment.into(),
                 rule,
                 stands_for,
+                assumes,
                 conclusion,
                 holds,
                 premises,

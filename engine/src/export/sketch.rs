@@ -91,6 +91,18 @@ impl Trees {
             }
             next += 1;
         }
+        let mut assumed = Vec::new();
+        for (leaf, id) in ids.iter().enumerate() {
+            let ancestor = derivation.assumed_from(*id).and_then(|ancestor| numbers.get(&ancestor));
+            let Some(&ancestor) = ancestor else { continue };
+            let known = assumed.iter().position(|known| *known == ancestor);
+            let mark = format!(" [{}]", known.unwrap_or(assumed.len()) + 1);
+            if known.is_none() {
+                assumed.push(ancestor);
+                nodes[ancestor].label += &mark;
+            }
+            nodes[leaf].label += &mark;
+        }
         Self { roots, nodes }
     }
 }
@@ -106,6 +118,8 @@ fn inference(derivation: &mut Derivation, id: NodeId) -> Inference {
     let label = match (derivation.info(id).basis, status) {
         (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule),
         (Basis::NoRule, _) => "no rule",
+        (Basis::Cycle, _) => "a cycle",
+        (Basis::Assumed, _) => "assumed",
         (Basis::Mismatch, _) => "not the answer",
         (_, Status::Stopped) => "stopped",
         (Basis::Unexplored, _) => "not unfolded",

@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Graph, TermKind};
 use crate::limits::{Stop, deep};
+use crate::rules::{Reduction, Stage};
 use crate::search::Solver;
 use crate::term::{Id, Store, op};
 
@@ -43,11 +44,13 @@ impl Graph {
     pub fn explore(
         &mut self,
         solver: &mut Solver,
+        reduction: &Reduction,
         starts: &[Id],
         values: &mut Vec<Id>,
     ) -> Result<(), Stop> {
-        let named = ["step", "value", "plain"].map(|name| solver.calculus.judgment_named(name));
-        let [Some(step), Some(value), Some(plain)] = named else { return Ok(()) };
+        let goal = |solver: &Solver, stage: Stage, term: Id| {
+            solver.goal(stage.judgment, &reduction.subjects(stage, term, &solver.store))
+        };
         let (mut known, mut seen_values) = (Known::default(), FxHashSet::default());
         for start in starts {
             self.add(*start, solver, &mut known)?;
@@ -55,16 +58,21 @@ impl Graph {
         let (mut next, mut successors) = (0, Vec::new());
         while next < self.terms.node_count() {
             let (from, term) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
-            solver.solve_into(solver.goal(step, &[term]), &mut successors)?;
+            solver.solve_into(goal(solver, reduction.step, term), &mut successors)?;
             for successor in &successors {
                 let to = self.add(*successor, solver, &mut known)?;
                 self.terms.add_edge(from, to, *successor);
                 self.terms[from].1 = TermKind::Reducible;
             }
-            if successors.is_empty() && solver.holds(value, &[term])? {
+            if successors.is_empty()
+                && !solver.solve(goal(solver, reduction.value, term))?.is_empty()
+            {
                 self.terms[from].1 = TermKind::Value;
-                let shown =
-                    solver.solve(solver.goal(plain, &[term]))?.first().copied().unwrap_or(term);
+                let plain = match reduction.plain {
+                    Some(plain) => solver.solve(goal(solver, plain, term))?.first().copied(),
+                    None => None,
+                };
+                let shown = plain.unwrap_or_else(|| reduction.answer(term, &solver.store));
                 let shown = solver.store.flatten_merges(shown);
                 values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));
                 solver.charge(0)?;

@@ -278,10 +278,10 @@ impl Outcome {
 fn search(derivation: &mut Derivation, answers: &mut Vec<Id>) -> Result<(), Stop> {
     derivation.propose_smallest()?;
     derivation.answers = derivation.solver.solve(derivation.goal)?;
-    if derivation.question.query.yields != Yields::Values {
+    let Some(reduction) = derivation.question.query.reduction.clone() else {
         answers.extend(derivation.answers.iter().filter(|answer| **answer != Id::NONE));
         return Ok(());
-    }
+    };
     compare::name_prepared_definitions(derivation);
-    derivation.graph.explore(&mut derivation.solver, &derivation.answers, answers)
+    derivation.graph.explore(&mut derivation.solver, &reduction, &derivation.answers, answers)
 }

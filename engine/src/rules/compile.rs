@@ -41,7 +41,11 @@ pub(super) fn compile(calculus: &Calculus, rule: Rule) -> Result<Code, Placed> {
             compiler.premise(premise).map_err(at(premise))?;
         }
         compiler.commit_if(rule.commits_after == Some(rule.premises.len()));
-        compiler.outputs(&rule.conclusion.formula).map_err(at(&rule.conclusion))?;
+        if rule.refusal.is_some() {
+            compiler.emit(Instruction::Refuse);
+        } else {
+            compiler.outputs(&rule.conclusion.formula).map_err(at(&rule.conclusion))?;
+        }
     }
     // Unpacking writes four registers, whatever the arity.
     Ok(Code {

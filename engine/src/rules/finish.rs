@@ -2,9 +2,9 @@
 
 use super::compile::compile;
 use super::loader::Loader;
-use super::{Calculus, JudgmentId, Kind, Origin, Premise, Program, Proof, Rule, Yields};
+use super::{Calculus, JudgmentId, Kind, Origin, Premise, Program, Proof, Rule};
 use crate::error::{Error, Fault, suggestion};
-use crate::term::{Id, sort};
+use crate::term::Id;
 
 /// A mistake, and the file that it is in.
 pub(super) type Placed = (Origin, String);
@@ -29,10 +29,8 @@ impl Loader<'_> {
         self.calculus.rules = rules;
         for index in 0..self.calculus.judgments.len() {
             let judgment = &self.calculus.judgments[index];
-            let origin = judgment.origin;
             if judgment.congruent && judgment.kind == Kind::Defined {
-                self.add_congruence(JudgmentId(index as u32))
-                    .map_err(|message| (origin, message.to_string()))?;
+                self.add_congruence(JudgmentId(index as u32))?;
             }
         }
         for rule in &self.calculus.rules {
@@ -41,7 +39,7 @@ impl Loader<'_> {
                 .try_for_each(|proof| check_proof(&self.calculus, proof))
                 .map_err(|message| (rule.origin, message))?;
         }
-        self.check_reduction()?;
+        self.settle_reductions()?;
         self.settle_properties()?;
         // Sugar is for workbooks alone, so that a rule can still build the form that it stands for.
         let abbreviations: Vec<_> = self
@@ -92,33 +90,6 @@ impl Loader<'_> {
             .any(|place| mentions(&rule.conclusion.formula.places[place]));
         let needed = rule.formulas().any(|formula| formula.places.iter().any(mentions));
         rule.ambient = (needed && !given).then_some(context);
-        Ok(())
-    }
-
-    /// A query that reduces relies on three judgments, which it finds by name.
-    fn check_reduction(&self) -> Result<(), Placed> {
-        let calculus = &self.calculus;
-        let Some(query) = calculus.queries.iter().find(|query| query.yields == Yields::Values)
-        else {
-            return Ok(());
-        };
-        for (name, outputs) in [("step", 1), ("value", 0), ("plain", 1)] {
-            let fits = calculus.judgment_named(name).map(|id| calculus.judgment(id)).is_some_and(
-                |judgment| {
-                    let takes_term = |place: usize| {
-                        calculus.store.signature.is_within(sort::TERM, judgment.places[place].sort)
-                    };
-                    judgment.subjects().map(takes_term).eq([true])
-                        && judgment.outputs().count() == outputs
-                },
-            );
-            if !fits {
-                let message = format!(
-                    "`reduce` needs a judgment `{name}` that takes one term and has {outputs} outputs"
-                );
-                return Err((calculus.judgment(query.judgment).origin, message));
-            }
-        }
         Ok(())
     }
 }

@@ -21,6 +21,7 @@ const OPTIONS: &[&str] = &[
     "translates",
     "keep",
     "congruence",
+    "coinductive",
     "filters",
     "witness",
     "says",
@@ -217,6 +218,10 @@ impl Loader<'_> {
                 "selects" => judgment.selects = true,
                 "internal" | "public" => judgment.internal = option.text == "internal",
                 "congruence" => judgment.congruent = true,
+                "coinductive" if judgment.outputs().count() == 0 => judgment.coinductive = true,
+                "coinductive" => {
+                    return Err(line.fault("a goal that is assumed has no outputs to give, so a coinductive judgment has only `(in …)` places"));
+                }
                 "filters" if judgment.subjects().count() == 1 => {
                     judgment.filters_cases = required(rest, "cases").map(|_| true)?
                 }
@@ -264,6 +269,11 @@ impl Loader<'_> {
                         suggestion(other, OPTIONS.iter().copied())
                     )));
                 }
+            }
+            if judgment.coinductive && judgment.shows.is_some() {
+                return Err(
+                    line.fault("a coinductive judgment is shown as itself, without `shows`")
+                );
             }
         }
         self.calculus.judgments[id.index()] = judgment;

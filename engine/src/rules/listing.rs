@@ -1,7 +1,7 @@
 //! A calculus's judgments and rules as text, for reading.
 
-use super::{Calculus, Kind, Premise, Proof, Role, Rule, RuleId};
-use crate::syntax::{Charset, Mark, Printer, Style, Text};
+use super::{Calculus, Kind, Message, Premise, Proof, Role, Rule, RuleId, Segment};
+use crate::syntax::{Charset, Mark, Printer, Style, Text, visible};
 use crate::term::Id;
 
 /// How a rule differs from the parent calculus.
@@ -25,6 +25,8 @@ pub struct JudgmentListing {
     pub notation: Text,
     /// What it means, in a few words.
     pub about: String,
+    /// Whether a goal that is met again on its own path holds.
+    pub is_coinductive: bool,
     /// The rules written for it, in the order that they are tried.
     pub rules: Vec<RuleId>,
 }
@@ -35,8 +37,10 @@ pub struct JudgmentListing {
 pub struct RuleListing {
     /// The paper's name for it, where the paper has one.
     pub name: String,
-    /// The paper and figure, or `None` for an addition to the paper.
+    /// The paper and figure, if it has them.
     pub source: Option<String>,
+    /// Whether the calculus follows a paper that lacks this rule.
+    pub is_addition: bool,
     /// The `.rules` file and the line that it is written at.
     pub written_at: (String, usize),
     /// Whether it is searched, shown, or both.
@@ -47,6 +51,8 @@ pub struct RuleListing {
     pub premises: Vec<Text>,
     /// The conclusion.
     pub conclusion: Text,
+    /// For a rule that fails on purpose, a line that says so, with its message.
+    pub refusal: Option<Text>,
     /// For an algorithmic rule, the paper's derivation that it stands for.
     pub expands: Option<String>,
 }
@@ -71,6 +77,7 @@ impl Calculus {
                         &places,
                     ),
                     about: judgment.about.clone(),
+                    is_coinductive: judgment.coinductive,
                     rules: written.map(|(id, _)| id).collect(),
                 }
             });
@@ -112,6 +119,8 @@ impl Calculus {
         RuleListing {
             name: rule.name.clone(),
             source: rule.source.clone(),
+            is_addition: rule.source.is_none() && self.follows_paper(),
+            refusal: rule.refusal.as_ref().map(|message| self.refusal_text(message)),
             written_at: (
                 file.name.clone(),
                 file.text[..rule.origin.span.start].matches('\n').count() + 1,
@@ -122,6 +131,21 @@ impl Calculus {
             conclusion: print(&rule.conclusion),
             expands: rule.expands.as_ref().map(proof_text),
         }
+    }
+
+    /// Whether it names a paper, or is a variant of a calculus that cites one.
+    fn follows_paper(&self) -> bool {
+        let cites = || self.rules.iter().any(|rule| rule.source.is_some());
+        !self.paper.is_empty() || (self.parent().is_some() && cites())
+    }
+
+    fn refusal_text(&self, message: &Message) -> Text {
+        let words = message.0.iter().map(|segment| match segment {
+            Segment::Text(text) => text.as_str(),
+            Segment::Meta(meta) => self.store.text(*meta),
+        });
+        let string = format!("fails: {}", visible(&words.collect::<String>()));
+        Text { string, ..Text::default() }
     }
 
     /// A rule's metavariables, numbered as they first appear in its conclusion and then its premises.

@@ -16,6 +16,7 @@ mod pattern;
 mod program;
 mod properties;
 mod queries;
+mod reduction;
 mod rule;
 
 pub use calculus::Calculus;
@@ -29,3 +30,4 @@ pub(crate) use pattern::Bindings;
 pub(crate) use program::{Code, Instruction, Plan, Program, Register, RuleSet, Sieve};
 pub(crate) use properties::Ask;
 pub use properties::Property;
+pub(crate) use reduction::{Reduction, Stage};

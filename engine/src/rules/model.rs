@@ -100,6 +100,8 @@ pub(crate) struct Judgment {
     pub ambiguity: Option<(JudgmentId, Vec<String>)>,
     /// Where no rule answers, the judgment is applied to each subterm.
     pub congruent: bool,
+    /// A goal that is met again on its own path holds.
+    pub coinductive: bool,
     /// `derivo test` tries only the types and terms that it holds of.
     pub filters_cases: bool,
     pub origin: Origin,
@@ -131,6 +133,7 @@ impl Judgment {
             says: None,
             ambiguity: None,
             congruent: false,
+            coinductive: false,
             filters_cases: false,
             origin,
         }
@@ -275,6 +278,8 @@ pub(crate) struct Rule {
     pub commits_after: Option<usize>,
     /// Its failure explains a goal's only when no other rule applies.
     pub fallback: bool,
+    /// Where it applies, the goal fails for this reason.
+    pub refusal: Option<Message>,
     pub expands: Option<Proof>,
     pub instances: Vec<Instance>,
     /// A context that the conclusion does not bind, and that is therefore the workbook's.
@@ -298,6 +303,7 @@ impl Rule {
             conclusion: Premise::new(conclusion, origin.span),
             commits_after: None,
             fallback: false,
+            refusal: None,
             expands: None,
             instances: Vec::new(),
             ambient: None,
@@ -338,6 +344,17 @@ pub(crate) struct Query {
     pub judgment: JudgmentId,
     pub yields: Yields,
     pub rewriting: Option<Rewriting>,
+    /// For a query that reduces a configuration: the part that it names as its answer.
+    pub answer_part: Option<usize>,
+    /// Set for a query that reduces, once the calculus is finished.
+    pub reduction: Option<super::Reduction>,
+}
+
+impl Query {
+    /// The sort of its values or translations.
+    pub fn result_sort(&self) -> Sort {
+        self.reduction.as_ref().map_or(sort::TERM, |reduction| reduction.answer_sort)
+    }
 }
 
 /// What the laws do for a query whose judgment relates two types.

@@ -87,6 +87,8 @@ pub(crate) enum Instruction {
     },
     Found,
     Commit,
+    /// Ends a rule that fails on purpose. It never holds.
+    Refuse,
     Yield(Register),
 }
 
@@ -171,6 +173,7 @@ pub(crate) struct PlannedRule {
     pub instructions: Box<[Instruction]>,
     /// Where a search starts, since the sieves have done what comes before.
     pub start: usize,
+    pub refuses: bool,
 }
 
 /// How to search one judgment.
@@ -186,6 +189,9 @@ pub(crate) struct Plan {
     pub least_by: Option<JudgmentId>,
     /// Judgments that can call each other share this number.
     pub recursion_group: usize,
+    pub is_coinductive: bool,
+    /// Whether its recursion group has a coinductive judgment, so that it may rest on an assumption.
+    pub may_assume: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -221,10 +227,13 @@ impl Program {
                 id,
                 instructions: code.instructions.as_slice().into(),
                 start: 0,
+                refuses: rule.refusal.is_some(),
             });
         }
         for (plan, judgment) in plans.iter_mut().zip(&calculus.judgments) {
-            (plan.has_outputs, plan.least_by) = (judgment.outputs().count() > 0, judgment.least_by);
+            plan.has_outputs = judgment.outputs().count() > 0;
+            plan.least_by = judgment.least_by;
+            plan.is_coinductive = judgment.coinductive;
         }
         group_by_recursion(&mut plans);
         let (groups, mut sieve_count) =
@@ -371,6 +380,10 @@ fn group_by_recursion(plans: &mut [Plan]) {
         );
     }
     for (group, members) in kosaraju_scc(&calls).into_iter().enumerate() {
-        members.into_iter().for_each(|member| plans[member.index()].recursion_group = group);
+        let may_assume = members.iter().any(|member| plans[member.index()].is_coinductive);
+        for member in members {
+            plans[member.index()].recursion_group = group;
+            plans[member.index()].may_assume = may_assume;
+        }
     }
 }

@@ -34,20 +34,31 @@ impl Loader<'_> {
             )));
         }
         let (mut answer, mut yields) = (Vec::new(), Yields::Answers(Vec::new()));
+        let mut answer_part = None;
+        if let [.., reduce, last] = body
+            && reduce.word().0.text == "reduce"
+            && let Some(name) = last.after("answer")
+        {
+            answer_part = Some(self.part_named(name)?);
+            body = &body[..body.len() - 1];
+        }
         if let [before @ .., last] = body
             && let (word, written) = last.word()
             && ["answer", "translation", "reduce"].contains(&word.text)
         {
-            let pattern = self.pattern(written.span(), sort::ANY)?;
+            answer = match word.text {
+                "reduce" => self.starting_configuration(written)?,
+                _ => vec![self.pattern(written.span(), sort::ANY)?],
+            };
             yields = match word.text {
                 "reduce" => Yields::Values,
                 "translation" => Yields::Translations,
-                _ => Yields::Answers(vec![self.calculus.store.sort(pattern)]),
+                _ => Yields::Answers(vec![self.calculus.store.sort(answer[0])]),
             };
-            (answer, body) = (vec![pattern], before);
+            body = before;
         }
         let (premises, _) = self.premises(body, &mut inputs.clone())?;
-        if premises.is_empty() {
+        if premises.is_empty() && yields != Yields::Values {
             return Err(header.fault("a query needs a premise"));
         }
         let calculus = &self.calculus;
@@ -68,6 +79,9 @@ impl Loader<'_> {
             yields,
             origin,
         });
+        if let Some(query) = self.calculus.queries.last_mut() {
+            query.answer_part = answer_part;
+        }
         Ok(())
     }
 
@@ -101,6 +115,8 @@ impl Loader<'_> {
             judgment: id,
             yields: definition.yields,
             rewriting: None,
+            answer_part: None,
+            reduction: None,
         });
     }
 

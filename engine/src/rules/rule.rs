@@ -5,7 +5,7 @@ use super::formulas::span_of;
 use super::items::Phrase;
 use super::loader::{Loader, required};
 use super::model::Instance;
-use super::{Change, Kind, Premise, Proof, Role, Rule};
+use super::{Change, Kind, Message, Premise, Proof, Role, Rule};
 use crate::error::{Fault, suggestion};
 use crate::term::{Id, sort};
 
@@ -90,6 +90,11 @@ impl Loader<'_> {
             stands_for.insert(0, instance);
             body = earlier;
         }
+        let refusal = body
+            .last()
+            .and_then(|line| line.after("fails"))
+            .filter(|rest| rest.text.starts_with(['"', '“']));
+        body = &body[..body.len() - usize::from(refusal.is_some())];
         let expansion = body.last().and_then(|line| line.after("expands"));
         body = &body[..body.len() - usize::from(expansion.is_some())];
         let bar = body.iter().position(|line| line.is_bar());
@@ -113,7 +118,11 @@ impl Loader<'_> {
             .iter()
             .flat_map(|place| self.calculus.store.metas(*place))
             .collect();
-        let (premises, commits_after) = self.premises(above, &mut known)?;
+        let (premises, mut commits_after) = self.premises(above, &mut known)?;
+        let refusal = refusal.map(|text| self.refusal(text, &conclusion, &premises)).transpose()?;
+        if refusal.is_some() {
+            commits_after = commits_after.or(Some(premises.len()));
+        }
         let expands = expansion.map(|written| whole_proof(written, premises.len())).transpose()?;
         let instances = stands_for
             .into_iter()
@@ -130,11 +139,27 @@ impl Loader<'_> {
             role,
             conclusion,
             commits_after,
+            refusal,
             expands,
             instances,
             change: Change::Added,
             ..generated
         })
+    }
+
+    /// The message of a rule that fails on purpose. Such a rule has no outputs to speak of.
+    fn refusal(
+        &self,
+        text: Phrase,
+        conclusion: &Premise,
+        premises: &[Premise],
+    ) -> Result<Message, Fault> {
+        let inputs = self.calculus.judgment(conclusion.formula.judgment).inputs();
+        let inputs = inputs.map(|place| &conclusion.formula.places[place]);
+        let held = premises.iter().filter(|premise| !premise.negated);
+        let bound = inputs.chain(held.flat_map(|premise| &premise.formula.places));
+        let known: Vec<Id> = bound.flat_map(|place| self.calculus.store.metas(*place)).collect();
+        self.message(&self.string(text.span())?, text.span(), &known)
     }
 
     /// `NAME when METAVARIABLE = FORM`.

@@ -187,6 +187,7 @@ impl Solver {
                 found = self.found.len();
             }
             if run == Run::Committed {
+                self.fired[rule.id.index()] |= rule.refuses;
                 break;
             }
         }

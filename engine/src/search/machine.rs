@@ -2,6 +2,7 @@
 
 use super::memo::{Answers, Goal};
 use super::solver::{Halt, Solver};
+use super::tabling::Finality;
 use crate::limits::Stop;
 use crate::rules::{Instruction, Program, Register};
 use crate::term::{Id, Kids, Op, op};
@@ -255,14 +256,13 @@ impl Solver {
         frame: &mut Frame<N>,
     ) -> Next {
         let outer = self.tables.enter_negation();
-        match (
-            self.resume::<N, false>(program, code, position + 1, frame),
-            self.tables.leave_negation(outer),
-        ) {
+        let run = self.resume::<N, false>(program, code, position + 1, frame);
+        match (run, self.tables.leave_negation(outer)) {
             (Run::Halted, _) => Next::Halt,
-            (Run::Proved, _) => Next::Fail,
-            (_, true) => Next::At(end),
-            (_, false) => {
+            // More answers cannot undo a proof, but a refuted assumption can.
+            (Run::Proved, Finality::Final | Finality::MayGrow) => Next::Fail,
+            (_, Finality::Final) => Next::At(end),
+            _ => {
                 self.halt(Stop::NegatedCycle);
                 self.halted_at(position);
                 Next::Halt

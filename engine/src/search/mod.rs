@@ -1,5 +1,6 @@
 //! The one search that runs every calculus. It decides goals, and builds no strings and no trees.
 
+mod coinduction;
 mod goals;
 mod machine;
 mod memo;

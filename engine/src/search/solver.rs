@@ -69,7 +69,7 @@ impl Solver {
             needs_every_translation: false,
             fired: vec![false; calculus.rules.len()],
             memo: Memo::new(calculus.judgments.len()),
-            tables: Tables::new(calculus.judgments.len()),
+            tables: Tables::new(&calculus.program),
             recorder: Recorder::default(),
             found: Vec::new(),
             sifted: vec![Sifted::default(); calculus.program.sieve_count],

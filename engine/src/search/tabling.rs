@@ -5,12 +5,22 @@
 
 use rustc_hash::FxHashMap;
 
+use super::coinduction::Assumptions;
 use super::memo::{Answers, Goal};
 use super::solver::{Halt, Solver};
 use crate::rules::{JudgmentId, Plan, Program};
 use crate::term::Id;
 
-const INDEPENDENT: usize = usize::MAX;
+pub(super) const INDEPENDENT: usize = usize::MAX;
+
+/// How far the result of a search can be relied on.
+pub(super) enum Finality {
+    Final,
+    /// It saw only the answers so far of a goal in progress.
+    MayGrow,
+    /// It took a coinductive goal in progress to hold.
+    Assumed,
+}
 
 struct Active {
     /// How many tabled goals were in progress when this one began.
@@ -22,7 +32,10 @@ struct Active {
 pub(super) struct Tables {
     pub in_use: bool,
     tabled: Vec<bool>,
-    active: FxHashMap<Goal, Active>,
+    /// Each with the number of coinductive goals around it. A cycle that passes one of those is
+    /// closed there, and not here.
+    active: FxHashMap<(Goal, usize), Active>,
+    pub assumptions: Assumptions,
     /// The outermost unfinished goal that the current one has relied on.
     relies_on: usize,
     /// The order in which answers were first found. A derivation uses only earlier ones.
@@ -30,14 +43,15 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub fn new(judgments: usize) -> Self {
-        let (active, order) = Default::default();
+    pub fn new(program: &Program) -> Self {
+        let tabled: Vec<bool> = program.plans.iter().map(|plan| plan.may_assume).collect();
         Self {
-            in_use: false,
-            tabled: vec![false; judgments],
-            active,
+            in_use: tabled.contains(&true),
+            tabled,
+            active: FxHashMap::default(),
+            assumptions: Assumptions::default(),
             relies_on: INDEPENDENT,
-            order,
+            order: FxHashMap::default(),
         }
     }
 
@@ -57,18 +71,26 @@ impl Tables {
 
     pub fn abandon(&mut self) {
         self.active.clear();
+        self.assumptions.abandon();
         self.relies_on = INDEPENDENT;
     }
 
     #[inline]
-    pub fn enter_negation(&mut self) -> usize {
-        std::mem::replace(&mut self.relies_on, INDEPENDENT)
+    pub fn enter_negation(&mut self) -> [usize; 2] {
+        [&mut self.relies_on, &mut self.assumptions.relies_on]
+            .map(|level| std::mem::replace(level, INDEPENDENT))
     }
 
     /// Says whether what was searched under the negation is final.
     #[inline]
-    pub fn leave_negation(&mut self, outer: usize) -> bool {
-        std::mem::replace(&mut self.relies_on, outer) == INDEPENDENT
+    pub fn leave_negation(&mut self, [outer, outer_assumption]: [usize; 2]) -> Finality {
+        let relied_on = std::mem::replace(&mut self.relies_on, outer);
+        let assumed = std::mem::replace(&mut self.assumptions.relies_on, outer_assumption);
+        match (assumed, relied_on) {
+            (INDEPENDENT, INDEPENDENT) => Finality::Final,
+            (INDEPENDENT, _) => Finality::MayGrow,
+            _ => Finality::Assumed,
+        }
     }
 
     pub fn found_at(&self, goal: &Goal, answer: Id) -> Option<usize> {
@@ -83,16 +105,24 @@ impl Solver {
         plan: &Plan,
         goal: &Goal,
     ) -> Result<Answers, Halt> {
+        if let Some(answers) = self.tables.assumptions.settled(goal) {
+            return Ok(answers);
+        } else if plan.is_coinductive {
+            return self.search_coinductively(program, plan, goal);
+        }
         let (level, outer) = (self.tables.active.len(), self.tables.relies_on);
-        if let Some(active) = self.tables.active.get_mut(goal) {
+        let key = (*goal, self.tables.assumptions.depth());
+        if let Some(active) = self.tables.active.get_mut(&key) {
             active.came_back = true;
             self.tables.relies_on = outer.min(active.level);
             return Ok(active.answers);
         }
         let (mut all, mut answers) = (Vec::new(), Answers::NONE);
         self.tables.relies_on = INDEPENDENT;
+        let outer_assumption =
+            std::mem::replace(&mut self.tables.assumptions.relies_on, INDEPENDENT);
         loop {
-            self.tables.active.insert(*goal, Active { level, answers, came_back: false });
+            self.tables.active.insert(key, Active { level, answers, came_back: false });
             let (round, before) = (self.expand_any(program, plan, goal)?, all.len());
             for answer in self.memo.list(round) {
                 self.store.work += all.len() as u64 / 4;
@@ -103,7 +133,7 @@ impl Solver {
                 }
             }
             answers = self.memo.answers(&all);
-            let came_back = self.tables.active.remove(goal).is_some_and(|active| active.came_back);
+            let came_back = self.tables.active.remove(&key).is_some_and(|active| active.came_back);
             if !came_back || all.len() == before || !plan.has_outputs {
                 break;
             }
@@ -115,8 +145,13 @@ impl Solver {
             if let Some(order) = plan.least_by.filter(|_| answers.count() > 1) {
                 answers = self.least(goal, order, answers)?;
             }
-            self.memo.keep(goal, answers);
+            if !plan.may_assume {
+                self.memo.keep(goal, answers);
+            } else if self.tables.assumptions.relies_on == INDEPENDENT {
+                self.tables.assumptions.settle(*goal, answers);
+            }
         }
+        self.tables.assumptions.rely_on(outer_assumption);
         Ok(answers)
     }
 
@@ -124,7 +159,8 @@ impl Solver {
     pub(super) fn well_founded(&mut self, goal: &Goal, answers: Answers) -> Answers {
         let Some((group, bound)) = self.recorder.earlier_than else { return answers };
         let mut list = self.memo.list(answers);
-        if self.calculus.program.plans[goal.judgment.index()].recursion_group == group {
+        let plan = &self.calculus.program.plans[goal.judgment.index()];
+        if plan.recursion_group == group && !plan.is_coinductive {
             list.retain(|answer| self.tables.found_at(goal, *answer).is_some_and(|at| at < bound));
         }
         self.memo.answers(&list)

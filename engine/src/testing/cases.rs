@@ -177,10 +177,14 @@ impl<'a> Cases<'a> {
 /// What `term` steps to, or else what it is prepared as, in a calculus that has those judgments.
 pub(super) fn successors(solver: &mut Solver, term: Id) -> Vec<Id> {
     let calculus = solver.calculus.clone();
+    let sort = solver.store.sort(term);
     let relates_terms = |name: &str| {
         calculus.judgment_named(name).filter(|id| {
             let judgment = calculus.judgment(*id);
-            judgment.subjects().count() == 1 && judgment.outputs().count() == 1
+            let takes_it = |place: usize| {
+                calculus.store.signature.is_within(sort, judgment.places[place].sort)
+            };
+            judgment.subjects().map(takes_it).eq([true]) && judgment.outputs().count() == 1
         })
     };
     let mut answers = ["step", "prepare"].into_iter().filter_map(relates_terms).map(|judgment| {

@@ -41,7 +41,8 @@ impl Generator<'_> {
         size: i32,
     ) -> Vec<(u32, (RuleId, Bindings))> {
         let mut fitting = Vec::new();
-        for rule in &self.language.rules[judgment.index()] {
+        let derives = |rule: &&RuleId| self.calculus.rule(**rule).refusal.is_none();
+        for rule in self.language.rules[judgment.index()].iter().filter(derives) {
             let Some((conclusion, premises)) =
                 self.calculus.program.code[rule.index()].formulas.split_last()
             else {

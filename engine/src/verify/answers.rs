@@ -8,7 +8,7 @@ use super::report::Report;
 use super::{Checker, Place, Wrong};
 use crate::rules::{Kind, Yields};
 use crate::syntax::{Literal, Notation, NotationPiece, Style, print_term};
-use crate::term::{Id, sort};
+use crate::term::Id;
 
 impl Checker<'_> {
     /// The answers that the roots give, by the query's own rule.
@@ -107,7 +107,7 @@ impl Checker<'_> {
         let (yields, dialect) = (self.question.query.yields.clone(), self.calculus.dialect);
         let (sorts, dialect) = match &yields {
             Yields::Answers(sorts) => (sorts.clone(), dialect),
-            _ => (vec![sort::TERM], dialect.of_results()),
+            _ => (vec![self.question.query.result_sort()], dialect.of_results()),
         };
         let pieces = sorts.iter().enumerate().flat_map(|(place, sort)| {
             let comma = (place > 0).then(|| NotationPiece::Literal(Literal::new(", ")));
@@ -171,11 +171,13 @@ impl Checker<'_> {
     /// could be done.
     pub(super) fn confirm_failure(&mut self, report: &Report) -> Result<bool, Wrong> {
         let Ok(answers) = self.decider.ask_query(&self.question) else { return Ok(false) };
-        let reduces = self.question.query.yields == Yields::Values;
-        match &report.graph {
-            None if answers.is_empty() => Ok(true),
-            Some(graph) => self.check_stuck(graph, &answers.concat()).map(|()| true),
-            None if reduces => match self.decider.reduce(&answers.concat()) {
+        let starts = self.decider.tuples(&answers);
+        match (&report.graph, self.question.query.reduction.clone()) {
+            (None, _) if answers.is_empty() => Ok(true),
+            (Some(graph), Some(reduction)) => {
+                self.check_stuck(graph, &reduction, &starts).map(|()| true)
+            }
+            (None, Some(reduction)) => match self.decider.reduce(&reduction, &starts) {
                 Ok(Ending::Values(_)) => {
                     let reason = "its verdict is `fails`, but no path of its reduction is stuck";
                     Err(Wrong(Place::Query, reason.into()))

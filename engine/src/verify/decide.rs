@@ -29,8 +29,10 @@ pub(super) struct Decider<'a> {
     pub keeps_translations: bool,
     rules: FxHashMap<JudgmentId, Vec<RuleId>>,
     known: FxHashMap<Goal, Answers>,
-    /// Each goal in progress, with its depth and its answers so far.
-    pending: FxHashMap<Goal, (usize, Answers)>,
+    /// Each goal in progress, with its depth and its answers so far. An inductive goal comes back only
+    /// under as many coinductive ones as before, so its key has their number.
+    pending: FxHashMap<(Goal, usize), (usize, Answers)>,
+    coinductive_depth: usize,
     /// The outermost goal in progress that came back, and so was answered only in part.
     assumed: usize,
 }
@@ -49,6 +51,7 @@ impl<'a> Decider<'a> {
             rules,
             known,
             pending,
+            coinductive_depth: 0,
             assumed: usize::MAX,
         }
     }
@@ -107,51 +110,82 @@ impl<'a> Decider<'a> {
     fn answers(&mut self, goal: Goal) -> Decided<Answers> {
         if let Some(answers) = self.known.get(&goal) {
             return Ok(answers.clone());
-        } else if let Some((depth, answers)) = self.pending.get(&goal) {
+        }
+        let is_coinductive = self.terms.calculus.judgment(goal.0).coinductive;
+        let key = (goal.clone(), if is_coinductive { 0 } else { self.coinductive_depth });
+        if let Some((depth, answers)) = self.pending.get(&key) {
             self.assumed = self.assumed.min(*depth);
             return Ok(answers.clone());
         }
         let (depth, outer) = (self.pending.len(), std::mem::replace(&mut self.assumed, usize::MAX));
         let mut answers = Vec::new();
-        // A goal that comes back is asked again until it has no more answers.
+        self.coinductive_depth += usize::from(is_coinductive);
+        // An inductive goal that comes back is asked again until it has no more answers.
         let result = loop {
-            self.pending.insert(goal.clone(), (depth, answers.clone()));
+            let so_far = if is_coinductive { vec![Vec::new()] } else { answers.clone() };
+            self.pending.insert(key.clone(), (depth, so_far));
             let before = answers.len();
             let tried = if depth < DEEPEST {
                 deep(|| self.try_rules(&goal, &mut answers))
             } else {
                 Err(Undecided)
             };
-            if tried.is_err() || self.assumed > depth || answers.len() == before {
+            if tried.is_err() || is_coinductive || self.assumed > depth || answers.len() == before {
                 break tried.and_then(|()| self.least(&goal, answers));
             }
         };
-        self.pending.remove(&goal);
+        self.coinductive_depth -= usize::from(is_coinductive);
+        self.pending.remove(&key);
         let is_final = self.assumed >= depth;
         self.assumed = if is_final { outer } else { outer.min(self.assumed) };
         result.inspect(|answers| self.known.extend(is_final.then(|| (goal, answers.clone()))))
     }
 
+    /// The ways that a rule's premises hold for a goal, and whether it commits.
+    fn apply(&mut self, id: RuleId, inputs: &[Id]) -> Decided<(Vec<Instance>, bool)> {
+        self.spend(1)?;
+        let (rule, formulas) = (self.terms.calculus.rule(id), self.terms.formulas(id));
+        let (conclusion, mut head) =
+            (&formulas[rule.premises.len()], self.terms.start(id, inputs.to_vec()));
+        let mut given = self.terms.calculus.judgment(rule.judgment()).inputs().zip(inputs);
+        if !given
+            .all(|(place, input)| self.terms.matches(conclusion.places[place], *input, &mut head))
+            || self.broken_guard(&head, 0)?.is_some()
+        {
+            return Ok((Vec::new(), false));
+        }
+        let (mut instances, mut commits) = (vec![head], rule.commits_after == Some(0));
+        for (index, (premise, formula)) in rule.premises.iter().zip(&*formulas).enumerate() {
+            instances = self.after_premise(formula, premise.negated, instances)?;
+            commits |= rule.commits_after == Some(index + 1) && !instances.is_empty();
+        }
+        Ok((instances, commits))
+    }
+
+    /// A rule before `id` that fails a formula's goal on purpose.
+    pub fn refusal_before(&mut self, id: RuleId, formula: &Formula) -> Decided<Option<RuleId>> {
+        let calculus = self.terms.calculus;
+        let earlier =
+            self.rules.get(&formula.judgment).into_iter().flatten().filter(|other| **other < id);
+        let refusing: Vec<RuleId> =
+            earlier.copied().filter(|other| calculus.rule(*other).refusal.is_some()).collect();
+        for other in refusing {
+            let inputs = calculus.judgment(formula.judgment).inputs();
+            let inputs: Vec<Id> = inputs.map(|place| formula.places[place]).collect();
+            if !self.apply(other, &inputs)?.0.is_empty() {
+                return Ok(Some(other));
+            }
+        }
+        Ok(None)
+    }
+
     fn try_rules(&mut self, (judgment, inputs): &Goal, answers: &mut Answers) -> Decided<()> {
         let (calculus, declared) = (self.terms.calculus, self.terms.calculus.judgment(*judgment));
         for id in self.rules.get(judgment).cloned().unwrap_or_default() {
-            self.spend(1)?;
+            let (instances, commits) = self.apply(id, inputs)?;
             let (rule, formulas) = (calculus.rule(id), self.terms.formulas(id));
-            let (conclusion, mut head) =
-                (&formulas[rule.premises.len()], self.terms.start(id, inputs.clone()));
-            let mut given = declared.inputs().zip(inputs);
-            if !given.all(|(place, input)| {
-                self.terms.matches(conclusion.places[place], *input, &mut head)
-            }) || self.broken_guard(&head, 0)?.is_some()
-            {
-                continue;
-            }
-            let (mut instances, mut commits) = (vec![head], rule.commits_after == Some(0));
-            for (index, (premise, formula)) in rule.premises.iter().zip(&*formulas).enumerate() {
-                instances = self.after_premise(formula, premise.negated, instances)?;
-                commits |= rule.commits_after == Some(index + 1) && !instances.is_empty();
-            }
-            for instance in instances {
+            let conclusion = &formulas[rule.premises.len()];
+            for instance in instances.into_iter().filter(|_| rule.refusal.is_none()) {
                 let outputs = declared
                     .outputs()
                     .map(|place| self.terms.value(conclusion.places[place], &instance.bindings));
@@ -181,7 +215,14 @@ impl<'a> Decider<'a> {
         let mut extended = Vec::new();
         for instance in instances {
             let mut ways = Vec::new();
-            for (patterns, terms) in self.candidates(premise, &instance)? {
+            let outer = std::mem::replace(&mut self.assumed, usize::MAX);
+            let candidates = self.candidates(premise, &instance)?;
+            // What rests on an assumption cannot be negated.
+            if negated && self.coinductive_depth > 0 && self.assumed != usize::MAX {
+                return Err(Undecided);
+            }
+            self.assumed = self.assumed.min(outer);
+            for (patterns, terms) in candidates {
                 self.spend(1)?;
                 let mut way = instance.clone();
                 if patterns

@@ -3,7 +3,8 @@
 use super::queries::Ending;
 use super::report::Graph;
 use super::{Checker, Place, Wrong};
-use crate::term::{Id, sort};
+use crate::rules::Reduction;
+use crate::term::Id;
 
 /// Following a graph's steps again may take this many of the checker's steps for each node.
 const STEPS_PER_NODE: u64 = 200;
@@ -21,7 +22,7 @@ impl Checker<'_> {
         graph: &Graph,
     ) -> Result<(Vec<Id>, Vec<Vec<usize>>), Wrong> {
         let read = |(index, text): (usize, &String)| {
-            self.term(text, sort::TERM, graph.places.get(index).copied())
+            self.configuration(text, graph.places.get(index).copied())
                 .map_err(|fault| Wrong(Place::Term(index), fault))
         };
         let terms: Vec<Id> = graph.terms.iter().enumerate().map(read).collect::<Result<_, _>>()?;
@@ -77,9 +78,16 @@ impl Checker<'_> {
         let (calculus, store) = (self.calculus, &mut self.decider.terms.store);
         self.proved.get(root).into_iter().flatten().any(|formula| {
             let declared = calculus.judgment(formula.judgment);
-            let places = declared.subjects().chain(declared.outputs());
+            let sides: [Vec<usize>; 2] =
+                [declared.subjects().collect(), declared.outputs().collect()];
             declared.name == "step"
-                && places.zip(ends).all(|(place, term)| store.same(formula.places[place], term))
+                && sides.iter().zip(ends).all(|(places, end)| {
+                    let parts = store.untuple(end, places.len());
+                    places
+                        .iter()
+                        .zip(parts)
+                        .all(|(place, part)| store.same(formula.places[*place], part))
+                })
         })
     }
 
@@ -102,18 +110,21 @@ impl Checker<'_> {
     pub(super) fn values(
         &mut self,
         graph: &Graph,
+        reduction: &Reduction,
         starts: &[Id],
     ) -> Result<Option<Vec<Id>>, Wrong> {
         let outline = self.outline(graph, starts)?;
         self.decider.grant(STEPS_PER_NODE * self.nodes.len() as u64);
         for (index, term) in outline.ends {
-            let Ok(as_value) = self.decider.ask_named("value", term) else { return Ok(None) };
+            let Ok(as_value) = self.decider.ask_stage(reduction, reduction.value, term) else {
+                return Ok(None);
+            };
             if as_value.is_empty() {
                 let reason = "it is no value, and the graph has no step from it";
                 return Err(Wrong(Place::Term(index), reason.into()));
             }
         }
-        match self.decider.reduce(&outline.starts) {
+        match self.decider.reduce(reduction, &outline.starts) {
             Ok(Ending::Values(values)) => Ok(Some(values)),
             Ok(Ending::Stuck(term)) => {
                 let reason = format!(
@@ -126,15 +137,20 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn check_stuck(&mut self, graph: &Graph, starts: &[Id]) -> Result<(), Wrong> {
+    pub(super) fn check_stuck(
+        &mut self,
+        graph: &Graph,
+        reduction: &Reduction,
+        starts: &[Id],
+    ) -> Result<(), Wrong> {
         for (index, term) in self.outline(graph, starts)?.ends {
-            let mut fails = |name| {
+            let mut fails = |stage| {
                 self.decider
-                    .ask_named(name, term)
+                    .ask_stage(reduction, stage, term)
                     .map(|answers| answers.is_empty())
                     .map_err(|stop| Wrong(Place::Term(index), stop.into()))
             };
-            if fails("value")? && fails("step")? {
+            if fails(reduction.value)? && fails(reduction.step)? {
                 return Ok(());
             }
         }

@@ -2,6 +2,7 @@
 //! nothing else, so a fault in one is caught by the other.
 
 mod answers;
+mod assumptions;
 mod chain;
 mod decide;
 mod dialects;
@@ -150,7 +151,9 @@ impl Checker<'_> {
         library: &Library,
         limits: &Limits,
     ) -> Result<Finding, Wrong> {
-        self.check_nodes(roots)?;
+        let order = self.check_nodes(roots)?;
+        let steps = report.graph.iter().flat_map(|graph| &graph.steps).map(|step| step.root);
+        self.check_assumptions(&order, roots.iter().copied().chain(steps))?;
         let query = &self.question.query;
         if report.graph.is_some() && query.yields != Yields::Values {
             return Err(Wrong(Place::Key("graph"), "this query does not reduce".into()));
@@ -180,12 +183,12 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> Result<Finding, Wrong> {
         let mut answers = self.answers_of(roots).map_err(|reason| Wrong(Place::Query, reason))?;
-        if self.question.query.yields == Yields::Values {
+        if let Some(reduction) = self.question.query.reduction.clone() {
             let graph = report
                 .graph
                 .as_ref()
                 .ok_or_else(|| Wrong(Place::Query, "it reduces, so it needs a `graph`".into()))?;
-            let Some(values) = self.values(graph, &answers)? else {
+            let Some(values) = self.values(graph, &reduction, &answers)? else {
                 return Ok(report.unconfirmed());
             };
             answers = values;

@@ -7,7 +7,7 @@ use super::decide::{Decided, Decider, Undecided};
 use super::matching::Terms;
 use crate::library::Library;
 use crate::limits::Limits;
-use crate::rules::{Calculus, Rewriting, Yields};
+use crate::rules::{Calculus, Reduction, Rewriting, Stage, Yields};
 use crate::term::Id;
 use crate::workbook::{Question, Statement, Unasked};
 
@@ -54,8 +54,19 @@ impl<'a> Decider<'a> {
             .map_or(Ok(Vec::new()), |judgment| self.ask(judgment, context, &[term]))
     }
 
+    /// The answers of one stage of a reduction, each as one term.
+    pub fn ask_stage(&mut self, reduction: &Reduction, stage: Stage, term: Id) -> Decided<Vec<Id>> {
+        let subjects = reduction.subjects(stage, term, &self.terms.store);
+        let answers = self.ask(stage.judgment, self.terms.context, &subjects)?;
+        Ok(self.tuples(&answers))
+    }
+
+    pub fn tuples(&mut self, answers: &[Vec<Id>]) -> Vec<Id> {
+        answers.iter().map(|outputs| self.terms.store.tuple(outputs)).collect()
+    }
+
     /// Follows every step from these terms, as far as the first that is stuck.
-    pub fn reduce(&mut self, starts: &[Id]) -> Decided<Ending> {
+    pub fn reduce(&mut self, reduction: &Reduction, starts: &[Id]) -> Decided<Ending> {
         let mut pending: std::collections::VecDeque<Id> = starts.iter().copied().collect();
         let (mut seen, mut seen_values) = (FxHashSet::default(), FxHashSet::default());
         let (mut values, mut paid) = (Vec::new(), self.terms.store.cost());
@@ -67,14 +78,18 @@ impl<'a> Decider<'a> {
             if !is_new {
                 continue;
             }
-            let successors = self.ask_named("step", term)?.concat();
+            let successors = self.ask_stage(reduction, reduction.step, term)?;
             if !successors.is_empty() {
                 pending.extend(successors);
-            } else if self.ask_named("value", term)?.is_empty() {
+            } else if self.ask_stage(reduction, reduction.value, term)?.is_empty() {
                 return Ok(Ending::Stuck(term));
             } else {
-                let plain = self.ask_named("plain", term)?.concat();
-                let value = self.terms.store.flatten_merges(plain.first().copied().unwrap_or(term));
+                let plain = match reduction.plain {
+                    Some(plain) => self.ask_stage(reduction, plain, term)?.first().copied(),
+                    None => None,
+                };
+                let value = plain.unwrap_or_else(|| reduction.answer(term, &self.terms.store));
+                let value = self.terms.store.flatten_merges(value);
                 if seen_values.insert(self.terms.store.canonical(value)) {
                     values.push(value);
                 }
@@ -101,10 +116,10 @@ pub(super) fn count_answers(
     let answers = decider.ask_query(&question)?;
     if answers.is_empty() {
         return Ok(None);
-    } else if question.query.yields != Yields::Values {
-        return Ok(Some(answers.len()));
     }
-    Ok(match decider.reduce(&answers.concat())? {
+    let Some(reduction) = &question.query.reduction else { return Ok(Some(answers.len())) };
+    let starts = decider.tuples(&answers);
+    Ok(match decider.reduce(reduction, &starts)? {
         Ending::Values(values) => Some(values.len()),
         Ending::Stuck(_) => None,
     })

@@ -241,15 +241,44 @@ impl Checker<'_> {
         let dialect = if sort == sort::TERM { own.of_results() } else { own };
         match self.reader.read(&mut self.decider.terms.store, text, &notation, dialect, false) {
             Ok(holes) => Ok(holes[0].1),
-            Err(fault) => Err(format!(
-                "it cannot be read{}",
-                fault.map(|fault| format!(": {}", fault.message)).unwrap_or_default()
-            )),
+            Err(fault) => Err(unreadable(fault)),
         }
+    }
+
+    /// A term of the query's reduction graph, or its several parts as a tuple.
+    pub(super) fn configuration(&mut self, text: &str, row: Option<usize>) -> Result<Id, String> {
+        let Some(reduction) = self.question.query.reduction.clone() else {
+            return self.term(text, sort::TERM, row);
+        };
+        let Some(notation) = self.calculus.judgment(reduction.step.judgment).configuration() else {
+            return self.term(text, reduction.sorts[0], row);
+        };
+        let store = &self.decider.terms.store;
+        let exact = row.and_then(|row| self.exact(row, sort::ANY, false));
+        if let Some(tuple) = exact.filter(|tuple| store.op(*tuple) == op::TUPLE) {
+            let parts = reduction.parts(tuple, store);
+            let folded: Vec<Id> = parts.iter().map(|part| self.folded(*part)).collect();
+            let printer = Printer::new(&self.decider.terms.store, Style::portable(), &[]);
+            if printer.formula("", &notation, &folded, &[]).string == text {
+                return Ok(self.decider.terms.store.tuple(&parts));
+            }
+        }
+        let (store, dialect) = (&mut self.decider.terms.store, self.calculus.dialect.of_results());
+        let mut holes =
+            self.reader.read(store, text, &notation, dialect, false).map_err(unreadable)?;
+        holes.sort_by_key(|(place, _)| *place);
+        Ok(store.tuple(&holes.into_iter().map(|(_, part)| part).collect::<Vec<_>>()))
     }
 
     pub(super) fn prints_as(&mut self, term: Id, text: &str) -> bool {
         let folded = self.folded(term);
         print_term(&self.decider.terms.store, folded, Style::portable()).string == text
     }
+}
+
+fn unreadable(fault: Option<Fault>) -> String {
+    format!(
+        "it cannot be read{}",
+        fault.map(|fault| format!(": {}", fault.message)).unwrap_or_default()
+    )
 }

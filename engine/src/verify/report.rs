@@ -52,6 +52,8 @@ pub(super) struct Node {
     pub judgment: Option<String>,
     pub rule: Option<String>,
     pub stands_for: Option<String>,
+    /// The ancestor that a coinductive goal repeats.
+    pub assumes: Option<usize>,
     pub conclusion: String,
     pub query: Option<String>,
     pub negated: Option<bool>,

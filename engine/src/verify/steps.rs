@@ -1,5 +1,6 @@
 //! Whether each node is an instance of its rule.
 
+use super::assumptions::ASSUMED;
 use super::decide::Undecided;
 use super::matching::Instance;
 use super::{Checker, Place, Wrong};
@@ -23,8 +24,9 @@ enum Visit {
 }
 
 impl Checker<'_> {
-    /// Checks every node that holds, each after its premises.
-    pub(super) fn check_nodes(&mut self, roots: &[usize]) -> Result<(), Wrong> {
+    /// Checks every node that holds, each after its premises, and gives them all in that order.
+    pub(super) fn check_nodes(&mut self, roots: &[usize]) -> Result<Vec<usize>, Wrong> {
+        let mut order = Vec::new();
         let (nodes, mut visits) = (self.nodes, vec![Visit::Not; self.nodes.len()]);
         let mut pending: Vec<_> = (0..nodes.len())
             .rev()
@@ -39,6 +41,7 @@ impl Checker<'_> {
             if is_ready {
                 visits[index] = Visit::Done;
                 self.check_node(index).map_err(wrong)?;
+                order.push(index);
             } else if visits[index] == Visit::Not {
                 if let Some(missing) = node.premises.iter().find(|premise| **premise >= nodes.len())
                 {
@@ -57,7 +60,7 @@ impl Checker<'_> {
                 }
             }
         }
-        Ok(())
+        Ok(order)
     }
 
     /// Whether a node claims to hold by a rule. A side condition or a negation is checked with the
@@ -81,6 +84,9 @@ impl Checker<'_> {
         let Some(name) = node.rule.as_deref().filter(|_| self.is_inference(index)) else {
             return Ok(());
         };
+        if node.assumes.is_some() || (name == ASSUMED && calculus.rule_named(name).is_none()) {
+            return self.read_assumption(index);
+        }
         let defined = || {
             calculus
                 .rule_ids()
@@ -139,6 +145,9 @@ impl Checker<'_> {
         upwards: bool,
     ) -> Checked<Instance> {
         let (rule, declared) = (self.calculus.rule(id), self.calculus.judgment(formula.judgment));
+        if rule.refusal.is_some() {
+            return Err(format!("{} fails on purpose, so it derives nothing", rule.name));
+        }
         let (patterns, name, terms) =
             (self.decider.terms.formulas(id), &rule.name, &mut self.decider.terms);
         let conclusion = terms.as_shown(&patterns[rule.premises.len()], Some(formula));
@@ -273,6 +282,14 @@ impl Checker<'_> {
             self.negation(*node, pattern, &so_far).map_err(|fault| {
                 format!("{} needs {}, but {fault}", rule.name, self.quote(pattern, true, &so_far))
             })?;
+        }
+        if formula.judgment == rule.judgment()
+            && let Some(earlier) = self.decider.refusal_before(id, formula)?
+        {
+            return Err(format!(
+                "{} comes first, and fails this goal on purpose",
+                self.calculus.rule_name(earlier)
+            ));
         }
         // In a congruence the first rule to answer wins, so an instance of a later one is not enough.
         if declared.congruent

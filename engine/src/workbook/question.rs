@@ -9,7 +9,7 @@ use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
 use crate::syntax::{Ast, AstId, Charset, Dialect, Printer, Style, Token, lex_in};
-use crate::term::{Id, Sort, Store, sort};
+use crate::term::{Id, Sort, Store};
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
 pub(super) const STANDARD: &[&str] = &[
@@ -222,9 +222,10 @@ fn read_answers(
     span: Span,
     site: Site,
 ) -> Result<Vec<Id>, Unasked> {
+    let result = [query.result_sort()];
     let (sorts, is_own): (&[Sort], _) = match &query.yields {
         Yields::Answers(sorts) => (sorts, true),
-        Yields::Translations | Yields::Values => (&[sort::TERM], false),
+        Yields::Translations | Yields::Values => (&result, false),
     };
     if sorts.is_empty() {
         let hint = suggestion(&tokens[0].text, Verdict::ALL.map(Verdict::name));

@@ -120,10 +120,11 @@ impl Walk {
         let steps = counted(self.path.len() - 1, "step");
         let (caption, ink) = match easel.derivation.term_kind(term) {
             TermKind::Value => (format!("This is a value, after {steps}."), Ink::Holds),
-            TermKind::Stuck => (
-                format!("This is stuck after {steps}: it is no value, and no rule reduces it."),
-                Ink::Fails,
-            ),
+            TermKind::Stuck => {
+                let refusal = easel.derivation.refused_step(term, easel.style.within(44));
+                let reason = refusal.as_deref().unwrap_or("it is no value, and no rule reduces it");
+                (format!("This is stuck after {steps}: {reason}."), Ink::Fails)
+            }
             TermKind::Unexplored => {
                 ("The search stopped before it reduced this term.".into(), Ink::Stopped)
             }
@@ -183,11 +184,7 @@ pub(super) fn step_slide(easel: &mut Easel, step: NodeId) -> Slide {
     picture.push(Line::new("  ▼ ", Ink::Focus).and(&rule, Ink::Rule));
     picture.extend(term_box(Line::formula(&after), easel, Ink::Focus));
     picture.extend(detail(easel, step));
-    let [from, to] = [
-        easel.derivation.inputs(redex, easel.style.within(44)),
-        easel.derivation.outputs(redex, easel.style.within(44)),
-    ]
-    .map(|mut terms| terms.pop().unwrap_or_default());
+    let [from, to] = easel.derivation.marked_step(redex, easel.style.within(44));
     let caption = match redex == step {
         true => format!("{rule} takes this step."),
         false => format!("{rule} turns `{from}` into `{to}`."),

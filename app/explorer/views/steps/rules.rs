@@ -49,6 +49,9 @@ pub(super) fn slide(
     let label = Line::new(format!(" {}", rule.name), Ink::Rule);
     let schema = rule_lines(&rule, room, label.clone());
     let needed = rule.premises.len();
+    let refusal = derivation.refusal(node, style.within(room));
+    // The caption has the message, filled in.
+    rule.refusal = None;
     rule.premises = (0..premises.len())
         .map(|index| derivation.marked_conclusion(node, Some(index), style.within(room)))
         .collect();
@@ -58,6 +61,9 @@ pub(super) fn slide(
     picture
         .extend([Line::default(), Line::new("by the rule", Ink::Faint)].into_iter().chain(schema));
     let caption = match (status, needed) {
+        _ if refusal.is_some() => {
+            format!("{} fails this goal on purpose: {}.", rule.name, refusal.unwrap_or_default())
+        }
         (Status::Holds, 0) => format!("{} gives this outright.", rule.name),
         (Status::Holds, 1) => format!("{} gives this from one premise.", rule.name),
         (Status::Holds, _) => {

@@ -22,6 +22,7 @@ impl Calculus {
         }));
         origin.iter().for_each(|sentence| _ = writeln!(body, "{}.", words(sentence)));
         for judgment in self.judgments(Charset::Unicode) {
+            let reading = if judgment.is_coinductive { " (coinductive)" } else { "" };
             let about = if judgment.about.is_empty() {
                 String::new()
             } else {
@@ -31,7 +32,7 @@ impl Calculus {
                 body,
                 "\n\\bigbreak\\fbox{{${}$}}\\quad\\textit{{{}}}\\nopagebreak",
                 formula(&judgment.notation),
-                words(&(judgment.name + &about))
+                words(&(judgment.name + reading + &about))
             );
             let rules: Vec<String> = judgment
                 .rules
@@ -61,24 +62,28 @@ fn formula(printed: &Text) -> String {
 
 fn rule(rule: &RuleListing) -> String {
     let remark = match (rule.role, &rule.source) {
-        (Role::Algorithmic, _) => "for the search",
-        (_, Some(source)) => source,
-        (_, None) => "added",
+        (Role::Algorithmic, _) => Some("for the search"),
+        (_, Some(source)) => Some(source.as_str()),
+        (_, None) => rule.is_addition.then_some("added"),
     };
-    let label = format!("{} \\textnormal{{\\scriptsize({})}}", words(&rule.name), words(remark));
-    inference(&label, &rule.premises, &rule.conclusion)
+    let remark = remark.map(|remark| format!(" \\textnormal{{\\scriptsize({})}}", words(remark)));
+    let mut conclusion = formula(&rule.conclusion);
+    if let Some(refusal) = &rule.refusal {
+        let _ = write!(conclusion, " \\\\\\\\ \\mbox{{\\itshape {}}}", words(&refusal.string));
+    }
+    inference(&(words(&rule.name) + &remark.unwrap_or_default()), &rule.premises, &conclusion)
 }
 
 fn law(law: &LawListing) -> String {
-    inference(&words(&law.name), &law.conditions, &law.equation)
+    inference(&words(&law.name), &law.conditions, &formula(&law.equation))
 }
 
-fn inference(label: &str, premises: &[Text], conclusion: &Text) -> String {
+fn inference(label: &str, premises: &[Text], conclusion: &str) -> String {
     let premises: Vec<String> = premises.iter().map(formula).collect();
     format!(
         "\\inferrule*[lab={{{label}}}]\n  {{{} }}\n  {{{}}}",
         premises.join(" \\\\ "),
-        formula(conclusion)
+        conclusion
     )
 }
 
