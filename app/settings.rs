@@ -53,9 +53,11 @@ pub struct Settings {
 impl Settings {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        (limits.nesting, limits.steps, limits.depth) =
-            (self.max_nesting, self.max_steps, self.max_depth);
-        (limits.terms, limits.output) = (self.max_terms, self.max_output);
+        limits.nesting = self.max_nesting;
+        limits.steps = self.max_steps;
+        limits.depth = self.max_depth;
+        limits.terms = self.max_terms;
+        limits.output = self.max_output;
         limits
     }
 

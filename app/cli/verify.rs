@@ -1,5 +1,6 @@
 //! `derivo verify`.
 
+use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -43,6 +44,8 @@ impl Verify {
             "{name} is empty; `derivo run --format json --tree` writes what to verify"
         );
         let (library, mut exit) = (settings.library(Some(&self.file))?, Exit::Success);
+        // Every object under a calculus that does not load meets the same mistake.
+        let mut reported = HashSet::new();
         for result in verify(&text, &library, &settings.calculus, &limits) {
             match result {
                 Ok(verification) => {
@@ -52,6 +55,7 @@ impl Verify {
                         writeln!(out, "{}", visible(&describe(&verification, &library)))?;
                     }
                 }
+                Err(error) if error.file.is_some() && !reported.insert(error.to_string()) => {}
                 Err(error) => {
                     out.flush()?;
                     complain(&diagnostic::render(

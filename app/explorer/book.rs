@@ -228,7 +228,8 @@ impl Book {
         let (text, library) = (self.text_at(path), self.settings.library(Some(path))?);
         create(path, &text)?;
         self.settings.calculus = cite(&self.settings.calculus, self.origin.home(), Some(path));
-        (self.origin, self.library) = (Origin::Workbook(path.into()), library);
+        self.origin = Origin::Workbook(path.into());
+        self.library = library;
         self.mark_saved(text);
         Ok(())
     }
@@ -253,7 +254,8 @@ impl Book {
 
     fn mark_saved(&mut self, text: String) {
         let is_same = text == self.workbook.text();
-        (self.stored, self.typed) = (text, Vec::new());
+        self.stored = text;
+        self.typed = Vec::new();
         if !is_same {
             self.rebuild();
         }

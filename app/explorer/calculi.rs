@@ -94,7 +94,8 @@ impl OwnCalculi {
             differing.map(|(file, _)| file.to_string_lossy().into_owned()).collect();
         changed.sort();
         changed.dedup();
-        (book.library, self.replacements) = (library, new);
+        book.library = library;
+        self.replacements = new;
         Ok(changed)
     }
 }

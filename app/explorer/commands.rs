@@ -32,8 +32,8 @@ impl App {
                 self.chrome.hides_workbook &= self.focus == Focus::View;
             }
             Action::ToggleWorkbook => {
-                (self.chrome.hides_workbook, self.focus) =
-                    (!self.chrome.hides_workbook, Focus::View)
+                self.chrome.hides_workbook = !self.chrome.hides_workbook;
+                self.focus = Focus::View;
             }
             Action::NextQuery => self.move_selection(1),
             Action::PreviousQuery => self.move_selection(-1),
@@ -86,7 +86,9 @@ impl App {
     }
 
     pub fn show(&mut self, view: ViewKind) {
-        (self.view, self.focus, self.preferences.is_playing) = (view, Focus::View, false);
+        self.view = view;
+        self.focus = Focus::View;
+        self.preferences.is_playing = false;
     }
 
     fn in_workbook(&mut self, action: Action) {
@@ -146,7 +148,8 @@ impl App {
     pub fn select(&mut self, query: Option<usize>) {
         self.pane.viewport.is_detached = false;
         if query.is_some() && query != self.book.selected {
-            (self.book.selected, self.variant) = (query, None);
+            self.book.selected = query;
+            self.variant = None;
             self.ask();
         }
     }

@@ -229,6 +229,10 @@ impl Jobs {
 
 fn mark(statement: &Statement, library: &Library, calculus: &str, limits: &Limits) -> Option<Mark> {
     if statement.kind() != StatementKind::Query {
+        // A calculus that does not load is the mistake of its own line, not of each declaration.
+        if statement.kind() == StatementKind::Declaration && library.get(calculus).is_err() {
+            return None;
+        }
         let mistake = statement.check(library, calculus, limits).err();
         return mistake.map(|_| Mark { verdict: Verdict::Error, is_unmet: false });
     }

@@ -149,7 +149,8 @@ impl Theme {
 
     fn without_colour(mut self) -> Self {
         for style in self.roles.iter_mut().chain(&mut self.bindings) {
-            (style.fg, style.bg) = (None, None);
+            style.fg = None;
+            style.bg = None;
         }
         // Colour may have been all that set the selection apart.
         ROLES

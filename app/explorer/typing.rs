@@ -133,7 +133,9 @@ impl App {
         let has_query = self.book.add([entry]);
         self.mark_workbook();
         if has_query {
-            (self.variant, self.focus, self.pane.viewport.is_detached) = (None, Focus::View, false);
+            self.variant = None;
+            self.focus = Focus::View;
+            self.pane.viewport.is_detached = false;
             self.ask();
         } else if let Some(calculus) = named {
             self.switch_to(calculus);

@@ -241,7 +241,8 @@ fn route_channel(row: &[usize], slots: &[Slot], hops: &mut [Hop], is_reversed: &
     for hop in incoming.iter().map(|hop| hops[*hop]).filter(|hop| hop.start_x != hop.end_x) {
         match buses.iter_mut().find(|(start, ..)| *start == hop.start_x) {
             Some((_, left, right)) => {
-                (*left, *right) = ((*left).min(hop.end_x), (*right).max(hop.end_x))
+                *left = (*left).min(hop.end_x);
+                *right = (*right).max(hop.end_x);
             }
             None => {
                 buses.push((hop.start_x, hop.start_x.min(hop.end_x), hop.start_x.max(hop.end_x)))

@@ -205,8 +205,8 @@ pub fn judgment_remark(judgment: &JudgmentListing) -> String {
     }
 }
 
-/// Where a rule is from, and what part it plays.
-pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
+/// Where a rule is from, what part it plays, and if `beside_parent` how it differs from the parent's.
+pub fn rule_remarks(rule: &RuleListing, beside_parent: bool) -> Vec<String> {
     let role = match rule.role {
         Role::Algorithmic => {
             rule.expands.as_ref().map(|proof| format!("for the search; shown as {proof}"))
@@ -218,8 +218,8 @@ pub fn rule_remarks(rule: &RuleListing, has_parent: bool) -> Vec<String> {
     let source = rule.source.clone().or((rule.is_addition && rule.role != Role::Algorithmic)
         .then(|| "an addition to the paper".into()));
     let change = match rule.change {
-        Change::Added if has_parent => Some("new".into()),
-        Change::Replaced => Some("changed".into()),
+        Change::Added if beside_parent => Some("new".into()),
+        Change::Replaced if beside_parent => Some("changed".into()),
         _ => None,
     };
     [source, role, change].into_iter().flatten().collect()

@@ -110,6 +110,9 @@ impl Tree {
             (Basis::Rule(rule), _) if is_attempt => {
                 format!("tried {}", derivation.calculus().rule_name(rule))
             }
+            (Basis::Rule(rule), Status::Fails) if derivation.refusal(node, style).is_some() => {
+                format!("{} (on purpose)", derivation.calculus().rule_name(rule))
+            }
             (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule).into(),
             (Basis::NoRule, _) => format!("{} no rule", glyphs.fails),
             (Basis::Cycle, _) => format!("{} a cycle", glyphs.fails),

@@ -102,7 +102,8 @@ fn draw_side(
     for position in place {
         let Some(id) = among.get(*position).copied() else { break };
         tree.open(derivation, id);
-        (among, selected) = (tree[id].shown_children().to_vec(), Some(id));
+        among = tree[id].shown_children().to_vec();
+        selected = Some(id);
     }
     let Some(selected) = selected else { return };
     let panel_top = height.saturating_sub((height / 3).max(6));

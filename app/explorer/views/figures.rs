@@ -8,7 +8,7 @@ use super::Context;
 use crate::diagnostic::excerpt;
 use crate::explorer::line::{Line, verdict_ink};
 use crate::explorer::theme::Ink;
-use crate::layout::{PREMISE_GAP, RuleRow, rule_rows};
+use crate::layout::{PREMISE_GAP, RuleRow, rule_remarks, rule_rows};
 
 /// Of a set of answers, at most this many are printed.
 const ANSWERS_SHOWN: usize = 40;
@@ -36,10 +36,8 @@ pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> L
                 .map(|instance| format!(", here {instance}"))
                 .unwrap_or_default();
             let rule = derivation.calculus().listing(rule, style.charset);
-            let remarks = crate::layout::rule_remarks(&rule, false)
+            rule_remarks(&rule, false)
                 .into_iter()
-                .filter(|remark| remark != "changed");
-            remarks
                 .fold(Line::new(format!("{}{instance}", rule.name), Ink::Rule), |line, remark| {
                     line.and(format!(" · {remark}"), Ink::Faint)
                 })

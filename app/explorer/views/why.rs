@@ -30,7 +30,8 @@ pub struct WhyView {
 
 impl WhyView {
     pub fn set_ambiguity(&mut self, ambiguity: Option<Ambiguity>) {
-        (self.ambiguity, self.page) = (ambiguity, None);
+        self.ambiguity = ambiguity;
+        self.page = None;
     }
 
     pub fn set_survey(&mut self, survey: Survey) {
@@ -321,7 +322,8 @@ fn excerpt(
             .and(head, ink)
             .and("─".repeat(length.saturating_sub(1)), ink);
         stems.extend((!place.label.is_empty()).then_some((source.width(), &place.label, ink)));
-        (source, at) = (source.and(&line[start..end], ink), end);
+        source = source.and(&line[start..end], ink);
+        at = end;
     }
     let rest = line[at..].split("==>").next().unwrap_or_default().start_within(width);
     let mut lines = vec![source.and(rest.trim_end(), Ink::Plain).clipped(width), marks];
@@ -349,7 +351,8 @@ impl View for WhyView {
         match action {
             Action::Enter => return Effect::Cause,
             Action::Attempts => {
-                (context.preferences.attempts, self.page) = (!context.preferences.attempts, None)
+                context.preferences.attempts = !context.preferences.attempts;
+                self.page = None;
             }
             _ => scroll(&mut self.viewport, action),
         }

@@ -154,7 +154,8 @@ impl Derivation {
                     .all(|place| own.places[place] != Id::NONE)
                 {
                     let node = self.searched(own, *negated)?;
-                    (*own, *content) = (self.node(node).formula.clone(), Content::Known(node));
+                    *own = self.node(node).formula.clone();
+                    *content = Content::Known(node);
                 }
             }
             Content::Rule { patterns, children, bindings, .. } => {

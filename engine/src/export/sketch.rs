@@ -115,6 +115,7 @@ fn inference(derivation: &mut Derivation, id: NodeId) -> Inference {
     let whole = whole.filter(|whole| whole.chars().count() <= LONGEST_FORMULA);
     let (conclusion, status) =
         (whole.unwrap_or_else(|| derivation.conclusion(id, style()).string), derivation.status(id));
+    let remark = if derivation.refusal(id, style()).is_some() { " (on purpose)" } else { "" };
     let label = match (derivation.info(id).basis, status) {
         (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule),
         (Basis::NoRule, _) => "no rule",
@@ -126,7 +127,13 @@ fn inference(derivation: &mut Derivation, id: NodeId) -> Inference {
         (_, Status::Fails) => "false",
         (_, Status::Holds) => "",
     };
-    Inference { conclusion, label: clipped(label), status, premises: Vec::new(), is_cut_off: false }
+    Inference {
+        conclusion,
+        label: clipped(label) + remark,
+        status,
+        premises: Vec::new(),
+        is_cut_off: false,
+    }
 }
 
 pub(super) struct GraphTerm {

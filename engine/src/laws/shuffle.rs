@@ -81,7 +81,8 @@ impl Shuffle<'_> {
                 part = self.store.joined(op, &[a, b, c]);
                 self.rewrite(self.laws.associativity, vec![0; depth], part)?;
             } else {
-                (part, depth) = (a, depth + 1);
+                part = a;
+                depth += 1;
             }
         }
         Some(self)

@@ -71,7 +71,8 @@ impl Loader<'_> {
             let judgment = self.calculus.judgment(premise.formula.judgment);
             premise.formula.places.resize(judgment.places.len(), Id::NONE);
             for place in premise.formula.places.iter_mut().filter(|place| **place == Id::NONE) {
-                (*place, premise.brief) = (context, true);
+                *place = context;
+                premise.brief = true;
             }
             match judgment.kind {
                 Kind::Removed => Err((

@@ -53,8 +53,8 @@ impl Loader<'_> {
         let mut position = self.calculus.rules.len();
         if let Some(old) = replaced {
             let inherited = self.calculus.rules.remove(old).change != Change::Added;
-            (position, rule.change) =
-                (old, if inherited { Change::Replaced } else { Change::Added });
+            position = old;
+            rule.change = if inherited { Change::Replaced } else { Change::Added };
         }
         let position = self.apply_marks(&mut rule, marks)?.unwrap_or(position);
         self.calculus.rules.insert(position, rule);

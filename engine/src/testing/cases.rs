@@ -34,8 +34,10 @@ pub(super) struct Cases<'a> {
     earlier_work: u64,
     earlier_rules: FxHashSet<RuleId>,
     seen: FxHashSet<Vec<Id>>,
-    /// Terms that are still to be tried, each for its variable. The next is last.
-    reducts: Vec<(Id, Id)>,
+    /// The variables whose reduction is followed: those of a configuration, or one for a term.
+    reduced: Vec<Id>,
+    /// What is still to be tried for them, as one term or a tuple. The next is last.
+    reducts: Vec<Id>,
 }
 
 impl<'a> Cases<'a> {
@@ -55,6 +57,7 @@ impl<'a> Cases<'a> {
             earlier_work: 0,
             earlier_rules,
             seen,
+            reduced: reduced_variables(calculus, property),
             reducts,
         }
     }
@@ -100,28 +103,29 @@ impl<'a> Cases<'a> {
         self.reducts.clear();
     }
 
-    fn generate(&mut self, reduct: Option<(Id, Id)>) -> Option<Bindings> {
+    fn generate(&mut self, reduct: Option<Id>) -> Option<Bindings> {
         let (property, generator) = (self.property, &mut self.generator);
         let is_term = |variable: &Id| self.calculus.store.sort(*variable) == sort::TERM;
         let has_terms = property.variables.iter().any(is_term);
         let largest = if has_terms { LARGEST_TERM } else { LARGEST_TYPE };
         let size = 1 + generator.below(largest.min(4 + (self.tries / 100) as usize)) as i32;
         generator.solver.renew_budget();
-        (generator.fuel, generator.context) = (FUEL * (size as u32 + 4), generator.solver.context);
-        let mut bindings = Bindings(
-            [(property.context, generator.solver.context)].into_iter().chain(reduct).collect(),
-        );
+        generator.fuel = FUEL * (size as u32 + 4);
+        generator.context = generator.solver.context;
+        let mut bindings = Bindings(vec![(property.context, generator.solver.context)]);
+        if let Some(reduct) = reduct {
+            let parts = generator.solver.store.untuple(reduct, self.reduced.len());
+            bindings.0.extend(self.reduced.iter().copied().zip(parts));
+        }
         generator.layers =
             if !has_terms && generator.one_in(5) { generator.choose_layers() } else { None };
-        let mut is_reduced = reduct.is_some();
+        let mut is_reduced = reduct.is_some() || self.reduced.is_empty();
         for hypothesis in &property.hypotheses {
             self.assume(hypothesis, size, &mut bindings)?;
             // Values and other forms that only reduction makes are met by following it.
-            if let Some(variable) =
-                property.variables.iter().copied().find(is_term).filter(|_| !is_reduced)
-                && let Some(term) = bindings.get(variable)
-            {
-                self.follow_reduction(variable, term);
+            let parts = self.reduced.iter().map(|variable| bindings.get(*variable));
+            if !is_reduced && let Some(parts) = parts.collect::<Option<Vec<Id>>>() {
+                self.follow_reduction(&parts);
                 is_reduced = true;
             }
         }
@@ -158,10 +162,18 @@ impl<'a> Cases<'a> {
             .try_for_each(|variable| self.generator.fill(variable, size, bindings))
     }
 
-    fn follow_reduction(&mut self, variable: Id, mut term: Id) {
+    fn follow_reduction(&mut self, parts: &[Id]) {
         let generator = &mut self.generator;
+        let mut term = generator.solver.store.tuple(parts);
         for _ in 0..MOST_STEPS {
-            let next = successors(&mut generator.solver, term);
+            let solver = &mut generator.solver;
+            let next = match self.calculus.judgment_named("step").filter(|_| parts.len() > 1) {
+                Some(step) => {
+                    let goal = solver.goal(step, &solver.store.untuple(term, parts.len()));
+                    solver.solve(goal).unwrap_or_default()
+                }
+                None => successors(solver, term),
+            };
             match generator
                 .pick(&next)
                 .filter(|next| generator.solver.store.size(*next) <= LARGEST_REDUCT)
@@ -169,9 +181,25 @@ impl<'a> Cases<'a> {
                 Some(next) => term = next,
                 None => break,
             }
-            self.reducts.insert(0, (variable, term));
+            self.reducts.insert(0, term);
         }
     }
+}
+
+/// The variables that a property gives to `step` as a configuration, or else its first for a term.
+fn reduced_variables(calculus: &Calculus, property: &Property) -> Vec<Id> {
+    let mut premises = property.hypotheses.iter().chain(property.alternatives.iter().flatten());
+    let configuration = premises.find_map(|Premise { formula, .. }| {
+        let judgment = calculus.judgment(formula.judgment);
+        let parts: Vec<Id> = judgment.subjects().map(|place| formula.places[place]).collect();
+        let is_step = judgment.name == "step" && judgment.configuration().is_some();
+        let are_variables =
+            property.variables.iter().filter(|it| parts.contains(it)).count() == parts.len();
+        (is_step && are_variables).then_some(parts)
+    });
+    let is_term = |variable: &Id| calculus.store.sort(*variable) == sort::TERM;
+    configuration
+        .unwrap_or_else(|| property.variables.iter().copied().find(is_term).into_iter().collect())
 }
 
 /// What `term` steps to, or else what it is prepared as, in a calculus that has those judgments.

@@ -23,6 +23,25 @@ pub(super) const INNER_SIZE: i32 = 4;
 /// What it costs to try a rule or a proposal, in steps of the search.
 pub(super) const STEPS_PER_TRY: u64 = 8;
 
+/// A term that is made by chance is seldom well typed unless it is this small. A second try is smaller.
+const CHANCE_SIZE: i32 = 8;
+const SECOND_CHANCE_SIZE: i32 = 3;
+
+/// A recalled term cannot be cut to size, so it may be twice as large as is wanted, and this much more.
+const RECALL_SLACK: i32 = 6;
+
+/// Where the unknown inputs of a formula come from. Each way but the first has a size to aim at.
+enum Proposal {
+    /// A variable that is in scope.
+    Variable,
+    /// Anything of the right sorts.
+    Chance(i32),
+    /// The conclusion of a rule whose premises are made to hold.
+    Rules(i32),
+    /// A goal that was proved before.
+    Recall(i32),
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
     /// Only what has been proved before is tried.
@@ -69,22 +88,20 @@ impl Generator<'_> {
         }
         let needs_term = self.needs_term(formula, bindings);
         for attempt in 0..PROPOSALS {
+            // A proposal that fails before any search must still use up the budget.
             self.solver.store.work += STEPS_PER_TRY;
             let mut trial = bindings.clone();
-            let proposed = match (needs_term, attempt) {
-                _ if effort == Effort::Recall => self.by_recall(formula, size, &mut trial),
-                (true, 0) if self.below(size.max(0) as usize + 2) < 2 => {
-                    self.by_variable(formula, &mut trial)
-                }
-                (true, 0) if self.one_in(5) => self.by_chance(formula, size.min(8), &mut trial),
-                (true, 0) => None,
-                (true, 1) if size > 1 || self.one_in(2) => self.by_rules(formula, size, &mut trial),
-                (true, 2) if self.one_in(8) => self.by_chance(formula, size.min(3), &mut trial),
-                (true, 5) => self.by_rules(formula, size.min(1), &mut trial),
-                (true, _) => self.by_recall(formula, size, &mut trial),
-                (false, 0 | 4) if !self.one_in(3) => self.by_rules(formula, size, &mut trial),
-                (false, 2 | 6) => self.by_recall(formula, size, &mut trial),
-                (false, _) => self.by_chance(formula, size, &mut trial),
+            let proposal = match effort {
+                Effort::Recall => Some(Proposal::Recall(size)),
+                Effort::Build if needs_term => self.proposal_for_term(attempt, size),
+                Effort::Build => Some(self.proposal_for_types(attempt, size)),
+            };
+            let proposed = match proposal {
+                Some(Proposal::Variable) => self.by_variable(formula, &mut trial),
+                Some(Proposal::Chance(size)) => self.by_chance(formula, size, &mut trial),
+                Some(Proposal::Rules(size)) => self.by_rules(formula, size, &mut trial),
+                Some(Proposal::Recall(size)) => self.by_recall(formula, size, &mut trial),
+                None => continue,
             };
             if proposed.is_some()
                 && goal(&mut self.solver, formula, &trial).is_some_and(|goal| self.prove(goal))
@@ -96,6 +113,32 @@ impl Generator<'_> {
             }
         }
         None
+    }
+
+    /// Building by the rules is what makes new terms, but it recurses. So it gets one attempt at
+    /// full size, and the cheap ways fill the others.
+    fn proposal_for_term(&mut self, attempt: usize, size: i32) -> Option<Proposal> {
+        Some(match attempt {
+            // Variables belong at the leaves: certain at size 0, and rarer as the size grows.
+            0 if self.below(size.max(0) as usize + 2) < 2 => Proposal::Variable,
+            // Chance finds terms that the search accepts but that no rule would be led to build.
+            0 if self.one_in(5) => Proposal::Chance(size.min(CHANCE_SIZE)),
+            0 => return None,
+            1 if size > 1 || self.one_in(2) => Proposal::Rules(size),
+            2 if self.one_in(8) => Proposal::Chance(size.min(SECOND_CHANCE_SIZE)),
+            // Nothing that was recalled has fitted, so the smallest term will do.
+            5 => Proposal::Rules(size.min(1)),
+            _ => Proposal::Recall(size),
+        })
+    }
+
+    /// Types often fit by chance, so that takes turns with the rules and with recall.
+    fn proposal_for_types(&mut self, attempt: usize, size: i32) -> Proposal {
+        match attempt % 4 {
+            0 if !self.one_in(3) => Proposal::Rules(size),
+            2 => Proposal::Recall(size),
+            _ => Proposal::Chance(size),
+        }
     }
 
     /// Binds the outputs of a formula whose inputs are known, to one of its answers.
@@ -202,13 +245,15 @@ impl Generator<'_> {
         let (judgment, mut keys) =
             (self.calculus.judgment(formula.judgment), self.wishes(formula, bindings));
         let wanted = judgment.outputs().map(|place| keys[place]).find(|key| *key != Id::NONE);
+        // With no output to aim at, any known input is the key, or else none, which recalls any goal.
         keys.push(Id::NONE);
         let key = wanted.or_else(|| self.pick(&keys))?;
         let goal = self.recall(formula.judgment, key)?;
         for (_, term) in
             judgment.inputs().zip(goal.inputs).filter(|(place, _)| keys[*place] == Id::NONE)
         {
-            if self.solver.store.size(term) as i32 > 2 * size.max(0) + 6 || !self.is_in_scope(term)
+            if self.solver.store.size(term) as i32 > 2 * size.max(0) + RECALL_SLACK
+                || !self.is_in_scope(term)
             {
                 return None;
             }
@@ -232,15 +277,18 @@ impl Generator<'_> {
             });
         let key = (formula.judgment, wishes);
         let failures = self.failures.get(&key).copied().unwrap_or_default();
+        // The chance of another try falls quickly, but never to nothing: the failures may be bad luck.
         if !self.one_in(1 + failures * failures) {
             return None;
         }
         let mut rules = self.fitting_rules(formula.judgment, &key.1, size);
         for _ in 0..RULES_TRIED {
+            // Fuel bounds the rules tried for a whole case, and the size how deep they nest.
             self.fuel = self.fuel.checked_sub(1).filter(|_| size > -OVERDRAFT)?;
             let Some((rule, start)) = self.take_weighted(&mut rules) else { break };
             let outer = self.bound.len();
             let goal = self.instance(rule, size, start);
+            // What the rule bound is out of scope again.
             self.bound.truncate(outer);
             if let Some(goal) = goal.filter(|goal| self.prove(*goal)) {
                 self.failures.remove(&key);

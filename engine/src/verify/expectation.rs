@@ -18,9 +18,9 @@ impl Report {
             return Err(Wrong(Place::Key("met"), "nothing is `expected`".into()));
         };
         let agrees = match self.expected_answers() {
-            Some(_) if self.verdict() == "holds" => return Ok(()),
+            Some(_) if self.verdict() == Verdict::Holds => return Ok(()),
             Some(_) => false,
-            None => expected == self.verdict(),
+            None => expected == self.verdict().name(),
         };
         compare_met(met, agrees, expected)
     }

@@ -19,6 +19,7 @@ mod steps;
 
 use std::sync::Arc;
 
+use crate::Verdict;
 use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::Limits;
@@ -161,13 +162,13 @@ impl Checker<'_> {
             return Err(Wrong(Place::Key("chain"), "this query uses no laws".into()));
         }
         let finding = match (report.verdict(), &report.graph) {
-            ("holds", _) => self.confirm_success(report, roots, library, limits)?,
-            ("fails", _) if self.confirm_failure(report)? => Finding::Refuted,
+            (Verdict::Holds, _) => self.confirm_success(report, roots, library, limits)?,
+            (Verdict::Fails, _) if self.confirm_failure(report)? => Finding::Refuted,
             (_, Some(graph)) => self.check_reductions(graph).map(|_| report.unconfirmed())?,
             _ => report.unconfirmed(),
         };
         report.check_summary(true)?;
-        let are_given = report.verdict() != "holds" || self.has_conditions();
+        let are_given = report.verdict() != Verdict::Holds || self.has_conditions();
         self.check_labels(if are_given { roots } else { &[] })?;
         if let Some(why) = &report.why {
             self.check_witness(why)?;

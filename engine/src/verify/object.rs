@@ -3,6 +3,7 @@
 use super::decide::Decider;
 use super::report::{Node, Report};
 use super::{COST_OF_A_STEP, Checker, Finding, Place, Verification, Wrong};
+use crate::Verdict;
 use crate::error::Error;
 use crate::library::Library;
 use crate::limits::Limits;
@@ -25,7 +26,9 @@ impl Report {
             finding: self.unconfirmed(),
         };
         // The calculus may be what could not be read.
-        let checked = if nodes.is_empty() && ["limit", "error"].contains(&self.verdict()) {
+        let checked = if nodes.is_empty()
+            && matches!(self.verdict(), Verdict::Limit | Verdict::Error)
+        {
             self.check_summary(false).map(|()| self.unconfirmed())
         } else {
             let name = self.calculus_name(library, default)?;
@@ -56,16 +59,16 @@ impl Report {
             (_, Some(nodes)) if nodes.iter().any(|node| node.stopped && node.holds()) => {
                 "a node that holds was not unfolded; export it with a larger --max-steps".into()
             }
-            _ if !["holds", "fails", "unsupported", "limit", "error"].contains(&self.verdict()) => {
-                format!("there is no verdict `{}`", self.verdict())
-            }
-            (Some(roots), Some(nodes)) => return Ok((roots, nodes)),
+            (Some(roots), Some(nodes)) => match self.claimed_verdict() {
+                Ok(_) => return Ok((roots, nodes)),
+                Err(word) => format!("there is no verdict `{word}`"),
+            },
         };
         Err(Error::unplaced(message))
     }
 
     pub(super) fn unconfirmed(&self) -> Finding {
-        Finding::Unconfirmed { verdict: self.verdict().into() }
+        Finding::Unconfirmed { verdict: self.verdict().to_string() }
     }
 
     /// A calculus that the user has chosen takes the place of `rules`, if it has the right id.
@@ -106,15 +109,15 @@ impl Report {
         let budget = limits.steps / COST_OF_A_STEP;
         let read = Decider::for_query(&statement, library, calculus, limits, budget);
         let checked = match (read, self.verdict()) {
-            (Ok(_) | Err(Unasked::Unbound(_)), "unsupported") => {
+            (Ok(_) | Err(Unasked::Unbound(_)), Verdict::Unsupported) => {
                 let reason =
                     format!("its verdict is `unsupported`, but {} can ask it", calculus.id());
                 Err(Wrong(Place::Query, reason))
             }
-            (Err(Unasked::Lacks { .. }), "unsupported") if nodes.is_empty() => {
+            (Err(Unasked::Lacks { .. }), Verdict::Unsupported) if nodes.is_empty() => {
                 self.check_summary(false).map(|()| self.unconfirmed())
             }
-            (Err(Unasked::Unbound(_)), "fails") if nodes.is_empty() => {
+            (Err(Unasked::Unbound(_)), Verdict::Fails) if nodes.is_empty() => {
                 self.check_summary(false).map(|()| Finding::Refuted)
             }
             (Err(Unasked::Fault(fault) | Unasked::Unbound(fault)), _) => {
@@ -155,10 +158,10 @@ impl Report {
         let has_chain = self.chain.as_ref().is_some_and(|chain| chain.found);
         let has_witness = self.why.as_ref().is_some_and(|why| why.witness.is_some());
         let key = match verdict {
-            "holds" if self.why.is_some() => "why",
-            "holds" => return self.check_expected_verdict(),
+            Verdict::Holds if self.why.is_some() => "why",
+            Verdict::Holds => return self.check_expected_verdict(),
             _ if has_answers => "answers",
-            "fails" if has_chain => "chain",
+            Verdict::Fails if has_chain => "chain",
             _ if !was_searched && has_chain => "chain",
             _ if !was_searched && self.graph.is_some() => "graph",
             _ if !was_searched && has_witness => "why.witness",

@@ -2,6 +2,8 @@
 
 use serde::Deserialize;
 
+use crate::Verdict;
+
 #[derive(Deserialize)]
 pub(super) struct Report {
     pub calculus: Option<String>,
@@ -28,8 +30,16 @@ pub(super) struct Report {
 }
 
 impl Report {
-    pub fn verdict(&self) -> &str {
-        self.verdict.as_deref().unwrap_or("holds")
+    /// The verdict that is claimed, or the word if it is none. A proof by hand need not say `holds`.
+    pub fn claimed_verdict(&self) -> Result<Verdict, &str> {
+        let Some(word) = self.verdict.as_deref() else { return Ok(Verdict::Holds) };
+        let mut verdicts = Verdict::ALL.into_iter().chain([Verdict::Error]);
+        verdicts.find(|verdict| verdict.name() == word).ok_or(word)
+    }
+
+    /// A word that is no verdict is refused before anything is checked.
+    pub fn verdict(&self) -> Verdict {
+        self.claimed_verdict().unwrap_or(Verdict::Error)
     }
 
     pub fn listed_answers(&self) -> &[String] {

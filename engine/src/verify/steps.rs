@@ -93,10 +93,8 @@ impl Checker<'_> {
                 .filter(|(_, rule)| calculus.judgment(rule.judgment()).kind == Kind::Defined)
         };
         let rule = defined().find(|(_, rule)| rule.name == name).map(|(id, _)| id);
-        let unknown = || {
-            let hint = suggestion(name, defined().map(|(_, rule)| rule.name.as_str()));
-            format!("{} has no rule `{name}`{hint}", calculus.id())
-        };
+        let lacks = || format!("{} has no rule `{name}`", calculus.id());
+        let unknown = || lacks() + &suggestion(name, defined().map(|(_, rule)| rule.name.as_str()));
         let shown = rule.map(|rule| {
             self.decider.terms.as_shown(&calculus.rule(rule).conclusion.formula, None).judgment
         });
@@ -117,17 +115,17 @@ impl Checker<'_> {
             self.proved[index] = proved;
             return Ok(());
         }
-        let reason = fault.unwrap_or_else(unknown);
         let fitting = defined().find(|(other, _)| {
             readings.iter().any(|formula| self.is_instance(index, formula, *other).is_ok())
         });
-        Err(fitting.map_or(reason.clone(), |(_, other)| {
-            format!(
+        Err(match fitting {
+            Some((_, other)) => format!(
                 "{}, but the step is an instance of {}",
-                reason.split("; did").next().unwrap_or_default(),
+                fault.unwrap_or_else(lacks),
                 other.name
-            )
-        }))
+            ),
+            None => fault.unwrap_or_else(unknown),
+        })
     }
 
     /// Reading up from the conclusion names a new type variable as the search does. Reading down

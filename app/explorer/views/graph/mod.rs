@@ -63,13 +63,16 @@ impl GraphView {
     }
 
     fn go_to(&mut self, term: TermId) {
-        (self.centre, self.shown, self.viewport.is_detached) = (term, None, false);
+        self.centre = term;
+        self.shown = None;
+        self.viewport.is_detached = false;
     }
 
     /// Reaching a box with neighbours out of sight moves the window there.
     fn select(&mut self, wanted: Selection) {
         let Some((window, selection, _)) = &mut self.shown else { return };
-        (*selection, self.viewport.is_detached) = (wanted, false);
+        *selection = wanted;
+        self.viewport.is_detached = false;
         if let Selection::Cell(index) = wanted {
             self.centre = window.cells[index].first;
             self.shown.take_if(|(window, ..)| window.cells[index].is_at_edge);
@@ -232,8 +235,8 @@ impl View for GraphView {
                 .concat(),
             );
         };
-        (self.width, _) =
-            (Some(width), canvas.line(1, 0, &verdict.clipped(width.saturating_sub(2))));
+        self.width = Some(width);
+        canvas.line(1, 0, &verdict.clipped(width.saturating_sub(2)));
         self.shown(derivation, style);
         let Some((window, selection, _)) = &self.shown else { return };
         let detail_height = if height < 12 { 0 } else { 3 };

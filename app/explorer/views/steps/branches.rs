@@ -102,7 +102,8 @@ impl Table {
             .and_then(|index| self.cases[case].1.parts.get(index))
             .filter(|_| !is_summary)
         {
-            (slide.caption, slide.node) = (self.finding(easel, *node, *is_used), Some(*node));
+            slide.caption = self.finding(easel, *node, *is_used);
+            slide.node = Some(*node);
         }
         if is_last {
             let holds = easel.derivation.status(self.node) == Status::Holds;

@@ -65,7 +65,8 @@ impl TreeView {
     /// Goes back to the whole derivation, and selects the last of these nodes.
     pub fn reveal_from_top(&mut self, path: Vec<NodeId>) {
         if let Some(level) = self.levels.drain(..).next() {
-            (self.shown, self.finder) = (level.outer, None);
+            self.shown = level.outer;
+            self.finder = None;
         }
         self.path = path;
     }
@@ -185,7 +186,8 @@ impl View for TreeView {
             }
             Action::Back => {
                 let Some(level) = self.levels.pop() else { return Effect::None };
-                (self.shown, self.finder) = (level.outer, None);
+                self.shown = level.outer;
+                self.finder = None;
                 return level.from.map_or(Effect::None, Effect::Show);
             }
             Action::FindNext | Action::FindPrevious => {

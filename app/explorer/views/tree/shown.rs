@@ -106,8 +106,9 @@ impl Shown {
         if let Some(is_outline) =
             preferences.outline.filter(|wanted| is_large && self.made.outline != Some(*wanted))
         {
-            (self.made.outline, self.is_outline, self.viewport) =
-                (Some(is_outline), is_outline, Viewport::default());
+            self.made.outline = Some(is_outline);
+            self.is_outline = is_outline;
+            self.viewport = Viewport::default();
             self.lay_out();
         }
     }
@@ -145,7 +146,8 @@ impl Shown {
     fn lay_out_afresh(&mut self) {
         self.lay_out();
         if self.made.outline.is_none() && self.proof.width > WIDEST_PROOF * self.made.size.0 {
-            (self.is_outline, self.viewport) = (true, Viewport::default());
+            self.is_outline = true;
+            self.viewport = Viewport::default();
             self.lay_out();
         }
     }
@@ -223,8 +225,10 @@ impl Shown {
     }
 
     fn select(&mut self, id: EntryId) {
-        (self.selected, self.is_touched, self.has_moved, self.viewport.is_detached) =
-            (id, true, true, false);
+        self.selected = id;
+        self.is_touched = true;
+        self.has_moved = true;
+        self.viewport.is_detached = false;
     }
 
     fn toggle(&mut self, derivation: &mut Derivation) {
@@ -233,7 +237,8 @@ impl Shown {
         } else {
             self.tree.open(derivation, self.selected)
         }
-        (self.is_touched, self.viewport.is_detached) = (true, false);
+        self.is_touched = true;
+        self.viewport.is_detached = false;
         self.lay_out();
     }
 
@@ -247,7 +252,8 @@ impl Shown {
             pending.extend(self.tree[id].shown_children());
             pending.extend(others.take_if(|_| pending.is_empty()).unwrap_or_default());
         }
-        (self.is_touched, self.viewport.is_detached) = (true, false);
+        self.is_touched = true;
+        self.viewport.is_detached = false;
         self.lay_out_afresh();
         let is_whole = self.tree.len() < limit;
         if is_whole {

@@ -58,7 +58,8 @@ fn set(formula: &str, marks: &[(Range<usize>, Mark)]) -> Math {
         let follows_space = token.range.start > end;
         if column > if follows_space { LINE } else { LINE + PIECE } {
             out.source.push_str("\\\\\n  \\quad{}");
-            (out.lines, column) = (out.lines + 1, 2);
+            out.lines += 1;
+            column = 2;
         } else if follows_space {
             out.source.push_str(if after_spaced || token.is_spaced { " " } else { r"\;" });
         }
@@ -78,7 +79,9 @@ fn set(formula: &str, marks: &[(Range<usize>, Mark)]) -> Math {
         }
         let boxed = token.source.matches(r"\codepoint").count();
         column += formula[end..token.range.end].chars().count() + 4 * boxed;
-        (end, after_spaced, out.width) = (token.range.end, token.is_spaced, out.width.max(column));
+        end = token.range.end;
+        after_spaced = token.is_spaced;
+        out.width = out.width.max(column);
     }
     out.source =
         out.source.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
