@@ -64,6 +64,11 @@ impl Span {
         Self { start: self.start, end: last.end.max(self.start) }
     }
 
+    /// The least span that covers both.
+    pub fn hull(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start..self.end
     }

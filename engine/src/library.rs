@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, suggestion};
-use crate::rules::{Calculus, File, Sources, load};
+use crate::rules::{Calculus, DIALECT_PREFIX, File, Sources, load};
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/calculi.rs"));
 
@@ -43,7 +43,7 @@ impl Library {
     /// Makes `id` name this text, in place of any built-in file. Errors in it cite `file`.
     pub fn with_rules(mut self, id: &str, file: &str, text: &str) -> Self {
         Arc::make_mut(&mut self.replacements)
-            .insert(id.into(), File { name: file.into(), text: text.into() });
+            .insert(id.into(), File { name: file.into(), text: text.into(), is_built_in: false });
         Self { loaded: Arc::default(), ..self }
     }
 
@@ -114,7 +114,8 @@ impl Library {
 impl Sources for Library {
     fn find(&self, name: &str, from: &str) -> Result<File, String> {
         if let Some((file, text)) = self.by_id(name) {
-            return Ok(File { name: file.into(), text: text.into() });
+            let is_built_in = !self.replacements.contains_key(name);
+            return Ok(File { name: file.into(), text: text.into(), is_built_in });
         }
         let Some(read) = self.reader.as_ref().filter(|_| Self::is_path(name)) else {
             return Err(format!("there is no calculus `{name}`{}", suggestion(name, self.ids())));
@@ -122,6 +123,10 @@ impl Sources for Library {
         let beside = Path::new(from).parent().unwrap_or(Path::new("")).join(name);
         let path =
             beside.components().collect::<std::path::PathBuf>().to_string_lossy().into_owned();
-        Ok(File { text: read(&path)?.into(), name: path })
+        Ok(File { text: read(&path)?.into(), name: path, is_built_in: false })
+    }
+
+    fn dialects(&self) -> Vec<&str> {
+        BUILT_IN.iter().filter_map(|(name, _)| name.strip_prefix(DIALECT_PREFIX)).collect()
     }
 }

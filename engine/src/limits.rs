@@ -109,6 +109,8 @@ pub(crate) enum Stop {
     /// A variant has spent its part of the steps.
     Share(u64),
     Tokens,
+    /// The parser has tried too many readings.
+    Ambiguity,
     Depth(usize),
     Terms(usize),
     IntOverflow,
@@ -132,6 +134,9 @@ impl fmt::Display for Stop {
             ),
             Self::Tokens => {
                 write!(f, "Reading this statement passes the limit of {MOST_TOKENS} tokens.")
+            }
+            Self::Ambiguity => {
+                f.write_str("There are too many ways to try to read this; parentheses would help.")
             }
             Self::Depth(n) => write!(
                 f,

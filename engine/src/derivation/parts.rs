@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Derivation, NodeId, Status};
-use crate::term::{Id, Store, op, sort};
+use crate::term::{Id, Shape, Store, sort};
 
 /// More parts than this make no picture.
 const MOST_PARTS: usize = 2000;
@@ -19,7 +19,7 @@ pub struct Branches {
 }
 
 impl Store {
-    /// The sides of nested intersections or merges, or the items of a list as lists of one.
+    /// The links of a chain, such as an intersection, or the items of a list as lists of one.
     fn parts(&mut self, whole: Id) -> Vec<Id> {
         let (mut parts, mut pending) = (Vec::new(), vec![whole]);
         while let Some(term) = pending.pop().filter(|_| parts.len() < MOST_PARTS) {
@@ -27,11 +27,9 @@ impl Store {
             let list = self
                 .signature
                 .empty_list(construct.sort)
-                .filter(|_| construct.leading_sort() == Some(construct.sort));
+                .filter(|_| construct.shape == Shape::Extending);
             match list {
-                _ if matches!(self.op(term), op::AND | op::MERGE) => {
-                    pending.extend([second, first])
-                }
+                _ if construct.shape == Shape::Chain => pending.extend([second, first]),
                 Some(empty) if self.op(first) != empty => {
                     let empty = self.build(empty, &[]);
                     pending.extend([
@@ -73,13 +71,16 @@ impl Derivation {
     }
 
     /// The input that has the branches: the first, unless that is only a frame or the like, and
-    /// a list of clauses or a type follows it.
+    /// a list of branches or a type follows it.
     fn divisible_input(&self, id: NodeId) -> usize {
         let (subjects, store) = (self.subjects(id), &self.solver.store);
         let has_branches = |term: &Id| {
-            [sort::TERM, sort::TYPE, sort::CLAUSES]
-                .iter()
-                .any(|sort| store.signature.is_within(store.sort(*term), *sort))
+            let (signature, sort) = (&store.signature, store.sort(*term));
+            let is_list_in_term =
+                signature.sort(sort).is_part_of_term && signature.empty_list(sort).is_some();
+            is_list_in_term
+                || signature.is_within(sort, sort::TERM)
+                || signature.is_within(sort, sort::TYPE)
         };
         subjects.iter().position(has_branches).unwrap_or(0)
     }
@@ -108,7 +109,7 @@ impl Derivation {
         cases
     }
 
-    /// The node's judgment asked of each branch of its intersection, merge or list of clauses.
+    /// The node's judgment asked of each branch of its chain or list.
     pub fn branches(&mut self, id: NodeId) -> Branches {
         self.on_allowance(|this| this.find_branches(id))
     }
@@ -125,8 +126,7 @@ impl Derivation {
                 let premises: Vec<NodeId> =
                     self.recursive_premises(node).into_iter().map(|(_, premise)| premise).collect();
                 // A list's rule deals with the last item itself, and a leaf's with all that it has.
-                if premises.is_empty() || !matches!(self.solver.store.op(term), op::AND | op::MERGE)
-                {
+                if premises.is_empty() || self.solver.store.construct(term).shape != Shape::Chain {
                     used.extend(self.solver.store.parts(term));
                 }
                 pending.extend(premises);

@@ -50,7 +50,7 @@ impl Derivation {
     ) -> Text {
         let parts: Vec<Id> = parts.iter().map(|part| self.fold(*part, style)).collect();
         let marks = [(self.hole(), Mark::Redex)];
-        Printer::new(&self.solver.store, style, &marks)
+        Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, &marks)
             .focused()
             .formula("", notation, &parts, patterns)
     }
@@ -134,9 +134,14 @@ impl Derivation {
         [0, 1].map(|side| {
             let (term, pattern) =
                 (self.fold(terms[side], style), self.around_redex(step, places[side], hole));
-            Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)])
-                .focused()
-                .term(term, pattern)
+            Printer::new(
+                &self.solver.calculus.grammar,
+                &self.solver.store,
+                style,
+                &[(hole, Mark::Redex)],
+            )
+            .focused()
+            .term(term, pattern)
         })
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Basis, Derivation, NodeId, Status, Subject};
 use crate::rules::{Bindings, Kind, Query, Role};
-use crate::syntax::{Dialect, Mark, Printer, Style, Text, print_term};
+use crate::syntax::{Mark, Printer, Style, Text, print_term};
 use crate::term::{Id, op, sort};
 
 impl Derivation {
@@ -13,7 +13,7 @@ impl Derivation {
 
     pub(crate) fn print(&mut self, term: Id, style: Style) -> Text {
         let folded = self.fold(term, style);
-        let text = print_term(&self.solver.store, folded, style);
+        let text = print_term(&self.solver.calculus.grammar, &self.solver.store, folded, style);
         self.spend_on(&text, self.solver.store.size(folded), style);
         text
     }
@@ -58,12 +58,8 @@ impl Derivation {
         let briefly = !self.has_local_context(id);
         formula.places.iter_mut().for_each(|place| *place = self.fold(*place, style));
         let notation = self.calculus().judgment(formula.judgment).notation(briefly);
-        let text = Printer::new(&self.solver.store, style, marks).formula(
-            if negated { "not " } else { "" },
-            notation,
-            &formula.places,
-            patterns,
-        );
+        let text = Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, marks)
+            .formula(if negated { "not " } else { "" }, notation, &formula.places, patterns);
         let size = formula.places.iter().map(|place| self.solver.store.size(*place)).sum();
         self.spend_on(&text, size, style);
         text
@@ -82,7 +78,7 @@ impl Derivation {
     /// shows such a variable with nothing to declare it.
     fn has_local_variable(&mut self, term: Id) -> bool {
         let (solver, spelling) = (&mut self.solver, &self.question.spelling);
-        let declares_types = solver.calculus.dialect != Dialect::Ml;
+        let declares_types = solver.store.signature.type_variable_mark.is_none();
         let names = solver.store.names(term);
         solver.store.work += names.len() as u64;
         names.into_iter().any(|name| {
@@ -100,7 +96,8 @@ impl Derivation {
         let marks = calculus.marks(calculus.rule(rule));
         let bound = marks.iter().filter_map(|(meta, _)| Some((*meta, step.bindings.get(*meta)?)));
         let name = |meta| {
-            Printer::new(&calculus.store, Style::new(style.charset), &marks).term(meta, meta)
+            Printer::new(&calculus.grammar, &calculus.store, Style::new(style.charset), &marks)
+                .term(meta, meta)
         };
         bound.map(|(meta, term)| (name(meta), self.print(term, style))).collect()
     }
@@ -188,7 +185,7 @@ impl Derivation {
         let style = Style::portable();
         let inputs: Vec<Id> = inputs.into_iter().map(|input| self.fold(input, style)).collect();
         Some(
-            Printer::new(&self.solver.store, style, &[])
+            Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, &[])
                 .formula(&format!("{} ", judgment.name), form_of(query), &inputs, &[])
                 .string,
         )

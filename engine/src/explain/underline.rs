@@ -180,10 +180,11 @@ impl Derivation {
 
     /// A label is no term, though a variable may be spelled the same.
     fn term_subject(&self, node: NodeId) -> Option<Id> {
-        self.first_of_sort(
-            self.names_and_others(node).1,
-            &[sort::TERM, sort::CLAUSES, sort::CASE, sort::PATTERN],
-        )
+        let store = &self.solver.store;
+        self.names_and_others(node).1.into_iter().find(|term| {
+            let (signature, sort) = (&store.signature, store.sort(*term));
+            signature.is_within(sort, sort::TERM) || signature.sort(sort).is_part_of_term
+        })
     }
 
     /// The outermost occurrence of `term` under `roots`, through definitions too. Once the allowance

@@ -188,8 +188,8 @@ fn shape(calculus: &Calculus, rule: RuleId) -> Vec<String> {
 fn construct(calculus: &Calculus, rule: RuleId) -> Option<Op> {
     let (conclusion, store) = (&calculus.rule(rule).conclusion.formula, &calculus.store);
     let subject = conclusion.places[calculus.judgment(conclusion.judgment).subjects().next()?];
-    Some(store.op(subject))
-        .filter(|op| *op != op::META && !op.is_declared() && store.sort(subject) == sort::TERM)
+    let is_shared = store.op(subject) != op::META && !store.construct(subject).is_own();
+    Some(store.op(subject)).filter(|_| is_shared && store.sort(subject) == sort::TERM)
 }
 
 /// Prefers their counterpart of a rule that failed for us, the innermost first, and otherwise the

@@ -7,7 +7,7 @@ use super::{Graph, TermKind};
 use crate::limits::{Stop, deep};
 use crate::rules::{Reduction, Stage};
 use crate::search::Solver;
-use crate::term::{Id, Store, op};
+use crate::term::{Id, Shape, Store, sort};
 
 /// A term's node and its edges take memory, so each costs this many steps.
 const STEPS_PER_TERM: u64 = 4;
@@ -73,7 +73,7 @@ impl Graph {
                     None => None,
                 };
                 let shown = plain.unwrap_or_else(|| reduction.answer(term, &solver.store));
-                let shown = solver.store.flatten_merges(shown);
+                let shown = solver.store.flatten_chains(shown);
                 values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));
                 solver.charge(0)?;
             } else if successors.is_empty() {
@@ -102,8 +102,8 @@ impl Graph {
 }
 
 impl Store {
-    /// Nests every merge to the left, keeping the order.
-    pub(crate) fn flatten_merges(&mut self, term: Id) -> Id {
+    /// Nests every chain of terms to the left, keeping the order.
+    pub(crate) fn flatten_chains(&mut self, term: Id) -> Id {
         // A shared value can be exponentially large as a tree. Such a one is left as it is.
         if self.size(term) > 1 << 24 {
             term
@@ -118,14 +118,16 @@ impl Store {
         } else if let Some(flat) = done.get(&term) {
             return *flat;
         }
+        let (link, construct) = (self.op(term), self.construct(term));
+        let is_chain = construct.shape == Shape::Chain && construct.sort == sort::TERM;
         let (mut flat, mut pending) = (None, vec![term]);
         while let Some(part) = pending.pop() {
             self.work += 1;
-            if let Some([left, right, ..]) = self.unpack(part, op::MERGE) {
+            if let Some([left, right, ..]) = self.unpack(part, link).filter(|_| is_chain) {
                 pending.extend([right, left]);
             } else {
                 let part = self.map(part, |store, _, kid| deep(|| store.flattened(kid, done)));
-                flat = Some(flat.map_or(part, |earlier| self.build(op::MERGE, &[earlier, part])));
+                flat = Some(flat.map_or(part, |earlier| self.build(link, &[earlier, part])));
             }
         }
         *done.entry(term).or_insert(flat.unwrap_or(term))

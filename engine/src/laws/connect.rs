@@ -133,9 +133,9 @@ impl Rewriter<'_> {
         let (store, mut trail, mut at) = (&mut self.solver.store, vec![(from, to)], Vec::new());
         while store.op(from) == store.op(to) {
             let mut differing = (0..store.arity(from))
-                .filter(|slot| store.kids(from)[*slot] != store.kids(to)[*slot]);
+                .filter(|slot| store.child(from, *slot) != store.child(to, *slot));
             let (Some(slot), None) = (differing.next(), differing.next()) else { break };
-            (from, to) = (store.kids(from)[slot], store.kids(to)[slot]);
+            (from, to) = (store.child(from, slot), store.child(to, slot));
             trail.push((from, to));
             at.push(slot);
         }

@@ -82,7 +82,7 @@ impl Derivation {
             .and_then(|rewrites| self.steps(from, &rewrites, style));
         let start = self.abbreviated(from, style);
         Some(Chain {
-            start: print_term(&self.solver.store, start, style),
+            start: print_term(&self.solver.calculus.grammar, &self.solver.store, start, style),
             found: steps.is_some(),
             steps: steps.unwrap_or_default(),
         })
@@ -151,9 +151,14 @@ impl Derivation {
         let (part, around) = (self.abbreviated(part, style), self.abbreviated(around, style));
         let [term, pattern] =
             filled(&mut self.solver.store, around, hole, part).unwrap_or([ty, Id::NONE]);
-        Printer::new(&self.solver.store, style, &[(hole, Mark::Redex)])
-            .focused()
-            .term(term, pattern)
+        Printer::new(
+            &self.solver.calculus.grammar,
+            &self.solver.store,
+            style,
+            &[(hole, Mark::Redex)],
+        )
+        .focused()
+        .term(term, pattern)
     }
 }
 
@@ -166,9 +171,9 @@ fn filled(store: &mut Store, around: Id, hole: Id, part: Id) -> Option<[Id; 2]> 
         .children(around)
         .enumerate()
         .find_map(|(slot, kid)| Some((slot, deep(|| filled(store, kid, hole, part))?)))?;
-    let mut kids = [store.kids(around), [Id::NONE; 4]];
-    (kids[0][slot], kids[1][slot]) = (inner[0], inner[1]);
-    Some(kids.map(|kids| store.make(store.op(around), kids)))
+    let whole = store.map(around, |_, index, kid| if index == slot { inner[0] } else { kid });
+    let pattern = store.map(around, |_, index, _| if index == slot { inner[1] } else { Id::NONE });
+    Some([whole, pattern])
 }
 
 /// Runs `work` on a share of the steps, which the query's own budget does not pay for.

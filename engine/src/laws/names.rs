@@ -29,18 +29,16 @@ impl Names {
         } else if let Some(done) = self.done.get(&(ty, depth)) {
             return *done;
         }
-        let binder = store
-            .construct(ty)
-            .binder
-            .filter(|binder| store.size(store.kids(ty)[binder.slot]) == 1);
+        let binder = store.construct(ty).binders.first().copied();
+        let binder = binder.filter(|binder| store.size(store.child(ty, binder.slot)) == 1);
         let mut renamed = ty;
         if let Some(binder) = binder {
             if self.by_depth.len() == depth {
-                let name = store.fresh(store.kids(ty)[binder.slot], &self.avoided);
+                let name = store.fresh(store.child(ty, binder.slot), &self.avoided);
                 self.by_depth.push(name);
                 self.avoided.push(name);
             }
-            renamed = store.rebind(ty, self.by_depth[depth]).unwrap_or(ty);
+            renamed = store.rebind(ty, binder, self.by_depth[depth]).unwrap_or(ty);
         }
         let result = store.map(renamed, |store, slot, kid| {
             deep(|| {

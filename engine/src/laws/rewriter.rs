@@ -204,7 +204,7 @@ fn shufflings(store: &mut Store, directed: &[Directed]) -> Vec<Shuffling> {
 
 impl Store {
     pub(super) fn part_at(&self, whole: Id, at: &[usize]) -> Id {
-        at.iter().fold(whole, |part, slot| self.kids(part)[*slot])
+        at.iter().fold(whole, |part, slot| self.child(part, *slot))
     }
 
     pub(super) fn replace_at(&mut self, whole: Id, at: &[usize], part: Id) -> Id {

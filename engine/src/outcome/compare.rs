@@ -28,7 +28,7 @@ pub(super) fn agree(
 
 fn are_same_values(solver: &mut Solver, answers: &[Id], expected: &[Id]) -> bool {
     let store = &mut solver.store;
-    let expected: Vec<Id> = expected.iter().map(|term| store.flatten_merges(*term)).collect();
+    let expected: Vec<Id> = expected.iter().map(|term| store.flatten_chains(*term)).collect();
     let [answers, expected] = [answers, &expected]
         .map(|terms| terms.iter().map(|term| store.canonical(*term)).collect::<FxHashSet<Id>>());
     answers == expected

@@ -11,9 +11,9 @@ use crate::library::Library;
 use crate::limits::{Limits, Stop};
 use crate::rules::Yields;
 use crate::search::Solver;
-use crate::syntax::{Dialect, Style};
+use crate::syntax::Style;
 use crate::term::Id;
-use crate::workbook::{Expected, Note, Question, Statement, Unasked, with_whole_records};
+use crate::workbook::{Expected, Note, Question, Statement, Unasked, all_as_written};
 
 /// The answers get this fraction of the limit on output, beside the trees and the graph.
 const SHARE_OF_ANSWERS: usize = 4;
@@ -224,16 +224,16 @@ impl Outcome {
         };
         let are_values = derivation.question.query.yields == Yields::Values;
         let style = Style { unfold: style.unfold || are_values, ..style };
-        let as_records = are_values && derivation.calculus().dialect == Dialect::OrderedRecords;
+        let as_written = are_values && derivation.calculus().grammar.values_as_written;
         let (texts, _) = derivation.within(bytes, |derivation| {
             let mut texts = Vec::new();
             for mut answer in self.answers.iter().copied().take(count) {
                 if bytes < usize::MAX && !texts.is_empty() && !derivation.has_room() {
                     break;
                 }
-                if as_records {
+                if as_written {
                     derivation.spend(derivation.solver.store.size(answer));
-                    answer = with_whole_records(answer, &mut derivation.solver.store);
+                    answer = all_as_written(answer, &mut derivation.solver.store);
                 }
                 texts.push(derivation.print(answer, style).string);
             }

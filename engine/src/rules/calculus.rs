@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{
     Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Property, Query, Rule, RuleId,
 };
-use crate::syntax::{Dialect, Grammar};
+use crate::syntax::{Families, Grammar};
 use crate::term::Store;
 
 /// A calculus: its constructs, judgments and rules, compiled and ready to be asked.
@@ -21,8 +21,7 @@ pub struct Calculus {
     /// Holds the rules' patterns. Each query works in a copy.
     pub(crate) store: Store,
     pub(crate) grammar: Grammar,
-    pub(crate) dialect: Dialect,
-    pub(crate) features: BTreeSet<&'static str>,
+    pub(crate) families: Families,
     pub(crate) abbreviations: Vec<Abbreviation>,
     pub(crate) judgments: Vec<Judgment>,
     pub(crate) rules: Vec<Rule>,

@@ -7,7 +7,7 @@ use super::{
     Calculus, Code, Formula, Instruction, JudgmentId, Kind, Origin, Premise, Primitive, Register,
     Rule,
 };
-use crate::term::{Id, Sort, op, sort};
+use crate::term::{Id, Op, Sort, op, sort};
 
 struct Compiler<'a> {
     calculus: &'a Calculus,
@@ -106,8 +106,7 @@ impl Compiler<'_> {
                 self.flush_guards()?;
             }
             // The index has checked each input's head, which is all that a sort or a constant asks.
-            let is_constant =
-                store.arity(pattern) == 0 && !store.construct(pattern).pieces.is_empty();
+            let is_constant = store.construct(pattern).is_constant();
             if !is_constant {
                 self.matching(pattern, register, store.sort(pattern))?;
             }
@@ -179,24 +178,10 @@ impl Compiler<'_> {
         } else if store.is_determined(pattern, &|_| false) && store.arity(pattern) == 0 {
             self.emit(Instruction::Is { from, term: pattern });
         } else {
-            let (construct, into) =
-                (store.construct(pattern), self.allocate(store.arity(pattern))?);
-            let binding = construct.binder.map(|binder| {
-                (construct.slots[binder.slot].sort, store.kids(pattern)[binder.slot])
-            });
-            let name = binding
-                .filter(|(sort, _)| *sort != sort::PATTERN)
-                .and_then(|(_, name)| self.register_of(name));
-            let may_bind_type =
-                binding.is_some_and(|(sort, name)| sort != sort::NAME && !store.is_wildcard(name));
-            self.emit(if name.is_some() || may_bind_type {
-                Instruction::Open { from, op, name, into }
-            } else {
-                Instruction::Unpack { from, op, into }
-            });
-            for ((kid, slot), register) in
-                store.children(pattern).zip(&construct.slots).zip((into.0..).map(Register))
-            {
+            let opened = self.opening(pattern, from)?;
+            let registers = self.unpacking(opened, op, store.arity(pattern))?;
+            let slots = &store.construct(pattern).slots;
+            for ((kid, slot), register) in store.children(pattern).zip(slots).zip(registers) {
                 self.matching(kid, register, slot.sort)?;
             }
         }
@@ -206,11 +191,59 @@ impl Compiler<'_> {
         Ok(())
     }
 
+    /// The register of the term in `from`, once its bound names are those that `pattern` needs.
+    fn opening(&mut self, pattern: Id, mut from: Register) -> Checked<Register> {
+        let store = &self.calculus.store;
+        let construct = store.construct(pattern);
+        for (index, binder) in (0..).zip(&construct.binders) {
+            let (sort, bound) =
+                (construct.slots[binder.slot].sort, store.child(pattern, binder.slot));
+            let name = self.register_of(bound).filter(|_| construct.slots[binder.slot].inert);
+            let may_bind_type = sort != sort::NAME && !store.is_wildcard(bound);
+            if name.is_some() || may_bind_type {
+                let into = self.allocate(1)?;
+                self.emit(Instruction::Open {
+                    from,
+                    op: store.op(pattern),
+                    binder: index,
+                    name,
+                    into,
+                });
+                from = into;
+            }
+        }
+        Ok(from)
+    }
+
+    /// The registers of a term's children, however many.
+    fn unpacking(&mut self, from: Register, op: Op, count: usize) -> Checked<Vec<Register>> {
+        let into = self.allocate(count.min(4))?;
+        self.emit(Instruction::Unpack { from, op, into });
+        let mut registers: Vec<Register> = (into.0..).map(Register).take(count.min(4)).collect();
+        if count > 4 {
+            registers.truncate(3);
+            registers.extend(self.unpacking(Register(into.0 + 3), op::MORE, count - 3)?);
+        }
+        Ok(registers)
+    }
+
+    /// Children as a node holds them: past four, the rest are made into one.
+    fn packing(&mut self, children: &[Register]) -> Checked<[Register; 4]> {
+        let mut kids = [Register::NONE; 4];
+        kids.iter_mut().zip(children).for_each(|(kid, child)| *kid = *child);
+        if children.len() > 4 {
+            let rest = self.packing(&children[3..])?;
+            kids[3] = self.allocate(1)?;
+            self.emit(Instruction::Make { op: op::MORE, kids: rest, into: kids[3] });
+        }
+        Ok(kids)
+    }
+
     /// Whether two registers hold the same term, or different ones. A name has no binders, so
     /// its id says it all.
     fn comparison(&self, left: Register, right: Register, pattern: Id, are: bool) -> Instruction {
         match self.calculus.store.sort(pattern) {
-            sort::NAME | sort::TYPE_VAR | sort::BASE | sort::NOMINAL => {
+            sort::NAME | sort::TYPEVAR | sort::BASE | sort::NOMINAL => {
                 Instruction::Identical { left, right, are }
             }
             _ if are => Instruction::Same(left, right),
@@ -230,10 +263,9 @@ impl Compiler<'_> {
                 meta.name
             ));
         }
-        let mut kids = [Register::NONE; 4];
-        for (register, kid) in kids.iter_mut().zip(store.children(pattern)) {
-            *register = self.building(kid)?;
-        }
+        let children =
+            store.children(pattern).map(|kid| self.building(kid)).collect::<Checked<Vec<_>>>()?;
+        let kids = self.packing(&children)?;
         let (op, into) = (store.op(pattern), self.allocate(1)?);
         self.emit(match op {
             _ if op.is_function() => Instruction::Apply { function: op, arguments: kids, into },
@@ -327,11 +359,10 @@ impl Compiler<'_> {
             return Err("a lookup finds one entry, as in `x : A in G`".into());
         }
         let (name, context) = (self.building(store.kids(entry)[1])?, self.building(context)?);
-        let (found, into) = (self.allocate(1)?, self.allocate(store.arity(entry))?);
+        let found = self.allocate(1)?;
         self.emit(Instruction::Lookup { name, context, into: found });
-        self.emit(Instruction::Unpack { from: found, op: store.op(entry), into });
-        let parts =
-            store.children(entry).zip(&store.construct(entry).slots).zip((into.0..).map(Register));
+        let registers = self.unpacking(found, store.op(entry), store.arity(entry))?;
+        let parts = store.children(entry).zip(&store.construct(entry).slots).zip(registers);
         parts
             .skip(2)
             .try_for_each(|((kid, slot), register)| self.matching(kid, register, slot.sort))

@@ -44,10 +44,10 @@ impl Loader<'_> {
             let construct = signature.construct(*op);
             is_mapped(construct.sort)
                 && !op.is_function()
-                && signature.is_in_dialect(*op)
+                && self.calculus.grammar.is_spoken(*op)
                 && construct.slots.iter().any(|slot| !slot.inert && is_mapped(slot.sort))
         };
-        for op in signature.ops().map(|(op, _)| op).filter(compound) {
+        for op in signature.ops().map(|(op, _)| op).filter(compound).collect::<Vec<_>>() {
             let rule = self.congruence_rule(&congruence, op)?;
             self.calculus.rules.push(Rule { commits_after: Some(0), ..rule });
         }
@@ -114,9 +114,7 @@ impl Loader<'_> {
             }
             after[index] = self.part_meta(congruence, congruence.sort(), index + 1, "'");
             let mut formula = congruence.relate(parts[index], after[index]);
-            let binders =
-                construct.binder.into_iter().filter(|binder| binder.scope >> index & 1 == 1);
-            for binder in binders {
+            for binder in construct.binders_over(index) {
                 let Some(place) = congruence.context else { break };
                 match self.entry(formula.places[place], whole, &parts[binder.slot..]) {
                     Some(extended) => formula.places[place] = extended,
@@ -138,17 +136,19 @@ impl Loader<'_> {
     fn entry(&mut self, context: Id, whole: Id, parts: &[Id]) -> Option<Id> {
         let store = &mut self.calculus.store;
         let sorts: Vec<Sort> = parts.iter().map(|part| store.sort(*part)).collect();
-        let text = print_term(store, whole, Style::new(Charset::Ascii)).string.replace(' ', "");
+        let text = print_term(&self.calculus.grammar, store, whole, Style::new(Charset::Ascii))
+            .string
+            .replace(' ', "");
         let is_typed =
             || text.contains(&format!("{}:{}", store.text(parts[0]), store.text(parts[1])));
         let (entry, count) = match sorts[..] {
             // A rule may print the type of a lambda or a fixpoint last.
-            [sort::NAME, sort::TYPE, ..] if !is_declared(store.op(whole)) || is_typed() => {
+            [sort::NAME, sort::TYPE, ..] if !store.construct(whole).is_own() || is_typed() => {
                 (op::VAR_ENTRY, 2)
             }
-            [sort::TYPE_VAR, sort::MODE, sort::TYPE, ..] => (op::BOUNDED_ENTRY, 3),
-            [sort::TYPE_VAR, sort::TYPE, ..] => return None,
-            [sort::TYPE_VAR, ..] => (op::TYPE_ENTRY, 1),
+            [sort::TYPEVAR, sort::MODE, sort::TYPE, ..] => (op::BOUNDED_ENTRY, 3),
+            [sort::TYPEVAR, sort::TYPE, ..] => return None,
+            [sort::TYPEVAR, ..] => (op::TYPE_ENTRY, 1),
             _ => return None,
         };
         Some(store.build(entry, &[&[context], &parts[..count]].concat()))
@@ -178,12 +178,12 @@ impl Loader<'_> {
         };
         let matters = Library::is_path(&calculus.files[judgment.origin.file].name)
             || calculus.rules.iter().any(asks_it);
-        if is_written || !matters || !is_declared(op) {
+        if is_written || !matters || !store.signature.construct(op).is_own() {
             return Ok(());
         }
         let print = |premise: &Premise| {
             let places = &premise.formula.places;
-            Printer::new(store, Style::new(Charset::Ascii), &[])
+            Printer::new(&calculus.grammar, store, Style::new(Charset::Ascii), &[])
                 .formula("", judgment.notation(false), places, places)
                 .string
         };
@@ -203,17 +203,12 @@ impl Loader<'_> {
     }
 }
 
-/// Whether a `construct` item declared it.
-fn is_declared(op: Op) -> bool {
-    op.0 > op::ANNOTATE.0
-}
-
 fn stem(sort: Sort) -> &'static str {
     match sort {
         sort::TERM => "e",
         sort::TYPE => "A",
         sort::NAME => "x",
-        sort::TYPE_VAR => "X",
+        sort::TYPEVAR => "X",
         sort::OPERATOR => "op",
         _ => "t",
     }

@@ -2,9 +2,9 @@
 
 use super::items::Phrase;
 use super::loader::Loader;
-use super::{Formula, Kind, Message, Premise, Segment};
+use super::{Calculus, Formula, Kind, Message, Premise, Segment};
 use crate::error::{Fault, Span};
-use crate::syntax::{Ast, Parser, Token, TokenKind, lex_in};
+use crate::syntax::{Ast, AstId, Category, Parser, Token, TokenKind};
 use crate::term::{Id, Sort, sort};
 
 /// Premises on one line stand at least this many spaces apart.
@@ -15,7 +15,7 @@ pub(super) type Premises = (Vec<Premise>, Option<usize>);
 
 impl Loader<'_> {
     pub(super) fn tokens(&self, span: Span) -> Result<Vec<Token>, Fault> {
-        lex_in(self.calculus.dialect, &self.text(), span, true)
+        self.calculus.grammar.lexicon.lex_rule(&self.text(), span)
     }
 
     pub(super) fn string(&self, span: Span) -> Result<String, Fault> {
@@ -48,52 +48,62 @@ impl Loader<'_> {
         Ok(Message(segments))
     }
 
-    pub(super) fn pattern(&mut self, span: Span, sort: Sort) -> Result<Id, Fault> {
-        let (tokens, mut ast, calculus) = (self.tokens(span)?, Ast::default(), &mut self.calculus);
+    fn parse(
+        &mut self,
+        span: Span,
+        category: Category,
+        is_template: bool,
+    ) -> Result<(Ast, AstId), Fault> {
+        let (text, tokens, mut ast) = (self.text(), self.tokens(span)?, Ast::default());
+        let Calculus { grammar, families, store, .. } = &mut self.calculus;
         let mut parser =
-            Parser::for_rules(&tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
-        let root = parser.of_sort(sort)?;
-        parser.expect_end()?;
-        Ok(ast.to_term(root, &mut calculus.store))
+            Parser::for_rules((grammar, families), (&text, span), &tokens, (store, &mut ast));
+        parser.reads_constructs_by_name = is_template;
+        let root = parser.whole_phrase(category)?;
+        Ok((ast, root))
+    }
+
+    pub(super) fn phrase(&mut self, span: Span, category: Category) -> Result<(Ast, AstId), Fault> {
+        self.parse(span, category, false)
+    }
+
+    /// What a notation means, in which a construct can also be written by its name.
+    pub(super) fn template_phrase(
+        &mut self,
+        span: Span,
+        category: Category,
+    ) -> Result<(Ast, AstId), Fault> {
+        self.parse(span, category, true)
+    }
+
+    pub(super) fn pattern(&mut self, span: Span, sort: Sort) -> Result<Id, Fault> {
+        let (ast, root) = self.phrase(span, self.calculus.grammar.category(sort))?;
+        Ok(ast.to_term(root, &mut self.calculus.store))
     }
 
     /// A place that the notation leaves out is [`Id::NONE`] until the calculus is finished.
     pub(super) fn formula(&mut self, tokens: &[Token], span: Span) -> Result<Formula, Fault> {
-        self.read_formula(tokens, span, false).or_else(|_| self.read_formula(tokens, span, true))
-    }
-
-    fn read_formula(
-        &mut self,
-        tokens: &[Token],
-        span: Span,
-        words_faults: bool,
-    ) -> Result<Formula, Fault> {
-        let (mut ast, calculus) = (Ast::default(), &mut self.calculus);
-        let mut parser =
-            Parser::for_rules(tokens, span, &mut calculus.store, &mut ast, &calculus.grammar);
-        parser.words_faults = words_faults;
-        let (mut readings, mut furthest) = (Vec::new(), None);
+        let (text, mut ast, calculus) = (self.text(), Ast::default(), &mut self.calculus);
+        let (language, trees) =
+            ((&calculus.grammar, &calculus.families), (&mut calculus.store, &mut ast));
+        let mut parser = Parser::for_rules(language, (&text, span), tokens, trees);
+        let mut readings = Vec::new();
         // The side conditions come first among the judgments, and are the last resort.
         for (index, judgment) in calculus.judgments.iter().enumerate().rev() {
             let wanted = judgment.kind == Kind::Defined
                 || (matches!(judgment.kind, Kind::Primitive(_)) && readings.is_empty());
-            for notation in judgment.notations.iter().rev().filter(|_| wanted) {
-                match parser.notation(notation) {
-                    Ok(holes) => {
-                        readings.push((index, holes));
-                        break;
-                    }
-                    Err(Some(fault)) => furthest = Some(Fault::furthest(furthest, fault)),
-                    Err(None) => {}
-                }
-            }
+            let mut notations = judgment.notations.iter().rev().filter(|_| wanted);
+            readings
+                .extend(notations.find_map(|it| parser.notation(it)).map(|holes| (index, holes)));
         }
+        let furthest = if readings.is_empty() { parser.fault() } else { None };
         let name = |reading: &(usize, _)| &calculus.judgments[reading.0].name;
         let (index, holes) = match &readings[..] {
             [only] => only,
             [] => {
-                return Err(furthest
-                    .unwrap_or_else(|| Fault::new(span, "this is in the notation of no judgment")));
+                return Err(furthest.unwrap_or_else(|| {
+                    Fault::new(span, "this is in the notation of no judgment")
+                }));
             }
             [first, second, ..] => {
                 return Err(Fault::new(

@@ -6,7 +6,7 @@ use super::{
     Formula, Judgment, JudgmentId, Kind, MOST_PLACES, Message, Origin, Picture, Place, Primitive,
 };
 use crate::error::{Fault, Span, suggestion};
-use crate::syntax::{Literal, Notation, NotationPiece, Token};
+use crate::syntax::{Notation, NotationPiece, Token, Use};
 use crate::term::{Id, Meta, Sort, sort};
 
 const OPTIONS: &[&str] = &[
@@ -40,7 +40,7 @@ impl Loader<'_> {
             let hole = |place, sort| NotationPiece::Hole { place, sort };
             let notation = Notation(vec![
                 hole(0, left),
-                NotationPiece::Literal(Literal::new(symbol)),
+                NotationPiece::Literal(self.calculus.grammar.lexicon.literal(symbol)),
                 hole(1, right),
             ]);
             let places =
@@ -64,9 +64,10 @@ impl Loader<'_> {
         let (text, tokens) = (self.text(), self.tokens(written.span())?);
         let (mut pieces, mut metas, mut at, mut literal_start) =
             (Vec::new(), Vec::new(), 0, written.span().start);
+        let lexicon = self.calculus.grammar.lexicon.clone();
         let literal = |span: Span| {
             (span.start < span.end)
-                .then(|| NotationPiece::Literal(Literal::new(&text[span.range()])))
+                .then(|| NotationPiece::Literal(lexicon.literal(&text[span.range()])))
         };
         while at < tokens.len() {
             let Some((length, name)) = hole(&tokens[at..]) else {
@@ -75,7 +76,7 @@ impl Loader<'_> {
             };
             let (name, calculus) = (&tokens[at + name], &mut self.calculus);
             let meta = calculus
-                .grammar
+                .families
                 .meta(&name.text, sort::ANY, &mut calculus.store)
                 .filter(|meta| !calculus.store.is_wildcard(*meta));
             let meta = meta.ok_or_else(|| {
@@ -99,7 +100,7 @@ impl Loader<'_> {
     pub(super) fn holes_by_name(&mut self, written: Phrase) -> Result<(Notation, Vec<Id>), Fault> {
         let tokens = self.tokens(written.span())?;
         let is_meta = |token: &&Token| {
-            token.is(&token.text) && self.calculus.grammar.family(&token.text).is_some()
+            token.is(&token.text) && self.calculus.families.family(&token.text).is_some()
         };
         let starts: Vec<usize> =
             tokens.iter().filter(is_meta).map(|token| token.span.start).collect();
@@ -151,9 +152,17 @@ impl Loader<'_> {
     }
 
     /// Another way to write a judgment. It may leave out the context, or add one.
-    pub(super) fn notation(&mut self, rest: Phrase) -> Result<(), Fault> {
+    pub(super) fn notation(&mut self, rest: Phrase, body: &[Phrase]) -> Result<(), Fault> {
         let (name, written) = rest.named("notation infer: G |- e : A")?;
-        let id = self.judgment_named(name)?;
+        let is_of_syntax = self.calculus.store.signature.construct_named(name.text).is_some()
+            || self.calculus.grammar.category_named(name.text).is_some();
+        let id = match self.judgment_named(name) {
+            Err(_) if is_of_syntax => return self.further_notation(rest, body, Use::Both),
+            id => id?,
+        };
+        if let Some(line) = body.first() {
+            return Err(line.fault("a judgment's notation takes one line"));
+        }
         let (mut notation, metas) = self.holes_by_name(written)?;
         let (store, judgment) = (&self.calculus.store, &mut self.calculus.judgments[id.index()]);
         for piece in &mut notation.0 {
@@ -360,11 +369,11 @@ impl Loader<'_> {
     pub(super) fn generated_meta(&mut self, name: &str, sort: Sort) -> Id {
         let calculus = &mut self.calculus;
         let declared = calculus
-            .grammar
+            .families
             .family(name)
             .is_some_and(|family| family.sort == sort && family.guard.is_none());
         let meta =
-            if declared { calculus.grammar.meta(name, sort, &mut calculus.store) } else { None };
+            if declared { calculus.families.meta(name, sort, &mut calculus.store) } else { None };
         meta.unwrap_or_else(|| {
             calculus.store.make_meta(&Meta { name, sort, guard: None, display: name })
         })

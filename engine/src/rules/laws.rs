@@ -4,7 +4,7 @@ use super::items::Phrase;
 use super::loader::Loader;
 use super::{Calculus, Formula, Kind, Premise};
 use crate::error::{Fault, suggestion};
-use crate::syntax::{Charset, Literal, Notation, NotationPiece, Printer, Style, Text};
+use crate::syntax::{Charset, Notation, NotationPiece, Printer, Style, Text};
 use crate::term::{Id, Store, sort};
 
 #[derive(Clone, Debug)]
@@ -104,8 +104,7 @@ impl Loader<'_> {
     /// Drops the inherited laws that are about something that the calculus no longer has.
     pub(super) fn drop_idle_laws(&mut self) {
         fn can_be_written(calculus: &Calculus, pattern: Id) -> bool {
-            let feature = calculus.store.construct(pattern).feature;
-            (feature.is_empty() || calculus.features.contains(feature))
+            calculus.grammar.has(calculus.store.construct(pattern).feature)
                 && calculus.store.children(pattern).all(|kid| can_be_written(calculus, kid))
         }
         let mut laws = std::mem::take(&mut self.calculus.laws);
@@ -134,10 +133,13 @@ impl Loader<'_> {
 impl Calculus {
     /// The laws that `equiv` and `simplify` rewrite with, in the order of their declarations.
     pub fn laws(&self, charset: Charset) -> Vec<LawListing> {
-        let printer = || Printer::new(&self.store, Style::new(charset), &[]);
+        let printer = || Printer::new(&self.grammar, &self.store, Style::new(charset), &[]);
         let hole = |place| NotationPiece::Hole { place, sort: sort::TYPE };
-        let equation =
-            Notation(vec![hole(0), NotationPiece::Literal(Literal::new(" == ")), hole(1)]);
+        let equation = Notation(vec![
+            hole(0),
+            NotationPiece::Literal(self.grammar.lexicon.literal(" == ")),
+            hole(1),
+        ]);
         let condition = |premise: &Premise| {
             let Formula { judgment, mut places } = premise.formula.clone();
             let judgment = self.judgment(judgment);

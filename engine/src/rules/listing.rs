@@ -70,12 +70,8 @@ impl Calculus {
                     .filter(|(_, rule)| rule.judgment() == id && rule.role != Role::Generated);
                 JudgmentListing {
                     name: judgment.name.clone(),
-                    notation: Printer::new(&self.store, Style::new(charset), &[]).formula(
-                        "",
-                        judgment.notation(false),
-                        &places,
-                        &places,
-                    ),
+                    notation: Printer::new(&self.grammar, &self.store, Style::new(charset), &[])
+                        .formula("", judgment.notation(false), &places, &places),
                     about: judgment.about.clone(),
                     is_coinductive: judgment.coinductive,
                     rules: written.map(|(id, _)| id).collect(),
@@ -106,8 +102,12 @@ impl Calculus {
             }
             let judgment = self.judgment(formula.judgment);
             let brief = premise.brief || formula.places.contains(&Id::NONE);
-            let printer =
-                Printer::new(store.as_ref().unwrap_or(&self.store), Style::new(charset), &marks);
+            let printer = Printer::new(
+                &self.grammar,
+                store.as_ref().unwrap_or(&self.store),
+                Style::new(charset),
+                &marks,
+            );
             printer.formula(
                 if premise.negated { "not " } else { "" },
                 judgment.notation(brief),

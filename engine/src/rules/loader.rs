@@ -2,14 +2,19 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use super::dialect::LANGUAGE_ITEMS;
 use super::items::{Item, Phrase, items};
 use super::{Calculus, Change, JudgmentId, Kind, Origin};
 use crate::error::{Error, Fault, Span, suggestion};
+use crate::syntax::Use;
+use crate::term::{Op, Provenance};
 
 /// Deeper than this, files extend each other in a circle under different spellings.
 const MOST_NESTED_FILES: usize = 64;
 
-const ITEMS: &[&str] = &[
+const ONE_LINE_ITEMS: [&str; 18] = [
     "calculus",
     "fragment",
     "title",
@@ -18,34 +23,53 @@ const ITEMS: &[&str] = &[
     "include",
     "has",
     "lacks",
+    "feature",
     "dialect",
     "compare",
-    "sort",
     "metavar",
-    "construct",
+    "token",
     "abbreviation",
     "sugar",
-    "judgment",
+    "rename",
+    "remove",
+    "syntax",
+];
+
+const LONGER_ITEMS: [&str; 16] = [
+    "sort",
+    "form",
+    "construct",
+    "helper",
     "notation",
+    "reads",
+    "prints",
+    "rewrite",
+    "refuse",
+    "judgment",
     "amend",
     "rule",
     "replace",
-    "rename",
-    "remove",
     "query",
     "law",
     "property",
 ];
 
+/// A dialect is a built-in fragment whose name starts with this.
+pub(crate) const DIALECT_PREFIX: &str = "dialect-";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct File {
     pub name: String,
     pub text: Arc<str>,
+    pub is_built_in: bool,
 }
 
 /// Finds the file that `extends` or `include` names.
 pub(crate) trait Sources {
     fn find(&self, name: &str, from: &str) -> Result<File, String>;
+
+    /// The names that `dialect` takes.
+    fn dialects(&self) -> Vec<&str>;
 }
 
 pub(super) struct Loader<'a> {
@@ -55,6 +79,13 @@ pub(super) struct Loader<'a> {
     reading: Vec<usize>,
     /// The paper that the current file's rules are from.
     pub paper: String,
+    /// What kind of file the current one is.
+    pub provenance: Provenance,
+    /// Whether these are the files that every calculus starts from.
+    pub is_prelude: bool,
+    /// The metavariables that each construct was declared with.
+    pub part_names: FxHashMap<Op, Vec<String>>,
+    dialect: Option<String>,
 }
 
 /// A mistake in this file, or one already placed in a file that it reads.
@@ -70,13 +101,7 @@ impl From<Fault> for Mistake {
 }
 
 pub(crate) fn load(file: File, sources: &dyn Sources) -> Result<Calculus, Error> {
-    let mut loader = Loader {
-        sources,
-        calculus: Calculus::default(),
-        reading: Vec::new(),
-        paper: String::new(),
-    };
-    loader.declare_primitives();
+    let mut loader = super::prelude::loader(sources)?;
     loader.read(&file)?;
     if loader.calculus.id.is_empty() {
         let fault =
@@ -86,7 +111,25 @@ pub(crate) fn load(file: File, sources: &dyn Sources) -> Result<Calculus, Error>
     loader.finish()
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    pub fn new(sources: &'a dyn Sources, calculus: Calculus) -> Self {
+        Self {
+            sources,
+            calculus,
+            reading: Vec::new(),
+            paper: String::new(),
+            provenance: Provenance::User,
+            is_prelude: false,
+            part_names: FxHashMap::default(),
+            dialect: None,
+        }
+    }
+
+    /// Whether the current file gives many calculi their syntax.
+    pub fn is_shared(&self) -> bool {
+        self.provenance == Provenance::Dialect
+    }
+
     pub fn origin(&self, span: Span) -> Origin {
         Origin { file: self.reading.last().copied().unwrap_or_default(), span }
     }
@@ -104,14 +147,18 @@ impl Loader<'_> {
         })
     }
 
-    fn read(&mut self, file: &File) -> Result<(), Error> {
+    pub fn read(&mut self, file: &File) -> Result<(), Error> {
         self.reading.push(self.calculus.files.len());
         self.calculus.files.push(file.clone());
         let outer_paper = std::mem::take(&mut self.paper);
+        let provenance =
+            if file.is_built_in { Provenance::BuiltInCalculus } else { Provenance::User };
+        let outer_provenance = std::mem::replace(&mut self.provenance, provenance);
         let result = items(&file.text)
             .map_err(Mistake::Here)
             .and_then(|items| items.iter().try_for_each(|item| self.item(item)));
         self.paper = outer_paper;
+        self.provenance = outer_provenance;
         self.reading.pop();
         result.map_err(|mistake| match mistake {
             Mistake::Here(fault) => fault.within(Some(&file.name), &file.text),
@@ -130,6 +177,26 @@ impl Loader<'_> {
             return Err(name.fault(format!("`{}` extends or includes itself", name.text)).into());
         }
         if known.is_some() { Ok(()) } else { self.read(&file).map_err(Mistake::Elsewhere) }
+    }
+
+    /// Reads a dialect's fragment, whose metavariables stay its own.
+    fn dialect(&mut self, name: Phrase) -> Result<(), Mistake> {
+        let Ok(file) = self.sources.find(&format!("{DIALECT_PREFIX}{}", name.text), "") else {
+            let known = self.sources.dialects().join("`, `");
+            return Err(name.fault(format!("expected one of the dialects `{known}`")).into());
+        };
+        if self.dialect.as_deref() == Some(name.text) {
+            return Ok(());
+        } else if self.calculus.grammar.is_closed {
+            return Err(name
+                .fault("a calculus whose grammar is closed cannot take another dialect")
+                .into());
+        }
+        self.dialect = Some(name.text.into());
+        let families = std::mem::take(&mut self.calculus.families);
+        self.read(&file).map_err(Mistake::Elsewhere)?;
+        self.calculus.families = families;
+        Ok(())
     }
 
     fn header(&mut self, rest: Phrase) -> Result<(), Mistake> {
@@ -154,11 +221,10 @@ impl Loader<'_> {
 
     fn item(&mut self, item: &Item) -> Result<(), Mistake> {
         let (keyword, rest) = item.head.word();
-        let has_body =
-            ["construct", "judgment", "amend", "rule", "replace", "law", "query", "property"]
-                .contains(&keyword.text);
-        if let Some(line) = item.body.first().filter(|_| !has_body && ITEMS.contains(&keyword.text))
-        {
+        let is_language_item = LANGUAGE_ITEMS.contains(&keyword.text);
+        let is_one_line =
+            ONE_LINE_ITEMS.contains(&keyword.text) || (is_language_item && keyword.text != "hint");
+        if let Some(line) = item.body.first().filter(|_| is_one_line) {
             return Err(line.fault(format!("`{}` takes one line", keyword.text)).into());
         }
         match keyword.text {
@@ -173,12 +239,21 @@ impl Loader<'_> {
             "has" | "lacks" => self.features(rest, keyword.text == "has")?,
             "dialect" => self.dialect(rest)?,
             "compare" => self.comparison(rest)?,
-            "sort" => self.sort(rest)?,
+            "feature" => _ = self.declare_feature(rest)?,
+            "sort" => self.sort(rest, &item.body)?,
+            "form" => self.form(rest, &item.body)?,
+            "token" => self.token(rest)?,
+            "helper" => self.helper(rest, &item.body)?,
+            "reads" => self.further_notation(rest, &item.body, Use::Read)?,
+            "prints" => self.further_notation(rest, &item.body, Use::Print)?,
+            "rewrite" => self.rewrite(rest, &item.body)?,
+            "refuse" => self.refuse(rest, &item.body)?,
+            _ if is_language_item => self.language_item(keyword, rest, &item.body)?,
             "metavar" => self.metavariables(rest)?,
             "construct" => self.construct(rest, &item.body)?,
             "abbreviation" | "sugar" => self.abbreviation(rest, keyword.text == "abbreviation")?,
             "judgment" => self.judgment(rest, &item.body)?,
-            "notation" => self.notation(rest)?,
+            "notation" => self.notation(rest, &item.body)?,
             "amend" if rest.after("property").is_some() => {
                 self.amend_property(rest.word().1, &item.body)?
             }
@@ -194,7 +269,10 @@ impl Loader<'_> {
                 return Err(keyword
                     .fault(format!(
                         "nothing starts with `{other}`{}",
-                        suggestion(other, ITEMS.iter().copied())
+                        suggestion(
+                            other,
+                            ONE_LINE_ITEMS.into_iter().chain(LONGER_ITEMS).chain(LANGUAGE_ITEMS)
+                        )
                     ))
                     .into());
             }

@@ -2,7 +2,7 @@
 
 use super::Abbreviation;
 use crate::limits::deep;
-use crate::term::{Id, Store, WILDCARD, op};
+use crate::term::{Children, Id, Store, WILDCARD, op};
 
 /// Metavariables and their terms, in the order that they were bound.
 #[derive(Clone, Debug, Default)]
@@ -60,15 +60,10 @@ impl Store {
         if self.meta(pattern).is_some() {
             return bindings.get(pattern);
         }
-        let (op, mut kids) = (self.op(pattern), self.kids(pattern));
-        for kid in kids.iter_mut().take(self.arity(pattern)) {
-            *kid = self.evaluate(*kid, bindings)?;
-        }
-        if op.is_function() {
-            self.call(op, kids).ok()?
-        } else {
-            Some(self.map(pattern, |_, slot, _| kids[slot]))
-        }
+        let (op, kids) = (self.op(pattern), self.children(pattern));
+        let kids: Children = kids.map(|kid| self.evaluate(kid, bindings)).collect::<Option<_>>()?;
+        let term = self.map(pattern, |_, slot, _| kids[slot]);
+        if op.is_function() { self.call(op, self.kids(term)).ok()? } else { Some(term) }
     }
 
     /// Extends `bindings` so that `pattern` is `term`, up to bound names. Guards are not checked,
@@ -92,13 +87,13 @@ impl Store {
         if self.op(pattern) != self.op(term) || self.arity(pattern) == 0 {
             return pattern == term;
         }
-        let binding = self
-            .construct(pattern)
-            .binder
-            .and_then(|binder| bindings.get(self.kids(pattern)[binder.slot]));
-        if let Some(name) = binding.filter(|name| self.size(*name) == 1) {
-            let Some(renamed) = self.rebind(term, name) else { return false };
-            term = renamed;
+        for index in 0..self.construct(pattern).binders.len() {
+            let binder = self.construct(pattern).binders[index];
+            let name = bindings.get(self.child(pattern, binder.slot));
+            if let Some(name) = name.filter(|name| self.size(*name) == 1) {
+                let Some(renamed) = self.rebind(term, binder, name) else { return false };
+                term = renamed;
+            }
         }
         self.children(pattern)
             .zip(self.children(term))

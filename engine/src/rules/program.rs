@@ -26,10 +26,12 @@ pub(crate) enum Instruction {
         op: Op,
         into: Register,
     },
-    /// `Unpack` for a binder, which is first made to bind `name`, or else a type variable new to the goal.
+    /// Checks the head, and gives the term with one of its binders made to bind `name`, or else
+    /// only type variables that are new to the goal.
     Open {
         from: Register,
         op: Op,
+        binder: u8,
         name: Option<Register>,
         into: Register,
     },

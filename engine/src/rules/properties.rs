@@ -196,21 +196,6 @@ impl Loader<'_> {
         Ok(body)
     }
 
-    fn construct_named(&self, name: Phrase) -> Result<Op, Fault> {
-        let signature = &self.calculus.store.signature;
-        signature
-            .ops()
-            .find(|(_, construct)| construct.name == name.text)
-            .map(|(op, _)| op)
-            .ok_or_else(|| {
-                let hint = suggestion(
-                    name.text,
-                    signature.constructs.iter().map(|construct| construct.name.as_str()),
-                );
-                name.fault(format!("there is no construct `{}`{hint}", name.text))
-            })
-    }
-
     /// Drops the properties of removed judgments, fills in contexts, and finds the variables.
     pub(super) fn settle_properties(&mut self) -> Result<(), Placed> {
         let context = self.context_meta();

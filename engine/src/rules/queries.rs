@@ -176,6 +176,7 @@ impl Loader<'_> {
 
     /// Lets each judgment that no query is named after be asked by its name and inputs.
     pub(super) fn ask_judgments_by_name(&mut self) {
+        let comma = self.calculus.grammar.lexicon.literal(", ");
         for index in 0..self.calculus.judgments.len() {
             let judgment = self.calculus.judgments[index].clone();
             let has_query =
@@ -199,8 +200,10 @@ impl Loader<'_> {
             self.define(Definition {
                 keyword: judgment.name.clone(),
                 notations: vec![
-                    between_inputs(&judgment, |_| Literal::new(", ")),
-                    between_inputs(&judgment, |place| symbol_before(&judgment, place)),
+                    between_inputs(&judgment, |_| comma.clone()),
+                    between_inputs(&judgment, |place| {
+                        symbol_before(&judgment, place).unwrap_or(&comma).clone()
+                    }),
                 ],
                 context: judgment.context().map(|place| places[place]),
                 inputs: judgment.subjects().map(|place| places[place]).collect(),
@@ -224,14 +227,13 @@ fn between_inputs(judgment: &Judgment, separator: impl Fn(usize) -> Literal) -> 
     Notation(pieces.collect())
 }
 
-fn symbol_before(judgment: &Judgment, wanted: usize) -> Literal {
-    let before = judgment.notation(true).0.windows(2).find_map(|pair| match pair {
+fn symbol_before(judgment: &Judgment, wanted: usize) -> Option<&Literal> {
+    judgment.notation(true).0.windows(2).find_map(|pair| match pair {
         [NotationPiece::Literal(literal), NotationPiece::Hole { place, .. }]
             if *place == wanted =>
         {
-            Some(literal.clone())
+            Some(literal)
         }
         _ => None,
-    });
-    before.unwrap_or_else(|| Literal::new(", "))
+    })
 }

@@ -8,7 +8,7 @@ use super::items::Phrase;
 use super::loader::Loader;
 use super::{Calculus, Judgment, JudgmentId, Query, Yields};
 use crate::error::Fault;
-use crate::syntax::{Ast, Literal, Notation, NotationPiece, Parser};
+use crate::syntax::{Ast, Notation, NotationPiece, Parser};
 use crate::term::{Id, Sort, Store, sort};
 
 /// A judgment that is asked of a configuration.
@@ -81,13 +81,9 @@ impl Judgment {
     }
 
     fn with_commas(&self) -> Notation {
-        let pieces = self.subjects().enumerate().flat_map(|(index, place)| {
-            let comma = (index > 0).then(|| NotationPiece::Literal(Literal::new(", ")));
-            comma
-                .into_iter()
-                .chain([NotationPiece::Hole { place: index, sort: self.places[place].sort }])
-        });
-        Notation(pieces.collect())
+        Notation::with_commas(
+            &self.subjects().map(|place| self.places[place].sort).collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -102,19 +98,13 @@ impl Loader<'_> {
             return Ok(vec![self.pattern(written.span(), sort::ANY)?]);
         };
         let (tokens, mut ast) = (self.tokens(written.span())?, Ast::default());
-        let calculus = &mut self.calculus;
-        let mut holes = Parser::for_rules(
-            &tokens,
-            written.span(),
-            &mut calculus.store,
-            &mut ast,
-            &calculus.grammar,
-        )
-        .notation(&notation)
-        .map_err(|fault| {
-            fault.unwrap_or_else(|| {
-                written.fault("expected a whole configuration, written as on the left of `step`")
-            })
+        let (text, calculus) = (self.text(), &mut self.calculus);
+        let (language, trees) =
+            ((&calculus.grammar, &calculus.families), (&mut calculus.store, &mut ast));
+        let mut parser = Parser::for_rules(language, (&text, written.span()), &tokens, trees);
+        let mut holes = parser.notation(&notation).ok_or_else(|| {
+            let expected = "expected a whole configuration, written as on the left of `step`";
+            parser.fault().unwrap_or_else(|| written.fault(expected))
         })?;
         holes.sort_by_key(|(place, _)| *place);
         Ok(holes.into_iter().map(|(_, tree)| ast.to_term(tree, &mut calculus.store)).collect())

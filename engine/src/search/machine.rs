@@ -228,11 +228,10 @@ impl Solver {
             Instruction::Lookup { name, context, into } => {
                 put(frame, into, store.lookup(frame.get(name), frame.get(context)))
             }
-            Instruction::Open { from, op, name, into } => {
-                let inputs = *frame.inputs();
-                self.open(frame.get(from), op, name.map(|name| frame.get(name)), inputs)
-                    .map(|kids| frame.set_all(into, kids))
-                    .is_some()
+            Instruction::Open { from, op, binder, name, into } => {
+                let (term, name) = (frame.get(from), name.map(|name| frame.get(name)));
+                let opened = self.open(term, op, binder.into(), name, *frame.inputs());
+                put(frame, into, opened)
             }
             Instruction::Apply { function, arguments, into } => {
                 let Ok(result) = self.apply(function, frame.get_all(&arguments)) else {
@@ -284,21 +283,22 @@ impl Solver {
         Ok(result)
     }
 
-    /// The children of a binding form. A type variable must not be confused with one that the
-    /// goal has already, so it is renamed if need be. A term variable may simply shadow.
-    fn open(&mut self, mut term: Id, op: Op, name: Option<Id>, inputs: Kids) -> Option<Kids> {
-        let (kids, binder) = (self.store.unpack(term, op)?, self.store.construct(term).binder?);
-        if let Some(name) = name {
-            return self.store.rebind(term, name).map(|renamed| self.store.kids(renamed));
+    /// A type variable must not be confused with one that the goal has already, so its binder is
+    /// renamed if need be. A term variable may simply shadow.
+    fn open(
+        &mut self,
+        term: Id,
+        op: Op,
+        binder: usize,
+        name: Option<Id>,
+        inputs: Kids,
+    ) -> Option<Id> {
+        self.store.unpack(term, op)?;
+        let binder = *self.store.construct(term).binders.get(binder)?;
+        match name {
+            Some(name) => self.store.rebind(term, binder, name),
+            None => Some(self.store.with_new_type_variables(term, binder, &inputs)),
         }
-        for bound in self.store.declared(kids[binder.slot]) {
-            if self.store.op(bound) == op::TYPE_VAR
-                && inputs.iter().any(|input| self.store.is_free(bound, *input))
-            {
-                term = self.store.rename_apart(term, binder, bound, &inputs);
-            }
-        }
-        Some(self.store.kids(term))
     }
 }
 

@@ -1,74 +1,80 @@
-//! A tree as it was written: unshared, with names unresolved and a span on each node.
+//! A tree as it was written: with names unresolved and a span on each node.
+
+use smallvec::SmallVec;
 
 use crate::error::Span;
 use crate::limits::deep;
-use crate::term::{Id, Op, Store, op};
+use crate::term::{Children, Id, Op, Store, op};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct AstId(u32);
+
+pub(crate) type Trees = SmallVec<[AstId; 4]>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct AstNode {
     pub op: Op,
-    kids: [AstId; 4],
-    arity: u8,
+    pub(super) kids: Trees,
     /// A leaf as it was written.
     pub term: Id,
     /// What the node stands for, once its tree has been resolved.
     pub resolved: Id,
     pub span: Span,
-    /// Set on the intersections and merges that a record of several fields stands for.
-    pub grouped: bool,
+    /// Set if it was written in a notation that it is to be printed in too.
+    pub as_written: bool,
+    /// Set on a leaf that a notation put in, and that the user did not write.
+    pub is_implied: bool,
+    /// Set if no `rewrite` is to be applied to it, or none is left to apply.
+    pub(crate) is_final: bool,
     /// The body of the definition that a name was resolved to.
     pub definition: Option<AstId>,
 }
 
 impl AstNode {
     pub fn kids(&self) -> &[AstId] {
-        &self.kids[..self.arity.into()]
+        &self.kids
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Ast(Vec<AstNode>);
-
-impl Default for Ast {
-    fn default() -> Self {
-        Self(Vec::with_capacity(16))
-    }
-}
 
 impl Ast {
     pub fn add(&mut self, op: Op, children: &[AstId], term: Id, span: Span) -> AstId {
-        let mut kids = [AstId(0); 4];
-        kids[..children.len()].copy_from_slice(children);
-        self.0.push(AstNode {
+        self.push(AstNode {
             op,
-            kids,
-            arity: children.len() as u8,
+            kids: children.into(),
             term,
             resolved: Id::NONE,
             span,
-            grouped: false,
+            as_written: false,
+            is_implied: false,
+            is_final: false,
             definition: None,
-        });
+        })
+    }
+
+    fn push(&mut self, node: AstNode) -> AstId {
+        self.0.push(node);
         AstId(self.0.len() as u32 - 1)
+    }
+
+    /// A copy of a node with another span. Other readings of the text may share the original.
+    pub(super) fn respanned(&mut self, tree: AstId, span: Span) -> AstId {
+        self.push(AstNode { span, ..self[tree].clone() })
     }
 
     /// The term of a tree whose names need no resolving, such as a rule's pattern.
     pub fn to_term(&self, root: AstId, store: &mut Store) -> Id {
         let node = &self[root];
-        if node.kids().is_empty() {
+        if node.kids.is_empty() {
             return node.term;
         }
-        let mut kids = [Id::NONE; 4];
-        kids.iter_mut()
-            .zip(node.kids())
-            .for_each(|(term, kid)| *term = deep(|| self.to_term(*kid, store)));
-        if node.op == op::ANNOTATION {
-            store.annotate(kids[0], kids[1])
-        } else {
-            store.make(node.op, kids)
+        let kids: Children =
+            node.kids.iter().map(|kid| deep(|| self.to_term(*kid, store))).collect();
+        match kids[..] {
+            [term, ty] if node.op == op::ANNOTATION => store.annotate(term, ty),
+            _ => store.build(node.op, &kids),
         }
     }
 }

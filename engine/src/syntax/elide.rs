@@ -1,11 +1,10 @@
 //! Fitting a formula to a width. A form's own symbols always print, and its parts share the rest:
 //! the shortest is served first, and what it leaves goes to the longer ones.
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-
 use super::printer::Part;
-use super::{Printer, Text};
-use crate::term::{Id, Level, op, sort};
+use super::{Level, Printer, Text};
+use crate::term::{Id, op, sort};
+use crate::width::Width;
 
 /// A shared term can be exponentially long as text. Past this many bytes it is elided.
 pub(crate) const LONGEST_TEXT: usize = 4 << 20;
@@ -27,7 +26,7 @@ const BESIDE_FOCUS: usize = 10;
 const SHORTEST_STUB: usize = 10;
 
 /// Where in a form's text one of its parts goes.
-pub(super) struct Hole {
+pub(super) struct Gap {
     pub at: usize,
     pub part: Part,
     pub least: Level,
@@ -55,35 +54,35 @@ impl Printer<'_> {
     }
 
     /// A part in full, if that fits.
-    fn whole(&mut self, hole: &Hole, width: usize) -> Option<Text> {
+    fn whole(&mut self, gap: &Gap, width: usize) -> Option<Text> {
         // A column takes at most four bytes.
-        let text = may_fit(self.store.size(hole.part.term), width)
-            .then(|| self.capture(4 * width, |printer| printer.part(hole.part, hole.least)))?;
+        let text = may_fit(self.store.size(gap.part.term), width)
+            .then(|| self.capture(4 * width, |printer| printer.part(gap.part, gap.least)))?;
         (text.string.len() <= 4 * width && text.string.width() <= width).then_some(text)
     }
 
     /// A form with its parts elided as need be. It is too wide only if its symbols alone are.
     fn shared_out(&mut self, width: usize, print: impl FnOnce(&mut Self)) -> Text {
-        self.holes = Some(Vec::new());
+        self.gaps = Some(Vec::new());
         let skeleton = self.capture(4 * width, print);
-        let holes = self.holes.take().unwrap_or_default();
+        let gaps = self.gaps.take().unwrap_or_default();
         let mut left = width.saturating_sub(skeleton.string.width());
         let mut parts: Vec<Option<Text>> =
-            holes.iter().map(|hole| self.whole(hole, self.most_for(hole, left))).collect();
+            gaps.iter().map(|gap| self.whole(gap, self.most_for(gap, left))).collect();
         let needs: Vec<usize> = parts
             .iter()
             .map(|part| part.as_ref().map_or(usize::MAX, |text| text.string.width()))
             .collect();
-        let leads_to_mark = |hole: &Hole| {
+        let leads_to_mark = |gap: &Gap| {
             self.is_focused
-                && hole.part.pattern != Id::NONE
-                && self.store.op(hole.part.pattern) != op::META
+                && gap.part.pattern != Id::NONE
+                && self.store.op(gap.part.pattern) != op::META
         };
-        let mut order: Vec<(bool, usize, usize)> = holes
+        let mut order: Vec<(bool, usize, usize)> = gaps
             .iter()
             .enumerate()
-            .map(|(index, hole)| {
-                (!leads_to_mark(hole), needs[index].min(self.most_for(hole, usize::MAX)), index)
+            .map(|(index, gap)| {
+                (!leads_to_mark(gap), needs[index].min(self.most_for(gap, usize::MAX)), index)
             })
             .collect();
         order.sort();
@@ -93,11 +92,11 @@ impl Printer<'_> {
             let fair = left / (order.len() - served);
             let share = if *is_beside { fair } else { fair.max(left.saturating_sub(kept_back)) };
             // A name is worth more than its share, since half of one says nothing.
-            let is_atom = self.store.size(holes[*index].part.term) == 1
+            let is_atom = self.store.size(gaps[*index].part.term) == 1
                 && needs[*index].saturating_add(order.len() - served - 1) <= left;
             if needs[*index] > share && !is_atom {
                 parts[*index] =
-                    Some(self.shortened(&holes[*index], self.most_for(&holes[*index], share)));
+                    Some(self.shortened(&gaps[*index], self.most_for(&gaps[*index], share)));
             }
             left =
                 left.saturating_sub(parts[*index].as_ref().map_or(0, |text| text.string.width()));
@@ -110,17 +109,17 @@ impl Printer<'_> {
                 marks.map(|(range, mark)| (range.start - from..range.end - from, *mark)).collect();
             Text { string: skeleton.string[from..to].into(), marks }
         };
-        for (hole, part) in holes.iter().zip(parts.into_iter().flatten()) {
-            append(&mut text, piece(copied, hole.at));
+        for (gap, part) in gaps.iter().zip(parts.into_iter().flatten()) {
+            append(&mut text, piece(copied, gap.at));
             append(&mut text, part);
-            copied = hole.at;
+            copied = gap.at;
         }
         append(&mut text, piece(copied, skeleton.string.len()));
         text
     }
 
-    fn most_for(&self, hole: &Hole, width: usize) -> usize {
-        if self.store.sort(hole.part.term) == sort::CONTEXT {
+    fn most_for(&self, gap: &Gap, width: usize) -> usize {
+        if self.store.sort(gap.part.term) == sort::CONTEXT {
             width.min(WIDEST_CONTEXT)
         } else {
             width
@@ -128,35 +127,36 @@ impl Printer<'_> {
     }
 
     /// A part that does not fit whole: as much of it as does, or else an ellipsis.
-    fn shortened(&mut self, hole: &Hole, width: usize) -> Text {
+    fn shortened(&mut self, gap: &Gap, width: usize) -> Text {
         let width = width.min(WIDEST_ELIDED);
         if width > 4 && self.parts_opened < MOST_PARTS_OPENED {
             self.parts_opened += 1;
             let brackets = self
-                .capture(0, |printer| printer.enclosed(hole.part, hole.least, |_, _| {}))
+                .capture(0, |printer| printer.enclosed(gap.part, gap.least, |_, _| {}))
                 .string
                 .len();
             let text = self.capture(0, |printer| {
-                printer.enclosed(hole.part, hole.least, |printer, part| {
+                printer.enclosed(gap.part, gap.least, |printer, choice| {
                     let inside = crate::limits::deep(|| {
-                        printer.shared_out(width - brackets, |printer| printer.bare(part))
+                        printer
+                            .shared_out(width - brackets, |printer| printer.bare(gap.part, choice))
                     });
                     append(&mut printer.out, inside);
                 });
             });
-            if self.store.size(hole.part.term) == 1 && width >= SHORTEST_STUB {
+            if self.store.size(gap.part.term) == 1 && width >= SHORTEST_STUB {
                 return self.cut_short(text, width);
             } else if text.string.width() <= width && text.string.contains(char::is_alphanumeric) {
                 return text;
             }
         }
-        let stand_in = if self.store.sort(hole.part.term) == sort::CONTEXT {
+        let stand_in = if self.store.sort(gap.part.term) == sort::CONTEXT {
             ["Γ", "G"]
         } else {
             ["…", "..."]
         };
         self.capture(0, |printer| {
-            printer.enclosed(hole.part, Level::LOOSEST, |printer, _| {
+            printer.enclosed(gap.part, Level::LOOSEST, |printer, _| {
                 printer.either(stand_in[0], stand_in[1])
             })
         })
@@ -167,13 +167,7 @@ impl Printer<'_> {
             return text;
         }
         let ellipsis = self.capture(0, |printer| printer.either("…", "...")).string;
-        let mut used = ellipsis.width();
-        let overflows = |(_, c): &(usize, char)| {
-            used += c.width().unwrap_or(0);
-            used > width
-        };
-        let end =
-            text.string.char_indices().find(overflows).map_or(text.string.len(), |(at, _)| at);
+        let end = text.string.start_within(width.saturating_sub(ellipsis.width())).len();
         text.string.truncate(end);
         text.string.push_str(&ellipsis);
         text.marks.retain(|(range, _)| range.end <= end);

@@ -5,9 +5,11 @@ use std::str::CharIndices;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::Dialect;
+use super::Lexicon;
+use super::lexicon::key;
 use crate::error::{Fault, Span};
 use crate::limits::{MOST_TOKENS, Stop};
+use crate::term::Op;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -17,15 +19,16 @@ pub(crate) enum TokenKind {
     Float,
     String,
     Char,
-    /// `base:` in the ML dialect. Its text has no colon.
-    Label,
-    /// `'a` in the ML dialect.
-    TypeVariable,
+    /// A word with the marks that make it a leaf with this head.
+    Affixed(Op),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Token {
     pub kind: TokenKind,
+    /// Whether the user typed another symbol that stands for this one.
+    pub is_respelled: bool,
+    pub(super) key: u64,
     /// The ASCII spelling, or a literal's content.
     pub text: String,
     pub span: Span,
@@ -43,88 +46,12 @@ impl Token {
 
     /// How this token changes the depth of brackets.
     pub fn bracket(&self) -> isize {
-        match (self.kind, self.text.as_str()) {
-            (TokenKind::Symbol, "(" | "[" | "{") => 1,
-            (TokenKind::Symbol, ")" | "]" | "}") => -1,
+        match (self.kind, self.text.as_bytes()) {
+            (TokenKind::Symbol, b"(" | b"[" | b"{") => 1,
+            (TokenKind::Symbol, b")" | b"]" | b"}") => -1,
             _ => 0,
         }
     }
-}
-
-/// The fixed text between the holes of a notation.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Literal {
-    pub text: String,
-    pub tokens: Vec<String>,
-    /// Its tokens, as [`summary`] gives them.
-    pub summary: u64,
-}
-
-/// A Bloom filter of tokens. It rules out at once most of the notations that a formula is not in.
-pub(super) fn summary(tokens: &[Token]) -> u64 {
-    let hash = |token: &Token| {
-        token.text.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31) ^ u32::from(byte))
-    };
-    tokens.iter().fold(0, |set, token| set | 1 << (hash(token) % 61))
-}
-
-impl Literal {
-    pub fn new(text: &str) -> Self {
-        let tokens = lex(text, Span::new(0, text.len()), true).unwrap_or_default();
-        Self {
-            text: text.into(),
-            summary: summary(&tokens),
-            tokens: tokens.into_iter().map(|token| token.text).collect(),
-        }
-    }
-
-    pub fn starts(&self, tokens: &[Token]) -> bool {
-        tokens.len() >= self.tokens.len()
-            && self.tokens.iter().zip(tokens).all(|(text, token)| token.is(text))
-    }
-}
-
-const COMPOUND: &[&str] =
-    &["==>", "->", "=>", "==", ",,", "||", "<:", ":>", "><", "<>", "<<", "++", "+.", "/\\"];
-
-/// How a symbol from a paper is spelled in ASCII.
-fn respell(symbol: char) -> Option<&'static [&'static str]> {
-    Some(match symbol {
-        _ if symbol.is_ascii() => return None,
-        '→' => &["->"],
-        '∧' | '⊓' => &["&"],
-        '∨' | '⊔' | '∣' => &["|"],
-        '⊤' => &["Top"],
-        '⊥' => &["Bot"],
-        'λ' | '𝜆' | '𝛌' => &["\\"],
-        'Λ' | '𝛬' | '𝚲' => &["/\\"],
-        '∀' => &["forall"],
-        '≤' | '⩽' => &["<:"],
-        '≥' | '⩾' => &[":>"],
-        '⋈' | '⨝' => &["><"],
-        '◇' | '⋄' | '◊' | '♢' => &["<>"],
-        '≪' => &["<<"],
-        '∗' => &["*"],
-        'ℤ' => &["Int"],
-        '‖' | '∥' => &[",,"],
-        '⇒' | '↦' => &["=>"],
-        '⟹' => &["==>"],
-        '≡' | '≃' => &["=="],
-        '−' | '–' => &["-"],
-        '∶' => &[":"],
-        '·' => &["."],
-        '⊢' => &["|", "-"],
-        '⊣' => &["-", "|"],
-        '⇐' => &["<", "="],
-        '⟶' => &["-", "->"],
-        '⇝' => &["~", ">"],
-        '≈' => &["~", "~"],
-        '◁' => &["<", "|"],
-        '▷' => &["|", ">"],
-        '∈' => &["in"],
-        '≠' => &["!", "="],
-        _ => return None,
-    })
 }
 
 /// Characters that a PDF or an editor leaves behind, and that nobody sees.
@@ -133,108 +60,224 @@ fn is_blank(c: char) -> bool {
         || matches!(c, '\u{200b}'..='\u{200d}' | '\u{2060}'..='\u{2064}' | '\u{feff}' | '\u{ad}')
 }
 
-pub(super) fn is_word_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || (c.is_alphanumeric() && respell(c).is_none())
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Manner {
+    Workbook,
+    /// `-->` is an arrow, and `A^o` is one word.
+    Rule,
+    /// As a workbook, but what is no token is taken for a symbol.
+    Loose,
 }
 
-/// The tokens of `text[span]` in the standard dialect.
-pub(crate) fn lex(text: &str, span: Span, in_rules: bool) -> Result<Vec<Token>, Fault> {
-    lex_in(Dialect::Standard, text, span, in_rules)
+impl Lexicon {
+    /// The tokens of `text[span]` in a workbook.
+    pub fn lex(&self, text: &str, span: Span) -> Result<Vec<Token>, Fault> {
+        Lexer::new(self, text, span, Manner::Workbook).run()
+    }
+
+    /// The tokens of `text[span]` in a rule.
+    pub fn lex_rule(&self, text: &str, span: Span) -> Result<Vec<Token>, Fault> {
+        Lexer::new(self, text, span, Manner::Rule).run()
+    }
+
+    /// Roughly the tokens of a statement that may be written for another lexicon.
+    pub fn lex_loosely(&self, text: &str, span: Span) -> Result<Vec<Token>, Fault> {
+        Lexer::new(self, text, span, Manner::Loose).run()
+    }
+
+    fn is_word_char(&self, c: char) -> bool {
+        c.is_ascii_alphanumeric()
+            || c == '_'
+            || (!c.is_ascii() && c.is_alphanumeric() && self.respelling(c).is_none())
+    }
 }
 
-/// The tokens of `text[span]`. In rules, `-->` is an arrow and `A^o` is one word.
-pub(crate) fn lex_in(
-    dialect: Dialect,
-    text: &str,
-    span: Span,
-    in_rules: bool,
-) -> Result<Vec<Token>, Fault> {
-    let text = &text[..span.end];
-    let (mut tokens, mut start) = (Vec::with_capacity(16), span.start);
-    while let Some(first) = text[start..].chars().next() {
-        if tokens.len() > MOST_TOKENS {
-            return Err(Fault::limit(Span::new(start, start), Stop::Tokens));
+struct Lexer<'a> {
+    lexicon: &'a Lexicon,
+    manner: Manner,
+    /// The text up to the end of the span.
+    text: &'a str,
+    start: usize,
+    tokens: Vec<Token>,
+    /// The ends of comments that were looked for in vain, and so need not be again.
+    missing_closers: Vec<&'a str>,
+}
+
+impl<'a> Lexer<'a> {
+    fn new(lexicon: &'a Lexicon, text: &'a str, span: Span, manner: Manner) -> Self {
+        Self {
+            lexicon,
+            manner,
+            text: &text[..span.end],
+            start: span.start,
+            tokens: Vec::new(),
+            missing_closers: Vec::new(),
         }
-        let rest = &text[start..];
-        let mut push = |kind, text: String, length: usize| {
-            tokens.push(Token { kind, text, span: Span::new(start, start + length) });
-            length
-        };
-        start += if is_blank(first) {
-            first.len_utf8()
-        } else if rest.starts_with("--") && !(in_rules && rest.starts_with("-->")) {
-            rest.find('\n').unwrap_or(rest.len())
-        } else if dialect == Dialect::Ml
-            && let Some((kind, content, length)) = super::ml::token(rest, in_rules)
-        {
-            push(kind, content, length)
-        } else if let Some(spellings) = respell(first) {
-            for spelling in spellings {
-                let kind = if spelling.starts_with(char::is_alphabetic) {
-                    TokenKind::Word
-                } else {
-                    TokenKind::Symbol
-                };
-                push(kind, (*spelling).into(), first.len_utf8());
+    }
+
+    fn run(mut self) -> Result<Vec<Token>, Fault> {
+        while let Some(first) = self.text[self.start..].chars().next() {
+            if self.tokens.len() > MOST_TOKENS {
+                return Err(Fault::limit(Span::new(self.start, self.start), Stop::Tokens));
             }
-            first.len_utf8()
+            self.start += match self.next(first) {
+                Ok(length) => length,
+                Err(_) if self.manner == Manner::Loose => {
+                    self.push(TokenKind::Symbol, first.into(), first.len_utf8())
+                }
+                Err(fault) => return Err(fault),
+            };
+        }
+        Ok(self.tokens)
+    }
+
+    fn push(&mut self, kind: TokenKind, text: String, length: usize) -> usize {
+        let span = Span::new(self.start, self.start + length);
+        self.tokens.push(Token { kind, is_respelled: false, key: key(kind, &text), text, span });
+        length
+    }
+
+    fn push_respelled(&mut self, spellings: &[String], length: usize) -> usize {
+        let first = self.tokens.len();
+        for spelling in spellings {
+            let is_word = spelling.starts_with(char::is_alphabetic);
+            let kind = if is_word { TokenKind::Word } else { TokenKind::Symbol };
+            self.push(kind, spelling.clone(), length);
+        }
+        self.tokens[first..].iter_mut().for_each(|token| token.is_respelled = true);
+        length
+    }
+
+    /// Takes what starts with `first`, and gives its length.
+    fn next(&mut self, first: char) -> Result<usize, Fault> {
+        let (lexicon, rest) = (self.lexicon, &self.text[self.start..]);
+        if is_blank(first) {
+            Ok(first.len_utf8())
+        } else if let Some((op, word, length)) = self.affixed(rest) {
+            Ok(self.push(TokenKind::Affixed(op), word, length))
         } else if first.is_ascii_digit() {
             let (kind, length) = number(rest);
             // `1_000` and `0x10` would be read as a number applied to a variable.
             if matches!(rest.as_bytes()[length..], [b'_', b'0'..=b'9', ..])
                 || ["0x", "0b", "0o"].iter().any(|base| rest.starts_with(base))
             {
-                let span = Span::new(start, start + word_length(&rest[length..], false) + length);
-                return Err(Fault::new(span, "a number is written in decimal, with no `_`"));
+                let end = self.start + length + self.word_length(&rest[length..]);
+                return Err(Fault::new(
+                    Span::new(self.start, end),
+                    "a number is written in decimal, with no `_`",
+                ));
             }
-            push(kind, rest[..length].into(), length)
-        } else if is_word_char(first) {
-            let length = word_length(rest, in_rules);
-            push(TokenKind::Word, plain_letters(&rest[..length]), length)
+            Ok(self.push(kind, rest[..length].into(), length))
+        } else if lexicon.is_word_char(first) {
+            let length = self.word_length(rest);
+            Ok(self.push(TokenKind::Word, self.plain_letters(&rest[..length]), length))
+        } else if let Some(length) = self.comment(rest) {
+            Ok(length)
+        } else if let Some(spellings) = lexicon.respelling(first) {
+            Ok(self.push_respelled(spellings, first.len_utf8()))
         } else if matches!(first, '"' | '“' | '”' | '\'' | '‘' | '’') {
-            let (kind, content, length) = quoted(rest, first).map_err(|fault| {
-                Fault::new(
-                    Span::new(start + fault.span.start, start + fault.span.end),
-                    fault.message,
-                )
-            })?;
-            push(kind, content, length)
-        } else if let Some(symbol) = COMPOUND.iter().find(|symbol| rest.starts_with(**symbol)) {
-            push(
-                TokenKind::Symbol,
-                if *symbol == "||" { ",," } else { symbol }.into(),
-                symbol.len(),
-            )
+            self.quotation(rest, first)
+        } else if let Some(symbol) = lexicon.compounds.iter().find(|it| opens(rest, it)) {
+            Ok(match lexicon.respellings.get(symbol) {
+                Some(spellings) => self.push_respelled(spellings, symbol.len()),
+                None => self.push(TokenKind::Symbol, symbol.clone(), symbol.len()),
+            })
         } else if first.is_control() {
             let message = format!("unexpected control character {}", first.escape_unicode());
-            return Err(Fault::new(Span::new(start, start + first.len_utf8()), message));
+            Err(Fault::new(Span::new(self.start, self.start + first.len_utf8()), message))
         } else {
-            push(TokenKind::Symbol, first.into(), first.len_utf8())
-        };
+            Ok(self.push(TokenKind::Symbol, first.into(), first.len_utf8()))
+        }
     }
-    Ok(tokens)
+
+    fn comment(&mut self, rest: &str) -> Option<usize> {
+        if self.manner == Manner::Rule && rest.starts_with("-->") {
+            return None;
+        } else if rest.starts_with("--") {
+            return Some(rest.find('\n').unwrap_or(rest.len()));
+        }
+        let comments = self.lexicon.comments.iter().filter(|_| self.manner != Manner::Rule);
+        let (opener, closer) = comments.into_iter().find(|(opener, _)| opens(rest, opener))?;
+        let inside = &rest[opener.len()..];
+        // `{-1}` and `(*)` may be terms.
+        let opens_prose = inside.starts_with(|c: char| c.is_whitespace() || c.is_alphabetic());
+        if !opens_prose || self.missing_closers.contains(&closer.as_str()) {
+            return None;
+        }
+        let end = inside.find(closer.as_str());
+        self.missing_closers.extend(end.is_none().then_some(closer.as_str()));
+        end.map(|end| opener.len() + end + closer.len())
+    }
+
+    /// The head, text and length of a word with a mark.
+    fn affixed(&self, rest: &str) -> Option<(Op, String, usize)> {
+        self.lexicon.affixed.iter().find_map(|class| {
+            let word = match class.prefix.as_str() {
+                "'" => rest.strip_prefix(['\'', '‘', '’'])?,
+                prefix => rest.strip_prefix(prefix)?,
+            };
+            let is_word = |c: char| self.lexicon.is_word_char(c) && !c.is_ascii_digit();
+            let length = match class.others.iter().find(|other| opens(word, other)) {
+                Some(other) => other.len(),
+                None => word.starts_with(is_word).then(|| self.word_length(word))?,
+            };
+            let after = word[length..].strip_prefix(class.suffix.as_str())?;
+            // `x::y` has a symbol of its own, and no suffix.
+            if !class.suffix.is_empty() && opens(after, &class.suffix) {
+                return None;
+            }
+            let text = class.prefix.clone() + &self.plain_letters(&word[..length]);
+            Some((class.op, text, rest.len() - after.len()))
+        })
+    }
+
+    fn quotation(&mut self, rest: &str, opening: char) -> Result<usize, Fault> {
+        let is_single = matches!(opening, '\'' | '‘' | '’');
+        if is_single && self.lexicon.affixed.iter().any(|class| class.prefix == "'") {
+            return Ok(self.push(TokenKind::Symbol, "'".into(), opening.len_utf8()));
+        }
+        let is_raw = opening == '"' && self.lexicon.has_raw_strings && self.manner != Manner::Rule;
+        if is_raw
+            && let Some(end) = rest[1..].find(['"', '\n'])
+            && rest[1 + end..].starts_with('"')
+        {
+            return Ok(self.push(TokenKind::String, rest[1..=end].into(), end + 2));
+        }
+        let (kind, content, length) = quoted(rest, opening).map_err(|fault| {
+            let span = Span::new(self.start + fault.span.start, self.start + fault.span.end);
+            Fault::new(span, fault.message)
+        })?;
+        Ok(self.push(kind, content, length))
+    }
+
+    /// Mathematical italics, ligatures and subscripts become the letters and digits that they
+    /// stand for.
+    fn plain_letters(&self, word: &str) -> String {
+        if word.is_ascii() {
+            return word.into();
+        }
+        let plain: String = word.replace('′', "'").nfkc().collect();
+        let is_word = plain.chars().all(|c| self.lexicon.is_word_char(c) || c == '\'')
+            && !plain.starts_with(|c: char| c.is_ascii_digit());
+        if is_word { plain } else { word.into() }
+    }
+
+    fn word_length(&self, rest: &str) -> usize {
+        let ends = |c: char| !self.lexicon.is_word_char(c) && c != '\'' && c != '′';
+        let end = rest.find(ends).unwrap_or(rest.len());
+        let is_marked = matches!(rest.as_bytes()[end..], [b'^', b'a'..=b'z' | b'-' | b'+', ..]);
+        if is_marked && self.manner == Manner::Rule {
+            end + 2 + rest[end + 2..].bytes().take_while(|byte| *byte == b'\'').count()
+        } else {
+            end
+        }
+    }
 }
 
-/// Mathematical italics, ligatures and subscripts become the letters and digits that they stand for.
-pub(super) fn plain_letters(word: &str) -> String {
-    if word.is_ascii() {
-        return word.into();
-    }
-    let plain: String = word.replace('′', "'").nfkc().collect();
-    let is_word = plain.chars().all(|c| is_word_char(c) || c == '\'')
-        && !plain.starts_with(|c: char| c.is_ascii_digit());
-    if is_word { plain } else { word.into() }
-}
-
-pub(super) fn word_length(rest: &str, in_rules: bool) -> usize {
-    let end = rest.find(|c| !is_word_char(c) && c != '\'' && c != '′').unwrap_or(rest.len());
-    let marked =
-        in_rules && matches!(rest.as_bytes()[end..], [b'^', b'a'..=b'z' | b'-' | b'+', ..]);
-    if marked {
-        end + 2 + rest[end + 2..].bytes().take_while(|byte| *byte == b'\'').count()
-    } else {
-        end
-    }
+/// `starts_with`, without a call where the first bytes differ.
+#[inline]
+fn opens(text: &str, start: &str) -> bool {
+    text.as_bytes().first() == start.as_bytes().first() && text.starts_with(start)
 }
 
 fn number(rest: &str) -> (TokenKind, usize) {

@@ -1,26 +1,33 @@
-//! Text to trees and back, for workbooks and for the formulas of `.rules` files.
+//! Text to trees and back, for workbooks and for the formulas of `.rules` files. One table, the
+//! [`Grammar`], drives all of it, and no construct's notation is known here.
 
 mod ast;
-mod constructs;
+mod choice;
+mod complaint;
 mod elide;
 mod grammar;
 mod lexer;
-mod ml;
+mod lexicon;
+mod metavariables;
 mod notation;
 mod parser;
-mod patterns;
+mod phrase;
 mod printer;
-mod terms;
+mod production;
+mod sequence;
+mod template;
 mod text;
-mod types;
 
 pub(crate) use ast::{Ast, AstId};
 pub(crate) use elide::LONGEST_TEXT;
-pub(crate) use grammar::{Dialect, Family, Grammar};
-pub(crate) use lexer::{Literal, Token, TokenKind, lex, lex_in};
-pub(crate) use ml::{ML_BUILT_INS, MlDeclaration};
+pub(crate) use grammar::{Category, Definitions, Grammar, Hint, Use};
+pub(crate) use lexer::{Token, TokenKind};
+pub(crate) use lexicon::{Affixed, Lexicon, Literal};
+pub(crate) use metavariables::{Families, Family};
 pub(crate) use notation::{Notation, NotationPiece};
 pub(crate) use parser::Parser;
 pub(crate) use printer::{Printer, print_term};
+pub(crate) use production::{Condition, Hole, Leaf, Level, Piece, Place, Production, Role, Scope};
+pub(crate) use template::{Rewrite, Template};
 pub(crate) use text::is_unprintable;
 pub use text::{Charset, Mark, Style, Text, visible};

@@ -5,9 +5,8 @@
 
 use std::ops::Range;
 
-use super::{AstId, Literal, Parser, Token};
-use crate::error::Fault;
-use crate::limits::{MOST_TOKENS, Stop};
+use super::{AstId, Lexicon, Literal, Parser, Token};
+
 use crate::term::Sort;
 
 /// More ways than this to cut one formula mean that it is malformed anyway.
@@ -23,6 +22,18 @@ pub(crate) enum NotationPiece {
 pub(crate) struct Notation(pub Vec<NotationPiece>);
 
 impl Notation {
+    /// Holes of these sorts, with commas between.
+    pub fn with_commas(sorts: &[Sort]) -> Self {
+        let mut pieces = Vec::new();
+        for (place, sort) in sorts.iter().copied().enumerate() {
+            pieces.extend(
+                (place > 0).then(|| NotationPiece::Literal(Lexicon::default().literal(", "))),
+            );
+            pieces.push(NotationPiece::Hole { place, sort });
+        }
+        Self(pieces)
+    }
+
     pub fn holes(&self) -> impl Iterator<Item = (usize, Sort)> {
         self.0.iter().filter_map(|piece| match piece {
             NotationPiece::Hole { place, sort } => Some((*place, *sort)),
@@ -92,45 +103,30 @@ struct Cuts {
 }
 
 impl Parser<'_> {
-    /// Reads all the remaining tokens as `notation`, giving each hole's place and tree. The error
-    /// is `None` if the notation's symbols are not there at all.
-    pub fn notation(&mut self, notation: &Notation) -> Result<Vec<(usize, AstId)>, Option<Fault>> {
-        let (from, end) = (self.position, self.end);
+    /// Reads all the tokens as `notation`, giving each hole's place and tree. If they do not fit,
+    /// [`Parser::fault`] says why.
+    pub fn notation(&mut self, notation: &Notation) -> Option<Vec<(usize, AstId)>> {
         let occurs = |piece: &NotationPiece| match piece {
             NotationPiece::Literal(literal) => literal.summary & !self.summary == 0,
             NotationPiece::Hole { .. } => true,
         };
         if !notation.0.iter().all(occurs) {
-            return Err(None);
+            return None;
         }
         let mut cuts = Cuts::default();
-        cut(&notation.0, &self.tokens[..end], from, &mut Vec::new(), &mut cuts);
-        let mut furthest = None;
-        for (tried, ranges) in cuts.found.into_iter().enumerate() {
-            // Each cut reads the tokens again, and leaves its trees behind.
-            if tried * (end - from) > MOST_TOKENS {
-                return Err(Some(Fault::limit(self.here(), Stop::Tokens)));
-            }
-            let parsed: Result<Vec<_>, Fault> = (notation.holes().zip(ranges))
-                .map(|((place, sort), range)| {
-                    (self.position, self.end) = (range.start, range.end);
-                    let in_empty_braces = range.is_empty()
-                        && self.tokens.get(range.end).is_some_and(|next| next.is("}"));
-                    let tree =
-                        match self.store.signature.empty_list(sort).filter(|_| in_empty_braces) {
-                            Some(empty) => self.node(empty, &[], self.here()),
-                            None => self.of_sort(sort)?,
-                        };
-                    self.expect_end().map(|()| (place, tree))
-                })
-                .collect();
-            (self.position, self.end) = (from, end);
-            match parsed {
-                Ok(holes) => return Ok(holes),
-                Err(fault) if fault.stop.is_some() => return Err(Some(fault)),
-                Err(fault) => furthest = Some(Fault::furthest(furthest, fault)),
-            }
+        cut(&notation.0, self.tokens, 0, &mut Vec::new(), &mut cuts);
+        cuts.found.into_iter().find_map(|ranges| {
+            let holes = notation.holes().zip(ranges);
+            holes.map(|((place, sort), range)| Some((place, self.place(sort, range)?))).collect()
+        })
+    }
+
+    fn place(&mut self, sort: Sort, range: Range<usize>) -> Option<AstId> {
+        let is_in_empty_braces =
+            range.is_empty() && self.tokens.get(range.end).is_some_and(|next| next.is("}"));
+        match self.store.signature.empty_list(sort) {
+            Some(empty) if is_in_empty_braces => Some(self.node(empty, &[], self.span(range))),
+            _ => self.exactly(self.grammar.category(sort), range),
         }
-        Err(furthest)
     }
 }

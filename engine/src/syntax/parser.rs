@@ -1,282 +1,263 @@
-//! The parser's state and the steps that all its grammars share.
+//! The parser's state, its budget, and the ways in.
+//!
+//! It tries every production that could stand at a place and keeps the longest reading, as
+//! `phrase` describes. What it has read at each place is remembered, which keeps that linear.
 
-use std::fmt::Display;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::lexer::summary;
-use super::{Ast, AstId, Dialect, Grammar, Token, TokenKind};
+use super::complaint::{Complaint, Wanted};
+use super::lexicon::summary_bit;
+use super::phrase::{Key, Reading};
+use super::template::Unwritten;
+use super::{Ast, AstId, Category, Families, Grammar, Level, Place, Token};
 use crate::error::{Fault, Span};
 use crate::limits::{Stop, deep};
-use crate::term::{Id, Op, Sort, Store, WILDCARD, op, sort};
-
-const KEYWORDS: &[&str] =
-    &["let", "in", "if", "then", "else", "fix", "switch", "new", "true", "false", "null", "forall"];
+use crate::term::{Id, Op, Sort, Store};
 
 /// Rules are written by hand and are walked by plain recursion.
 const RULE_NESTING: usize = 100;
+const LONGEST_RULE: usize = 20 * RULE_NESTING;
 
-pub(super) type Parsed = Result<AstId, Fault>;
+/// One level of a term can be several phrases, one inside the other.
+const PHRASES_PER_LEVEL: usize = 4;
+const SPARE_PHRASES: usize = 32;
+
+/// A grammar can be ambiguous enough to take more than linear time. This bounds its work.
+const FUEL_PER_TOKEN: usize = 200;
+const SPARE_FUEL: usize = 1_000_000;
+
+/// Whether a workbook has defined a word, as something of this sort.
+pub(crate) type IsDefined<'a> = &'a dyn Fn(&str, Sort) -> bool;
 
 pub(crate) struct Parser<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) text: &'a str,
     pub(super) tokens: &'a [Token],
-    pub(super) summary: u64,
-    pub(super) position: usize,
-    /// Where the part being parsed ends; later tokens are out of sight.
-    pub(super) end: usize,
-    /// Where the text ends, for an error that has no token to point at.
-    finish: Span,
     pub store: &'a mut Store,
     pub ast: &'a mut Ast,
-    pub dialect: Dialect,
-    /// Whether the calculus has functions of clauses, which a switch of any length then is.
-    pub has_clauses: bool,
-    /// Off while a fault's place is all that matters. Most faults only end a reading that was tried.
-    pub words_faults: bool,
-    /// Present when parsing rules, whose names are metavariables.
-    pub(super) grammar: Option<&'a Grammar>,
-    /// The declared constructs, and in rules the primitive functions, which extend types and terms.
-    pub(super) extensions: Vec<Op>,
-    /// Declared constructs are found by backtracking, which this keeps linear.
-    pub(super) remembered: FxHashMap<(usize, usize, Sort), (Parsed, usize)>,
+    pub(super) place: Place,
+    /// Present in a rule, whose names are metavariables.
+    pub(super) families: Option<&'a Families>,
+    pub is_defined: Option<IsDefined<'a>>,
+    /// Whether `$name(part, …)` is read, as in what a notation means.
+    pub reads_constructs_by_name: bool,
+    /// The tokens, as a Bloom filter.
+    pub(super) summary: u64,
+    /// Where the part being read ends; later tokens are out of sight.
+    pub(super) end: usize,
+    /// For each token, the position of the bracket that closes the innermost one open before it.
+    pub(super) closers: Vec<u32>,
+    /// Where the text ends, for an error that has no token to point at.
+    finish: Span,
+    pub(super) remembered: FxHashMap<Key, Option<Reading>>,
+    pub(super) complaint: Complaint<'a>,
+    /// Why reading was given up altogether.
+    pub(super) given_up: Option<Fault>,
+    pub(super) unwritten: Unwritten<'a>,
+    pub(super) fuel: usize,
     depth: usize,
     nesting: usize,
 }
 
 impl<'a> Parser<'a> {
+    /// A parser for `tokens`, which are of `text`. If there are none, errors point at `span`.
     pub fn new(
+        grammar: &'a Grammar,
+        (text, span): (&'a str, Span),
         tokens: &'a [Token],
-        span: Span,
-        store: &'a mut Store,
-        ast: &'a mut Ast,
+        (store, ast): (&'a mut Store, &'a mut Ast),
+        place: Place,
         nesting: usize,
     ) -> Self {
         let finish = tokens.last().map_or(span.end, |token| token.span.end);
-        let extensions = store.signature.declared().collect();
-        Self {
+        let mut parser = Self {
+            grammar,
+            text,
             tokens,
-            summary: summary(tokens),
-            position: 0,
-            end: tokens.len(),
-            finish: Span::new(finish, finish),
             store,
             ast,
-            dialect: Dialect::Standard,
-            has_clauses: false,
-            words_faults: true,
-            grammar: None,
-            extensions,
+            place,
+            families: None,
+            is_defined: None,
+            reads_constructs_by_name: false,
+            summary: tokens.iter().fold(0, |set, token| set | summary_bit(token.key)),
+            end: tokens.len(),
+            closers: Vec::new(),
+            finish: Span::new(finish, finish),
             remembered: FxHashMap::default(),
+            complaint: Complaint::default(),
+            given_up: None,
+            unwritten: Unwritten::default(),
+            fuel: SPARE_FUEL + FUEL_PER_TOKEN * tokens.len(),
             depth: 0,
             nesting,
-        }
-    }
-
-    pub fn for_rules(
-        tokens: &'a [Token],
-        span: Span,
-        store: &'a mut Store,
-        ast: &'a mut Ast,
-        grammar: &'a Grammar,
-    ) -> Self {
-        let mut parser = Self::new(tokens, span, store, ast, RULE_NESTING);
-        parser.extensions.extend((op::TYPE_OF.0..=op::ANNOTATE.0).map(Op));
-        parser.grammar = Some(grammar);
+        };
+        parser.match_brackets();
         parser
     }
 
-    pub fn rest(&self) -> &'a [Token] {
-        &self.tokens[self.position..self.end]
+    pub fn for_rules(
+        (grammar, families): (&'a Grammar, &'a Families),
+        source: (&'a str, Span),
+        tokens: &'a [Token],
+        trees: (&'a mut Store, &'a mut Ast),
+    ) -> Self {
+        let mut parser = Self::new(grammar, source, tokens, trees, Place::Rule, RULE_NESTING);
+        parser.families = Some(families);
+        if tokens.len() > LONGEST_RULE {
+            parser.stop_at_nesting(0);
+        }
+        parser
     }
 
-    pub fn peek(&self) -> Option<&'a Token> {
-        self.rest().first()
-    }
-
-    pub fn sees(&self, texts: &[&str]) -> bool {
-        self.rest().len() >= texts.len()
-            && texts.iter().zip(self.rest()).all(|(text, token)| token.is(text))
-    }
-
-    pub fn sees_at(&self, offset: usize, text: &str) -> bool {
-        self.rest().get(offset).is_some_and(|token| token.is(text))
-    }
-
-    pub fn eat(&mut self, text: &str) -> bool {
-        let seen = self.sees_at(0, text);
-        self.position += usize::from(seen);
-        seen
-    }
-
-    pub fn expect(&mut self, text: &str) -> Result<(), Fault> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(format_args!("`{text}`"))) }
-    }
-
-    pub fn expect_end(&self) -> Result<(), Fault> {
-        match self.peek() {
-            None => Ok(()),
-            Some(token) => Err(Fault::new(
-                token.span,
-                format!("unexpected {}{}", describe(token), self.hint()),
-            )),
+    fn match_brackets(&mut self) {
+        let tokens = self.tokens;
+        let (mut open, mut depth) = (Vec::new(), 0usize);
+        self.closers = vec![0; tokens.len()];
+        for (at, token) in tokens.iter().enumerate().rev() {
+            match token.bracket() {
+                1 => _ = open.pop(),
+                -1 => open.push(at),
+                _ => {}
+            }
+            self.closers[at] = open.last().copied().unwrap_or(tokens.len()) as u32;
+        }
+        for (at, token) in tokens.iter().enumerate() {
+            depth = depth.saturating_add_signed(token.bracket());
+            if depth > self.nesting {
+                self.stop_at_nesting(at);
+                return;
+            }
         }
     }
 
-    /// The span of the next token, even one that is out of sight.
-    pub fn here(&self) -> Span {
-        self.tokens.get(self.position).map_or(self.finish, |token| token.span)
+    pub fn grammar(&self) -> &'a Grammar {
+        self.grammar
     }
 
-    pub fn expected(&self, what: impl Display) -> Fault {
-        if !self.words_faults {
-            return Fault::new(self.here(), "");
+    /// Reads all the tokens as one thing of `sort`.
+    pub fn whole(&mut self, sort: Sort) -> Result<AstId, Fault> {
+        self.whole_phrase(self.grammar.category(sort))
+    }
+
+    pub fn whole_phrase(&mut self, category: Category) -> Result<AstId, Fault> {
+        self.exactly(category, 0..self.tokens.len()).ok_or_else(|| self.certain_fault())
+    }
+
+    /// Reads all the tokens as things of these sorts, with commas between.
+    pub fn several(&mut self, sorts: &[Sort]) -> Result<Vec<AstId>, Fault> {
+        let notation = super::Notation::with_commas(sorts);
+        let holes = self.notation(&notation).ok_or_else(|| {
+            // Without its commas the notation was not even tried.
+            if let Some(first) = self.phrase(self.grammar.category(sorts[0]), Level::LOOSEST, 0) {
+                self.want::<()>(
+                    first.end,
+                    if sorts.len() > 1 { Wanted::Token(",") } else { Wanted::End },
+                );
+            }
+            self.certain_fault()
+        })?;
+        Ok(holes.into_iter().map(|(_, tree)| tree).collect())
+    }
+
+    /// Reads just these tokens as one phrase, and applies the grammar's rewrites to it.
+    pub(super) fn exactly(&mut self, category: Category, range: Range<usize>) -> Option<AstId> {
+        if self.given_up.is_some() {
+            return None;
         }
-        let found = self.tokens.get(self.position).map_or("the end".into(), describe);
-        Fault::new(self.here(), format!("expected {what}, found {found}{}", self.hint()))
+        // Most places of a rule hold one metavariable, which needs no grammar.
+        if range.len() == 1
+            && let Some(meta) = self.metavariable(category, range.start)
+        {
+            return Some(meta);
+        }
+        let reading =
+            self.up_to(range.end, |parser| parser.phrase(category, Level::LOOSEST, range.start))?;
+        if reading.end < range.end {
+            return self.want(reading.end, Wanted::End);
+        }
+        self.expanded(reading.tree).filter(|_| self.given_up.is_none())
     }
 
-    fn hint(&self) -> &'static str {
-        let has_merges = self.grammar.is_none() && !self.store.signature.is_ml;
-        let lone_comma =
-            has_merges && self.tokens.get(self.position).is_some_and(|token| token.is(","));
-        if lone_comma { "; a merge is written with two commas, `,,`" } else { "" }
+    /// Reads with the tokens from `end` on out of sight.
+    pub(super) fn up_to<T>(&mut self, end: usize, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.end, end);
+        let result = read(self);
+        self.end = outer;
+        result
     }
 
-    /// From `start` to the last token read.
-    pub fn since(&self, start: Span) -> Span {
-        self.position.checked_sub(1).map_or(start, |last| start.to(self.tokens[last].span))
+    /// The tokens in sight from `at` on.
+    #[inline]
+    pub(super) fn rest(&self, at: usize) -> &'a [Token] {
+        self.tokens.get(at..self.end).unwrap_or_default()
     }
 
-    pub fn node(&mut self, op: Op, kids: &[AstId], start: Span) -> AstId {
+    /// The position after the token at `at`, or after the brackets that it opens.
+    pub(super) fn after_group(&self, at: usize) -> usize {
+        let is_open = self.tokens.get(at).is_some_and(|token| token.bracket() == 1);
+        self.closers.get(at + 1).filter(|_| is_open).map_or(at, |closer| *closer as usize) + 1
+    }
+
+    pub(super) fn sees(&self, at: usize, text: &str) -> bool {
+        self.rest(at).first().is_some_and(|token| token.is(text))
+    }
+
+    /// The span of a token, even one that is out of sight.
+    pub(super) fn span_at(&self, at: usize) -> Span {
+        self.tokens.get(at).map_or(self.finish, |token| token.span)
+    }
+
+    pub(super) fn span(&self, range: Range<usize>) -> Span {
+        let first = self.span_at(range.start);
+        if range.is_empty() { first } else { first.to(self.span_at(range.end - 1)) }
+    }
+
+    pub(super) fn node(&mut self, op: Op, kids: &[AstId], span: Span) -> AstId {
         let term = if kids.is_empty() { self.store.build(op, &[]) } else { Id::NONE };
-        self.ast.add(op, kids, term, self.since(start))
+        self.ast.add(op, kids, term, span)
     }
 
-    pub fn leaf(&mut self, term: Id, start: Span) -> AstId {
-        self.ast.add(self.store.op(term), &[], term, self.since(start))
+    pub(super) fn leaf(&mut self, term: Id, span: Span) -> AstId {
+        self.ast.add(self.store.op(term), &[], term, span)
     }
 
-    pub(super) fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        let too_long = self.grammar.is_some() && self.tokens.len() > 20 * RULE_NESTING;
-        if self.depth > self.nesting || too_long {
-            return Err(match self.grammar {
-                Some(_) => Fault::new(self.here(), "this formula is too large for a rule"),
-                None => Fault::limit(self.here(), Stop::Nesting(self.nesting)),
-            });
+    pub(super) fn give_up<T>(&mut self, fault: Fault) -> Option<T> {
+        self.given_up.get_or_insert(fault);
+        self.fuel = 0;
+        None
+    }
+
+    pub(super) fn spend(&mut self, amount: usize) -> Option<()> {
+        match self.fuel.checked_sub(amount) {
+            Some(left) => self.fuel = left,
+            None if self.given_up.is_some() => return None,
+            None => return self.give_up(Fault::limit(self.span_at(0), Stop::Ambiguity)),
+        }
+        Some(())
+    }
+
+    fn stop_at_nesting(&mut self, at: usize) {
+        let fault = match self.place {
+            Place::Rule => Fault::new(self.span_at(at), "this formula is too large for a rule"),
+            _ => Fault::limit(self.span_at(at), Stop::Nesting(self.nesting)),
+        };
+        self.give_up::<()>(fault);
+    }
+
+    /// Runs one level of the parser's recursion, within its budget.
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.spend(1)?;
+        if self.depth > self.nesting.saturating_mul(PHRASES_PER_LEVEL).saturating_add(SPARE_PHRASES)
+        {
+            self.stop_at_nesting(0);
+            return None;
         }
         self.depth += 1;
-        let parsed = deep(|| parse(self));
+        let result = deep(|| read(self));
         self.depth -= 1;
-        parsed
-    }
-
-    pub(super) fn is_keyword(&self, word: &str) -> bool {
-        let keywords = if self.store.signature.is_ml { super::ml::KEYWORDS } else { KEYWORDS };
-        keywords.contains(&word) || self.is_declared_keyword(word)
-    }
-
-    /// The sort of the metavariable at `offset`, if one is there.
-    pub(super) fn meta_sort_at(&self, offset: usize) -> Option<Sort> {
-        let token = self.rest().get(offset).filter(|token| token.kind == TokenKind::Word)?;
-        self.grammar?.family(&token.text).map(|family| family.sort)
-    }
-
-    /// Reads a metavariable, if the next token is one that fits `sort`.
-    pub(super) fn meta(&mut self, sort: Sort) -> Option<AstId> {
-        let (grammar, token) = (self.grammar?, self.peek()?);
-        let fits =
-            token.is(WILDCARD) || self.store.signature.is_within(self.meta_sort_at(0)?, sort);
-        let meta = if fits { grammar.meta(&token.text, sort, self.store)? } else { return None };
-        self.position += 1;
-        Some(self.leaf(meta, token.span))
-    }
-
-    /// What a rule has where something of `sort` should be.
-    pub(super) fn expected_sort(&self, sort: Sort, what: impl Display) -> Fault {
-        let word = self.peek().filter(|token| self.words_faults && token.kind == TokenKind::Word);
-        let (Some(_), Some(token)) = (self.grammar, word) else {
-            return self.expected(what);
-        };
-        let name = |sort| &self.store.signature.sort(sort).name;
-        let message = match self.meta_sort_at(0) {
-            Some(found) => {
-                format!(
-                    "`{}` has the sort {}, but this place takes {}",
-                    token.text,
-                    name(found),
-                    name(sort)
-                )
-            }
-            None => format!("`{}` is not a declared metavariable", token.text),
-        };
-        Fault::new(token.span, message)
-    }
-
-    fn word(&mut self, leaf: Op, sort: Sort, what: &str, keywords_too: bool) -> Parsed {
-        if self.grammar.is_some() {
-            return self.meta(sort).ok_or_else(|| self.expected_sort(sort, what));
-        }
-        let fits = |token: &&Token| {
-            token.kind == TokenKind::Word && (keywords_too || !self.is_keyword(&token.text))
-        };
-        let token = self.peek().filter(fits).ok_or_else(|| self.expected(what))?;
-        self.position += 1;
-        let term = self.store.named(leaf, &token.text);
-        Ok(self.leaf(term, token.span))
-    }
-
-    pub fn variable(&mut self) -> Parsed {
-        self.word(op::NAME, sort::NAME, "a name", false)
-    }
-
-    pub(super) fn label(&mut self) -> Parsed {
-        self.word(op::NAME, sort::NAME, "a label", true)
-    }
-
-    /// A type's name. Whether it is a variable, an alias or a nominal type is settled later.
-    pub fn type_name(&mut self, sort: Sort) -> Parsed {
-        if let Some(token) = self.peek().filter(|token| self.builtin_type(token).is_some()) {
-            return Err(Fault::new(
-                token.span,
-                format!("`{}` is a built-in type, and cannot be a name", token.text),
-            ));
-        }
-        self.word(op::TYPE_VAR, sort, "a type name", false)
-    }
-
-    /// Reads `item` up to `close`, with commas or semicolons between.
-    pub fn separated(
-        &mut self,
-        close: &str,
-        mut item: impl FnMut(&mut Self) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        while !self.eat(close) {
-            item(self)?;
-            if !self.sees(&[close]) && !self.eat(",") && !self.eat(";") {
-                return Err(self.expected(format_args!("`,` or `{close}`")));
-            }
-        }
-        Ok(())
-    }
-
-    /// Reads the inside of parentheses, whose span then includes them.
-    pub(super) fn parenthesized(&mut self, inside: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        let start = self.here();
-        self.expect("(")?;
-        let inner = inside(self)?;
-        self.expect(")")?;
-        self.ast[inner].span = self.since(start);
-        Ok(inner)
-    }
-}
-
-fn describe(token: &Token) -> String {
-    match token.kind {
-        TokenKind::String => "a string".into(),
-        TokenKind::Char => "a character".into(),
-        TokenKind::Label => {
-            format!("the label `{}:`", token.text.chars().take(40).collect::<String>())
-        }
-        _ => format!("`{}`", token.text.chars().take(40).collect::<String>()),
+        result
     }
 }

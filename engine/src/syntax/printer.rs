@@ -1,23 +1,37 @@
 //! Terms and formulas as text that parses back.
 
-mod ml;
-
+use std::cell::RefCell;
 use std::fmt::Write;
 
-use super::elide::Hole;
-use super::text::{is_unprintable, push_symbols};
-use super::{Charset, Mark, Notation, NotationPiece, Style, Text};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::choice::Choice;
+use super::elide::Gap;
+use super::text::is_unprintable;
+use super::{
+    Category, Charset, Grammar, Hole, Level, Literal, Mark, Notation, NotationPiece, Piece, Role,
+    Style, Text,
+};
 use crate::limits::deep;
-use crate::term::{Id, Level, Piece, Store, op, sort};
+use crate::term::{Id, Shape, Store, op, sort};
 
 /// A term to print, beside the pattern that it matched or [`Id::NONE`].
 #[derive(Clone, Copy)]
 pub(super) struct Part {
     pub term: Id,
     pub pattern: Id,
+    /// Set if it is printed as a phrase of this form, such as the inside of a list.
+    pub form: Option<Category>,
+}
+
+impl Part {
+    pub fn new(term: Id, pattern: Id) -> Self {
+        Self { term, pattern, form: None }
+    }
 }
 
 pub(crate) struct Printer<'a> {
+    pub(super) grammar: &'a Grammar,
     pub(super) store: &'a Store,
     pub(super) style: Style,
     /// The subterms that these patterns match are marked.
@@ -26,28 +40,39 @@ pub(crate) struct Printer<'a> {
     /// Printing gives up after this many bytes.
     pub(super) room: usize,
     /// While present, parts are only noted here, to be printed once it is known what room each has.
-    pub(super) holes: Option<Vec<Hole>>,
+    pub(super) gaps: Option<Vec<Gap>>,
     /// Whether the parts around a mark are elided before the mark itself is.
     pub(super) is_focused: bool,
     /// How many parts elision has looked into.
     pub(super) parts_opened: usize,
+    /// Which terms can be printed as which forms, and of which that is being found out.
+    pub(super) of_form: RefCell<FxHashMap<(Id, Category), bool>>,
+    pub(super) asking: RefCell<FxHashSet<(Id, Category)>>,
 }
 
-pub(crate) fn print_term(store: &Store, term: Id, style: Style) -> Text {
-    Printer::new(store, style, &[]).term(term, Id::NONE)
+pub(crate) fn print_term(grammar: &Grammar, store: &Store, term: Id, style: Style) -> Text {
+    Printer::new(grammar, store, style, &[]).term(term, Id::NONE)
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(store: &'a Store, style: Style, marks: &'a [(Id, Mark)]) -> Self {
+    pub fn new(
+        grammar: &'a Grammar,
+        store: &'a Store,
+        style: Style,
+        marks: &'a [(Id, Mark)],
+    ) -> Self {
         Self {
+            grammar,
             store,
             style,
             marks,
             is_focused: false,
             out: Text::default(),
             room: 0,
-            holes: None,
+            gaps: None,
             parts_opened: 0,
+            of_form: RefCell::default(),
+            asking: RefCell::default(),
         }
     }
 
@@ -57,7 +82,7 @@ impl<'a> Printer<'a> {
 
     pub fn term(self, term: Id, pattern: Id) -> Text {
         let size = self.store.size(term);
-        self.fit(size, |printer| printer.part(Part { term, pattern }, Level::LOOSEST))
+        self.fit(size, |printer| printer.part(Part::new(term, pattern), Level::LOOSEST))
     }
 
     pub fn formula(
@@ -67,58 +92,46 @@ impl<'a> Printer<'a> {
         places: &[Id],
         patterns: &[Id],
     ) -> Text {
-        let size_of = |piece: &NotationPiece| match piece {
-            NotationPiece::Hole { place, .. } => self.store.size(places[*place]),
-            NotationPiece::Literal(_) => 0,
-        };
-        let size = notation.0.iter().map(size_of).sum();
+        let size = notation.holes().map(|(place, _)| self.store.size(places[place])).sum();
         self.fit(size, |printer| {
             printer.out.string.push_str(prefix);
             let mut after_nothing = false;
             for (index, piece) in notation.0.iter().enumerate() {
-                match piece {
+                let place = match piece {
                     NotationPiece::Literal(literal) => {
-                        printer.symbols(if after_nothing {
-                            literal.text.trim_start()
+                        let text = printer.spelling(literal);
+                        printer.out.string.push_str(if after_nothing {
+                            text.trim_start()
                         } else {
-                            &literal.text
+                            text
                         });
+                        continue;
                     }
-                    NotationPiece::Hole { place, .. } => {
-                        let part = Part {
-                            term: places[*place],
-                            pattern: patterns.get(*place).copied().unwrap_or_default(),
-                        };
-                        let next = match notation.0.get(index + 1) {
-                            Some(NotationPiece::Literal(literal)) => literal.text.trim_start(),
-                            _ => "",
-                        };
-                        // Papers write `⊢ e : A` for the empty context, but `· ⊢` in a rule.
-                        after_nothing = index == 0
-                            && next.starts_with("|-")
-                            && printer.store.op(part.term) == op::EMPTY_CONTEXT
-                            && part.term != part.pattern;
-                        let before_colon =
-                            next.starts_with(':') && printer.store.sort(part.term) == sort::TERM;
-                        let is_empty_set = next.starts_with('}')
-                            && printer.store.construct(part.term).is_empty_list();
-                        if !after_nothing && !is_empty_set {
-                            printer.part(
-                                part,
-                                if before_colon { Level::OPEN } else { Level::LOOSEST },
-                            );
-                        }
-                    }
+                    NotationPiece::Hole { place, .. } => *place,
+                };
+                let part =
+                    Part::new(places[place], patterns.get(place).copied().unwrap_or_default());
+                let next = match notation.0.get(index + 1) {
+                    Some(NotationPiece::Literal(literal)) => literal.ascii.trim_start(),
+                    _ => "",
+                };
+                let (store, term) = (printer.store, printer.unwrapped(part).term);
+                // Papers write `⊢ e : A` for the empty context, but `· ⊢` in a rule.
+                after_nothing = index == 0
+                    && next.starts_with("|-")
+                    && store.op(term) == op::EMPTY_CONTEXT
+                    && term != part.pattern;
+                let before_colon = next.starts_with(':') && store.sort(term) == sort::TERM;
+                let is_empty_set = next.starts_with('}') && store.construct(term).is_empty_list();
+                if !after_nothing && !is_empty_set {
+                    printer.part(part, if before_colon { Level::OPEN } else { Level::LOOSEST });
                 }
             }
         })
     }
 
-    fn symbols(&mut self, text: &str) {
-        match self.style.charset {
-            Charset::Ascii => self.out.string.push_str(text),
-            Charset::Unicode => push_symbols(&mut self.out.string, text),
-        }
+    fn spelling<'l>(&self, literal: &'l Literal) -> &'l str {
+        if self.style.charset == Charset::Unicode { &literal.unicode } else { &literal.ascii }
     }
 
     pub(super) fn either(&mut self, unicode: &str, ascii: &str) {
@@ -129,33 +142,17 @@ impl<'a> Printer<'a> {
         });
     }
 
-    fn level(&self, term: Id) -> Level {
-        let store = self.store;
-        if let Some(level) = store.signature.is_ml.then(|| self.ml_level(term)).flatten() {
-            return level;
-        }
-        match store.op(term) {
-            op::BINARY => store.op(store.kids(term)[1]).infix_level().unwrap_or(Level::COMPARE),
-            op::LAMBDA | op::FIX if self.is_schematic(term) => Level::LOOSEST,
-            _ if store.int(term).is_some_and(|n| n < 0)
-                || store.float(term).is_some_and(f64::is_sign_negative) =>
-            {
-                Level::PREFIX
-            }
-            _ => store.construct(term).level,
-        }
-    }
-
-    /// Rules write an annotated lambda as the papers do, with its type last.
-    fn is_schematic(&self, binding_form: Id) -> bool {
-        self.store.op(self.store.kids(binding_form)[0]) == op::META
+    pub(super) fn mark_of(&self, part: Part) -> Option<Mark> {
+        self.marks.iter().find(|(pattern, _)| *pattern == part.pattern).map(|(_, mark)| *mark)
     }
 
     pub(super) fn part(&mut self, part: Part, least: Level) {
-        match &mut self.holes {
-            Some(holes) => holes.push(Hole { at: self.out.string.len(), part, least }),
+        match &mut self.gaps {
+            Some(gaps) => gaps.push(Gap { at: self.out.string.len(), part, least }),
             None if self.out.string.len() > self.room => {}
-            None => self.enclosed(part, least, |printer, part| deep(|| printer.bare(part))),
+            None => {
+                self.enclosed(part, least, |printer, choice| deep(|| printer.bare(part, choice)))
+            }
         }
     }
 
@@ -164,110 +161,120 @@ impl<'a> Printer<'a> {
         &mut self,
         part: Part,
         least: Level,
-        inside: impl FnOnce(&mut Self, Part),
+        inside: impl FnOnce(&mut Self, Option<Choice<'a>>),
     ) {
-        let parenthesized = self.level(part.term) < least;
+        let mark = self
+            .mark_of(part)
+            .filter(|_| !part.form.is_some_and(|form| self.passes_mark_on(part, form)));
+        let choice =
+            self.choose(if mark.is_some() { Part { pattern: Id::NONE, ..part } } else { part });
+        let parenthesized =
+            part.form.is_none() && choice.as_ref().is_some_and(|it| it.production.level < least);
         self.out.string.extend(parenthesized.then_some('('));
         let start = self.out.string.len();
-        let mark = self.marks.iter().find(|(pattern, _)| *pattern == part.pattern);
-        inside(self, if mark.is_some() { Part { pattern: Id::NONE, ..part } } else { part });
-        self.out.marks.extend(mark.map(|(_, mark)| (start..self.out.string.len(), *mark)));
+        inside(self, choice);
+        self.out.marks.extend(mark.map(|mark| (start..self.out.string.len(), mark)));
         self.out.string.extend(parenthesized.then_some(')'));
     }
 
-    fn child(&self, parent: Part, slot: usize) -> Part {
-        let patterns =
-            self.store.unpack(parent.pattern, self.store.op(parent.term)).unwrap_or_default();
-        Part { term: self.store.kids(parent.term)[slot], pattern: patterns[slot] }
-    }
-
-    /// Prints children in turn, each after its text.
-    fn sequence(&mut self, parent: Part, children: &[(&str, usize, Level)]) {
-        for (text, slot, level) in children {
-            self.symbols(text);
-            self.part(self.child(parent, *slot), *level);
+    pub(super) fn bare(&mut self, part: Part, choice: Option<Choice<'a>>) {
+        let (store, part) = (self.store, self.unwrapped(part));
+        match (choice, store.meta(part.term)) {
+            (Some(choice), _) if store.construct(part.term).is_empty_list() && is_dot(&choice) => {
+                self.either("·", ".")
+            }
+            (Some(choice), _) => self.by_notation(choice),
+            (None, Some(meta)) => self.either(meta.display, meta.name),
+            (None, None) if part.term == Id::NONE => self.out.string.push('?'),
+            (None, None) => self.by_name(part),
         }
     }
 
-    pub(super) fn bare(&mut self, part: Part) {
-        let (store, term) = (self.store, part.term);
-        let loosest = Level::LOOSEST;
-        if store.signature.is_ml && self.ml_form(part) {
-            return;
+    /// A construct that has no notation, as its name and its parts. A tuple of outputs has only parts.
+    fn by_name(&mut self, part: Part) {
+        let (store, is_tuple) = (self.store, self.store.op(part.term) == op::TUPLE);
+        let has_pattern = store.op(part.pattern) == store.op(part.term);
+        if !is_tuple {
+            self.out.string.extend([&store.construct(part.term).name, "("]);
         }
-        match store.op(term) {
-            op::META => {
-                store.meta(term).into_iter().for_each(|meta| self.either(meta.display, meta.name))
+        for (slot, term) in
+            store.children(part.term).enumerate().filter(|(_, term)| *term != Id::NONE)
+        {
+            self.out.string.push_str(if slot == 0 { "" } else { ", " });
+            let pattern = if has_pattern { store.child(part.pattern, slot) } else { Id::NONE };
+            self.part(Part::new(term, pattern), Level::LOOSEST);
+        }
+        self.out.string.extend((!is_tuple).then_some(')'));
+    }
+
+    fn by_notation(&mut self, Choice { production, parts }: Choice<'a>) {
+        let store = self.store;
+        let is_empty =
+            |part: &Part| part.form.is_none() && store.construct(part.term).is_empty_list();
+        let (mut pieces, mut parts) =
+            (production.pieces.iter().peekable(), parts.into_iter().peekable());
+        // A list leaves out the `.` that it starts from, and the separator after it.
+        if let Some(opening) = &production.opening
+            && parts.next_if(is_empty).is_some()
+        {
+            pieces.nth(1);
+            self.out.string.push_str(self.spelling(opening));
+        }
+        while let Some(piece) = pieces.next() {
+            if let Piece::Literal(literal) = piece {
+                self.out.string.push_str(self.spelling(literal));
+                continue;
             }
-            op::NAME | op::TYPE_VAR | op::NOMINAL => self.out.string.push_str(store.text(term)),
-            op::INT_LITERAL => {
-                self.out.string.push_str(&store.int(term).unwrap_or_default().to_string())
+            let Some(part) = parts.next() else { break };
+            let is_in_braces =
+                pieces.peek().and_then(|next| next.literal()).is_some_and(|it| it.opens_with("}"));
+            match piece {
+                Piece::Hole(_) if is_in_braces && is_empty(&part) => {}
+                Piece::Hole(hole) => self.hole(hole, part),
+                _ => self.content(part.term),
             }
-            op::FLOAT_LITERAL => {
-                self.out.string.push_str(&decimal(store.float(term).unwrap_or_default()))
-            }
-            op::STRING_LITERAL => self.quoted(store.text(term), '"'),
-            op::CHAR_LITERAL => self.quoted(store.text(term), '\''),
-            op::DISJOINT_FROM => self.either("∗", "*"),
-            op::BINARY => {
-                let level = self.level(term);
-                self.sequence(
-                    part,
-                    &[("", 0, level), (" ", 1, loosest), (" ", 2, Level(level.0 + 1))],
-                );
-            }
-            op::LAMBDA if self.is_schematic(term) => {
-                let children = [
-                    ("\\", 0, loosest),
-                    (". ", 3, Level::OPEN),
-                    (" : ", 1, Level::OPEN),
-                    (" -> ", 2, loosest),
-                ];
-                self.sequence(part, &children);
-            }
-            op::FIX if self.is_schematic(term) => {
-                self.sequence(
-                    part,
-                    &[("fix ", 0, loosest), (". ", 2, Level::OPEN), (" : ", 1, loosest)],
-                );
-            }
-            // Without its parentheses, `({x: A}) -> B` would take named parameters.
-            op::ARROW if store.op(store.kids(term)[0]) == op::ARGUMENTS_TYPE => {
-                self.sequence(part, &[("(", 0, loosest), (") -> ", 1, loosest)]);
-            }
-            op::TUPLE => {
-                for slot in (0..4).filter(|slot| store.kids(term)[*slot] != Id::NONE) {
-                    self.sequence(part, &[(if slot == 0 { "" } else { ", " }, slot, loosest)]);
+        }
+    }
+
+    fn hole(&mut self, hole: &Hole, part: Part) {
+        let is_operator = part.form.is_some_and(|form| self.grammar.productions(form).is_flat);
+        if hole.role == Role::Phrase && !is_operator {
+            return self.part(part, hole.prints);
+        }
+        // A label, a bound name or an operator is never elided apart from its form.
+        self.enclosed(part, hole.prints, |printer, choice| printer.bare(part, choice));
+        if let Role::Affixed(head) = hole.role
+            && self.store.op(part.term) == op::META
+        {
+            self.out
+                .string
+                .extend(self.grammar.lexicon.affixed(head).map(|class| class.suffix.as_str()));
+        }
+    }
+
+    /// What a leaf holds. A number's sign is a symbol of its notation.
+    fn content(&mut self, leaf: Id) {
+        let (store, lexicon) = (self.store, &self.grammar.lexicon);
+        if let Some(number) = store.int(leaf) {
+            _ = write!(self.out.string, "{}", number.unsigned_abs());
+        } else if let Some(number) = store.float(leaf) {
+            self.out.string.push_str(&decimal(number.abs()));
+        } else if store.construct(leaf).shape == Shape::Text {
+            let text = store.text(leaf);
+            let is_raw =
+                lexicon.has_raw_strings && !text.contains(|c| is_unprintable(c) || c == '"');
+            match store.op(leaf) {
+                op::STRING_LITERAL if is_raw => {
+                    self.out
+                        .string
+                        .extend(['"'].into_iter().chain(text.chars().take(self.room)).chain(['"']));
                 }
-            }
-            _ if store.construct(term).is_empty_list() => self.either("·", "."),
-            _ => self.by_notation(part),
-        }
-    }
-
-    fn by_notation(&mut self, part: Part) {
-        let construct = self.store.construct(part.term);
-        let mut pieces = construct.pieces.iter().enumerate().peekable();
-        while let Some((index, piece)) = pieces.next() {
-            let (slot, level) = match piece {
-                Piece::Literal(literal) => {
-                    self.symbols(&literal.text);
-                    continue;
-                }
-                Piece::Hole { slot, level } => (*slot, *level),
-            };
-            let child = self.child(part, slot);
-            let is_empty = self.store.construct(child.term).is_empty_list()
-                || (child.term == Id::NONE && self.store.op(part.term) == op::ALIAS_ARGUMENTS);
-            let in_braces = matches!(pieces.peek(), Some((_, Piece::Literal(next))) if next.text.starts_with('}'));
-            let starts_list = index == 0 && construct.slots[slot].sort == construct.sort;
-            if is_empty && starts_list {
-                pieces.next();
-            } else if construct.slots[slot].inert {
-                // A label or a bound name is never elided apart from its form.
-                self.enclosed(child, level, Self::bare);
-            } else if !(is_empty && in_braces) {
-                self.part(child, level);
+                op::STRING_LITERAL => self.quoted(text, '"'),
+                op::CHAR_LITERAL => self.quoted(text, '\''),
+                head => self
+                    .out
+                    .string
+                    .extend([text, lexicon.affixed(head).map_or("", |class| &class.suffix)]),
             }
         }
     }
@@ -292,4 +299,8 @@ impl<'a> Printer<'a> {
 fn decimal(value: f64) -> String {
     let text = format!("{value:?}");
     if text.contains('.') { text } else { text.replace('e', ".0e") }
+}
+
+fn is_dot(choice: &Choice) -> bool {
+    matches!(&choice.production.pieces[..], [Piece::Literal(literal)] if literal.ascii == ".")
 }

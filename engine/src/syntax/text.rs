@@ -112,10 +112,13 @@ const SYMBOLS: &[(&str, &str)] = &[
     (" * ", " ∗ "),
 ];
 
-/// Appends the fixed text of a notation, with its symbols in Unicode.
-pub(super) fn push_symbols(out: &mut String, mut rest: &str) {
+/// The fixed text of a notation with its symbols in Unicode, apart from those that are `kept`.
+pub(super) fn typeset(mut rest: &str, kept: &[&str]) -> String {
+    let mut out = String::new();
     while let Some(first) = rest.chars().next() {
-        match SYMBOLS.iter().find(|(ascii, _)| first.is_ascii() && rest.starts_with(ascii)) {
+        let opens =
+            |ascii: &str| ascii.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(ascii);
+        match SYMBOLS.iter().find(|(ascii, _)| opens(ascii) && !kept.contains(ascii)) {
             Some((ascii, unicode)) => {
                 out.push_str(unicode);
                 rest = &rest[ascii.len()..];
@@ -126,4 +129,5 @@ pub(super) fn push_symbols(out: &mut String, mut rest: &str) {
             }
         }
     }
+    out
 }

@@ -4,7 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Binder, Id, Store, op};
+use super::{Binder, Declares, Id, Store, op};
 use crate::limits::deep;
 
 /// Below this size, visiting a shared subterm twice is cheaper than remembering it.
@@ -22,26 +22,43 @@ impl Store {
         self.node(term).names & self.node(name).names != 0
     }
 
-    /// The names that a binding slot declares: itself, or the variables of a pattern. An
-    /// or-pattern declares only those that both of its sides do.
+    /// The names that a binding slot declares: itself, or the variables of a pattern.
     pub fn declared(&self, binding: Id) -> Vec<Id> {
         let (mut names, mut pending) = (Vec::new(), vec![binding]);
         while let Some(part) = pending.pop() {
-            let [first, second, ..] = self.kids(part);
-            match self.op(part) {
-                op::NAME | op::TYPE_VAR if !names.contains(&part) => names.push(part),
-                op::VAR_PATTERN | op::TYPE_PATTERN => pending.push(first),
-                op::TAGGED_PATTERN => pending.push(second),
-                op::AND_PATTERN | op::ML_CONS_PATTERN => pending.extend([second, first]),
-                op::OR_PATTERN => {
-                    let [left, right] = [first, second].map(|side| deep(|| self.declared(side)));
-                    pending.extend(left.into_iter().rev().filter(|name| right.contains(name)));
-                }
-                op::ML_BINDING => pending.extend([self.kids(part)[2], first]),
-                _ => {}
+            let declares = self.construct(part).declares;
+            let slots = self.children(part).enumerate().filter(|(slot, _)| declares.has(*slot));
+            let inner = slots.map(|(_, kid)| kid);
+            if matches!(self.op(part), op::NAME | op::TYPE_VAR) && !names.contains(&part) {
+                names.push(part);
+            } else if let Declares::Common(_) = declares {
+                let mut sides = inner.map(|side| deep(|| self.declared(side)));
+                let mut common = sides.next().unwrap_or_default();
+                sides.for_each(|side| common.retain(|name| side.contains(name)));
+                pending.extend(common.into_iter().rev());
+            } else {
+                pending.extend(inner.rev());
             }
         }
         names
+    }
+
+    /// The names that one binder of `term` binds.
+    pub fn bound_by(&self, term: Id, binder: Binder) -> Vec<Id> {
+        self.declared(self.child(term, binder.slot))
+    }
+
+    /// The names that `term` binds in one of its slots.
+    pub fn bound_in(&self, term: Id, slot: usize) -> Vec<Id> {
+        let binders = self.construct(term).binders_over(slot);
+        binders.flat_map(|binder| self.bound_by(term, binder)).collect()
+    }
+
+    /// The set of slots in which `term` binds `name`, by its binders from `first` on.
+    fn hiding(&self, term: Id, name: Id, first: usize) -> u64 {
+        let binders = self.construct(term).binders.iter().skip(first);
+        let hiding = binders.filter(|binder| self.declares(self.child(term, binder.slot), name));
+        hiding.fold(0, |slots, binder| slots | binder.scope)
     }
 
     fn declares(&self, binding: Id, name: Id) -> bool {
@@ -49,19 +66,12 @@ impl Store {
     }
 
     fn redeclare(&mut self, binding: Id, old: Id, new: Id) -> Id {
-        let declaring_slots = match self.op(binding) {
-            _ if binding == old => return new,
-            op::VAR_PATTERN | op::TYPE_PATTERN => 0..1,
-            op::TAGGED_PATTERN => 1..2,
-            op::AND_PATTERN | op::OR_PATTERN => 0..2,
-            _ => return binding,
-        };
+        if binding == old {
+            return new;
+        }
+        let declares = self.construct(binding).declares;
         self.map(binding, |store, slot, kid| {
-            if declaring_slots.contains(&slot) {
-                deep(|| store.redeclare(kid, old, new))
-            } else {
-                kid
-            }
+            if declares.has(slot) { deep(|| store.redeclare(kid, old, new)) } else { kid }
         })
     }
 
@@ -87,11 +97,9 @@ impl Store {
                 return true;
             }
             self.work += 1;
-            let (construct, kids) = (self.construct(term), self.kids(term));
-            let shadowing =
-                construct.binder.filter(|binder| self.declares(kids[binder.slot], name));
-            for (index, (slot, kid)) in construct.slots.iter().zip(kids).enumerate() {
-                let hidden = slot.inert || shadowing.is_some_and(|binder| binder.covers(index));
+            let (slots, hiding) = (&self.construct(term).slots, self.hiding(term, name, 0));
+            for (index, (slot, kid)) in slots.iter().zip(self.children(term)).enumerate() {
+                let hidden = slot.inert || hiding >> index & 1 == 1;
                 if !hidden
                     && self.may_mention(kid, name)
                     && (self.size(kid) < WORTH_REMEMBERING || seen.insert(kid))
@@ -121,12 +129,17 @@ impl Store {
 
     /// A binding form with its bound name `old` changed to `new`, which must not be free in it.
     pub fn rename_bound(&mut self, term: Id, binder: Binder, old: Id, new: Id) -> Id {
-        self.map(term, |store, slot, kid| match slot {
-            _ if binder.covers(slot) && !store.construct(term).slots[slot].inert => {
+        let binders = &self.construct(term).binders;
+        let position = binders.iter().position(|other| other.slot == binder.slot).unwrap_or(0);
+        let scope = binder.scope & !self.hiding(term, old, position + 1);
+        self.map(term, |store, slot, kid| {
+            if scope >> slot & 1 == 1 && !store.construct(term).slots[slot].inert {
                 store.substitute(kid, old, new)
+            } else if slot == binder.slot {
+                store.redeclare(kid, old, new)
+            } else {
+                kid
             }
-            _ if slot == binder.slot => store.redeclare(kid, old, new),
-            _ => kid,
         })
     }
 
@@ -134,23 +147,42 @@ impl Store {
     pub fn rename_apart(&mut self, term: Id, binder: Binder, old: Id, avoid: &[Id]) -> Id {
         let mut avoid = avoid.to_vec();
         avoid.extend(self.children(term));
-        avoid.extend(self.declared(self.kids(term)[binder.slot]));
+        for other in &self.construct(term).binders {
+            avoid.extend(self.bound_by(term, *other));
+        }
         let new = self.fresh(old, &avoid);
         self.rename_bound(term, binder, old, new)
     }
 
-    /// A binding form made to bind `name`, unless that would capture it.
-    pub fn rebind(&mut self, term: Id, name: Id) -> Option<Id> {
-        let binder = self.construct(term).binder?;
-        let old = self.kids(term)[binder.slot];
+    /// A binding form with one binder made to bind `name`, unless that would capture it.
+    pub fn rebind(&mut self, term: Id, binder: Binder, name: Id) -> Option<Id> {
+        let old = self.child(term, binder.slot);
         if old == name {
             return Some(term);
         }
-        let captures = self
-            .children(term)
-            .enumerate()
-            .any(|(slot, kid)| binder.covers(slot) && self.is_free(name, kid));
+        let mut term = term;
+        // Another of its binders may have that name, and must give it up first.
+        for index in 0..self.construct(term).binders.len() {
+            let other = self.construct(term).binders[index];
+            if other.slot != binder.slot && self.declares(self.child(term, other.slot), name) {
+                term = self.rename_apart(term, other, name, &[name]);
+            }
+        }
+        let mut parts = self.children(term).enumerate();
+        let captures = parts.any(|(slot, kid)| binder.covers(slot) && self.is_free(name, kid));
         (!captures).then(|| self.rename_bound(term, binder, old, name))
+    }
+
+    /// A binding form whose binder binds no type variable that is free in one of `others`.
+    pub fn with_new_type_variables(&mut self, mut term: Id, binder: Binder, others: &[Id]) -> Id {
+        for bound in self.bound_by(term, binder) {
+            if self.op(bound) == op::TYPE_VAR
+                && others.iter().any(|other| self.is_free(bound, *other))
+            {
+                term = self.rename_apart(term, binder, bound, others);
+            }
+        }
+        term
     }
 
     pub fn substitute(&mut self, term: Id, name: Id, value: Id) -> Id {
@@ -184,26 +216,22 @@ impl Store {
         }
         self.work += 1;
         let mut term = original;
-        let mut shadowing = None;
-        if let Some(binder) = self.construct(term).binder {
-            let binding = self.kids(term)[binder.slot];
-            if self.declares(binding, with.name) {
-                shadowing = Some(binder);
-            } else if self.may_mention(with.value, binding) {
-                for bound in self.declared(binding) {
-                    if *with
-                        .free_in_value
-                        .entry(bound)
-                        .or_insert_with(|| self.is_free(bound, with.value))
-                    {
-                        term = self.rename_apart(term, binder, bound, &[with.value, with.name]);
-                    }
+        let hiding = self.hiding(term, with.name, 0);
+        for index in 0..self.construct(term).binders.len() {
+            let binder = self.construct(term).binders[index];
+            let binding = self.child(term, binder.slot);
+            if binder.scope & !hiding == 0 || !self.may_mention(with.value, binding) {
+                continue;
+            }
+            for bound in self.declared(binding) {
+                let captures = with.free_in_value.entry(bound);
+                if *captures.or_insert_with(|| self.is_free(bound, with.value)) {
+                    term = self.rename_apart(term, binder, bound, &[with.value, with.name]);
                 }
             }
         }
         let result = self.map(term, |store, slot, kid| {
-            let hidden = store.construct(term).slots[slot].inert
-                || shadowing.is_some_and(|binder| binder.covers(slot));
+            let hidden = store.construct(term).slots[slot].inert || hiding >> slot & 1 == 1;
             if hidden { kid } else { deep(|| store.substitute_within(kid, with)) }
         });
         if remembered {
@@ -225,10 +253,13 @@ impl Store {
             return *known;
         }
         let mut result = self.map(term, |store, _, kid| deep(|| store.canonical(kid)));
-        if let Some(binder) = self.construct(term).binder {
-            for (position, name) in (0..).zip(self.declared(self.kids(term)[binder.slot])) {
+        let mut position = 0;
+        for index in 0..self.construct(term).binders.len() {
+            let binder = self.construct(term).binders[index];
+            for name in self.bound_by(term, binder) {
                 let nameless = self.leaf(op::BOUND, [self.node(term).binders, position, 0, 0]);
                 result = self.rename_bound(result, binder, name, nameless);
+                position += 1;
             }
         }
         self.canonical.insert(term, result);

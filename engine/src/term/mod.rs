@@ -1,14 +1,16 @@
 //! Types, terms, contexts and rule patterns: one hash-consed tree type for all of them.
 
 mod binding;
-pub(crate) mod builtin;
-mod ml;
 mod primitives;
+mod released;
+pub(crate) mod reserved;
 mod signature;
 mod store;
 mod table;
 
-pub(crate) use builtin::{op, sort};
-pub(crate) use signature::{Binder, Construct, Level, Op, Piece, Signature, Slot, Sort};
-pub(crate) use store::{Id, Kids, Meta, Store, WILDCARD, packed, unpacked};
+pub(crate) use reserved::{op, sort};
+pub(crate) use signature::{
+    Binder, Construct, Declares, Feature, Op, Provenance, Shape, Signature, Slot, Sort,
+};
+pub(crate) use store::{Children, Id, Kids, Meta, Store, WILDCARD, packed, unpacked};
 pub(crate) use table::{Row, Table};

@@ -1,7 +1,9 @@
 //! What the papers leave informal: lookup, arithmetic, fresh names and the annotated forms.
 
-use super::{Id, Kids, Op, Store, op};
+use super::{Id, Kids, Op, Shape, Store, op};
 use crate::limits::{Stop, deep};
+
+const LETTERS: u64 = 26;
 
 impl Store {
     /// The latest entry of `context` that declares `name`, with all that precedes it.
@@ -22,7 +24,10 @@ impl Store {
             op::TYPE_OF => self.literal_type(a).map(|base| self.build(base, &[])),
             op::DELTA_BINARY => self.binary(self.op(a), b, c)?,
             op::DELTA_UNARY => self.unary(self.op(a), b),
-            op::FRESH_TYPE if self.signature.is_ml => Some(self.variable_after(a, b)),
+            op::FRESH_TYPE if self.signature.type_variable_mark.is_some() => {
+                Some(self.variable_after(a, b))
+            }
+            op::RESPELL => self.respell(a, self.op(b)),
             op::FRESH | op::FRESH_TYPE => {
                 let like = if function == op::FRESH {
                     self.named(op::NAME, "z")
@@ -40,11 +45,49 @@ impl Store {
     /// The labels of a list of fields. Those of named parameters are also variables.
     fn labels(&self, mut fields: Id) -> Vec<Id> {
         let mut labels = Vec::new();
-        while matches!(self.op(fields), op::TYPE_FIELD | op::OPTIONAL_FIELD | op::TERM_FIELD) {
+        while self.signature.extends_list(self.op(fields))
+            && self.op(self.kids(fields)[1]) == op::NAME
+        {
             labels.push(self.kids(fields)[1]);
             fields = self.kids(fields)[0];
         }
         labels
+    }
+
+    /// A word or a number, as a word of another kind.
+    fn respell(&mut self, leaf: Id, kind: Op) -> Option<Id> {
+        let is_text = |op: Op| self.signature.construct(op).shape == Shape::Text;
+        let word = is_text(self.op(leaf)).then(|| self.text(leaf).to_owned());
+        let text = word.or(self.int(leaf).map(|number| number.to_string()))?;
+        is_text(kind).then(|| self.named(kind, &text))
+    }
+
+    /// Of `'a`, …, `'z`, `'a1`, …, the first that comes after all those in the two terms.
+    fn variable_after(&mut self, left: Id, right: Id) -> Id {
+        let number = self.variables_end(left).max(self.variables_end(right));
+        let mut name = self.signature.type_variable_mark.clone().unwrap_or_default();
+        name.push(char::from(b'a' + (number % LETTERS) as u8));
+        if number >= LETTERS {
+            name += &(number / LETTERS).to_string();
+        }
+        self.named(op::TYPE_VAR, &name)
+    }
+
+    fn variables_end(&mut self, term: Id) -> u64 {
+        if self.op(term) == op::TYPE_VAR {
+            let mark = self.signature.type_variable_mark.as_deref().unwrap_or_default();
+            let number = self.text(term).strip_prefix(mark).and_then(variable_number);
+            return number.map_or(0, |number| number + 1);
+        } else if self.node(term).names == 0 {
+            return 0;
+        } else if let Some(known) = self.variables_end.get(&term) {
+            return *known;
+        }
+        self.work += 1;
+        let ends = self.children(term).map(|kid| deep(|| self.variables_end(kid)));
+        let end = ends.max().unwrap_or_default();
+        self.variables_end.insert(term, end);
+        end
     }
 
     fn literal_type(&self, literal: Id) -> Option<Op> {
@@ -70,6 +113,12 @@ impl Store {
                 op::TIMES => a.checked_mul(b),
                 op::EQUALS => return Ok(Some(self.boolean(a == b))),
                 op::LESS => return Ok(Some(self.boolean(a < b))),
+                op::AT_MOST => return Ok(Some(self.boolean(a <= b))),
+                op::GREATER => return Ok(Some(self.boolean(a > b))),
+                op::AT_LEAST => return Ok(Some(self.boolean(a >= b))),
+                op::DIFFERS => return Ok(Some(self.boolean(a != b))),
+                op::DIVIDE if b == 0 => return Ok(None),
+                op::DIVIDE => a.checked_div(b),
                 _ => return Ok(None),
             };
             return Ok(Some(self.make_int(result.ok_or(Stop::IntOverflow)?)));
@@ -126,4 +175,12 @@ impl Store {
             _ => term,
         }
     }
+}
+
+/// Where a name comes in `a`, …, `z`, `a1`, …. A number too large to count on from has no place.
+fn variable_number(name: &str) -> Option<u64> {
+    let [letter @ b'a'..=b'z', digits @ ..] = name.as_bytes() else { return None };
+    let round: u64 = if digits.is_empty() { 0 } else { name[1..].parse().ok()? };
+    let number = round.checked_mul(LETTERS)?.checked_add(u64::from(letter - b'a'))?;
+    (number < u64::MAX / 2).then_some(number)
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
-use super::{Construct, Op, Signature, Sort, builtin, op};
+use smallvec::SmallVec;
+
+use super::{Construct, Op, Signature, Sort, op};
 
 const STEPS_PER_TERM: u64 = 4;
 
@@ -32,8 +34,12 @@ impl Id {
     }
 }
 
-/// A node's children, padded with [`Id::NONE`]. A leaf keeps its payload here instead.
+/// A node's children, padded with [`Id::NONE`]. A leaf keeps its payload here instead. Of more
+/// than four children it has the first three, and then a node [`op::MORE`] that has the rest.
 pub(crate) type Kids = [Id; 4];
+
+/// All of a term's children, however many.
+pub(crate) type Children = SmallVec<[Id; 4]>;
 
 /// Children as two words, which a call passes in the processor's registers and not through memory.
 #[inline(always)]
@@ -90,7 +96,7 @@ pub(crate) struct Store {
     symbols: Vec<Arc<str>>,
     symbol_ids: FxHashMap<Arc<str>, u32>,
     pub(super) canonical: FxHashMap<Id, Id>,
-    /// For a term of the ML dialect: the number of the first type variable after all of its own.
+    /// Where type variables are lettered: the number of the first after all of a term's own.
     pub(super) variables_end: FxHashMap<Id, u64>,
     /// Steps spent inside primitives, which count against the search's budget.
     pub work: u64,
@@ -98,9 +104,15 @@ pub(crate) struct Store {
 
 impl Default for Store {
     fn default() -> Self {
+        Self::new(Arc::default())
+    }
+}
+
+impl Store {
+    pub fn new(signature: Arc<Signature>) -> Self {
         let none = Node { size: 0, ..Node::leaf(op::UNKNOWN, [Id::NONE; 4]) };
         Self {
-            signature: builtin::signature(),
+            signature,
             nodes: vec![none],
             branches: Interned::default(),
             leaves: Interned::default(),
@@ -195,8 +207,28 @@ impl Store {
         self.construct(id).slots.len()
     }
 
-    pub fn children(&self, id: Id) -> impl Iterator<Item = Id> + use<> {
-        self.kids(id).into_iter().take(self.arity(id))
+    #[inline]
+    pub fn children(&self, id: Id) -> smallvec::IntoIter<[Id; 4]> {
+        let (mut kids, mut left) = (self.kids(id), self.arity(id));
+        if left <= kids.len() {
+            return Children::from_buf_and_len(kids, left).into_iter();
+        }
+        let mut children = Children::new();
+        while left > kids.len() {
+            children.extend_from_slice(&kids[..3]);
+            kids = self.kids(kids[3]);
+            left -= 3;
+        }
+        children.extend_from_slice(&kids[..left]);
+        children.into_iter()
+    }
+
+    #[inline]
+    pub fn child(&self, id: Id, slot: usize) -> Id {
+        match self.kids(id).get(slot) {
+            Some(kid) if slot < 3 => *kid,
+            _ => self.children(id).nth(slot).unwrap_or_default(),
+        }
     }
 
     pub fn size(&self, id: Id) -> usize {
@@ -264,24 +296,30 @@ impl Store {
             node.binders = node.binders.max(kid.binders);
         }
         node.depth = node.depth.saturating_add(1);
-        node.binders += u32::from(self.signature.construct(op).binder.is_some());
+        node.binders += u32::from(!self.signature.construct(op).binders.is_empty());
         node
     }
 
-    /// [`Store::make`], padding the children.
+    /// The term with this head and these children, however many.
     pub fn build(&mut self, op: Op, children: &[Id]) -> Id {
         let mut kids = [Id::NONE; 4];
-        kids[..children.len()].copy_from_slice(children);
+        if children.len() <= kids.len() {
+            kids[..children.len()].copy_from_slice(children);
+        } else {
+            kids[..3].copy_from_slice(&children[..3]);
+            kids[3] = self.build(op::MORE, &children[3..]);
+        }
         self.make(op, kids)
     }
 
     /// `id` with each child replaced.
     pub fn map(&mut self, id: Id, mut replace: impl FnMut(&mut Self, usize, Id) -> Id) -> Id {
-        let mut kids = self.kids(id);
-        for (slot, kid) in kids.iter_mut().enumerate().take(self.arity(id)) {
-            *kid = replace(self, slot, *kid);
+        let (mut children, mut is_changed) = (Children::new(), false);
+        for (slot, kid) in self.children(id).enumerate() {
+            children.push(replace(self, slot, kid));
+            is_changed |= children[slot] != kid;
         }
-        if kids == self.kids(id) { id } else { self.make(self.op(id), kids) }
+        if is_changed { self.build(self.op(id), &children) } else { id }
     }
 
     pub(super) fn leaf(&mut self, op: Op, payload: [u32; 4]) -> Id {

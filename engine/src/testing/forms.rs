@@ -3,7 +3,7 @@
 use super::generator::Generator;
 use super::language::{entries, is_well_formed, parts};
 use crate::rules::Bindings;
-use crate::term::{Id, Op, Slot, Sort, op, sort};
+use crate::term::{Children, Construct, Id, Op, Shape, Slot, Sort, op, sort};
 
 const VARIABLES: [&str; 3] = ["x", "y", "z"];
 const LABELS: [&str; 5] = ["a", "a", "b", "b", "c"];
@@ -42,21 +42,19 @@ impl Generator<'_> {
             return Some(());
         }
         let (op, outer) = (store.op(pattern), self.bound.len());
-        let construct = self.solver.calculus.store.signature.construct(op);
-        let (binder, inert) =
-            (construct.binder, construct.slots.iter().map(|slot| slot.inert).collect::<Vec<_>>());
+        let construct = self.calculus.store.signature.construct(op);
         let filled = store.children(pattern).enumerate().try_for_each(|(slot, kid)| {
-            let declares = declares(op, slot) || binder.is_some_and(|binder| binder.slot == slot);
+            let declares = declares(construct, slot);
             if declares
-                && self.solver.store.sort(kid) == sort::TYPE_VAR
+                && self.solver.store.sort(kid) == sort::TYPEVAR
                 && bindings.get(kid).is_none()
             {
                 bindings.0.push((kid, self.new_type_variable()?));
             }
-            if let Some(binder) = binder.filter(|binder| binder.covers(slot)) {
-                self.bound.extend(bindings.get(self.solver.store.kids(pattern)[binder.slot]));
+            for binder in construct.binders_over(slot) {
+                self.bound.extend(bindings.get(self.solver.store.child(pattern, binder.slot)));
             }
-            self.fill_slot(kid, inert[slot] && !declares, size - 1, bindings)
+            self.fill_slot(kid, construct.slots[slot].inert && !declares, size - 1, bindings)
         });
         self.bound.truncate(outer);
         filled
@@ -92,12 +90,16 @@ impl Generator<'_> {
     /// `term` with one part replaced, or wrapped in a construct.
     fn changed(&mut self, term: Id, sort: Sort) -> Option<Id> {
         let construct = self.calculus.store.signature.construct(self.solver.store.op(term));
-        let (slot, mut kids) = (self.below(construct.slots.len()), self.solver.store.kids(term));
+        let slot = self.below(construct.slots.len());
         if let Some(inner) =
             construct.slots.get(slot).filter(|slot| !slot.inert && self.below(4) > 0)
         {
-            kids[slot] = self.changed(kids[slot], inner.sort)?;
-            return Some(self.solver.store.make(self.solver.store.op(term), kids));
+            let changed = self.changed(self.solver.store.child(term, slot), inner.sort)?;
+            return Some(
+                self.solver
+                    .store
+                    .map(term, |_, index, kid| if index == slot { changed } else { kid }),
+            );
         }
         let size = self.below(4) as i32;
         let other = self.form(sort, size)?;
@@ -113,7 +115,7 @@ impl Generator<'_> {
 
     /// Anything of a sort, with about `size` nodes.
     pub fn form(&mut self, sort: Sort, size: i32) -> Option<Id> {
-        self.form_within(sort, size, self.language.holds_terms(sort) || sort == sort::FIELDS)
+        self.form_within(sort, size, self.language.may_hold_terms(sort))
     }
 
     fn form_within(&mut self, sort: Sort, size: i32, may_hold_terms: bool) -> Option<Id> {
@@ -153,18 +155,28 @@ impl Generator<'_> {
         let choice = self.below(3);
         let store = &mut self.solver.store;
         match op {
-            op::ML_LABEL => Some(store.named(op, ["1", "a", "b"][choice])),
-            // The ML dialect declares no type variable.
-            op::TYPE_VAR if store.signature.is_ml => {
-                Some(store.named(op, ["'a", "'b", "'c"][choice]))
+            // A type variable that has a mark is not declared.
+            op::TYPE_VAR if store.signature.type_variable_mark.is_some() => {
+                let mark = store.signature.type_variable_mark.clone()?;
+                Some(store.named(op, &(mark + ["a", "b", "c"][choice])))
             }
             op::NAME | op::TYPE_VAR | op::NOMINAL => {
                 let names = self.in_scope(op);
                 self.pick(&names)
             }
-            op::INT_LITERAL => Some(store.make_int(choice as i64)),
+            op::INT_LITERAL => {
+                let integers = &self.language.integers;
+                integers.get(choice % integers.len().max(1)).map(|value| store.make_int(*value))
+            }
             op::FLOAT_LITERAL => Some(store.make_float(choice as f64)),
             op::STRING_LITERAL | op::CHAR_LITERAL => Some(store.named(op, ["a", "b", "1"][choice])),
+            _ if store.signature.construct(op).shape == Shape::Text => {
+                let class = self.calculus.grammar.lexicon.affixed(op);
+                let others = class.into_iter().flat_map(|class| class.others.clone());
+                let words =
+                    ["a", "b", "c"].map(|word| class.map_or("", |it| &it.prefix).to_owned() + word);
+                others.chain(words).nth(choice).map(|word| store.named(op, &word))
+            }
             _ => self.compound(op, size, may_hold_terms),
         }
     }
@@ -175,25 +187,23 @@ impl Generator<'_> {
             |slot: &&Slot| !slot.inert && ![sort::MODE, sort::OPERATOR].contains(&slot.sort);
         let share = (size - 1) / construct.slots.iter().filter(is_large).count().max(1) as i32;
         let may_hold_terms = may_hold_terms && construct.sort != sort::TYPE;
-        let mut kids = [Id::NONE; 4];
+        let mut kids = Children::from_elem(Id::NONE, construct.slots.len());
         for (index, slot) in construct.slots.iter().enumerate() {
-            let declares =
-                declares(op, index) || construct.binder.is_some_and(|binder| binder.slot == index);
-            let outer = self.bound.len();
-            if let Some(binder) = construct.binder.filter(|binder| binder.covers(index)) {
+            let (declares, outer) = (declares(construct, index), self.bound.len());
+            for binder in construct.binders_over(index) {
                 self.bound.extend(self.solver.store.declared(kids[binder.slot]));
             }
             let size = (share + self.below(3) as i32 - 1).min(size - 1);
             let kid = match slot.sort {
                 sort::NAME if slot.inert || declares => self.name(!declares),
-                sort::TYPE_VAR if declares => self.new_type_variable(),
+                sort::TYPEVAR if declares => self.new_type_variable(),
                 sort => self.form_within(sort, size, may_hold_terms),
             };
             self.bound.truncate(outer);
             kids[index] = kid?;
         }
-        Some(self.solver.store.make(op, kids))
-            .filter(|term| is_well_formed(&mut self.solver.store, *term))
+        Some(self.solver.store.build(op, &kids))
+            .filter(|term| is_well_formed(&self.calculus.grammar, &mut self.solver.store, *term))
     }
 
     fn name(&mut self, is_label: bool) -> Option<Id> {
@@ -218,7 +228,9 @@ impl Generator<'_> {
 
     /// Whether `term` uses no type variable that is unbound here.
     pub fn is_in_scope(&mut self, term: Id) -> bool {
-        if self.language.forms(sort::TYPE_VAR).is_empty() || self.calculus.store.signature.is_ml {
+        if self.language.forms(sort::TYPEVAR).is_empty()
+            || self.calculus.store.signature.type_variable_mark.is_some()
+        {
             return true;
         }
         let scope = self.in_scope(op::TYPE_VAR);
@@ -230,11 +242,7 @@ impl Generator<'_> {
     }
 }
 
-/// Whether a slot of a pattern or of a context's entry introduces its name.
-fn declares(op: Op, slot: usize) -> bool {
-    matches!(
-        (op, slot),
-        (op::VAR_PATTERN | op::TYPE_PATTERN, 0)
-            | (op::VAR_ENTRY | op::TYPE_ENTRY | op::BOUNDED_ENTRY, 1)
-    )
+/// Whether a slot of a binder, a pattern or a context's entry introduces its name.
+fn declares(construct: &Construct, slot: usize) -> bool {
+    construct.introduces(slot) || (construct.sort == sort::CONTEXT && slot == 1)
 }

@@ -47,7 +47,7 @@ impl<'a> Generator<'a> {
         let (mut solver, mut rng) =
             (Solver::new(calculus.clone(), super::limits()), Rng::with_seed(seed));
         let signature = &calculus.store.signature;
-        if calculus.features.contains(signature.construct(op::NOMINAL).feature) {
+        if calculus.grammar.has(signature.construct(op::NOMINAL).feature) {
             for (name, parent) in NOMINALS {
                 let store = &mut solver.store;
                 let parent = match parent {

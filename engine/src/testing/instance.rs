@@ -119,7 +119,7 @@ impl Generator<'_> {
         let goal = goal(&mut self.solver, conclusion, &bindings)?;
         goal.inputs
             .iter()
-            .all(|input| is_well_formed(&mut self.solver.store, *input))
+            .all(|input| is_well_formed(&self.calculus.grammar, &mut self.solver.store, *input))
             .then_some(goal)
     }
 
@@ -214,9 +214,13 @@ impl Generator<'_> {
         }
         for place in &conclusion.places {
             let store = &self.solver.store;
-            let name = store.construct(*place).binder.map(|binder| store.kids(*place)[binder.slot]);
+            let name = store
+                .construct(*place)
+                .binders
+                .first()
+                .map(|binder| store.child(*place, binder.slot));
             if let Some(name) = name
-                .filter(|name| store.sort(*name) == sort::TYPE_VAR && store.op(*name) == op::META)
+                .filter(|name| store.sort(*name) == sort::TYPEVAR && store.op(*name) == op::META)
             {
                 let variable = bindings.get(name).or_else(|| self.new_type_variable())?;
                 bindings.0.push((name, variable));

@@ -1,7 +1,8 @@
 //! The constructs and rules of a calculus that cases are built from.
 
 use crate::rules::{Calculus, Role, RuleId};
-use crate::term::{Id, Op, Sort, Store, op, sort};
+use crate::syntax::{Grammar, Printer, Style};
+use crate::term::{Id, Op, Shape, Signature, Sort, Store, op, sort};
 
 pub(super) struct Language {
     /// For each sort, its constructs that a workbook can write and that the rules know of.
@@ -10,16 +11,20 @@ pub(super) struct Language {
     pub rules: Vec<Vec<RuleId>>,
     /// The sorts that can have a term inside.
     term_holders: u64,
+    /// The sorts that can be lists of fields, say, in a type as well as in a term.
+    of_either: u64,
+    /// The numbers to try: a few, or else just those that the rules have.
+    pub integers: Vec<i64>,
     without: Vec<Op>,
 }
 
 impl Language {
     pub fn new(calculus: &Calculus, without: &[Op]) -> Self {
         let (store, signature) = (&calculus.store, &calculus.store.signature);
+        let grammar = &calculus.grammar;
         let is_offered = |op: Op| {
-            let feature = signature.construct(op).feature;
-            let is_spoken = (op.is_ml() || op == op::TYPE_VAR || op == op::UNIT) && signature.is_ml;
-            (feature.is_empty() || is_spoken || calculus.features.contains(feature))
+            grammar.has(signature.construct(op).feature)
+                && grammar.is_spoken(op)
                 && !without.contains(&op)
         };
         let mut spelled_out = Vec::new();
@@ -47,36 +52,36 @@ impl Language {
                 .flat_map(|formula| &formula.places)
                 .for_each(|place| collect_ops(store, *place, &mut mentioned));
         }
+        let (covered, integers) = constants_in_rules(calculus);
         let is_form = |op: &Op| {
             let construct = signature.construct(*op);
-            let is_atom = construct.slots.is_empty() && *op != op::FUNCTION;
-            let is_known = is_atom
-                || op.is_declared()
-                || !construct.feature.is_empty()
-                || mentioned.contains(op);
-            is_offered(*op) && is_known && !op.is_function() && construct.sort != sort::ANY
+            let is_term = signature.is_within(construct.sort, sort::TERM);
+            // A constant that no rule can match would be stuck or ill typed in every calculus.
+            let is_atom =
+                construct.slots.is_empty() && (!is_term || covered & construct.sort.bit() != 0);
+            let is_chosen = construct.is_own() || construct.feature.is_some() || grammar.is_closed;
+            let is_known = is_atom || is_chosen || mentioned.contains(op);
+            is_offered(*op)
+                && is_known
+                && !op.is_function()
+                && *op != op::FUNCTION
+                && construct.sort != sort::ANY
         };
         let forms_of = |sort: Sort| {
+            let is_read = |op: &Op| {
+                let is_leaf = matches!(signature.construct(*op).shape, Shape::Text | Shape::Opaque);
+                !is_leaf
+                    || *op == op::NOMINAL
+                    || ![sort::TERM, sort::TYPE].contains(&sort)
+                    || grammar.offers_leaf(*op)
+            };
             let within =
                 signature.ops().filter(|(_, construct)| signature.is_within(construct.sort, sort));
-            within.map(|(op, _)| op).filter(is_form).collect()
+            within.map(|(op, _)| op).filter(is_form).filter(is_read).collect()
         };
-        let forms: Vec<Vec<Op>> =
-            (0..signature.sorts.len() as u8).map(Sort).map(forms_of).collect();
-        let mut term_holders = sort::TERM.bit() | sort::ARGUMENT.bit();
-        // A list of fields may be part of a type.
-        for construct in signature
-            .constructs
-            .iter()
-            .filter(|construct| ![sort::ANY, sort::FIELDS].contains(&construct.sort))
-        {
-            let is_data = signature.is_within(construct.sort, sort::TYPE)
-                || signature.is_within(construct.sort, sort::TERM);
-            if !is_data && construct.slots.iter().any(|slot| term_holders & slot.sort.bit() != 0) {
-                term_holders |= construct.sort.bit();
-            }
-        }
-        Self { forms, rules, term_holders, without: without.to_vec() }
+        let forms: Vec<Vec<Op>> = signature.all_sorts().map(forms_of).collect();
+        let (term_holders, of_either) = holders_of_terms(signature);
+        Self { forms, rules, term_holders, of_either, integers, without: without.to_vec() }
     }
 
     pub fn forms(&self, sort: Sort) -> &[Op] {
@@ -88,12 +93,56 @@ impl Language {
         self.term_holders & sort.bit() != 0
     }
 
+    pub fn may_hold_terms(&self, sort: Sort) -> bool {
+        (self.term_holders | self.of_either) & sort.bit() != 0
+    }
+
     /// Whether `term` has none of the constructs that the property leaves out.
     pub fn allows(&self, store: &Store, term: Id) -> bool {
         self.without.is_empty()
             || (!self.without.contains(&store.op(term))
                 && store.children(term).all(|kid| self.allows(store, kid)))
     }
+}
+
+/// The sorts narrower than `term` that some rule has a metavariable of, and the numbers to try.
+fn constants_in_rules(calculus: &Calculus) -> (u64, Vec<i64>) {
+    let (store, mut covered, mut written) = (&calculus.store, 0, Vec::new());
+    let formulas = calculus.rules.iter().flat_map(|rule| rule.formulas());
+    for part in formulas.flat_map(|formula| &formula.places).flat_map(|place| parts(store, *place))
+    {
+        let is_narrow = |sort: &Sort| !store.signature.is_within(sort::TERM, *sort);
+        covered |= store
+            .meta(part)
+            .map(|meta| meta.sort)
+            .filter(is_narrow)
+            .map_or(0, |it| store.signature.extent(it));
+        written.extend(store.int(part).filter(|value| !written.contains(value)));
+    }
+    (covered, if covered & sort::INTEGER.bit() != 0 { vec![0, 1, 2] } else { written })
+}
+
+/// The sorts that have terms inside; and apart from them, those of them that a type has too.
+fn holders_of_terms(signature: &Signature) -> (u64, u64) {
+    let includes_terms = |sort: &Sort| *sort != sort::ANY && signature.is_within(sort::TERM, *sort);
+    let mut holders =
+        signature.all_sorts().filter(includes_terms).fold(0, |set, sort| set | sort.bit());
+    let types = signature.ops().filter(|(_, it)| signature.is_within(it.sort, sort::TYPE));
+    let in_types = types.flat_map(|(_, it)| &it.slots).fold(0, |set, slot| set | slot.sort.bit());
+    let mut of_either = 0;
+    for (_, construct) in signature.ops() {
+        let is_data =
+            [sort::TYPE, sort::TERM].iter().any(|it| signature.is_within(construct.sort, *it));
+        if !is_data
+            && construct.sort != sort::ANY
+            && construct.slots.iter().any(|slot| holders & slot.sort.bit() != 0)
+        {
+            let set =
+                if in_types & construct.sort.bit() != 0 { &mut of_either } else { &mut holders };
+            *set |= construct.sort.bit();
+        }
+    }
+    (holders, of_either)
 }
 
 fn collect_ops(store: &Store, pattern: Id, ops: &mut Vec<Op>) {
@@ -104,21 +153,14 @@ fn collect_ops(store: &Store, pattern: Id, ops: &mut Vec<Op>) {
 }
 
 /// Whether a workbook reads this node back as it is. Rules are free to take more than that.
-pub(super) fn is_well_formed(store: &mut Store, term: Id) -> bool {
-    let [first, second, third, fourth] = store.kids(term);
-    match store.op(term) {
-        op::BINARY => store.op(second).infix_level().is_some(),
-        op::UNARY => store.op(first).infix_level().is_none(),
-        op::ANNOTATION => store.push_annotation(first, second) == first,
-        op::LAMBDA => store.push_annotation(fourth, third) == fourth,
-        op::FIX => store.push_annotation(third, second) == third,
-        op::ML_TUPLE => [op::ML_PAIR, op::ML_TUPLE].contains(&store.op(second)),
-        op::ML_TUPLE_TYPE => [op::ML_PAIR_TYPE, op::ML_TUPLE_TYPE].contains(&store.op(second)),
-        op::ML_OPTIONAL_FUN | op::ML_OPTIONAL_ARROW => !store.is_default_label(first),
-        op::ML_APPLY => store.op(second) != op::ML_NO_ARGUMENTS,
-        op::ML_LET_REC => store.op(first) != op::ML_NO_BINDINGS,
-        _ => true,
-    }
+pub(super) fn is_well_formed(grammar: &Grammar, store: &mut Store, term: Id) -> bool {
+    let annotated = match store.construct(term).typed_part {
+        Some(slot) => Some((store.child(term, slot), store.child(term, slot - 1))),
+        None => store.unpack(term, op::ANNOTATION).map(|[term, ty, ..]| (term, ty)),
+    };
+    // Reading pushes a type into the bare lambda that it annotates.
+    annotated.is_none_or(|(term, ty)| store.push_annotation(term, ty) == term)
+        && Printer::new(grammar, store, Style::portable(), &[]).is_writable(term)
 }
 
 /// A term and all its parts, each once, outermost first. Labels and binding names are no parts.

@@ -48,7 +48,7 @@ pub(super) fn shrink(
 fn weight(store: &Store, case: &Bindings) -> (usize, usize) {
     fn rank(store: &Store, term: Id) -> usize {
         let own = if store.op(term) == op::NOMINAL {
-            usize::from(op::BOT.0) + 1
+            store.signature.constructs.len()
         } else {
             store.op(term).0.into()
         };
@@ -61,10 +61,11 @@ fn weight(store: &Store, case: &Bindings) -> (usize, usize) {
 
 /// The smallest things of each sort.
 fn atoms(store: &mut Store, language: &Language) -> Vec<Id> {
-    let mut atoms = vec![store.make_int(0), store.make_int(1)];
+    let mut atoms: Vec<Id> =
+        language.integers.iter().take(2).map(|value| store.make_int(*value)).collect();
     for op in language.forms(sort::ANY) {
         let construct = store.signature.construct(*op);
-        if construct.slots.is_empty() && !construct.pieces.is_empty() {
+        if construct.is_constant() {
             atoms.push(store.build(*op, &[]));
         }
     }

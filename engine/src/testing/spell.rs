@@ -21,7 +21,7 @@ pub(super) fn fold(solver: &mut Solver, term: Id) -> Id {
 
 pub(super) fn spell(solver: &mut Solver, term: Id) -> String {
     let folded = fold(solver, term);
-    print_term(&solver.store, folded, Style::portable()).string
+    print_term(&solver.calculus.grammar, &solver.store, folded, Style::portable()).string
 }
 
 /// The lines that declare a context.

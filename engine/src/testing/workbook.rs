@@ -98,7 +98,7 @@ fn formula(solver: &mut Solver, premise: &Premise, bindings: &Bindings) -> Strin
             fold(solver, term)
         });
     }
-    let printer = Printer::new(&solver.store, Style::portable(), &[]);
+    let printer = Printer::new(&solver.calculus.grammar, &solver.store, Style::portable(), &[]);
     printer
         .formula(if premise.negated { "not " } else { "" }, judgment.notation(true), &places, &[])
         .string
@@ -142,8 +142,8 @@ fn statement(solver: &mut Solver, goal: Goal) -> Option<String> {
     };
     inputs.iter_mut().for_each(|input| *input = fold(solver, *input));
     let notation = &calculus.judgment(query.judgment).notations[0];
-    let asked =
-        Printer::new(&solver.store, Style::portable(), &[]).formula("", notation, &inputs, &[]);
+    let asked = Printer::new(&solver.calculus.grammar, &solver.store, Style::portable(), &[])
+        .formula("", notation, &inputs, &[]);
     Some(format!("{} {asked} ==> {expectation}", query.keyword))
 }
 

@@ -7,7 +7,7 @@ use super::queries::Ending;
 use super::report::Report;
 use super::{Checker, Place, Wrong};
 use crate::rules::{Kind, Yields};
-use crate::syntax::{Literal, Notation, NotationPiece, Style, print_term};
+use crate::syntax::{self, Notation, Style, print_term};
 use crate::term::Id;
 
 impl Checker<'_> {
@@ -104,21 +104,24 @@ impl Checker<'_> {
     pub(super) fn check_claims(&mut self, report: &Report, derived: &[Id]) -> Result<(), Wrong> {
         let Some(claimed) = &report.answers else { return Ok(()) };
         let mut listed = FxHashSet::default();
-        let (yields, dialect) = (self.question.query.yields.clone(), self.calculus.dialect);
-        let (sorts, dialect) = match &yields {
-            Yields::Answers(sorts) => (sorts.clone(), dialect),
-            _ => (vec![self.question.query.result_sort()], dialect.of_results()),
+        let (sorts, place) = match &self.question.query.yields {
+            Yields::Answers(sorts) => (&sorts[..], syntax::Place::Query),
+            _ => (&[self.question.query.result_sort()][..], syntax::Place::Result),
         };
-        let pieces = sorts.iter().enumerate().flat_map(|(place, sort)| {
-            let comma = (place > 0).then(|| NotationPiece::Literal(Literal::new(", ")));
-            comma.into_iter().chain([NotationPiece::Hole { place, sort: *sort }])
-        });
-        let (notation, are_values) = (Notation(pieces.collect()), yields == Yields::Values);
+        let notation = Notation::with_commas(sorts);
+        let are_values = self.question.query.yields == Yields::Values;
         for (index, text) in claimed.iter().enumerate() {
             let is_printed = |checker: &mut Self, answer: Id| {
                 let unfolded = Style { unfold: true, ..Style::portable() };
                 checker.prints_as(answer, text)
-                    || print_term(&checker.decider.terms.store, answer, unfolded).string == *text
+                    || print_term(
+                        &checker.calculus.grammar,
+                        &checker.decider.terms.store,
+                        answer,
+                        unfolded,
+                    )
+                    .string
+                        == *text
             };
             // An export lists its answers in the order of their derivations.
             if let Some(answer) =
@@ -132,10 +135,10 @@ impl Checker<'_> {
             }
             let store = &mut self.decider.terms.store;
             let read =
-                self.reader.read(store, text, &notation, dialect, are_values).ok().map(|holes| {
+                self.reader.read(store, text, &notation, place, are_values).ok().map(|holes| {
                     let answer =
                         store.tuple(&holes.into_iter().map(|(_, term)| term).collect::<Vec<_>>());
-                    if are_values { store.flatten_merges(answer) } else { answer }
+                    if are_values { store.flatten_chains(answer) } else { answer }
                 });
             let found =
                 derived.iter().find(|answer| read.is_some_and(|read| store.same(**answer, read)));

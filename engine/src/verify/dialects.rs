@@ -3,6 +3,7 @@
 
 use super::Checker;
 use crate::rules::{Formula, JudgmentId};
+use crate::syntax::Place;
 
 impl Checker<'_> {
     /// Each formula that a node can be read as. The first is in the calculus's own dialect.
@@ -12,9 +13,9 @@ impl Checker<'_> {
         judgment: JudgmentId,
         like: Option<&Formula>,
     ) -> Result<Vec<Formula>, String> {
-        let (own, translated) = (self.calculus.dialect, self.calculus.dialect.of_results());
+        let (own, translated) = (Place::Query, Place::Result);
         let first = self.formula(index, judgment, false, like, own);
-        if own == translated {
+        if !self.calculus.grammar.reads_results_apart() {
             return Ok(vec![first?]);
         }
         let (first, other) = match (first, self.formula(index, judgment, false, like, translated)) {

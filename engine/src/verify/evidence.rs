@@ -74,7 +74,8 @@ impl Checker<'_> {
         let places = self.calculus.judgment(judgment).places.iter().map(|place| place.meta);
         let pattern = Formula { judgment, places: places.collect() };
         let shown = self.decider.terms.as_shown(&pattern, None).judgment;
-        let formula = self.read_formula(text, shown, false, None, self.calculus.dialect).ok()?;
+        let formula =
+            self.read_formula(text, shown, false, None, crate::syntax::Place::Query).ok()?;
         let context = self.calculus.judgment(shown).context();
         let context = context.map_or(self.decider.terms.context, |place| formula.places[place]);
         Some((context, self.subjects_as(judgment, &formula)?))

@@ -94,7 +94,7 @@ impl Checker<'_> {
         let (store, context) = (&mut self.decider.terms.store, self.decider.terms.context);
         let pairs: Vec<(Id, Id)> = match &self.question.query.yields {
             Yields::Values => {
-                let wanted = store.flatten_merges(wanted);
+                let wanted = store.flatten_chains(wanted);
                 return Ok(store.same(answer, wanted));
             }
             Yields::Answers(sorts) if sorts.len() > 1 => {

@@ -119,11 +119,11 @@ impl Checker<'_> {
             for form in forms.iter().filter(|form| form.holes().count() == subjects.len()) {
                 let store = &mut self.decider.terms.store;
                 // Not every term can be read back, so the text is compared first.
-                let printer = Printer::new(store, Style::portable(), &[]);
+                let printer = Printer::new(&calculus.grammar, store, Style::portable(), &[]);
                 if printer.formula("", form, &folded, &[]).string == text {
                     return true;
                 }
-                let read = self.reader.read(store, text, form, calculus.dialect, false);
+                let read = self.reader.read(store, text, form, crate::syntax::Place::Query, false);
                 let is_subject = |(place, term): &(usize, Id)| store.same(subjects[*place], *term);
                 if read.is_ok_and(|holes| holes.iter().all(is_subject)) {
                     return true;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::rules::{Bindings, Calculus, Formula, RuleId};
-use crate::term::{Id, Store, op, sort};
+use crate::term::{Children, Id, Store, op};
 
 /// The terms of one check, with the calculus's patterns.
 pub(super) struct Terms<'a> {
@@ -71,14 +71,13 @@ impl<'a> Terms<'a> {
         if head == op::META {
             return bindings.get(pattern);
         }
-        let mut kids = self.store.kids(pattern);
-        for kid in kids.iter_mut().take(self.store.arity(pattern)) {
-            *kid = self.value(*kid, bindings)?;
-        }
+        let kids = self.store.children(pattern).map(|kid| self.value(kid, bindings));
+        let kids: Children = kids.collect::<Option<_>>()?;
+        let term = self.store.map(pattern, |_, slot, _| kids[slot]);
         if !head.is_function() {
-            return Some(self.store.map(pattern, |_, slot, _| kids[slot]));
+            return Some(term);
         }
-        let result = self.store.call(head, kids).ok()??;
+        let result = self.store.call(head, self.store.kids(term)).ok()??;
         Some(if head == op::ANNOTATE {
             self.store.expand_lambdas(result, &self.calculus.abbreviations)
         } else {
@@ -104,24 +103,16 @@ impl<'a> Terms<'a> {
         } else if store.op(pattern) != store.op(term) {
             return false;
         }
-        if let Some(binder) = store.construct(pattern).binder {
-            let name = store.kids(pattern)[binder.slot];
-            let is_name = store.construct(pattern).slots[binder.slot].sort != sort::PATTERN;
-            if let Some(name) = instance.bindings.get(name).filter(|_| is_name) {
-                let Some(renamed) = self.store.rebind(term, name) else { return false };
+        for binder in store.construct(pattern).binders.clone() {
+            let bound = self.store.child(pattern, binder.slot);
+            let is_name = self.store.construct(pattern).slots[binder.slot].inert;
+            if let Some(name) = instance.bindings.get(bound).filter(|_| is_name) {
+                let Some(renamed) = self.store.rebind(term, binder, name) else { return false };
                 term = renamed;
-            } else if !store.is_wildcard(name) {
-                for bound in store.declared(store.kids(term)[binder.slot]) {
-                    let is_taken = self.store.op(bound) == op::TYPE_VAR
-                        && instance.avoided.iter().any(|other| self.store.is_free(bound, *other));
-                    term = if is_taken {
-                        self.store.rename_apart(term, binder, bound, &instance.avoided)
-                    } else {
-                        term
-                    };
-                }
+            } else if !self.store.is_wildcard(bound) {
+                term = self.store.with_new_type_variables(term, binder, &instance.avoided);
             }
-            let declared = self.store.declared(self.store.kids(term)[binder.slot]).into_iter();
+            let declared = self.store.bound_by(term, binder).into_iter();
             instance.opened.extend(declared.filter(|name| self.store.op(*name) == op::TYPE_VAR));
         }
         let parts = self.store.children(pattern).zip(self.store.children(term));

@@ -89,7 +89,7 @@ impl<'a> Decider<'a> {
                     None => None,
                 };
                 let value = plain.unwrap_or_else(|| reduction.answer(term, &self.terms.store));
-                let value = self.terms.store.flatten_merges(value);
+                let value = self.terms.store.flatten_chains(value);
                 if seen_values.insert(self.terms.store.canonical(value)) {
                     values.push(value);
                 }

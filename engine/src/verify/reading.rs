@@ -4,7 +4,7 @@ use super::Checker;
 use super::matching::Instance;
 use crate::error::{Fault, suggestion};
 use crate::rules::{Formula, JudgmentId, Kind};
-use crate::syntax::{Dialect, Notation, NotationPiece, Printer, Style, print_term};
+use crate::syntax::{Notation, NotationPiece, Place, Printer, Style, print_term};
 use crate::term::{Id, Sort, op, sort};
 
 /// A formula in a message is elided to this many columns.
@@ -27,7 +27,7 @@ impl Checker<'_> {
             self.calculus.judgment(formula.judgment).notation(briefly),
             if negated { "not " } else { "" },
         );
-        Printer::new(&self.decider.terms.store, style, &[])
+        Printer::new(&self.calculus.grammar, &self.decider.terms.store, style, &[])
             .formula(prefix, notation, &places, &[])
             .string
     }
@@ -60,7 +60,12 @@ impl Checker<'_> {
         let folded = self.folded(term);
         format!(
             "`{}`",
-            print_term(&self.decider.terms.store, folded, Style::portable().within(WIDTH))
+            print_term(
+                &self.calculus.grammar,
+                &self.decider.terms.store,
+                folded,
+                Style::portable().within(WIDTH)
+            )
         )
     }
 
@@ -95,7 +100,7 @@ impl Checker<'_> {
         judgment: JudgmentId,
         negated: bool,
         like: Option<&Formula>,
-        dialect: Dialect,
+        place: Place,
     ) -> Result<Formula, String> {
         let (node, declared) = (&self.nodes[index], self.calculus.judgment(judgment));
         let exact = node
@@ -112,7 +117,7 @@ impl Checker<'_> {
                 return Ok(formula);
             }
         }
-        self.read_formula(&node.conclusion, judgment, negated, like, dialect)
+        self.read_formula(&node.conclusion, judgment, negated, like, place)
     }
 
     pub(super) fn read_formula(
@@ -121,7 +126,7 @@ impl Checker<'_> {
         judgment: JudgmentId,
         negated: bool,
         like: Option<&Formula>,
-        dialect: Dialect,
+        place: Place,
     ) -> Result<Formula, String> {
         let (text, declared) = (text.trim(), self.calculus.judgment(judgment));
         let text = if negated {
@@ -140,8 +145,7 @@ impl Checker<'_> {
             let notation = like
                 .filter(|_| declared.kind != Kind::Defined)
                 .map_or(notation.clone(), |like| self.with_sorts(notation, like));
-            match self.reader.read(&mut self.decider.terms.store, &text, &notation, dialect, false)
-            {
+            match self.reader.read(&mut self.decider.terms.store, &text, &notation, place, false) {
                 Ok(holes) => {
                     let mut places = vec![self.decider.terms.context; declared.places.len()];
                     holes
@@ -237,9 +241,8 @@ impl Checker<'_> {
         }
         let notation = Notation(vec![NotationPiece::Hole { place: 0, sort }]);
         // The terms that stand alone are those of a graph, and it is the translation that reduces.
-        let own = self.calculus.dialect;
-        let dialect = if sort == sort::TERM { own.of_results() } else { own };
-        match self.reader.read(&mut self.decider.terms.store, text, &notation, dialect, false) {
+        let place = if sort == sort::TERM { Place::Result } else { Place::Query };
+        match self.reader.read(&mut self.decider.terms.store, text, &notation, place, false) {
             Ok(holes) => Ok(holes[0].1),
             Err(fault) => Err(unreadable(fault)),
         }
@@ -258,21 +261,28 @@ impl Checker<'_> {
         if let Some(tuple) = exact.filter(|tuple| store.op(*tuple) == op::TUPLE) {
             let parts = reduction.parts(tuple, store);
             let folded: Vec<Id> = parts.iter().map(|part| self.folded(*part)).collect();
-            let printer = Printer::new(&self.decider.terms.store, Style::portable(), &[]);
+            let printer = Printer::new(
+                &self.calculus.grammar,
+                &self.decider.terms.store,
+                Style::portable(),
+                &[],
+            );
             if printer.formula("", &notation, &folded, &[]).string == text {
                 return Ok(self.decider.terms.store.tuple(&parts));
             }
         }
-        let (store, dialect) = (&mut self.decider.terms.store, self.calculus.dialect.of_results());
+        let store = &mut self.decider.terms.store;
         let mut holes =
-            self.reader.read(store, text, &notation, dialect, false).map_err(unreadable)?;
+            self.reader.read(store, text, &notation, Place::Result, false).map_err(unreadable)?;
         holes.sort_by_key(|(place, _)| *place);
         Ok(store.tuple(&holes.into_iter().map(|(_, part)| part).collect::<Vec<_>>()))
     }
 
     pub(super) fn prints_as(&mut self, term: Id, text: &str) -> bool {
         let folded = self.folded(term);
-        print_term(&self.decider.terms.store, folded, Style::portable()).string == text
+        print_term(&self.calculus.grammar, &self.decider.terms.store, folded, Style::portable())
+            .string
+            == text
     }
 }
 

@@ -329,7 +329,7 @@ impl Checker<'_> {
             return Ok(());
         }
         let stated = self
-            .formula(node, pattern.judgment, true, Some(&pattern), self.calculus.dialect)
+            .formula(node, pattern.judgment, true, Some(&pattern), crate::syntax::Place::Query)
             .map_err(|fault| format!("in node {node} {fault}"))?;
         let terms = &mut self.decider.terms;
         let agrees = pattern.places.iter().zip(stated.places).all(|(pattern, stated)| {

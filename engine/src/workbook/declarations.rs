@@ -1,28 +1,13 @@
-//! The syntax of `type`, `def`, `nominal` and `assume`, and the predefined names.
+//! Reading `type`, `def`, `nominal` and `assume`. The grammar has a form for each.
 
-use std::sync::LazyLock;
-
-use super::Workbook;
-use crate::error::Fault;
-use crate::syntax::{AstId, Parser};
+use crate::error::{Fault, Span};
+use crate::syntax::{AstId, Parser, Token};
 use crate::term::{Op, op, sort};
 
-pub(super) static PRELUDE: LazyLock<Workbook> = LazyLock::new(|| {
-    Workbook::parse(
-        r#"
-def succ = \(x: Int): Int. x + 1
-def pred = \(x: Int): Int. x - 1
-def not = \(x: Bool): Bool. if x then false else true
-def showBool = \(x: Bool): String. if x then "true" else "false"
-def showInt = \(x: Int): String. %showInt x
-def toFloat = \(x: Int): Float. %toFloat x
-def isDigit = \(x: Char): Bool. %isDigit x
-"#,
-    )
-});
-
+#[derive(Clone)]
 pub(super) enum Declaration {
-    Macro {
+    Definition {
+        name: AstId,
         parameters: Vec<AstId>,
         body: AstId,
     },
@@ -34,52 +19,54 @@ pub(super) enum Declaration {
     },
 }
 
-impl Parser<'_> {
-    pub(super) fn declaration(&mut self, keyword: &str) -> Result<Declaration, Fault> {
-        let start = self.here();
-        let declaration = match keyword {
-            "def" => Declaration::Macro { parameters: Vec::new(), body: self.binding()?.1 },
-            "type" => {
-                self.type_name(sort::TYPE_VAR)?;
-                let mut parameters = Vec::new();
-                if self.eat("[") {
-                    self.separated("]", |parser| {
-                        parser.type_name(sort::TYPE_VAR).map(|name| parameters.push(name))
-                    })?;
+/// Reads all the parser's tokens as what follows `keyword`.
+pub(super) fn read(parser: &mut Parser, keyword: &str, span: Span) -> Result<Declaration, Fault> {
+    let malformed = || Fault::new(span, format!("this grammar gives `{keyword}` no meaning here"));
+    let form =
+        parser.grammar().category_named(&format!("{keyword}-statement")).ok_or_else(malformed)?;
+    let root = parser.whole_phrase(form)?;
+    let (ast, signature) = (&*parser.ast, &parser.store.signature);
+    match *ast[root].kids() {
+        [head, body] if ast[root].op == op::DEFINITION => {
+            let (name, parameters) = alias_parts(parser.ast, head);
+            match parameters.iter().find(|parameter| ast[**parameter].op != op::TYPE_VAR) {
+                Some(other) => {
+                    Err(Fault::new(ast[*other].span, "expected the name of a parameter"))
                 }
-                Declaration::Macro { parameters, body: self.after("=", Self::type_)? }
+                None => Ok(Declaration::Definition { name, parameters, body }),
             }
-            "nominal" => {
-                let name = self.type_name(sort::NOMINAL)?;
-                let parent =
-                    if self.eat("<:") { self.type_()? } else { self.node(op::TOP, &[], start) };
-                if ![op::TOP, op::TYPE_VAR].contains(&self.ast[parent].op) {
-                    return Err(Fault::new(
-                        self.ast[parent].span,
-                        "a nominal type extends another nominal type",
-                    ));
-                }
-                Declaration::Assumption { entry: op::NOMINAL_ENTRY, name, rest: vec![parent] }
-            }
-            _ if self.sees_at(1, ":") => Declaration::Assumption {
-                entry: op::VAR_ENTRY,
-                name: self.variable()?,
-                rest: vec![self.after(":", Self::type_)?],
-            },
-            _ => {
-                let name = self.type_name(sort::TYPE_VAR)?;
-                match self.peek() {
-                    None => {
-                        Declaration::Assumption { entry: op::TYPE_ENTRY, name, rest: Vec::new() }
-                    }
-                    Some(_) => Declaration::Assumption {
-                        entry: op::BOUNDED_ENTRY,
-                        name,
-                        rest: vec![self.of_sort(sort::MODE)?, self.type_()?],
-                    },
-                }
-            }
-        };
-        self.expect_end().map(|()| declaration)
+        }
+        [_, _, parent]
+            if ast[root].op == op::NOMINAL_ENTRY
+                && ![op::TOP, op::TYPE_VAR].contains(&ast[parent].op) =>
+        {
+            Err(Fault::new(ast[parent].span, "a nominal type extends another nominal type"))
+        }
+        [_, name, ref rest @ ..] if signature.construct(ast[root].op).sort == sort::CONTEXT => {
+            Ok(Declaration::Assumption { entry: ast[root].op, name, rest: rest.to_vec() })
+        }
+        _ => Err(malformed()),
+    }
+}
+
+/// The name and the arguments of `Name[A, B]`, or of a name alone.
+pub(super) fn alias_parts(ast: &crate::syntax::Ast, tree: AstId) -> (AstId, Vec<AstId>) {
+    let (op::ALIAS, &[name, mut list]) = (ast[tree].op, ast[tree].kids()) else {
+        return (tree, Vec::new());
+    };
+    let mut arguments = Vec::new();
+    while let (op::ALIAS_ARGUMENTS, &[first, rest]) = (ast[list].op, ast[list].kids()) {
+        arguments.push(first);
+        list = rest;
+    }
+    arguments.push(list);
+    (name, arguments)
+}
+
+/// What follows `NAME =`. A definition that is no term has just this shape, whatever its sort.
+pub(super) fn after_name(tokens: &[Token]) -> Option<&[Token]> {
+    match tokens {
+        [_, equals, body @ ..] if equals.is("=") => Some(body),
+        _ => None,
     }
 }

@@ -7,8 +7,8 @@ use super::statements::Namespace;
 use super::{Question, Statement};
 use crate::error::{Fault, Span};
 use crate::limits::Limits;
-use crate::rules::Calculus;
-use crate::syntax::{Dialect, Notation, lex, lex_in};
+use crate::rules::{Calculus, standard_grammar};
+use crate::syntax::{Definitions, Notation, Place};
 use crate::term::{Id, Store};
 
 /// How many declarations of one name a query is exported with, at most.
@@ -43,32 +43,34 @@ impl<'a> FormulaReader<'a> {
         store: &mut Store,
         text: &str,
         notation: &Notation,
-        dialect: Dialect,
+        place: Place,
         is_plain: bool,
     ) -> Result<Vec<(usize, Id)>, Option<Fault>> {
         let span = Span::new(0, text.len());
         let mut resolver = Resolver::new(&self.statement.source, self.calculus, self.limits, store);
         (resolver.is_query, resolver.abbreviates) = (false, !is_plain);
         // Where a rule is printed, `-->` is an arrow and not a comment.
-        let tokens = lex_in(dialect, text, span, true)?;
-        let holes = resolver.parser(&tokens, span, dialect).notation(notation)?;
-        // In the ML dialect a definition is a `let`, which the formula already has.
-        if dialect == Dialect::Ml {
+        let (grammar, site) = (&self.calculus.grammar, Site::Workbook(self.statement.index));
+        let tokens = grammar.lexicon.lex_rule(text, span)?;
+        let holes = resolver.parse((text, span), &tokens, (place, site), |parser| {
+            parser.notation(notation).ok_or_else(|| parser.fault())
+        })?;
+        // A definition that is a `let` is in the formula already.
+        if grammar.definitions == Definitions::Lets {
             return Ok(holes
                 .into_iter()
                 .map(|(place, tree)| (place, resolver.ast.to_term(tree, resolver.store)))
                 .collect());
         }
-        let resolve = |(place, tree)| match resolver.tree(
-            tree,
-            Site::Workbook(self.statement.index),
-            &self.bound,
-        ) {
-            Ok(term) => Ok((place, term)),
-            Err(super::Unasked::Fault(fault) | super::Unasked::Unbound(fault)) => Err(Some(fault)),
-            Err(super::Unasked::Lacks { .. }) => Err(None),
-        };
-        holes.into_iter().map(resolve).collect()
+        let resolve =
+            |((place, tree), (_, sort))| match resolver.tree((tree, sort), site, &self.bound) {
+                Ok(term) => Ok((place, term)),
+                Err(super::Unasked::Fault(fault) | super::Unasked::Unbound(fault)) => {
+                    Err(Some(fault))
+                }
+                Err(super::Unasked::Lacks { .. }) => Err(None),
+            };
+        holes.into_iter().zip(notation.holes()).map(resolve).collect()
     }
 }
 
@@ -83,8 +85,7 @@ impl Statement {
         pending.push(self.index);
         while let Some(index) = pending.pop() {
             let body = source.body(index);
-            let tokens = lex(&source.text, body, false)
-                .or_else(|_| lex_in(Dialect::Ml, &source.text, body, false));
+            let tokens = standard_grammar().lexicon.lex_loosely(&source.text, body);
             let words: Vec<String> = tokens.into_iter().flatten().map(|token| token.text).collect();
             for (word, namespace) in
                 words.iter().flat_map(|word| [(word, Namespace::Terms), (word, Namespace::Types)])
@@ -98,7 +99,9 @@ impl Statement {
                     if !source.has_calculus_line_between(found, index) {
                         break;
                     }
-                    needed.extend(source.entries[index].calculus);
+                    needed.extend(
+                        [index, found].iter().filter_map(|it| source.entries[*it].calculus),
+                    );
                 }
             }
         }

@@ -1,8 +1,9 @@
 //! Workbooks: their statements, and what the names in a query stand for.
 
 mod declarations;
+mod foreign;
 mod formulas;
-mod ml;
+mod lets;
 mod question;
 mod reread;
 mod resolve;
@@ -12,6 +13,6 @@ mod statements;
 pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
 pub(crate) use reread::reread;
-pub(crate) use spelling::{Spelling, with_whole_records};
+pub(crate) use spelling::{Spelling, all_as_written};
 pub use statements::notes::Note;
 pub use statements::{Statement, StatementKind, Workbook};

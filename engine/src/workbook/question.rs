@@ -8,8 +8,8 @@ use crate::limits::{Limits, Stop};
 use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
-use crate::syntax::{Ast, AstId, Charset, Dialect, Printer, Style, Token, lex_in};
-use crate::term::{Id, Sort, Store};
+use crate::syntax::{Ast, AstId, Charset, Parser, Place, Printer, Style, Token};
+use crate::term::{Id, Provenance, Sort, Store, sort};
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
 pub(super) const STANDARD: &[&str] = &[
@@ -97,11 +97,15 @@ impl Question {
         let source = &*statement.source;
         let body = source.body(statement.index);
         let mut resolver = Resolver::new(source, calculus, limits, store);
+        resolver.library = Some(library);
         let lex = |span| {
-            lex_in(calculus.dialect, &source.text, span, false).or_else(|fault| {
+            calculus.grammar.lexicon.lex(&source.text, span).or_else(|fault| {
                 // A query that this calculus lacks is unsupported, whatever syntax it is in.
                 let is_lacking = calculus.keywords().all(|keyword| keyword != statement.keyword());
-                lex_in(Dialect::Ml, &source.text, span, false)
+                calculus
+                    .grammar
+                    .lexicon
+                    .lex_loosely(&source.text, span)
                     .ok()
                     .filter(|_| is_lacking)
                     .ok_or(fault)
@@ -148,6 +152,7 @@ impl Question {
             *answers = read_answers(&mut resolver, query, wanted, *span, site)?;
         }
         let Resolver { ast, spelling, .. } = resolver;
+        let trees = trees.into_iter().map(|(tree, _)| tree).collect();
         Ok((Self { query: query.clone(), inputs, ast, trees, spelling }, context))
     }
 }
@@ -158,39 +163,36 @@ fn form<'a>(
     library: &Library,
     resolver: &mut Resolver<'a>,
     tokens: &[Token],
-) -> Result<(&'a Query, Vec<AstId>), Unasked> {
+) -> Result<(&'a Query, Vec<(AstId, Sort)>), Unasked> {
     let (calculus, keyword) = (resolver.calculus, statement.keyword());
     let entry = &statement.source.entries[statement.index];
-    let (mut furthest, mut forms) = (None, Vec::new());
-    for query in calculus.queries.iter().filter(|query| query.keyword == keyword) {
-        let judgment = calculus.judgment(query.judgment);
-        for notation in &judgment.notations {
-            match resolver.parser(tokens, entry.keyword, calculus.dialect).notation(notation) {
-                Ok(holes) => return Ok((query, holes.into_iter().map(|(_, tree)| tree).collect())),
-                Err(Some(fault)) => furthest = Some(Fault::furthest(furthest, fault)),
-                Err(None) => {}
-            }
-        }
-        let metas: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
-        let form = Printer::new(&calculus.store, Style::new(Charset::Ascii), &[]).formula(
-            "",
-            &judgment.notations[0],
-            &metas,
-            &metas,
-        );
-        forms.push(format!("`{keyword} {form}`"));
-    }
-    if !forms.is_empty() {
-        if let Some(lack) = resolver.standard_construct(statement.index, furthest.as_ref()) {
-            return Err(lack);
-        }
+    let queries = || calculus.queries.iter().filter(|query| query.keyword == keyword);
+    let (text, site) = ((&*statement.source.text, entry.keyword), Site::Workbook(statement.index));
+    let fault = match resolver.parse(text, tokens, (Place::Query, site), |parser| {
+        first_fitting(parser, calculus, queries())
+    }) {
+        Ok(found) => return Ok(found),
+        Err(fault) => fault,
+    };
+    if let Some(fault) = fault {
+        return Err(resolver.standard_construct(statement.index, &fault).unwrap_or(fault.into()));
+    } else if queries().next().is_some() {
+        let forms = queries().map(|query| {
+            let judgment = calculus.judgment(query.judgment);
+            let metas: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
+            let printer =
+                Printer::new(&calculus.grammar, &calculus.store, Style::new(Charset::Ascii), &[]);
+            format!("`{keyword} {}`", printer.formula("", &judgment.notations[0], &metas, &metas))
+        });
         let whole = tokens
             .first()
             .zip(tokens.last())
             .map_or(entry.keyword, |(first, last)| first.span.to(last.span));
-        return Err(furthest
-            .unwrap_or_else(|| Fault::new(whole, format!("expected {}", forms.join(" or "))))
-            .into());
+        return Err(Fault::new(
+            whole,
+            format!("expected {}", forms.collect::<Vec<_>>().join(" or ")),
+        )
+        .into());
     }
     let elsewhere = || {
         library
@@ -215,6 +217,23 @@ fn form<'a>(
     .into())
 }
 
+/// The error is `None` if the text has the symbols of none of the queries.
+fn first_fitting<'a>(
+    parser: &mut Parser,
+    calculus: &Calculus,
+    queries: impl Iterator<Item = &'a Query>,
+) -> Result<(&'a Query, Vec<(AstId, Sort)>), Option<Fault>> {
+    for query in queries {
+        for notation in &calculus.judgment(query.judgment).notations {
+            if let Some(holes) = parser.notation(notation) {
+                let inputs = holes.into_iter().zip(notation.holes());
+                return Ok((query, inputs.map(|((_, tree), (_, sort))| (tree, sort)).collect()));
+            }
+        }
+    }
+    Err(parser.fault())
+}
+
 fn read_answers(
     resolver: &mut Resolver,
     query: &Query,
@@ -237,8 +256,7 @@ fn read_answers(
         )
         .into());
     }
-    let dialect =
-        if is_own { resolver.calculus.dialect } else { resolver.calculus.dialect.of_results() };
+    let place = if is_own { Place::Query } else { Place::Result };
     (resolver.is_query, resolver.abbreviates) = (false, query.yields != Yields::Values);
     let mut depth = 0;
     let alternatives = tokens.split(|token| {
@@ -246,17 +264,11 @@ fn read_answers(
         depth == 0 && token.is("or")
     });
     let read = |tokens: &[Token]| {
-        let mut parser = resolver.parser(tokens, span, dialect);
-        let mut trees = Vec::new();
-        for sort in sorts {
-            if !trees.is_empty() {
-                parser.expect(",")?;
-            }
-            trees.push(parser.of_sort(*sort)?);
-        }
-        parser.expect_end()?;
+        let text = (&*resolver.source.text, span);
+        let trees = resolver.parse(text, tokens, (place, site), |parser| parser.several(sorts))?;
         let parts = trees
             .into_iter()
+            .zip(sorts.iter().copied())
             .map(|tree| resolver.input(tree, site))
             .collect::<Result<Vec<_>, _>>()?;
         Ok(resolver.store.tuple(&parts))
@@ -280,12 +292,32 @@ pub(super) fn check(
         }
     } else {
         let mut resolver = Resolver::new(&statement.source, &calculus, limits, &mut solver.store);
-        match calculus.dialect {
-            Dialect::Ml => resolver.ml_mistake(statement.index),
-            _ => resolver.parse_declaration(Site::Workbook(statement.index)).err(),
-        }
+        declaration_mistake(&mut resolver, statement.index)
     };
     // A spent budget is no mistake in the statement.
     let fault = fault.filter(|fault| !matches!(fault.stop, Some(Stop::Steps(_) | Stop::Cancelled)));
     fault.map_or(Ok(()), |fault| Err(statement.error(fault)))
+}
+
+fn declaration_mistake(resolver: &mut Resolver, index: usize) -> Option<Fault> {
+    let site = Site::Workbook(index);
+    let fault = resolver.parse_declaration(site, sort::TERM).err()?;
+    let is_fine = match resolver.source.keyword(index) {
+        _ if fault.stop.is_some() => false,
+        // A definition may be of any sort that the calculus has declared.
+        "def" => {
+            let signature = resolver.store.signature.clone();
+            let mut own = signature
+                .all_sorts()
+                .filter(|it| signature.sort(*it).provenance != Provenance::Dialect);
+            own.any(|sort| resolver.parse_declaration(site, sort).is_ok())
+        }
+        // A type that a closed grammar cannot read may be meant for a later calculus.
+        _ => {
+            resolver.calculus.grammar.is_closed
+                && resolver.source.declares_type(index)
+                && resolver.declares_in_a_dialect(index)
+        }
+    };
+    (!is_fine).then_some(fault)
 }

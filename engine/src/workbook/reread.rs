@@ -4,7 +4,7 @@ use super::Workbook;
 use super::resolve::{Resolver, Site};
 use crate::limits::Limits;
 use crate::search::Solver;
-use crate::syntax::lex_in;
+use crate::syntax::Place;
 use crate::term::{Id, Sort};
 
 /// What `text` means after `declarations`, unless a query would reject it.
@@ -17,11 +17,12 @@ pub(crate) fn reread(
     let (workbook, calculus) =
         (Workbook::parse(&format!("{declarations}read {text}")), solver.calculus.clone());
     let (source, index) = (&*workbook.0, workbook.0.entries.len() - 1);
-    let tokens = lex_in(calculus.dialect, &source.text, source.body(index), false).ok()?;
+    let tokens = calculus.grammar.lexicon.lex(&source.text, source.body(index)).ok()?;
     // The store has been paid for by earlier searches.
     let limits = Limits { steps: u64::MAX, ..solver.limits.clone() };
     let mut resolver = Resolver::new(source, &calculus, &limits, &mut solver.store);
-    let mut parser = resolver.parser(&tokens, source.body(index), calculus.dialect);
-    let tree = parser.of_sort(sort).and_then(|tree| parser.expect_end().map(|()| tree)).ok()?;
-    resolver.tree(tree, Site::Workbook(index), &[]).ok().filter(|_| resolver.unbound_type.is_none())
+    let (text, site) = ((&*source.text, source.body(index)), Site::Workbook(index));
+    let tree =
+        resolver.parse(text, &tokens, (Place::Query, site), |parser| parser.whole(sort)).ok()?;
+    resolver.tree((tree, sort), site, &[]).ok().filter(|_| resolver.unbound_type.is_none())
 }

@@ -6,14 +6,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::{Declaration, PRELUDE};
+use super::declarations::{self, Declaration, after_name, alias_parts};
 use super::statements::{Namespace, Source};
 use super::{Spelling, Unasked};
 use crate::error::{Fault, Span, suggestion};
+use crate::library::Library;
 use crate::limits::{Limits, Stop, deep};
 use crate::rules::Calculus;
-use crate::syntax::{Ast, AstId, Dialect, Parser, Token, lex};
-use crate::term::{Id, Kids, Op, Store, op, sort};
+use crate::syntax::{Ast, AstId, Definitions, Parser, Place, Token};
+use crate::term::{Children, Declares, Id, Kids, Op, Sort, Store, op, sort};
 
 /// What reading costs: a byte of text, a node of its tree, and a declaration that is used. The
 /// last pays for the stack that a chain of definitions takes.
@@ -25,7 +26,7 @@ const STEPS_PER_DECLARATION: u64 = 400;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Site {
     Workbook(usize),
-    Prelude(usize),
+    Predefined(usize),
 }
 
 #[derive(Clone)]
@@ -43,13 +44,16 @@ struct Scope {
     clashing: FxHashSet<Id>,
     /// How many nodes are being resolved.
     depth: usize,
-    /// The unions that are resolved. A switch of many cases has each in its tree many times.
-    unions: FxHashMap<AstId, Id>,
+    /// The types that are resolved under the current type variables. Sugar can put one tree at
+    /// very many places.
+    types: FxHashMap<AstId, Id>,
 }
 
 pub(super) struct Resolver<'a> {
     pub source: &'a Source,
     pub calculus: &'a Calculus,
+    /// Where the calculi of the workbook's other `calculus` lines are found.
+    pub library: Option<&'a Library>,
     pub limits: &'a Limits,
     pub store: &'a mut Store,
     pub ast: Ast,
@@ -62,8 +66,8 @@ pub(super) struct Resolver<'a> {
     pub unbound_type: Option<Fault>,
     /// Likewise the first variable, which matters only to a query that does no typing.
     pub unbound_variable: Option<Fault>,
-    meanings: FxHashMap<Site, Meaning>,
-    /// For each definition that was looked at, whether it is written for the other dialect.
+    meanings: FxHashMap<(Site, Sort), Meaning>,
+    /// For each definition that was looked at, whether it is written for another dialect.
     pub is_foreign: RefCell<FxHashMap<usize, bool>>,
     /// The context entries in use, by statement.
     pub entries: BTreeMap<usize, (Op, Kids)>,
@@ -88,6 +92,7 @@ impl<'a> Resolver<'a> {
             store,
             ast,
             spelling,
+            library: None,
             is_query: true,
             abbreviates: true,
             unbound_type: None,
@@ -99,16 +104,31 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub fn parser<'p>(
-        &'p mut self,
-        tokens: &'p [Token],
-        span: Span,
-        dialect: Dialect,
-    ) -> Parser<'p> {
-        let has_clauses = self.has(op::CLAUSE_LAMBDA);
-        let mut parser = Parser::new(tokens, span, self.store, &mut self.ast, self.limits.nesting);
-        (parser.dialect, parser.has_clauses) = (dialect, has_clauses);
-        parser
+    /// Runs a parser on `tokens`, which are of `text`, and see the declarations before `site`.
+    pub fn parse<T>(
+        &mut self,
+        text: (&str, Span),
+        tokens: &[Token],
+        (place, site): (Place, Site),
+        read: impl FnOnce(&mut Parser) -> T,
+    ) -> T {
+        let (source, grammar) = (self.source, &self.calculus.grammar);
+        let is_defined = |word: &str, sort: Sort| {
+            let namespace = if sort == sort::TYPE { Namespace::Types } else { Namespace::Terms };
+            let Site::Workbook(before) = site else { return false };
+            grammar.definitions == Definitions::Macros
+                && source.declaration(namespace, word, before).is_some()
+        };
+        let mut parser = Parser::new(
+            grammar,
+            text,
+            tokens,
+            (self.store, &mut self.ast),
+            place,
+            self.limits.nesting,
+        );
+        parser.is_defined = Some(&is_defined);
+        read(&mut parser)
     }
 
     fn pay(&mut self, steps: u64, span: Span) -> Result<(), Fault> {
@@ -133,16 +153,29 @@ impl<'a> Resolver<'a> {
         self.pay(STEPS_PER_BYTE * text.range().len() as u64, text)
     }
 
-    pub fn parse_declaration(&mut self, site: Site) -> Result<Declaration, Fault> {
-        let (source, index) = match site {
-            Site::Workbook(index) => (self.source, index),
-            Site::Prelude(index) => (&*PRELUDE.0, index),
+    /// A `def` is read as the sort that its place wants.
+    pub fn parse_declaration(&mut self, site: Site, sort: Sort) -> Result<Declaration, Fault> {
+        let grammar = &self.calculus.grammar;
+        let (keyword, text, span) = match site {
+            Site::Workbook(index) => {
+                (self.source.keyword(index), &*self.source.text, self.source.body(index))
+            }
+            Site::Predefined(index) => {
+                let text = &grammar.predefined[index].1;
+                ("def", text.as_str(), Span::new(0, text.len()))
+            }
         };
         self.store.work += STEPS_PER_DECLARATION;
-        self.pay_for(source.body(index))?;
-        let tokens = lex(&source.text, source.body(index), false)?;
-        self.parser(&tokens, source.body(index), self.calculus.dialect)
-            .declaration(source.keyword(index))
+        self.pay_for(span)?;
+        let tokens = grammar.lexicon.lex(text, span)?;
+        if let Some(body) = after_name(&tokens).filter(|_| keyword == "def" && sort != sort::TERM) {
+            let body =
+                self.parse((text, span), body, (Place::Query, site), |parser| parser.whole(sort))?;
+            return Ok(Declaration::Definition { name: body, parameters: Vec::new(), body });
+        }
+        self.parse((text, span), &tokens, (Place::Query, site), |parser| {
+            declarations::read(parser, keyword, span)
+        })
     }
 
     /// The assumptions that were used. Nominal types all matter, since each is a subtype of `Top`.
@@ -152,7 +185,7 @@ impl<'a> Resolver<'a> {
                 // A nominal type with a mistake is reported at its own line.
                 let unbound = self.unbound_type.take();
                 if let Err(Unasked::Fault(fault)) =
-                    self.meaning(Site::Workbook(*index), Span::default())
+                    self.meaning(Site::Workbook(*index), sort::TYPE, Span::default())
                     && matches!(fault.stop, Some(Stop::Steps(_) | Stop::Cancelled))
                 {
                     return Err(fault.into());
@@ -169,73 +202,96 @@ impl<'a> Resolver<'a> {
         }))
     }
 
-    pub fn tree(&mut self, root: AstId, site: Site, parameters: &[Id]) -> Resolved {
-        if let (Dialect::Ml, Site::Workbook(before)) = (self.calculus.dialect, site) {
-            return self.ml_tree(root, before);
+    /// The term of a tree that stands in a place of this sort.
+    pub fn tree(&mut self, (root, sort): (AstId, Sort), site: Site, parameters: &[Id]) -> Resolved {
+        if let (Definitions::Lets, Site::Workbook(before)) =
+            (self.calculus.grammar.definitions, site)
+        {
+            return self.tree_under_lets(root, before);
         }
         let mut scope = Scope {
             site,
             bound: parameters.iter().map(|name| (*name, 1)).collect(),
             clashing: FxHashSet::default(),
             depth: 0,
-            unions: FxHashMap::default(),
+            types: FxHashMap::default(),
         };
-        let term = self.node(root, &mut scope)?;
-        scope.unions.clear();
-        if scope.clashing.is_empty() { Ok(term) } else { self.node(root, &mut scope) }
+        let term = self.node(root, sort, &mut scope)?;
+        scope.types.clear();
+        if scope.clashing.is_empty() { Ok(term) } else { self.node(root, sort, &mut scope) }
     }
 
     /// One input of a query. `<:` or `:>` needs a feature only where it is part of a bound.
-    pub fn input(&mut self, root: AstId, site: Site) -> Resolved {
+    pub fn input(&mut self, (root, sort): (AstId, Sort), site: Site) -> Resolved {
         let is_mode = matches!(self.ast[root].op, op::BELOW | op::ABOVE);
-        if is_mode { Ok(self.ast[root].term) } else { self.tree(root, site, &[]) }
+        if is_mode { Ok(self.ast[root].term) } else { self.tree((root, sort), site, &[]) }
     }
 
     fn has(&self, op: Op) -> bool {
-        let feature = self.store.signature.construct(op).feature;
-        feature.is_empty() || self.calculus.features.contains(feature)
+        self.calculus.grammar.has(self.store.signature.construct(op).feature)
     }
 
     fn require(&self, op: Op, span: Span) -> Result<(), Unasked> {
-        if self.has(op) || !self.is_query {
-            return Ok(());
+        let signature = &self.store.signature;
+        match signature.construct(op).feature {
+            Some(feature) if self.is_query && !self.has(op) => {
+                Err(Unasked::Lacks { what: signature.feature_name(feature).into(), span })
+            }
+            _ => Ok(()),
         }
-        Err(Unasked::Lacks { what: self.store.signature.construct(op).feature.into(), span })
     }
 
-    fn node(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
+    fn node(&mut self, tree: AstId, place: Sort, scope: &mut Scope) -> Resolved {
         let (op, written, span) = (self.ast[tree].op, self.ast[tree].term, self.ast[tree].span);
-        if let Some(union) = scope.unions.get(&tree) {
-            return Ok(*union);
+        let is_shareable = self.ast[tree].kids().len() > 1
+            && self.store.signature.construct(op).sort == sort::TYPE;
+        // A tree that has been resolved before is the only kind that can be met again.
+        let is_met_again = is_shareable && self.ast[tree].resolved != Id::NONE;
+        if let Some(ty) = scope.types.get(&tree).filter(|_| is_met_again) {
+            return Ok(*ty);
         }
         self.admit_depth(scope.depth, span)?;
         self.store.work += STEPS_PER_NODE;
         scope.depth += 1;
         let term = match op {
-            op::NAME | op::TYPE_VAR => self.reference(tree, tree, &[], scope)?,
-            op::ALIAS => {
-                let (name, mut list, mut arguments) =
-                    (self.ast[tree].kids()[0], self.ast[tree].kids()[1], Vec::new());
-                while let [earlier, last] = *self.ast[list].kids() {
-                    arguments.push(deep(|| self.node(last, scope))?);
-                    list = earlier;
-                }
-                arguments.reverse();
-                self.reference(tree, name, &arguments, scope)?
+            op::NAME | op::TYPE_VAR | op::ALIAS => {
+                let (name, trees) = alias_parts(&self.ast, tree);
+                let arguments =
+                    trees.into_iter().map(|tree| deep(|| self.node(tree, sort::TYPE, scope)));
+                let arguments = arguments.collect::<Result<Vec<_>, _>>()?;
+                self.reference((tree, place), name, &arguments, scope)?
             }
             _ => {
                 self.require(op, span)?;
-                let term = if self.ast[tree].kids().is_empty() {
-                    written
-                } else {
-                    deep(|| self.compound(tree, scope))?
-                };
-                self.spell_out(term, self.ast[tree].grouped)
+                let is_leaf = self.ast[tree].kids().is_empty();
+                let term = if is_leaf { written } else { deep(|| self.compound(tree, scope))? };
+                self.spell_out(term, self.ast[tree].as_written)
             }
         };
         scope.depth -= 1;
-        scope.unions.extend((op == op::OR).then_some((tree, term)));
+        scope.types.extend(is_met_again.then_some((tree, term)));
         self.settled(tree, term)
+    }
+
+    /// Refuses a construct that `declares apart` one name twice.
+    pub fn refuse_repeated_name(&mut self, tree: AstId, term: Id) -> Result<(), Fault> {
+        let declares @ Declares::Apart(_) = self.store.construct(term).declares else {
+            return Ok(());
+        };
+        let mut seen = FxHashSet::default();
+        for (_, kid) in
+            self.store.children(term).enumerate().filter(|(slot, _)| declares.has(*slot))
+        {
+            let names = self.store.declared(kid);
+            self.store.work += (names.len() * names.len() / 16) as u64;
+            if let Some(name) = names.into_iter().find(|name| !seen.insert(*name)) {
+                return Err(Fault::new(
+                    self.ast[tree].span,
+                    format!("`{}` is defined twice here", self.store.text(name)),
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Records what `tree` stands for, unless that is past a limit.
@@ -249,7 +305,7 @@ impl<'a> Resolver<'a> {
         Ok(term)
     }
 
-    fn spell_out(&mut self, term: Id, grouped: bool) -> Id {
+    fn spell_out(&mut self, term: Id, as_written: bool) -> Id {
         let expansion = if self.abbreviates {
             self.store.expand_head(term, &self.calculus.abbreviations)
         } else {
@@ -262,38 +318,44 @@ impl<'a> Resolver<'a> {
                 .entry(long)
                 .or_insert(expansion.map(|(_, abbreviation)| abbreviation));
         }
-        self.spelling.grouped.extend((grouped && self.is_query).then_some(long));
+        self.spelling.as_written.extend((as_written && self.is_query).then_some(long));
         long
     }
 
     fn compound(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
-        let (op, trees, signature) =
-            (self.ast[tree].op, self.ast[tree].kids().to_vec(), self.store.signature.clone());
-        if op == op::NAMED_LAMBDA {
-            let mut names = Vec::new();
-            let kids =
-                [self.named_parameters(trees[0], scope, &mut names)?, self.node(trees[1], scope)?];
-            scope.leave(&names);
-            return Ok(self.store.build(op, &kids));
-        }
-        let (construct, mut kids) = (signature.construct(op), [Id::NONE; 4]);
-        let names =
-            construct.binder.map(|binder| self.bound_by(trees[binder.slot])).unwrap_or_default();
-        for (index, (slot, kid)) in construct.slots.iter().zip(trees).enumerate() {
-            let binds = construct.binder.is_some_and(|binder| binder.slot == index)
-                || matches!(op, op::VAR_PATTERN | op::TYPE_PATTERN);
-            let in_scope = if construct.binder.is_some_and(|binder| binder.covers(index)) {
-                &names[..]
-            } else {
-                &[]
-            };
-            scope.enter(in_scope);
-            kids[index] = match self.ast[kid].term {
-                name if slot.inert && binds => self.bound_name(name, scope),
+        let (op, signature) = (self.ast[tree].op, self.store.signature.clone());
+        let (construct, mut kids) = (signature.construct(op), Children::new());
+        let bound: Vec<Vec<Id>> = construct
+            .binders
+            .iter()
+            .map(|binder| self.bound_by(self.ast[tree].kids()[binder.slot]))
+            .collect();
+        let mut labels = Vec::new();
+        for (index, slot) in construct.slots.iter().enumerate() {
+            let kid = self.ast[tree].kids()[index];
+            let binders = construct
+                .binders
+                .iter()
+                .zip(&bound)
+                .chain(construct.label_binder.iter().zip([&labels]));
+            let in_scope: Vec<Id> = binders
+                .filter(|(binder, _)| binder.covers(index))
+                .flat_map(|(_, names)| names)
+                .copied()
+                .collect();
+            scope.enter(&in_scope, self.store);
+            kids.push(match self.ast[kid].term {
+                _ if construct.label_binder.is_some_and(|binder| binder.slot == index) => {
+                    let list = self.labelled_parameters(kid, scope, &mut labels)?;
+                    scope.leave(&labels, self.store);
+                    list
+                }
+                Id::NONE => self.node(kid, slot.sort, scope)?,
+                name if slot.inert && construct.introduces(index) => self.bound_name(name, scope),
                 name if slot.inert => name,
-                _ => self.node(kid, scope)?,
-            };
-            scope.leave(in_scope);
+                _ => self.node(kid, slot.sort, scope)?,
+            });
+            scope.leave(&in_scope, self.store);
             if slot.sort == sort::NOMINAL && self.store.op(kids[index]) != op::NOMINAL {
                 self.unbound_type.get_or_insert(Fault::new(
                     self.ast[kid].span,
@@ -301,19 +363,16 @@ impl<'a> Resolver<'a> {
                 ));
             }
         }
-        // In each of these, the body follows its written type.
-        let body = match op {
-            op::LAMBDA | op::CLAUSE => 3,
-            op::FIX | op::TYPED_RECORD => 2,
-            op::ANNOTATION => {
-                let annotated = self.store.annotate(kids[0], kids[1]);
-                return Ok(self.spell_out_lambdas(annotated));
-            }
-            _ => return Ok(self.store.make(op, kids)),
-        };
-        let pushed = self.store.push_annotation(kids[body], kids[body - 1]);
-        kids[body] = self.spell_out_lambdas(pushed);
-        Ok(self.store.make(op, kids))
+        if op == op::ANNOTATION {
+            let annotated = self.store.annotate(kids[0], kids[1]);
+            return Ok(self.spell_out_lambdas(annotated));
+        } else if let Some(body) = construct.typed_part {
+            let pushed = self.store.push_annotation(kids[body], kids[body - 1]);
+            kids[body] = self.spell_out_lambdas(pushed);
+        }
+        let term = self.store.build(op, &kids);
+        self.refuse_repeated_name(tree, term)?;
+        Ok(term)
     }
 
     fn spell_out_lambdas(&mut self, term: Id) -> Id {
@@ -324,8 +383,8 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Each named parameter is in scope from the next one on.
-    fn named_parameters(
+    /// A list of fields, each of whose labels is a variable from the next field on.
+    fn labelled_parameters(
         &mut self,
         list: AstId,
         scope: &mut Scope,
@@ -335,9 +394,9 @@ impl<'a> Resolver<'a> {
             return Ok(self.ast[list].term);
         };
         let kids = [
-            deep(|| self.named_parameters(earlier, scope, names))?,
+            deep(|| self.labelled_parameters(earlier, scope, names))?,
             self.ast[name].term,
-            self.node(content, scope)?,
+            self.node(content, sort::TERM, scope)?,
         ];
         // A parameter's name is also its label, so it cannot get a prime.
         if scope.clashing.contains(&kids[1]) {
@@ -347,7 +406,7 @@ impl<'a> Resolver<'a> {
             );
             return Err(Fault::new(self.ast[name].span, message).into());
         }
-        scope.enter(&[kids[1]]);
+        scope.enter(&[kids[1]], self.store);
         names.push(kids[1]);
         self.spelling.binders.insert(kids[1]);
         self.ast[list].resolved = self.store.build(self.ast[list].op, &kids);
@@ -379,20 +438,28 @@ impl<'a> Resolver<'a> {
     /// What the name at `name_tree` stands for, given these arguments.
     fn reference(
         &mut self,
-        tree: AstId,
+        (tree, place): (AstId, Sort),
         name_tree: AstId,
         arguments: &[Id],
         scope: &mut Scope,
     ) -> Resolved {
         let (name, span) = (self.ast[name_tree].term, self.ast[tree].span);
         let is_bound = scope.has(name);
-        let site = if is_bound { None } else { self.declaration(name, scope.site) };
-        let meaning = match site {
-            Some(site) => self.meaning(site, span)?,
+        let signature = &self.store.signature;
+        let is_term = signature.is_within(sort::TERM, place);
+        let sort = if is_term { sort::TERM } else { place };
+        // Where only a name can stand, it is itself. A predefined one is a term.
+        let site =
+            if is_bound || place == sort::NAME { None } else { self.declaration(name, scope.site) };
+        let meaning = match site.filter(|site| is_term || matches!(site, Site::Workbook(_))) {
+            Some(site) => self.meaning(site, sort, span)?,
             None if is_bound => {
                 Meaning { term: self.bound_name(name, scope), parameters: Vec::new(), body: None }
             }
-            None => return Ok(self.undeclared(name, span)),
+            None if is_term || self.store.op(name) == op::TYPE_VAR => {
+                return Ok(self.undeclared(name, span));
+            }
+            None => return Ok(name),
         };
         if meaning.parameters.len() != arguments.len() {
             let (name, wanted) = (self.store.text(name), meaning.parameters.len());
@@ -414,7 +481,7 @@ impl<'a> Resolver<'a> {
             }
         }
         let term = self.store.substitute_all(meaning.term, &meaning.parameters, arguments);
-        let is_predefined = matches!(site, Some(Site::Prelude(_)));
+        let is_predefined = matches!(site, Some(Site::Predefined(_)));
         self.ast[tree].definition = meaning.body.filter(|_| !is_predefined);
         if self.is_query {
             self.spelling.name(self.store, term, name, arguments, is_predefined);
@@ -431,24 +498,23 @@ impl<'a> Resolver<'a> {
         } else {
             None
         };
+        let mut predefined =
+            self.calculus.grammar.predefined.iter().filter(|_| namespace == Namespace::Terms);
         own.map(Site::Workbook)
-            .or_else(|| PRELUDE.0.declaration(namespace, name, usize::MAX).map(Site::Prelude))
+            .or_else(|| predefined.position(|it| it.0 == name).map(Site::Predefined))
     }
 
     /// An unknown term variable is left for the typing rules to reject.
     fn undeclared(&mut self, name: Id, span: Span) -> Id {
         let is_type = self.store.op(name) == op::TYPE_VAR;
         if self.is_query && !self.free.contains(&name) && self.free.len() < 64 {
-            let builtin = [
-                "Int", "Bool", "String", "Char", "Float", "Null", "Top", "Bot", "true", "false",
-                "null",
-            ];
-            let declared = self
-                .source
-                .declared
-                .keys()
-                .chain(PRELUDE.0.declared.keys())
-                .map(|(_, name)| name.as_str());
+            let grammar = &self.calculus.grammar;
+            let builtin =
+                grammar.type_keywords.iter().chain(grammar.predefined.iter().map(|it| &it.0));
+            let builtin = builtin
+                .map(String::as_str)
+                .chain(grammar.constant_words(sort::TERM, &self.store.signature));
+            let declared = self.source.declared.keys().map(|(_, name)| name.as_str());
             let text = self.store.text(name);
             let hint = suggestion(
                 text,
@@ -472,16 +538,19 @@ impl<'a> Resolver<'a> {
         name
     }
 
-    fn meaning(&mut self, site: Site, used_at: Span) -> Result<Meaning, Unasked> {
-        if let Some(meaning) = self.meanings.get(&site) {
+    fn meaning(&mut self, site: Site, sort: Sort, used_at: Span) -> Result<Meaning, Unasked> {
+        // A type means the same at every place that it can stand in.
+        let is_def = matches!(site, Site::Workbook(index) if self.source.keyword(index) == "def");
+        let sort = if is_def { sort } else { sort::TERM };
+        if let Some(meaning) = self.meanings.get(&(site, sort)) {
             return Ok(meaning.clone());
         }
-        let meaning = match self.parse_declaration(site)? {
-            Declaration::Macro { parameters, body } => {
+        let meaning = match self.parse_declaration(site, sort)? {
+            Declaration::Definition { parameters, body, .. } => {
                 let parameters: Vec<Id> =
                     parameters.iter().map(|name| self.ast[*name].term).collect();
                 Meaning {
-                    term: deep(|| self.tree(body, site, &parameters))?,
+                    term: deep(|| self.tree((body, sort), site, &parameters))?,
                     parameters,
                     body: Some(body),
                 }
@@ -494,7 +563,11 @@ impl<'a> Resolver<'a> {
                     kids[1] = self.store.named(op::NOMINAL, &spelling);
                 }
                 for (kid, tree) in kids[2..].iter_mut().zip(rest) {
-                    *kid = deep(|| self.tree(tree, site, &[]))?;
+                    // What the user did not write needs no feature.
+                    *kid = match &self.ast[tree] {
+                        node if node.is_implied => node.term,
+                        _ => deep(|| self.tree((tree, sort::TYPE), site, &[]))?,
+                    };
                 }
                 if let Site::Workbook(index) = site {
                     self.entries.insert(index, (entry, kids));
@@ -503,7 +576,7 @@ impl<'a> Resolver<'a> {
                 Meaning { term: kids[1], parameters: Vec::new(), body: None }
             }
         };
-        self.meanings.insert(site, meaning.clone());
+        self.meanings.insert((site, sort), meaning.clone());
         Ok(meaning)
     }
 }
@@ -513,11 +586,19 @@ impl Scope {
         self.bound.get(&name).is_some_and(|count| *count > 0)
     }
 
-    fn enter(&mut self, names: &[Id]) {
+    fn enter(&mut self, names: &[Id], store: &Store) {
+        self.forget_types(names, store);
         names.iter().for_each(|name| *self.bound.entry(*name).or_default() += 1);
     }
 
-    fn leave(&mut self, names: &[Id]) {
+    fn leave(&mut self, names: &[Id], store: &Store) {
+        self.forget_types(names, store);
         names.iter().for_each(|name| *self.bound.entry(*name).or_insert(1) -= 1);
+    }
+
+    fn forget_types(&mut self, names: &[Id], store: &Store) {
+        if names.iter().any(|name| store.op(*name) == op::TYPE_VAR) {
+            self.types = FxHashMap::default();
+        }
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::limits::deep;
 use crate::rules::{Abbreviation, Bindings};
 use crate::syntax::Style;
-use crate::term::{Id, Store, op};
+use crate::term::{Id, Store, op, sort};
 
 #[derive(Clone, Copy)]
 struct Name {
@@ -19,8 +19,8 @@ pub(crate) struct Spelling {
     names: FxHashMap<Id, Name>,
     /// For each term that the user wrote: the abbreviation that they used, if any.
     pub(super) written: FxHashMap<Id, Option<usize>>,
-    /// The intersections and merges that were written as one record.
-    pub(super) grouped: FxHashSet<Id>,
+    /// The terms that were written in a notation that is printed only for such terms.
+    pub(super) as_written: FxHashSet<Id>,
     /// The names that the user binds. A definition of the same name is not shown by it.
     pub(super) binders: FxHashSet<Id>,
     /// The undeclared variables, each with a clause that suggests what was meant.
@@ -42,11 +42,12 @@ impl Spelling {
         if store.size(term) > 1
             && arguments.iter().all(|argument| store.size(*argument) < store.size(term))
         {
-            let list = arguments.iter().fold(Id::NONE, |list, argument| {
-                store.build(op::ALIAS_ARGUMENTS, &[list, *argument])
-            });
-            let shown =
-                if arguments.is_empty() { name } else { store.build(op::ALIAS, &[name, list]) };
+            let list = arguments
+                .iter()
+                .rev()
+                .copied()
+                .reduce(|later, argument| store.build(op::ALIAS_ARGUMENTS, &[argument, later]));
+            let shown = list.map_or(name, |list| store.build(op::ALIAS, &[name, list]));
             self.names.entry(term).or_insert(Name { shown, is_predefined });
         }
     }
@@ -78,7 +79,8 @@ impl Spelling {
         store: &mut Store,
         abbreviations: &[Abbreviation],
     ) -> Id {
-        let is_plain = self.names.is_empty() && self.grouped.is_empty() && abbreviations.is_empty();
+        let is_plain =
+            self.names.is_empty() && self.as_written.is_empty() && abbreviations.is_empty();
         if style.unfold || is_plain || store.size(term) <= 1 {
             return term;
         }
@@ -102,8 +104,8 @@ impl Spelling {
                 store.map(name.map_or(term, |name| name.shown), |store, _, kid| inner(store, kid))
             }
         };
-        if self.grouped.contains(&term) && !style.standalone {
-            folded = as_one_record(folded, store).unwrap_or(folded);
+        if self.as_written.contains(&term) && name.is_none() && !style.standalone {
+            folded = store.build(op::AS_WRITTEN, &[folded]);
         }
         self.folded[usize::from(style.standalone)].insert(term, folded);
         folded
@@ -130,35 +132,12 @@ impl Spelling {
     }
 }
 
-/// A plain value as a workbook with ordered records writes it: with no merge of records and no `()`.
-pub(crate) fn with_whole_records(value: Id, store: &mut Store) -> Id {
+/// A plain value as if each part of it had been written in the most sugared way.
+pub(crate) fn all_as_written(value: Id, store: &mut Store) -> Id {
     // A shared value can be exponentially large as a tree. Such a one is left as it is.
-    if store.size(value) > 1 << 24 {
+    if store.size(value) > 1 << 24 || store.sort(value) != sort::TERM {
         return value;
-    } else if store.op(value) == op::UNIT {
-        let empty = store.build(op::NO_FIELDS, &[]);
-        return store.build(op::GROUPED, &[empty]);
     }
-    let value = store.map(value, |store, _, kid| deep(|| with_whole_records(kid, store)));
-    as_one_record(value, store).unwrap_or(value)
-}
-
-/// `{a: A} & {b: B}` as `{a: A, b: B}`, and likewise for a merge of records.
-fn as_one_record(joined: Id, store: &mut Store) -> Option<Id> {
-    let (record, field, whole) = match store.op(joined) {
-        op::AND => (op::RECORD_TYPE, op::TYPE_FIELD, op::GROUPED_TYPE),
-        op::MERGE => (op::RECORD, op::TERM_FIELD, op::GROUPED),
-        _ => return None,
-    };
-    let [left, right, ..] = store.kids(joined);
-    let append = |store: &mut Store, list: Id, last: Id| {
-        store
-            .unpack(last, record)
-            .map(|[label, content, ..]| store.build(field, &[list, label, content]))
-    };
-    let empty = store.build(op::NO_FIELDS, &[]);
-    let earlier =
-        store.unpack(left, whole).map(|kids| kids[0]).or_else(|| append(store, empty, left))?;
-    let fields = append(store, earlier, right)?;
-    Some(store.build(whole, &[fields]))
+    let value = store.map(value, |store, _, kid| deep(|| all_as_written(kid, store)));
+    store.build(op::AS_WRITTEN, &[value])
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::Limits;
 use crate::outcome::Outcome;
-use crate::syntax::{Dialect, lex, lex_in};
+use crate::rules::standard_grammar;
 
 /// What a statement does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,10 +135,8 @@ impl Workbook {
 
     /// The names that it declares, and those that are predefined.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        [&self.0, &super::declarations::PRELUDE.0]
-            .into_iter()
-            .flat_map(|source| source.declared.keys())
-            .map(|(_, name)| name.as_str())
+        let predefined = standard_grammar().predefined.iter().map(|it| it.0.as_str());
+        self.0.declared.keys().map(|(_, name)| name.as_str()).chain(predefined)
     }
 }
 
@@ -170,23 +168,30 @@ impl Source {
         let body = self.body(index);
         let text = &self.text[body.range()];
         let end = text.find(['=', ':', '(']).unwrap_or(text.len());
-        let Some(name) = lex(&self.text, Span::new(body.start, body.start + end), false)
+        let Some(name) = standard_grammar()
+            .lexicon
+            .lex(&self.text, Span::new(body.start, body.start + end))
             .unwrap_or_default()
             .into_iter()
             .next()
         else {
             return;
         };
-        let after_name = self.text[name.span.end..body.end].trim_start();
-        let namespace = match self.keyword(index) {
-            "def" => Namespace::Terms,
-            "assume" if after_name.starts_with(':') && !after_name.starts_with(":>") => {
-                Namespace::Terms
-            }
-            _ => Namespace::Types,
-        };
+        let namespace = if self.declares_type(index) { Namespace::Types } else { Namespace::Terms };
         self.nominals.extend((self.keyword(index) == "nominal").then_some(index));
         self.declared.entry((namespace, name.text)).or_default().push(index);
+    }
+
+    pub fn declares_type(&self, index: usize) -> bool {
+        let after_colon = self.text[self.body(index).range()].split_once(':');
+        match self.keyword(index) {
+            "def" => false,
+            // `x : T` has one word before a colon that is no part of a bound.
+            "assume" => after_colon.is_none_or(|(name, rest)| {
+                rest.starts_with('>') || name.contains(['<', '*', '∗', '≤', '≥', '⩽', '⩾'])
+            }),
+            _ => true,
+        }
     }
 
     /// The latest declaration of `name` before the statement `before`.
@@ -197,6 +202,15 @@ impl Source {
 
     pub fn has_calculus_line_between(&self, earlier: usize, later: usize) -> bool {
         self.entries[earlier].calculus != self.entries[later].calculus
+    }
+
+    /// The latest calculus that is named at or before a statement, and that the library knows of.
+    pub fn calculus_at(&self, index: usize, library: &Library) -> Option<&str> {
+        let entry = &self.entries[index];
+        let latest =
+            if entry.kind == StatementKind::Calculus { Some(index) } else { entry.calculus };
+        let lines = std::iter::successors(latest, |index| self.entries[*index].calculus);
+        lines.map(|index| self.calculus_name(index).0).find(|name| library.recognizes(name))
     }
 
     /// The name on a `calculus` line.
@@ -250,8 +264,7 @@ impl Statement {
     pub fn summary(&self) -> String {
         let text = &self.source.text;
         let span = self.entry().span;
-        let Ok(tokens) = lex(text, span, false).or_else(|_| lex_in(Dialect::Ml, text, span, false))
-        else {
+        let Ok(tokens) = standard_grammar().lexicon.lex_loosely(text, span) else {
             return text[self.span()].split_whitespace().collect::<Vec<_>>().join(" ");
         };
         let (mut summary, mut end) = (String::new(), self.entry().span.start);
@@ -272,13 +285,7 @@ impl Statement {
     /// The calculus that the workbook names for this statement, if it names one. A `calculus` line
     /// that names nothing known is a mistake, and has no effect.
     pub fn calculus(&self, library: &Library) -> Option<&str> {
-        let latest = if self.kind() == StatementKind::Calculus {
-            Some(self.index)
-        } else {
-            self.entry().calculus
-        };
-        let lines = std::iter::successors(latest, |index| self.source.entries[*index].calculus);
-        lines.map(|index| self.source.calculus_name(index).0).find(|name| library.recognizes(name))
+        self.source.calculus_at(self.index, library)
     }
 
     /// Finds a mistake in a statement, as `calculus` reads it, without searching.

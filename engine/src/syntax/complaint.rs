@@ -1,0 +1,153 @@
+//! What to say when no reading fits: what was wanted at the furthest token that any reached.
+
+use super::{Category, Parser, Place, TokenKind};
+use crate::error::Fault;
+
+/// More alternatives than this help nobody.
+const MOST_ALTERNATIVES: usize = 4;
+
+/// How much of a token a message quotes.
+const LONGEST_QUOTE: usize = 40;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted<'a> {
+    Token(&'a str),
+    Phrase(Category),
+    Described(&'a str),
+    End,
+}
+
+#[derive(Default)]
+pub(super) struct Complaint<'a> {
+    at: usize,
+    wanted: Vec<Wanted<'a>>,
+    /// A position at which nothing is noted for now.
+    quiet_at: Option<usize>,
+    /// A number that was too large.
+    pub overflow: Option<Fault>,
+}
+
+impl<'a> Parser<'a> {
+    /// Notes what would have fitted at a token, and fails.
+    #[inline]
+    pub(super) fn want<T>(&mut self, at: usize, wanted: Wanted<'a>) -> Option<T> {
+        let complaint = &mut self.complaint;
+        if at >= complaint.at && complaint.quiet_at != Some(at) {
+            if at > complaint.at {
+                complaint.wanted.clear();
+                complaint.at = at;
+            }
+            if !complaint.wanted.contains(&wanted) {
+                complaint.wanted.push(wanted);
+            }
+        }
+        None
+    }
+
+    /// Reads without noting what is wanted at the token `at` itself.
+    #[inline]
+    pub(super) fn quietly<T>(&mut self, at: usize, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.complaint.quiet_at.replace(at);
+        let result = read(self);
+        self.complaint.quiet_at = outer;
+        result
+    }
+
+    /// Why the readings that were tried have failed, if any got as far as a token.
+    pub fn fault(&self) -> Option<Fault> {
+        let Complaint { at, wanted, overflow, .. } = &self.complaint;
+        let span = self.span_at(*at);
+        let overflow = overflow.as_ref().filter(|overflow| overflow.span == span);
+        if let Some(fault) = self.given_up.as_ref().or(overflow) {
+            return Some(fault.clone());
+        } else if wanted.is_empty() {
+            return None;
+        }
+        let message = if let Some(misuse) = self.misused_word() {
+            misuse
+        } else if wanted.contains(&Wanted::End) {
+            format!("unexpected {}", self.found())
+        } else {
+            format!("expected {}, found {}", self.alternatives(), self.found())
+        };
+        Some(Fault::new(span, message + &self.hint()))
+    }
+
+    pub(super) fn certain_fault(&self) -> Fault {
+        self.fault().unwrap_or_else(|| Fault::new(self.span_at(0), "this cannot be read"))
+    }
+
+    fn alternatives(&self) -> String {
+        let mut names = Vec::new();
+        // Productions are tried latest first, and the earliest are the plainest.
+        for wanted in self.complaint.wanted.iter().rev() {
+            let name = match wanted {
+                Wanted::Token(text) => format!("`{text}`"),
+                Wanted::Described(text) => text.to_string(),
+                Wanted::End => "the end".into(),
+                Wanted::Phrase(category) => {
+                    let category = self.grammar.productions(*category);
+                    let by_sort = || format!("something of the sort {}", category.name);
+                    category.description.clone().unwrap_or_else(by_sort)
+                }
+            };
+            if !names.contains(&name) && names.len() < MOST_ALTERNATIVES {
+                names.push(name);
+            }
+        }
+        let last = names.pop().unwrap_or_default();
+        if names.is_empty() { last } else { format!("{} or {last}", names.join(", ")) }
+    }
+
+    /// The token at fault, as the user typed it.
+    fn found(&self) -> String {
+        match self.tokens.get(self.complaint.at) {
+            None => "the end".into(),
+            Some(token) if token.kind == TokenKind::String => "a string".into(),
+            Some(token) if token.kind == TokenKind::Char => "a character".into(),
+            Some(token) => {
+                let typed = self.text[token.span.range()].chars().take(LONGEST_QUOTE);
+                format!("`{}`", typed.collect::<String>())
+            }
+        }
+    }
+
+    /// What is wrong with a word that stands where a phrase of some sort is wanted.
+    fn misused_word(&self) -> Option<String> {
+        let (grammar, signature) = (self.grammar, &self.store.signature);
+        let is_word = |kind| matches!(kind, TokenKind::Word | TokenKind::Affixed(_));
+        let word = &self.tokens.get(self.complaint.at).filter(|token| is_word(token.kind))?.text;
+        let sort = self.complaint.wanted.iter().find_map(|wanted| match wanted {
+            Wanted::Phrase(category) => Some(grammar.sort_of(*category)),
+            _ => None,
+        })?;
+        let Some(families) = self.families else {
+            let is_binding =
+                [crate::term::sort::TYPEVAR, crate::term::sort::NOMINAL].contains(&sort);
+            let is_built_in = is_binding && grammar.type_keywords.contains(word);
+            return is_built_in
+                .then(|| format!("`{word}` is a built-in type, and cannot be a name"));
+        };
+        let name = |sort| &signature.sort(sort).name;
+        match families.family(word) {
+            Some(family) => Some(format!(
+                "`{word}` has the sort {}, but this place takes {}",
+                name(family.sort),
+                name(sort)
+            )),
+            None if grammar.keywords.contains(word) => None,
+            None => Some(format!("`{word}` is not a declared metavariable")),
+        }
+    }
+
+    /// The advice of the latest hint whose tokens are at the fault, or run into it.
+    fn hint(&self) -> String {
+        let at = self.complaint.at;
+        let hints = self.grammar.hints.iter().rev().filter(|_| self.place != Place::Rule);
+        let fitting = hints.into_iter().find(|hint| {
+            let mut starts = (0..hint.at.tokens.len()).filter_map(|back| at.checked_sub(back));
+            starts.any(|start| hint.at.starts(self.tokens.get(start..).unwrap_or_default()))
+        });
+        fitting.map(|hint| format!("; {}", hint.text)).unwrap_or_default()
+    }
+}
