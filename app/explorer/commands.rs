@@ -44,7 +44,7 @@ impl App {
             }
             Action::PickCalculus => self.pick_calculus(),
             Action::Cause if self.book.query().is_some() => self.cause(),
-            Action::Definitions | Action::SearchRules => self.toggle(action),
+            Action::Definitions | Action::Routine | Action::SearchRules => self.toggle(action),
             Action::Type => {
                 self.typing.prompt =
                     Some(Prompt::new(Purpose::Statement, &std::mem::take(&mut self.typing.draft)))
@@ -221,6 +221,11 @@ impl App {
                 &mut preferences.unfolds,
                 "Definitions are shown by name.",
                 "Definitions and abbreviations are unfolded.",
+            ),
+            Action::Routine => (
+                &mut preferences.shows_routine,
+                "What is routine is hidden.",
+                "Everything is shown, as the rules have it.",
             ),
             _ => (
                 &mut preferences.shows_search,

@@ -55,6 +55,8 @@ pub struct Preferences {
     pub attempts: bool,
     pub unfolds: bool,
     pub shows_search: bool,
+    /// Whether routine steps and premises, inserted annotations and helper rules are shown.
+    pub shows_routine: bool,
     pub sought: String,
     pub is_playing: bool,
     last_step: Option<Instant>,
@@ -68,6 +70,7 @@ impl Preferences {
             attempts: false,
             unfolds: false,
             shows_search: false,
+            shows_routine: false,
             sought: String::new(),
             is_playing: false,
             last_step: None,
