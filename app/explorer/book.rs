@@ -49,6 +49,8 @@ pub struct Book {
     pub marks: Vec<Option<Mark>>,
     /// An index into `statements`, of a query.
     pub selected: Option<usize>,
+    /// A calculus to ask the selected query in, other than the workbook's own.
+    pub variant: Option<String>,
 }
 
 impl Book {
@@ -72,6 +74,7 @@ impl Book {
             statements: Vec::new(),
             marks: Vec::new(),
             selected: None,
+            variant: None,
         };
         book.rebuild();
         Ok(book)
@@ -103,6 +106,12 @@ impl Book {
         statement
             .and_then(|statement| statement.calculus(&self.library))
             .unwrap_or(&self.settings.calculus)
+    }
+
+    /// The calculus on the screen.
+    pub fn calculus(&self) -> &str {
+        let own = || self.calculus_of(self.query().or(self.statements.last()));
+        self.variant.as_deref().unwrap_or_else(own)
     }
 
     /// The comments between the query before and this one, as paragraphs.

@@ -3,10 +3,11 @@
 use derivo_engine::Verdict;
 
 use super::action::Action;
-use super::app::{App, Ending, Focus};
+use super::app::App;
+use super::chrome::Focus;
 use super::overlay::Overlay;
 use super::prompt::{Prompt, Purpose};
-use super::terminal::Errand;
+use super::terminal::{Ending, Errand};
 use super::views::{Effect, ViewKind};
 
 /// Terminals drop a longer copy without a word.
@@ -15,26 +16,17 @@ const LARGEST_COPY: usize = 70_000;
 impl App {
     pub fn act(&mut self, action: Action) {
         // A choice of view waits too, if anything does, so that the keys keep their order.
-        let needs_outcome = action.needs_outcome() && self.focus == Focus::View;
-        if self.searching().is_some()
-            && (needs_outcome || (matches!(action, Action::Show(_)) && !self.waiting.is_empty()))
+        let needs_outcome = action.needs_outcome() && self.chrome.focus == Focus::View;
+        if self.work.is_searching()
+            && (needs_outcome
+                || (matches!(action, Action::Show(_)) && !self.work.waiting.is_empty()))
         {
-            return self.waiting.push(action);
+            return self.work.waiting.push(action);
         }
         match action {
             Action::Show(view) => self.show(view),
-            Action::SwitchPane => {
-                self.focus = if self.focus == Focus::View && !self.chrome.is_presenting {
-                    Focus::Workbook
-                } else {
-                    Focus::View
-                };
-                self.chrome.hides_workbook &= self.focus == Focus::View;
-            }
-            Action::ToggleWorkbook => {
-                self.chrome.hides_workbook = !self.chrome.hides_workbook;
-                self.focus = Focus::View;
-            }
+            Action::SwitchPane => self.chrome.switch_pane(),
+            Action::ToggleWorkbook => self.chrome.toggle_workbook(),
             Action::NextQuery => self.move_selection(1),
             Action::PreviousQuery => self.move_selection(-1),
             Action::PageDown if self.chrome.is_presenting => self.in_view(Action::Right),
@@ -57,23 +49,20 @@ impl App {
             }
             Action::Find => self.typing.prompt = Some(Prompt::new(Purpose::Find, "")),
             Action::Export if self.book.query().is_some() => {
-                self.overlay = Some(Overlay::Export { selected: 0 })
+                self.chrome.overlay = Some(Overlay::Export { selected: 0 })
             }
             Action::Copy if self.has_view() => self.copy(),
             Action::Save => self.save(false),
             Action::Present => self.present(!self.chrome.is_presenting),
-            Action::Theme => {
-                self.chrome.themes.rotate_left(1);
-                self.notice = Some(Ok(format!("Theme: {}", self.chrome.themes[0].name)));
-            }
-            Action::Help => self.overlay = Some(Overlay::Help(Default::default())),
+            Action::Theme => self.chrome.next_theme(),
+            Action::Help => self.chrome.overlay = Some(Overlay::Help(Default::default())),
             Action::Cancel => self.cancel(),
             Action::Quit if self.book.unsaved() > 0 => {
-                self.overlay = Some(Overlay::Quit { unsaved: self.book.unsaved() })
+                self.chrome.overlay = Some(Overlay::Quit { unsaved: self.book.unsaved() })
             }
-            Action::Quit => self.ending = Some(Ending::Chosen),
-            Action::Suspend => self.errand = Some(Errand::Suspend),
-            _ if self.focus == Focus::Workbook => self.in_workbook(action),
+            Action::Quit => self.host.ending = Some(Ending::Chosen),
+            Action::Suspend => self.host.errand = Some(Errand::Suspend),
+            _ if self.chrome.focus == Focus::Workbook => self.in_workbook(action),
             _ => self.in_view(action),
         }
     }
@@ -86,13 +75,13 @@ impl App {
     }
 
     pub fn show(&mut self, view: ViewKind) {
-        self.view = view;
-        self.focus = Focus::View;
+        self.chrome.view = view;
+        self.chrome.focus = Focus::View;
         self.preferences.is_playing = false;
     }
 
     fn in_workbook(&mut self, action: Action) {
-        let page = self.pane.viewport.page().cast_signed();
+        let page = self.chrome.pane.viewport.page().cast_signed();
         match action {
             Action::Up => self.move_selection(-1),
             Action::Down => self.move_selection(1),
@@ -100,31 +89,32 @@ impl App {
             Action::PageDown => self.move_selection(page),
             Action::First => self.move_selection(isize::MIN),
             Action::Last => self.move_selection(isize::MAX),
-            Action::Enter | Action::Right => self.focus = Focus::View,
+            Action::Enter | Action::Right => self.chrome.focus = Focus::View,
             Action::Left => {}
             _ => self.in_view(action),
         }
     }
 
     pub fn in_view(&mut self, action: Action) {
-        let is_shown = self.searching().is_none() && self.has_view();
+        let is_shown = !self.work.is_searching() && self.has_view();
         let Some(session) = self.session.as_mut().filter(|_| is_shown) else { return };
-        let effect = session
-            .in_view(self.view, &mut self.preferences, |view, context| view.act(action, context));
+        let effect = session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
+            view.act(action, context)
+        });
         self.apply(effect);
     }
 
     pub fn apply(&mut self, effect: Effect) {
         match (effect, &mut self.session) {
-            (Effect::Notice(text), _) => self.notice = Some(Ok(text)),
+            (Effect::Notice(text), _) => self.chrome.say(text),
             (Effect::OpenInTree(node, name), Some(session)) => {
-                session.open_in_tree(node, name, self.view);
+                session.open_in_tree(node, name, self.chrome.view);
                 self.show(ViewKind::Tree);
             }
             (Effect::Show(view), _) => self.show(view),
             (Effect::Cause, _) => self.cause(),
             (Effect::SetBeside(calculus), Some(session)) => {
-                session.set_beside(calculus, &mut self.jobs)
+                session.set_beside(calculus, &mut self.work.jobs)
             }
             (Effect::PastEnd, _)
                 if self.chrome.is_presenting
@@ -146,22 +136,22 @@ impl App {
     }
 
     pub fn select(&mut self, query: Option<usize>) {
-        self.pane.viewport.is_detached = false;
+        self.chrome.pane.viewport.is_detached = false;
         if query.is_some() && query != self.book.selected {
             self.book.selected = query;
-            self.variant = None;
+            self.book.variant = None;
             self.ask();
         }
     }
 
     pub fn switch_to(&mut self, calculus: String) {
-        self.variant = Some(calculus);
+        self.book.variant = Some(calculus);
         self.ask();
     }
 
     /// The order is that of the workbook's own calculus, so that going on comes back to it.
     fn next_variant(&mut self, forward: bool) {
-        let (book, current) = (&self.book, self.calculus().to_string());
+        let (book, current) = (&self.book, self.book.calculus().to_string());
         let mut groups = book.library.relatives(book.calculus_of(book.query()));
         if groups.iter().all(|group| !group.contains(&current)) {
             groups = book.library.relatives(&current);
@@ -174,7 +164,7 @@ impl App {
         order.rotate_left(position + 1);
         let can_express = |calculus: &String| {
             book.query().is_none_or(|query| {
-                query.can_be_expressed(&book.library, calculus, &self.jobs.quick_limits())
+                query.can_be_expressed(&book.library, calculus, &self.work.jobs.quick_limits())
             })
         };
         if let Some(next) =
@@ -195,19 +185,19 @@ impl App {
                 )
             })
             .collect();
-        let selected = all.iter().position(|(name, _)| name == self.calculus()).unwrap_or(0);
-        self.overlay = Some(Overlay::Calculi { all, filter: String::new(), selected });
+        let selected = all.iter().position(|(name, _)| name == self.book.calculus()).unwrap_or(0);
+        self.chrome.overlay = Some(Overlay::Calculi { all, filter: String::new(), selected });
     }
 
     /// Selects the cause in the tree, and goes between that and the explanation.
     fn cause(&mut self) {
         let Some(session) = &mut self.session else { return };
         if session.verdict() == Verdict::Holds {
-            self.notice = Some(Ok("This query holds. Press v to ask it in a variant.".into()));
+            self.chrome.say("This query holds. Press v to ask it in a variant.");
             return;
         }
         let has_cause = session.select_cause(&mut self.preferences);
-        self.show(if self.view == ViewKind::Why && has_cause {
+        self.show(if self.chrome.view == ViewKind::Why && has_cause {
             ViewKind::Tree
         } else {
             ViewKind::Why
@@ -234,26 +224,28 @@ impl App {
             ),
         };
         *setting = !*setting;
-        self.notice = Some(Ok(if *setting { on } else { off }.into()));
+        self.chrome.say(if *setting { on } else { off });
         self.session.iter_mut().for_each(|session| session.restyle(preferences));
     }
 
     fn present(&mut self, on: bool) {
         self.chrome.is_presenting = on;
-        self.show(if on { ViewKind::Steps } else { self.view });
+        self.show(if on { ViewKind::Steps } else { self.chrome.view });
     }
 
     fn copy(&mut self) {
         let Some(session) = &mut self.session else { return };
-        let (what, text) = session.in_view(self.view, &mut self.preferences, |view, context| {
-            view.copy(context, LARGEST_COPY)
-        });
-        self.notice = Some(if text.len() > LARGEST_COPY {
-            Err(format!("{what} is too long to copy. Press x to export it."))
-        } else {
-            // No terminal says whether it took the text.
-            Ok(format!("{what} was sent to the terminal to copy. Some ignore that; x exports it."))
-        });
-        self.errand = (text.len() <= LARGEST_COPY).then_some(Errand::Copy(text));
+        let (what, text) =
+            session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
+                view.copy(context, LARGEST_COPY)
+            });
+        if text.len() > LARGEST_COPY {
+            return self.chrome.warn(format!("{what} is too long to copy. Press x to export it."));
+        }
+        // No terminal says whether it took the text.
+        self.chrome.say(format!(
+            "{what} was sent to the terminal to copy. Some ignore that; x exports it."
+        ));
+        self.host.errand = Some(Errand::Copy(text));
     }
 }

@@ -2,20 +2,17 @@
 
 use std::path::Path;
 
-use super::app::{App, Ending};
+use super::app::App;
+use super::chrome::Notice;
 use super::export::Format;
-use super::jobs::{Job, Report};
+use super::jobs::Report;
 use super::line::counted;
 use super::origin::Origin;
 use super::prompt::{Complaint, Prompt, Purpose};
+use super::terminal::Ending;
 use super::watch::Watched;
+use super::work::Export;
 use crate::paths::{expand_home, is_same_file};
-
-/// A file that is being written.
-pub struct Export {
-    pub job: Job,
-    pub name: String,
-}
 
 impl App {
     /// The open file, and all that the user's own calculi are read from.
@@ -28,7 +25,7 @@ impl App {
     }
 
     pub fn reload(&mut self) {
-        let (shown, mut problem) = (self.calculus().to_string(), None);
+        let (shown, mut problem) = (self.book.calculus().to_string(), None);
         let mut changed = self.own_calculi.reload(&self.book.library);
         match self.own_calculi.reload_folder(&mut self.book, &shown) {
             Ok(files) => changed.extend(files),
@@ -42,17 +39,17 @@ impl App {
             Err(error) => problem = Some(error),
         }
         if !changed.is_empty() {
-            self.notice = Some(Ok(format!("Reloaded {}.", changed.join(", "))));
+            self.chrome.say(format!("Reloaded {}.", changed.join(", ")));
             self.ask_again();
         }
         if let Some(error) = problem {
-            self.notice = Some(Err(format!("{error:#}")));
+            self.chrome.warn(format!("{error:#}"));
         }
     }
 
     pub fn save(&mut self, then_quit: bool) {
         if self.book.unsaved() == 0 {
-            self.notice = Some(Ok("There is nothing to save.".into()));
+            self.chrome.say("There is nothing to save.");
             return;
         }
         let (count, before) =
@@ -81,8 +78,8 @@ impl App {
     }
 
     fn saved(&mut self, notice: String, has_changed: bool, then_quit: bool) {
-        self.notice = Some(Ok(notice));
-        self.ending = then_quit.then_some(Ending::Chosen);
+        self.chrome.say(notice);
+        self.host.ending = then_quit.then_some(Ending::Chosen);
         if has_changed {
             self.ask_again();
         }
@@ -104,9 +101,9 @@ impl App {
         }
         let Some(request) = self.request() else { return Ok(()) };
         let (workbook, shown) = (self.book.origin.home().map(Path::to_path_buf), name.to_string());
-        self.notice = Some(Ok(format!("Writing {name}…")));
+        self.chrome.say(format!("Writing {name}…"));
         let room = (format != Format::LatexRules).then(|| self.make_room_for_export());
-        let job = self.jobs.spawn(move |limits, report| {
+        let job = self.work.jobs.spawn(move |limits, report| {
             let written = format
                 .render(&request, workbook.as_deref(), limits, glyphs)
                 .map_err(anyhow::Error::from)
@@ -115,13 +112,12 @@ impl App {
                     Ok(std::fs::write(&path, text)?)
                 });
             drop(room);
-            report(Report::Notice(
-                written
-                    .map(|()| format!("Wrote {shown}."))
-                    .map_err(|error| format!("Cannot write {shown}: {error:#}")),
-            ));
+            report(Report::Notice(match written {
+                Ok(()) => Notice::Remark(format!("Wrote {shown}.")),
+                Err(error) => Notice::Warning(format!("Cannot write {shown}: {error:#}")),
+            }));
         });
-        self.exporting.push(Export { job, name: name.into() });
+        self.work.exporting.push(Export { job, name: name.into() });
         Ok(())
     }
 }

@@ -10,6 +10,7 @@ use derivo_engine::{
 };
 
 use super::book::Mark;
+use super::chrome::Notice;
 use super::turns::{Ticket, Turns};
 use crate::report::result_text;
 
@@ -55,7 +56,7 @@ pub enum Report {
     Ambiguity(Option<Ambiguity>),
     Survey(Survey),
     Variant(Variant),
-    Notice(Result<String, String>),
+    Notice(Notice),
     Done,
 }
 
@@ -134,7 +135,8 @@ impl Jobs {
             report(Report::Done);
         });
         if let Err(error) = thread {
-            for report in [Report::Notice(Err(format!("Cannot start: {error}"))), Report::Done] {
+            let warning = Notice::Warning(format!("Cannot start: {error}"));
+            for report in [Report::Notice(warning), Report::Done] {
                 let _ = self.sender.send(Message::Report(id, report));
             }
         }

@@ -6,6 +6,7 @@ mod app;
 mod book;
 mod calculi;
 mod canvas;
+mod chrome;
 mod commands;
 mod export;
 mod files;
@@ -28,6 +29,7 @@ mod turns;
 mod typing;
 mod views;
 mod watch;
+mod work;
 mod workbook_pane;
 
 use std::path::PathBuf;
@@ -38,11 +40,12 @@ use derivo_engine::visible;
 
 use crate::diagnostic::complain;
 use crate::settings::Settings;
-use app::{App, Ending};
-use files::Export;
+use app::App;
+use chrome::Notice;
 use jobs::{Message, Report};
 use journal::Journal;
-use terminal::Signal;
+use terminal::{Ending, Signal};
+use work::Export;
 
 /// Explores a file, or the tour, until the user quits.
 pub fn open(file: Option<PathBuf>, settings: &Settings) -> Result<()> {
@@ -50,7 +53,7 @@ pub fn open(file: Option<PathBuf>, settings: &Settings) -> Result<()> {
     let journal = Journal::new(journal::default_folder());
     let mut app = App::new(file, settings, journal, sender.clone())?;
     let result = terminal::run(&mut app, sender, &messages);
-    if app.ending == Some(Ending::Chosen) {
+    if app.host.ending == Some(Ending::Chosen) {
         app.journal.clear();
     } else if let Some(text) = app.book.unsaved_text() {
         // After a signal or a lost terminal, nobody was asked about what they had typed.
@@ -59,7 +62,7 @@ pub fn open(file: Option<PathBuf>, settings: &Settings) -> Result<()> {
             complain(&visible(&format!("Open {} again to recover them.", app.book.name())));
         }
     }
-    let exports = std::mem::take(&mut app.exporting);
+    let exports = std::mem::take(&mut app.work.exporting);
     drop(app);
     result.and(finish(exports, &messages))
 }
@@ -78,8 +81,8 @@ fn finish(mut exports: Vec<Export>, messages: &Receiver<Message>) -> Result<()> 
             Message::Report(id, Report::Notice(notice)) => {
                 exports.retain(|export| export.job.id != id);
                 match notice {
-                    Ok(text) => complain(&visible(&text)),
-                    Err(problem) => problems.push(problem),
+                    Notice::Remark(text) => complain(&visible(&text)),
+                    Notice::Warning(problem) => problems.push(problem),
                 }
             }
             Message::Signal(Signal::Terminate) => bail!("{} was not written", names(&exports)),

@@ -19,7 +19,7 @@ impl App {
         let key = self.journal_key();
         let found = self.journal.find_abandoned(key.as_deref());
         if !found.is_empty() {
-            self.overlay = Some(Overlay::Recover(found));
+            self.chrome.overlay = Some(Overlay::Recover(found));
         }
     }
 
@@ -39,9 +39,9 @@ impl App {
             draft: self.typing.unfinished(),
         };
         if let Err(error) = self.journal.keep(unsaved) {
-            self.notice = Some(Err(format!(
+            self.chrome.warn(format!(
                 "What you type cannot be kept for recovery: {error}. Press Ctrl-S to save it."
-            )));
+            ));
         }
     }
 
@@ -62,7 +62,7 @@ impl App {
         if !typed.is_empty() {
             self.book.add(typed);
             let count = counted(self.book.unsaved(), "statement");
-            self.notice = Some(Ok(format!("Recovered {count}. Press Ctrl-S to save.")));
+            self.chrome.say(format!("Recovered {count}. Press Ctrl-S to save."));
             self.ask_again();
         }
         self.keep_unsaved();

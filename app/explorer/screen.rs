@@ -2,37 +2,18 @@
 
 use derivo_engine::Width;
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
 
 use super::action::Action;
-use super::app::{App, Focus};
+use super::app::App;
 use super::canvas::Canvas;
+use super::chrome::{Focus, Notice};
 use super::line::{Line, counted};
-use super::theme::{Ink, Theme};
+use super::theme::Ink;
 use super::views::{ViewKind, mistake_lines};
 use super::workbook_pane::summary;
-use crate::settings::{Settings, wants_colour};
 
 /// Below this width, only the pane in focus is shown.
 const NARROWEST_FOR_TWO_PANES: usize = 70;
-
-/// How the screen around the view is arranged.
-pub struct Chrome {
-    /// The first is in use.
-    pub themes: Vec<Theme>,
-    pub hides_workbook: bool,
-    pub is_presenting: bool,
-    /// The parts of the header that act when clicked.
-    pub buttons: Vec<(Rect, Action)>,
-}
-
-impl Chrome {
-    pub fn new(settings: &Settings) -> anyhow::Result<Self> {
-        let themes =
-            Theme::cycle(settings.theme.as_deref(), wants_colour(), settings.max_file_size)?;
-        Ok(Self { themes, hides_workbook: false, is_presenting: false, buttons: Vec::new() })
-    }
-}
 
 impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) {
@@ -50,14 +31,14 @@ impl App {
             height.saturating_sub(2 + banner.len()),
         ));
         self.draw_bottom(&mut canvas);
-        if let Some(overlay) = &mut self.overlay {
+        if let Some(overlay) = &mut self.chrome.overlay {
             overlay.draw(&mut canvas);
         }
     }
 
     fn draw_header(&mut self, canvas: &mut Canvas) {
         let calculus = Line::new("‹ ", Ink::Faint)
-            .and(self.calculus(), Ink::Key)
+            .and(self.book.calculus(), Ink::Key)
             .and(" › ", Ink::Faint)
             .clipped(canvas.width().min(32));
         let right = canvas.width().saturating_sub(calculus.width());
@@ -66,13 +47,13 @@ impl App {
             if right >= tabs_width + 8 { canvas.put(0, 0, " derivo ", Ink::Title) } else { 0 };
         self.chrome.buttons.clear();
         for (number, view) in (1..).zip(ViewKind::ALL) {
-            let name = if right >= tabs_width || view == self.view {
+            let name = if right >= tabs_width || view == self.chrome.view {
                 format!(" {}", view.name())
             } else {
                 String::new()
             };
             // Brackets show the view in use where no style can.
-            let tab = match view == self.view {
+            let tab = match view == self.chrome.view {
                 true => Line::new(format!("[{number}{name}]"), Ink::Selected),
                 false => {
                     Line::new(format!(" {number}"), Ink::Key).and(format!("{name} "), Ink::Plain)
@@ -95,7 +76,7 @@ impl App {
     /// A mistake in a `.rules` file if there is one, and otherwise the selected query's comment.
     fn banner(&self, width: usize, height: usize) -> Vec<Line> {
         let room = width.saturating_sub(2);
-        let has_good_version = || self.book.library.get(self.calculus()).is_ok();
+        let has_good_version = || self.book.library.get(self.book.calculus()).is_ok();
         if let Some(mistake) = self.own_calculi.mistake().filter(|_| has_good_version()) {
             let mut lines = mistake_lines(mistake, room);
             lines.push(Line::new("The last good version is still in use.", Ink::Faint));
@@ -126,7 +107,7 @@ impl App {
 
     /// How the selected query, or a declaration beside it, was read.
     fn notes(&self, width: usize, height: usize) -> Vec<Line> {
-        let session = self.session.as_ref().filter(|_| self.searching().is_none());
+        let session = self.session.as_ref().filter(|_| !self.work.is_searching());
         let notes = session.map_or(&[][..], |session| session.answer.outcome.nearby_notes());
         let most = (height / 6).max(1);
         let rows = notes.iter().flat_map(|note| {
@@ -138,9 +119,9 @@ impl App {
     }
 
     fn draw_panes(&mut self, mut canvas: Canvas) {
-        let is_side_by_side = self.view == ViewKind::Compare
+        let is_side_by_side = self.chrome.view == ViewKind::Compare
             && self.session.as_ref().is_some_and(|session| session.is_side_by_side());
-        let left = match self.focus {
+        let left = match self.chrome.focus {
             Focus::Workbook if canvas.width() < NARROWEST_FOR_TWO_PANES => canvas.width(),
             Focus::View
                 if canvas.width() < NARROWEST_FOR_TWO_PANES
@@ -152,16 +133,16 @@ impl App {
             }
             _ => (canvas.width() * 2 / 7).min(46),
         };
-        let border = |focus| if self.focus == focus { Ink::Focus } else { Ink::Border };
+        let border = |focus| if self.chrome.focus == focus { Ink::Focus } else { Ink::Border };
         let (workbook_border, view_border, bottom) =
             (border(Focus::Workbook), border(Focus::View), canvas.height().saturating_sub(1));
         let shown = self
             .session
             .as_ref()
-            .filter(|_| self.searching().is_none())
+            .filter(|_| !self.work.is_searching())
             .map(|session| session.verdict());
         let mut workbook = canvas.part(0, 0, left, usize::MAX);
-        self.pane.draw(
+        self.chrome.pane.draw(
             workbook.pane(Line::new("Workbook", Ink::Title), workbook_border),
             &self.book,
             self.preferences.glyphs,
@@ -185,11 +166,14 @@ impl App {
 
     fn draw_view(&mut self, mut canvas: Canvas) {
         let has_view = self.has_view();
-        let message = match (self.searching().map(|job| job.monitor.steps()), &mut self.session) {
+        let steps = self.work.asking.as_ref().map(|job| job.monitor.steps());
+        let message = match (steps, &mut self.session) {
             (None, Some(session)) if has_view => {
-                return session.in_view(self.view, &mut self.preferences, |view, context| {
-                    view.draw(canvas, context)
-                });
+                return session.in_view(
+                    self.chrome.view,
+                    &mut self.preferences,
+                    |view, context| view.draw(canvas, context),
+                );
             }
             (Some(steps), _) => {
                 format!("Searching… {}. Press `Esc` to cancel.", counted(steps, "step"))
@@ -208,15 +192,15 @@ impl App {
 
     fn draw_bottom(&mut self, canvas: &mut Canvas) {
         let (width, height, calculus) =
-            (canvas.width(), canvas.height(), self.calculus().to_string());
-        let rows = match (&self.typing.prompt, &self.notice) {
+            (canvas.width(), canvas.height(), self.book.calculus().to_string());
+        let rows = match (&self.typing.prompt, &self.chrome.notice) {
             (Some(prompt), _) => {
                 [prompt.remarks(width), vec![Line::default(); prompt.height(height)]].concat()
             }
-            (None, Some(Ok(text))) => {
+            (None, Some(Notice::Remark(text))) => {
                 Line::new(format!(" {text}"), Ink::Title).wrapped_within(width, 1, 2)
             }
-            (None, Some(Err(text))) => {
+            (None, Some(Notice::Warning(text))) => {
                 Line::new(format!(" ✗ {text}"), Ink::Fails).wrapped_within(width, 3, 3)
             }
             (None, None) => vec![self.hints(width)],
@@ -233,15 +217,18 @@ impl App {
     fn hints(&mut self, width: usize) -> Line {
         let has_view = self.has_view();
         let mut hints = match self.session.as_mut().filter(|_| has_view) {
-            _ if self.focus == Focus::Workbook => {
+            _ if self.chrome.focus == Focus::Workbook => {
                 vec![
                     (Action::Up, "choose"),
                     (Action::SwitchPane, "to the view"),
                     (Action::Edit, "edit"),
                 ]
             }
-            Some(session) => session
-                .in_view(self.view, &mut self.preferences, |view, context| view.hints(context)),
+            Some(session) => {
+                session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
+                    view.hints(context)
+                })
+            }
             None => Vec::new(),
         };
         let general = match self.chrome.is_presenting {

@@ -49,6 +49,20 @@ pub enum Errand {
     Suspend,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Chosen,
+    /// By a signal or a lost terminal, so the user was asked nothing.
+    Forced,
+}
+
+/// What the explorer wants of the loop that runs it.
+#[derive(Default)]
+pub struct Host {
+    pub errand: Option<Errand>,
+    pub ending: Option<Ending>,
+}
+
 struct Screen {
     /// Dropping it would complain to a closed terminal with `eprintln!`, which panics.
     terminal: ManuallyDrop<DefaultTerminal>,
@@ -82,9 +96,7 @@ impl Screen {
                 self.give_back();
                 signals::stop_job()?;
             }
-            Errand::Suspend => {
-                app.notice = Some(Err("There is no shell here to suspend to.".into()))
-            }
+            Errand::Suspend => app.chrome.warn("There is no shell here to suspend to."),
         }
         Ok(())
     }
@@ -118,12 +130,14 @@ pub fn run(app: &mut App, sender: Sender<Message>, messages: &Receiver<Message>)
     forward_input(sender.clone());
     let (mut watch, mut inputs) = (Watch::new(sender), VecDeque::new());
     let mut drawn = Instant::now();
-    while app.ending.is_none() {
-        if let Some(errand) = app.errand.take() {
+    while app.host.ending.is_none() {
+        if let Some(errand) = app.host.errand.take() {
             screen.serve(errand, app)?;
         }
         let grace = app
-            .searching()
+            .work
+            .asking
+            .as_ref()
             .map(|job| GRACE.saturating_sub(job.started.elapsed()))
             .filter(|left| !left.is_zero());
         let is_live = grace.is_none() && screen.is_taken;
@@ -161,7 +175,7 @@ fn follow_files(watch: &mut Watch, app: &mut App) {
     let mut watched = app.watched();
     while !watch.is_following(&watched) {
         if let Err(error) = watch.follow(watched) {
-            app.notice = Some(Err(format!("Files will not reload when they change: {error}")));
+            app.chrome.warn(format!("Files will not reload when they change: {error}"));
         }
         app.receive(Message::FilesChanged);
         watched = app.watched();

@@ -4,8 +4,9 @@ use crossterm::event::{KeyCode, KeyEvent};
 use derivo_engine::{Error, StatementKind, Workbook};
 
 use super::action::{Action, is_control};
-use super::app::{App, Focus};
+use super::app::App;
 use super::book::Typed;
+use super::chrome::Focus;
 use super::line::counted;
 use super::prompt::{Complaint, Prompt, Purpose};
 use super::views::ViewKind;
@@ -94,10 +95,10 @@ impl App {
 
     fn find(&mut self, text: String) {
         self.preferences.sought = text;
-        if self.view != ViewKind::Rules && self.view != ViewKind::Graph {
+        if self.chrome.view != ViewKind::Rules && self.chrome.view != ViewKind::Graph {
             self.show(ViewKind::Tree);
         }
-        self.focus = Focus::View;
+        self.chrome.focus = Focus::View;
         self.act(Action::FindNext);
     }
 
@@ -105,12 +106,12 @@ impl App {
     fn submit(&mut self, typed: &str) -> Result<(), Complaint> {
         let indent = first_indent(typed);
         let text = [&typed[..indent.start], &typed[indent.end..]].concat();
-        let entry = Typed { calculus: self.calculus().into(), text: text.trim_end().into() };
+        let entry = Typed { calculus: self.book.calculus().into(), text: text.trim_end().into() };
         let (statements, start) = self.book.preview(&entry);
         for statement in &statements {
             let calculus = self.book.calculus_of(Some(statement));
             statement
-                .check(&self.book.library, calculus, &self.jobs.quick_limits())
+                .check(&self.book.library, calculus, &self.work.jobs.quick_limits())
                 .map_err(|error| complaint(&error, typed, start, indent.len()))?;
         }
         self.typing.history.retain(|earlier| *earlier != entry.text);
@@ -121,21 +122,21 @@ impl App {
             self.switch_to(calculus.clone());
             return Ok(());
         }
-        self.notice = match &statements[..] {
-            [] => Some(Ok("Added a comment.".into())),
-            [only] if only.kind() == StatementKind::Query => None,
-            [only] => Some(Ok(match only.notes().first() {
+        match &statements[..] {
+            [] => self.chrome.say("Added a comment."),
+            [only] if only.kind() == StatementKind::Query => self.chrome.notice = None,
+            [only] => self.chrome.say(match only.notes().first() {
                 Some(note) => format!("Declared. {}", note.text),
                 None => format!("Declared: {}", only.summary()),
-            })),
-            _ => Some(Ok(format!("Added {}.", counted(statements.len(), "statement")))),
-        };
+            }),
+            _ => self.chrome.say(format!("Added {}.", counted(statements.len(), "statement"))),
+        }
         let has_query = self.book.add([entry]);
         self.mark_workbook();
         if has_query {
-            self.variant = None;
-            self.focus = Focus::View;
-            self.pane.viewport.is_detached = false;
+            self.book.variant = None;
+            self.chrome.focus = Focus::View;
+            self.chrome.pane.viewport.is_detached = false;
             self.ask();
         } else if let Some(calculus) = named {
             self.switch_to(calculus);
@@ -145,7 +146,7 @@ impl App {
 
     fn completions(&self, before: &str) -> Vec<String> {
         let library = &self.book.library;
-        let calculus = library.get(self.calculus()).ok();
+        let calculus = library.get(self.book.calculus()).ok();
         match before.trim() {
             "" => calculus
                 .iter()

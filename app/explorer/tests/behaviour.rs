@@ -161,7 +161,7 @@ fn saving_keeps_the_files_bytes_and_an_editors_change() {
     let saved =
         utf16("\u{feff}-- café\r\ninfer 1\r\n-- edited\r\ncalculus app-disjoint\r\ninfer 2\r\n");
     assert_eq!(std::fs::read(explorer.file("book.derivo")).unwrap(), saved);
-    assert!(explorer.press("q").app.ending.is_some());
+    assert!(explorer.press("q").app.host.ending.is_some());
 }
 
 #[test]
@@ -177,9 +177,16 @@ fn what_an_encoding_cannot_hold_is_not_lost() {
 fn quitting_with_unsaved_statements_asks_first() {
     let mut explorer = Explorer::of("infer 1\n", WIDE);
     assert!(
-        explorer.press(":infer 2⏎q").shows("1 unsaved statement").press("n").app.ending.is_none()
+        explorer
+            .press(":infer 2⏎q")
+            .shows("1 unsaved statement")
+            .press("n")
+            .app
+            .host
+            .ending
+            .is_none()
     );
-    assert!(explorer.press("qs").app.ending.is_some());
+    assert!(explorer.press("qs").app.host.ending.is_some());
     assert_eq!(
         std::fs::read_to_string(explorer.file("book.derivo")).unwrap(),
         "infer 1\ninfer 2\n"
@@ -235,7 +242,7 @@ fn exports_are_written_and_never_replace_a_file_unasked() {
     explorer.press(&format!("xd⌃u{}⏎", path.display())).shows("exists").press("⎋y");
     assert!(
         !std::fs::read_to_string(path).unwrap().contains("digraph")
-            && matches!(explorer.app.errand, Some(Errand::Copy(text)) if text.contains("T-Ann"))
+            && matches!(explorer.app.host.errand, Some(Errand::Copy(text)) if text.contains("T-Ann"))
     );
 }
 

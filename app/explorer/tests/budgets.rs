@@ -31,7 +31,7 @@ fn why_lists_the_variants_that_gave_no_answer() {
 #[test]
 fn escape_stops_asking_the_variants() {
     let mut explorer = Explorer::of(REJECTION, SIZE);
-    let turn = explorer.app.jobs.hold_turn();
+    let turn = explorer.app.work.jobs.hold_turn();
     explorer.hurry(KeyCode::Char('5')).hurry(KeyCode::Esc);
     explorer.shows("Stopped asking the variants.").shows("The search was cancelled.");
     drop(turn);
@@ -40,7 +40,7 @@ fn escape_stops_asking_the_variants() {
 #[test]
 fn escape_cancels_an_export_and_no_file_is_written() {
     let mut explorer = Explorer::of(REJECTION.replace("app-disjoint", "dunfield"), SIZE);
-    let (file, turn) = (explorer.file("out.json"), explorer.app.jobs.hold_turn());
+    let (file, turn) = (explorer.file("out.json"), explorer.app.work.jobs.hold_turn());
     assert!(explorer.app.export(Format::Json, file.to_str().unwrap(), false).is_ok());
     explorer.hurry(KeyCode::Esc).shows("cancelled");
     assert!(!file.exists());

@@ -192,7 +192,7 @@ fn what_a_running_explorer_holds_is_not_offered_to_another() {
     let (journal, sender) = (Journal::new(Some(first.file("state"))), std::sync::mpsc::channel().0);
     let second =
         App::new(Some(first.file("book.derivo")), &first.app.book.settings, journal, sender);
-    assert!(second.unwrap().overlay.is_none());
+    assert!(second.unwrap().chrome.overlay.is_none());
 }
 
 #[test]
@@ -210,7 +210,7 @@ fn a_key_with_alt_is_not_that_key() {
     for key in ['q', 'y'] {
         explorer.key(KeyCode::Char(key), KeyModifiers::ALT).shows("Quit?");
     }
-    assert!(explorer.app.ending.is_none());
+    assert!(explorer.app.host.ending.is_none());
 }
 
 #[test]
