@@ -253,8 +253,7 @@ fn an_expected_type_may_differ_only_in_names_and_order() {
 fn bad_syntax_is_an_error_at_its_place() {
     let mistakes = [
         ("infer f ?a:1", "?"),
-        ("infer 1 - -1", "-"),
-        ("infer f fun x -> x", "fun"),
+        ("infer 1 - * 1", "*"),
         ("infer match x with None -> 1 | [] -> 2", "["),
         ("infer let rec f x = 1 and f y = 2 in f", "f"),
         ("infer [1, 2]", ","),

@@ -216,7 +216,8 @@ impl Loader<'_> {
             _ => {
                 let kids = node.kids().iter().map(|kid| self.template_of(ast, *kid, parts));
                 let kids = kids.collect::<Result<_, _>>()?;
-                let is_call = node.op.is_function() && !node.is_final;
+                // By its name a function is the call as a rule has it, but `respell` has no other form.
+                let is_call = node.op.is_function() && (!node.is_final || node.op == op::RESPELL);
                 Ok(if is_call {
                     Template::Call(node.op, kids)
                 } else {

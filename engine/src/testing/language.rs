@@ -23,7 +23,9 @@ impl Language {
         let (store, signature) = (&calculus.store, &calculus.store.signature);
         let grammar = &calculus.grammar;
         let is_offered = |op: Op| {
-            grammar.has(signature.construct(op).feature)
+            // Division is the one primitive that can fail, which no theorem about types speaks of.
+            op != op::DIVIDE
+                && grammar.has(signature.construct(op).feature)
                 && grammar.is_spoken(op)
                 && !without.contains(&op)
         };

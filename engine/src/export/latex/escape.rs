@@ -18,7 +18,7 @@ const SYMBOLS: &[(char, &str)] = &[
     ('¬', r"\neg"), ('⊤', r"\top"), ('⊥', r"\bot"), ('∅', r"\emptyset"), ('∞', r"\infty"), ('·', r"{\cdot}"),
     ('…', r"\ldots"), ('⟨', r"\langle"), ('⟩', r"\rangle"), ('⌈', r"\lceil"), ('⌉', r"\rceil"), ('⌊', r"\lfloor"),
     ('⌋', r"\rfloor"), ('ℤ', r"\mathbb{Z}"), ('°', r"{}^{\circ}"), ('′', r"{}'"), ('⁺', r"{}^{+}"),
-    ('⁻', r"{}^{-}"), ('ᵘ', r"{}^{u}"), ('ⁱ', r"{}^{i}"), ('§', r"\mathsection"),
+    ('⁻', r"{}^{-}"), ('ᵘ', r"{}^{u}"), ('ⁱ', r"{}^{i}"), ('ᵃ', r"{}^{a}"), ('§', r"\mathsection"),
 ];
 
 /// From `α` to `ω`. The capitals are the same, where they differ from Latin letters.
