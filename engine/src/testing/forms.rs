@@ -1,7 +1,7 @@
 //! Random types and terms, from the constructs alone.
 
 use super::generator::Generator;
-use super::language::{entries, is_well_formed, parts};
+use super::language::{entries, parts};
 use crate::rules::Bindings;
 use crate::term::{Children, Construct, Id, Op, Shape, Slot, Sort, op, sort};
 
@@ -202,8 +202,7 @@ impl Generator<'_> {
             self.bound.truncate(outer);
             kids[index] = kid?;
         }
-        Some(self.solver.store.build(op, &kids))
-            .filter(|term| is_well_formed(&self.calculus.grammar, &mut self.solver.store, *term))
+        Some(self.solver.store.build(op, &kids)).filter(|term| self.is_well_formed(*term))
     }
 
     fn name(&mut self, is_label: bool) -> Option<Id> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::language::Language;
+use super::language::{Language, is_well_formed};
 use super::layers::Layers;
 use crate::rules::{Calculus, Change, JudgmentId, Rule};
 use crate::search::{Goal, Solver};
@@ -36,6 +36,8 @@ pub(super) struct Generator<'a> {
     /// Goals that hold, under each of their inputs and answers, and under [`Id::NONE`].
     proved: FxHashMap<(JudgmentId, Id), Vec<Goal>>,
     remembered: FxHashSet<Goal>,
+    /// The same small terms are built again and again, and asking the grammar about one is slow.
+    well_formed: FxHashMap<Id, bool>,
     /// The types that some term has been found for.
     pub inhabited: Vec<Id>,
     /// How often no term was found for a judgment with these places.
@@ -111,6 +113,7 @@ impl<'a> Generator<'a> {
             fuel: 0,
             proved: FxHashMap::default(),
             remembered: FxHashSet::default(),
+            well_formed: FxHashMap::default(),
             inhabited: Vec::new(),
             failures: FxHashMap::default(),
         }
@@ -136,6 +139,11 @@ impl<'a> Generator<'a> {
             point.checked_sub(*weight).map(|rest| point = rest).is_none()
         })?;
         Some(choices.swap_remove(index).1)
+    }
+
+    pub fn is_well_formed(&mut self, term: Id) -> bool {
+        let (grammar, store) = (&self.calculus.grammar, &mut self.solver.store);
+        *self.well_formed.entry(term).or_insert_with(|| is_well_formed(grammar, store, term))
     }
 
     /// Says whether `goal` holds, and if so keeps it to build later cases from.

@@ -2,7 +2,7 @@
 
 use super::decide::goal;
 use super::generator::Generator;
-use super::language::is_well_formed;
+
 use super::satisfy::{Effort, INNER_SIZE, STEPS_PER_TRY};
 use crate::rules::{Bindings, Formula, JudgmentId, Kind, MOST_PLACES, Primitive, RuleId};
 use crate::search::Goal;
@@ -117,9 +117,13 @@ impl Generator<'_> {
         self.outcomes[id.index()][order as usize].1 += 1;
         self.by_chance(conclusion, size.min(INNER_SIZE), &mut bindings)?;
         let goal = goal(&mut self.solver, conclusion, &bindings)?;
-        goal.inputs
-            .iter()
-            .all(|input| is_well_formed(&self.calculus.grammar, &mut self.solver.store, *input))
+        let subjects = self.calculus.judgment(conclusion.judgment).subjects();
+        let mut subjects = subjects.map(|place| conclusion.places[place]);
+        subjects
+            .all(|pattern| {
+                let term = self.solver.store.evaluate(pattern, &bindings);
+                term.is_some_and(|term| self.is_well_formed(term))
+            })
             .then_some(goal)
     }
 
