@@ -58,7 +58,7 @@ impl Run {
         let exit =
             self.input.each_statement(settings, out, |source, statement, calculus, out| {
                 if statement.kind() != StatementKind::Query {
-                    self.print_notes(&statement.notes(), source, "", out)?;
+                    self.print_notes(&statement.notes(&source.library, calculus), source, "", out)?;
                     return Ok(Exit::Success);
                 }
                 let mut outcome = statement.ask(&source.library, calculus, &limits);

@@ -125,10 +125,12 @@ impl App {
         match &statements[..] {
             [] => self.chrome.say("Added a comment."),
             [only] if only.kind() == StatementKind::Query => self.chrome.notice = None,
-            [only] => self.chrome.say(match only.notes().first() {
-                Some(note) => format!("Declared. {}", note.text),
-                None => format!("Declared: {}", only.summary()),
-            }),
+            [only] => self.chrome.say(
+                match only.notes(&self.book.library, self.book.calculus_of(Some(only))).first() {
+                    Some(note) => format!("Declared. {}", note.text),
+                    None => format!("Declared: {}", only.summary()),
+                },
+            ),
             _ => self.chrome.say(format!("Added {}.", counted(statements.len(), "statement"))),
         }
         let has_query = self.book.add([entry]);

@@ -11,7 +11,7 @@ use crate::library::Library;
 use crate::limits::{Limits, Stop};
 use crate::rules::Yields;
 use crate::search::Solver;
-use crate::syntax::Style;
+use crate::syntax::{Occasion, Style};
 use crate::term::Id;
 use crate::workbook::{Expected, Note, Question, Statement, Unasked, all_as_written};
 
@@ -118,9 +118,10 @@ impl Outcome {
             notes: Vec::new(),
             nearby_notes: OnceLock::new(),
         };
-        outcome.notes = outcome.statement.notes();
+
         let mut expected = None;
         outcome.trouble = outcome.decide(&mut expected).err();
+        outcome.take_notes();
         if let Some((expected, span)) = expected {
             let met = outcome.meets(&expected);
             let workbook = outcome.statement.workbook();
@@ -131,6 +132,19 @@ impl Outcome {
             derivation.end_search();
         }
         outcome
+    }
+
+    /// A query that was too long to read is not read again for its notes.
+    fn take_notes(&mut self) {
+        let Self { statement, library, calculus, .. } = &*self;
+        if self.derivation.is_none() && matches!(self.trouble, Some(Trouble::Stopped(_))) {
+            return;
+        }
+        let mut notes = statement.notes(library, calculus);
+        if self.verdict() == Verdict::Fails {
+            notes.extend(statement.notes_of_grammar(library, calculus, Occasion::Failure));
+        }
+        self.notes = notes;
     }
 
     /// If comparing the answers is stopped, the verdict says so: they are not known to differ.
@@ -258,7 +272,11 @@ impl Outcome {
     pub fn nearby_notes(&self) -> &[Note] {
         self.nearby_notes.get_or_init(|| {
             let mut notes = self.notes.clone();
-            notes.extend(self.statement.neighbours().flat_map(|other| other.notes()));
+            notes.extend(
+                self.statement
+                    .neighbours()
+                    .flat_map(|other| other.notes(&self.library, &self.calculus)),
+            );
             notes.sort_by_key(|note| note.span.start);
             notes
         })

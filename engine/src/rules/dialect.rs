@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::items::Phrase;
 use super::loader::{Loader, required};
 use crate::error::Fault;
-use crate::syntax::{Definitions, Hint};
+use crate::syntax::Definitions;
 use crate::term::{Op, Provenance, Sort, sort};
 
 /// What a closed grammar still has, since the rule language and its primitives rest on them.
@@ -20,7 +20,7 @@ const BASIC_SORTS: [Sort; 7] = [
 ];
 
 /// The items that [`Loader::language_item`] reads.
-pub(super) const LANGUAGE_ITEMS: [&str; 11] = [
+pub(super) const LANGUAGE_ITEMS: [&str; 12] = [
     "syntax",
     "symbols",
     "symbol",
@@ -30,6 +30,7 @@ pub(super) const LANGUAGE_ITEMS: [&str; 11] = [
     "reserved",
     "predefined",
     "hint",
+    "note",
     "definitions",
     "values",
 ];
@@ -44,7 +45,7 @@ impl Loader<'_> {
         let words = || rest.split(",").map(|word| word.text.to_string());
         let grammar = &mut self.calculus.grammar;
         match (keyword.text, rest.text) {
-            ("syntax", "shared") => self.provenance = Provenance::Dialect,
+            ("syntax", "shared") => self.share(),
             ("syntax", _) => self.close(required(rest, "closed")?)?,
             ("symbols", _) => {
                 let lexicon = Arc::make_mut(&mut grammar.lexicon);
@@ -53,8 +54,8 @@ impl Loader<'_> {
             ("symbol", _) => self.symbol(rest)?,
             ("comment", _) => {
                 let (opener, closer) = rest.word();
-                if closer.text.is_empty() {
-                    return Err(rest.fault("expected what opens the comment and what closes it"));
+                if opener.text.is_empty() {
+                    return Err(rest.fault("expected what opens the comment, and what closes it"));
                 }
                 Arc::make_mut(&mut grammar.lexicon)
                     .comments
@@ -72,11 +73,7 @@ impl Loader<'_> {
                 let (name, _) = rest.word();
                 grammar.predefined.push(Arc::new((name.text.into(), rest.text.into())));
             }
-            ("hint", _) => {
-                let (at, text) = self.with_message(rest, body)?;
-                let grammar = &mut self.calculus.grammar;
-                grammar.hints.push(Hint { at: grammar.lexicon.literal(at.text), text });
-            }
+            ("hint" | "note", _) => self.advice(keyword, rest, body)?,
             ("definitions", "are macros") => grammar.definitions = Definitions::Macros,
             ("definitions", "are lets") => grammar.definitions = Definitions::Lets,
             ("definitions", _) => return Err(rest.fault("expected `are macros` or `are lets`")),

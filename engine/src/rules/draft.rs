@@ -149,6 +149,7 @@ impl Loader<'_> {
             level,
             scope: marks.scope,
             condition: marks.condition,
+            restraints: marks.restraints.clone(),
             is_own: !self.is_shared(),
             is_strict: marks.has("strict"),
             is_list: marks.has("list"),

@@ -8,7 +8,7 @@ use super::dialect::LANGUAGE_ITEMS;
 use super::items::{Item, Phrase, items};
 use super::{Calculus, Change, JudgmentId, Kind, Origin};
 use crate::error::{Error, Fault, Span, suggestion};
-use crate::syntax::Use;
+use crate::syntax::{Families, Use};
 use crate::term::{Op, Provenance};
 
 /// Deeper than this, files extend each other in a circle under different spellings.
@@ -86,6 +86,8 @@ pub(super) struct Loader<'a> {
     /// The metavariables that each construct was declared with.
     pub part_names: FxHashMap<Op, Vec<String>>,
     dialect: Option<String>,
+    /// The metavariables that are out of sight until the current file ends.
+    hidden: Option<Families>,
 }
 
 /// A mistake in this file, or one already placed in a file that it reads.
@@ -122,12 +124,22 @@ impl<'a> Loader<'a> {
             is_prelude: false,
             part_names: FxHashMap::default(),
             dialect: None,
+            hidden: None,
         }
     }
 
     /// Whether the current file gives many calculi their syntax.
     pub fn is_shared(&self) -> bool {
         self.provenance == Provenance::Dialect
+    }
+
+    /// The rest of the current file is shared syntax. Its metavariables stay its own, so that they
+    /// take no word from a calculus that has it.
+    pub fn share(&mut self) {
+        if !self.is_shared() && !self.is_prelude {
+            self.hidden = Some(std::mem::take(&mut self.calculus.families));
+        }
+        self.provenance = Provenance::Dialect;
     }
 
     pub fn origin(&self, span: Span) -> Origin {
@@ -154,9 +166,13 @@ impl<'a> Loader<'a> {
         let provenance =
             if file.is_built_in { Provenance::BuiltInCalculus } else { Provenance::User };
         let outer_provenance = std::mem::replace(&mut self.provenance, provenance);
+        let outer_hidden = self.hidden.take();
         let result = items(&file.text)
             .map_err(Mistake::Here)
             .and_then(|items| items.iter().try_for_each(|item| self.item(item)));
+        if let Some(families) = std::mem::replace(&mut self.hidden, outer_hidden) {
+            self.calculus.families = families;
+        }
         self.paper = outer_paper;
         self.provenance = outer_provenance;
         self.reading.pop();
@@ -179,7 +195,7 @@ impl<'a> Loader<'a> {
         if known.is_some() { Ok(()) } else { self.read(&file).map_err(Mistake::Elsewhere) }
     }
 
-    /// Reads a dialect's fragment, whose metavariables stay its own.
+    /// Reads a dialect's fragment.
     fn dialect(&mut self, name: Phrase) -> Result<(), Mistake> {
         let Ok(file) = self.sources.find(&format!("{DIALECT_PREFIX}{}", name.text), "") else {
             let known = self.sources.dialects().join("`, `");
@@ -193,10 +209,7 @@ impl<'a> Loader<'a> {
                 .into());
         }
         self.dialect = Some(name.text.into());
-        let families = std::mem::take(&mut self.calculus.families);
-        self.read(&file).map_err(Mistake::Elsewhere)?;
-        self.calculus.families = families;
-        Ok(())
+        self.read(&file).map_err(Mistake::Elsewhere)
     }
 
     fn header(&mut self, rest: Phrase) -> Result<(), Mistake> {
@@ -222,8 +235,8 @@ impl<'a> Loader<'a> {
     fn item(&mut self, item: &Item) -> Result<(), Mistake> {
         let (keyword, rest) = item.head.word();
         let is_language_item = LANGUAGE_ITEMS.contains(&keyword.text);
-        let is_one_line =
-            ONE_LINE_ITEMS.contains(&keyword.text) || (is_language_item && keyword.text != "hint");
+        let is_one_line = ONE_LINE_ITEMS.contains(&keyword.text)
+            || (is_language_item && !["hint", "note"].contains(&keyword.text));
         if let Some(line) = item.body.first().filter(|_| is_one_line) {
             return Err(line.fault(format!("`{}` takes one line", keyword.text)).into());
         }

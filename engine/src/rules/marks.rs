@@ -3,7 +3,7 @@
 use super::items::Phrase;
 use super::loader::Loader;
 use crate::error::{Fault, suggestion};
-use crate::syntax::{Condition, Level, Scope};
+use crate::syntax::{Condition, Level, Restraints, Scope};
 use crate::term::Feature;
 
 const LEVELS: [&str; 4] = ["left", "right", "nonassoc", "level"];
@@ -20,6 +20,7 @@ const FLAGS: [&str; 11] = [
     "lowercase",
     "alone",
 ];
+const RESTRAINTS: [&str; 4] = ["otherwise", "if unbound", "if lowercase", "unless lowercase"];
 const WITH_WORD: [&str; 4] = ["needs", "generic", "new", "or"];
 const CONDITIONS: [&str; 2] = ["if", "unless"];
 
@@ -44,6 +45,7 @@ pub(super) struct Marks<'a> {
     pub holes: Vec<HoleLevel<'a>>,
     pub scope: Scope,
     pub condition: Condition,
+    pub restraints: Restraints,
     pub feature: Option<Feature>,
     /// The hole that takes only a metavariable.
     pub generic: Option<Phrase<'a>>,
@@ -72,6 +74,7 @@ impl Loader<'_> {
             holes: Vec::new(),
             scope: Scope::EVERYWHERE,
             condition: Condition::Always,
+            restraints: Restraints::default(),
             feature: None,
             generic: None,
             new: Vec::new(),
@@ -81,6 +84,10 @@ impl Loader<'_> {
         let start = self.start_of_marks(line);
         for list in [line.slice(start, line.text.len())].iter().chain(later) {
             list.split(",").try_for_each(|mark| self.mark(mark, &mut marks))?;
+        }
+        // A rule is written in the usual notations alone.
+        if marks.restraints.gives_way() {
+            marks.scope = marks.scope.without(Scope::RULES);
         }
         Ok((line.slice(0, start), marks))
     }
@@ -101,6 +108,8 @@ impl Loader<'_> {
             let (word, after) = first.word();
             let is_feature = self.calculus.store.signature.feature_named(after.text).is_some();
             FLAGS.contains(&first.text)
+                || RESTRAINTS.contains(&first.text)
+                || first.after("unless before").is_some()
                 || (word.text.starts_with(char::is_alphabetic) && is_number(after.text))
                 || (WITH_WORD[..2].contains(&word.text) && !after.text.is_empty())
                 || (self.is_shared() && WITH_WORD.contains(&word.text))
@@ -117,6 +126,13 @@ impl Loader<'_> {
             ("in", "rules") => marks.scope = Scope::RULES,
             ("in", "workbooks") => marks.scope = Scope::WORKBOOKS,
             ("in", "queries") => marks.scope = Scope::QUERIES,
+            ("otherwise", "") => marks.restraints.is_last_resort = true,
+            ("if", "unbound") => marks.restraints.is_for_unbound = true,
+            ("if" | "unless", "lowercase") => marks.restraints.lowercase = Some(word.text == "if"),
+            ("unless", _) if rest.after("before").is_some() => {
+                let tokens = self.tokens(rest.word().1.span())?;
+                marks.restraints.not_before.extend(tokens.into_iter().map(|token| token.text));
+            }
             _ if FLAGS.contains(&mark.text) => marks.flags.push(mark.text),
             _ if rest.after("at").is_some() => {
                 let (reads, prints) = rest.word().1.split_optional(" prints ");
@@ -134,7 +150,12 @@ impl Loader<'_> {
             ("new", name) => marks.new.push(name),
             ("or", other) => marks.others.push(other.into()),
             (other, _) => {
-                let known = LEVELS.iter().chain(&FLAGS).chain(&WITH_WORD).chain(&CONDITIONS);
+                let known = LEVELS
+                    .iter()
+                    .chain(&FLAGS)
+                    .chain(&RESTRAINTS)
+                    .chain(&WITH_WORD)
+                    .chain(&CONDITIONS);
                 let hint = suggestion(other, known.copied().chain(["binds", "declares", "labels"]));
                 return Err(word.fault(format!("a notation has no mark `{other}`{hint}")));
             }

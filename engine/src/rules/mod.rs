@@ -1,5 +1,6 @@
 //! The `.rules` language: reading a calculus, checking it, and compiling it for the search.
 
+mod advice;
 mod calculus;
 mod compile;
 mod congruence;

@@ -11,11 +11,12 @@ use crate::syntax::{Families, Grammar};
 use crate::term::{Op, Store};
 
 /// In order: each uses the ones before it.
-const FILES: [(&str, &str); 4] = [
+const FILES: [(&str, &str); 5] = [
     ("syntax-core", include_str!("../../calculi/syntax/syntax-core.rules")),
     ("syntax-types", include_str!("../../calculi/syntax/syntax-types.rules")),
     ("syntax-terms", include_str!("../../calculi/syntax/syntax-terms.rules")),
     ("syntax-sugar", include_str!("../../calculi/syntax/syntax-sugar.rules")),
+    ("syntax-habits", include_str!("../../calculi/syntax/syntax-habits.rules")),
 ];
 
 struct Prelude {

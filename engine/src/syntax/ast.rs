@@ -28,6 +28,8 @@ pub(crate) struct AstNode {
     pub(crate) is_final: bool,
     /// The body of the definition that a name was resolved to.
     pub definition: Option<AstId>,
+    /// Another reading of the same text, which is meant if this one has a name that nothing binds.
+    pub alternative: Option<AstId>,
 }
 
 impl AstNode {
@@ -51,6 +53,7 @@ impl Ast {
             is_implied: false,
             is_final: false,
             definition: None,
+            alternative: None,
         })
     }
 

@@ -17,7 +17,7 @@ pub(super) enum Wanted<'a> {
     End,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Complaint<'a> {
     at: usize,
     wanted: Vec<Wanted<'a>>,
@@ -25,6 +25,12 @@ pub(super) struct Complaint<'a> {
     quiet_at: Option<usize>,
     /// A number that was too large.
     pub overflow: Option<Fault>,
+}
+
+impl Complaint<'_> {
+    pub fn is_beyond(&self, other: &Self) -> bool {
+        self.at > other.at || other.wanted.is_empty()
+    }
 }
 
 impl<'a> Parser<'a> {
@@ -54,7 +60,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Why the readings that were tried have failed, if any got as far as a token.
-    pub fn fault(&self) -> Option<Fault> {
+    pub fn fault(&mut self) -> Option<Fault> {
         let Complaint { at, wanted, overflow, .. } = &self.complaint;
         let span = self.span_at(*at);
         let overflow = overflow.as_ref().filter(|overflow| overflow.span == span);
@@ -70,10 +76,12 @@ impl<'a> Parser<'a> {
         } else {
             format!("expected {}, found {}", self.alternatives(), self.found())
         };
-        Some(Fault::new(span, message + &self.hint()))
+        let hint = if self.place == Place::Rule { None } else { self.hint_at(*at) };
+        let hint = hint.map(|hint| format!("; {}", hint.message)).unwrap_or_default();
+        Some(Fault::new(span, message + &hint))
     }
 
-    pub(super) fn certain_fault(&self) -> Fault {
+    pub(super) fn certain_fault(&mut self) -> Fault {
         self.fault().unwrap_or_else(|| Fault::new(self.span_at(0), "this cannot be read"))
     }
 
@@ -138,16 +146,5 @@ impl<'a> Parser<'a> {
             None if grammar.keywords.contains(word) => None,
             None => Some(format!("`{word}` is not a declared metavariable")),
         }
-    }
-
-    /// The advice of the latest hint whose tokens are at the fault, or run into it.
-    fn hint(&self) -> String {
-        let at = self.complaint.at;
-        let hints = self.grammar.hints.iter().rev().filter(|_| self.place != Place::Rule);
-        let fitting = hints.into_iter().find(|hint| {
-            let mut starts = (0..hint.at.tokens.len()).filter_map(|back| at.checked_sub(back));
-            starts.any(|start| hint.at.starts(self.tokens.get(start..).unwrap_or_default()))
-        });
-        fitting.map(|hint| format!("; {}", hint.text)).unwrap_or_default()
     }
 }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Condition, Lexicon, Literal, Piece, Place, Production, Rewrite, Scope, Template};
+use super::{
+    Advice, Condition, Lexicon, Occasion, Piece, Place, Production, Rewrite, Scope, Template,
+};
 use crate::term::{Feature, Op, Signature, Sort, sort};
 
 /// A kind of phrase: a sort, or a form, which is only a way to write part of a notation.
@@ -61,13 +63,6 @@ pub(crate) enum Definitions {
     Lets,
 }
 
-/// Advice for a mistake at certain tokens.
-#[derive(Clone, Debug)]
-pub(crate) struct Hint {
-    pub at: Literal,
-    pub text: String,
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Grammar {
     pub lexicon: Arc<Lexicon>,
@@ -86,7 +81,7 @@ pub(crate) struct Grammar {
     pub reserved: Vec<String>,
     /// The names that every workbook has, each with the text of its term.
     pub predefined: Vec<Arc<(String, String)>>,
-    pub hints: Vec<Hint>,
+    advice: Vec<Arc<Advice>>,
     pub features: FxHashSet<Feature>,
     pub definitions: Definitions,
     /// Whether plain values print in the notations that are otherwise kept for what was so written.
@@ -212,7 +207,7 @@ impl Grammar {
         category.is_flat &= production.holes().next().is_none();
         let entries =
             if is_continuation { &mut category.continuations } else { &mut category.openings };
-        if production.condition == Condition::Always {
+        if production.condition == Condition::Always && !production.restraints.gives_way() {
             for entry in entries.iter_mut().filter(|it| it.production.reads_like(&production)) {
                 entry.scope = entry.scope.without(production.scope);
             }
@@ -242,6 +237,20 @@ impl Grammar {
             },
             template => template.head().into_iter().for_each(note),
         }
+    }
+
+    /// A note takes the place of any that looks for the same text.
+    pub fn add_advice(&mut self, advice: Advice) {
+        let is_note = |it: &Advice| matches!(it.occasion, Occasion::Note | Occasion::Failure);
+        if is_note(&advice) {
+            self.advice.retain(|other| !is_note(other) || other.steps != advice.steps);
+        }
+        self.advice.push(Arc::new(advice));
+    }
+
+    /// Latest first.
+    pub fn advice(&self, occasion: Occasion) -> impl Iterator<Item = &Advice> {
+        self.advice.iter().rev().map(|it| &**it).filter(move |it| it.occasion == occasion)
     }
 
     pub fn add_rewrite(&mut self, rewrite: Rewrite) {
@@ -294,7 +303,7 @@ impl Grammar {
         self.keywords.retain(|word| words.contains(word));
         self.type_keywords.retain(|word| words.contains(word));
         self.predefined.clear();
-        self.hints.clear();
+        self.advice.clear();
         self.is_closed = true;
     }
 

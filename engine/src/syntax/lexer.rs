@@ -198,6 +198,9 @@ impl<'a> Lexer<'a> {
         }
         let comments = self.lexicon.comments.iter().filter(|_| self.manner != Manner::Rule);
         let (opener, closer) = comments.into_iter().find(|(opener, _)| opens(rest, opener))?;
+        if closer.is_empty() {
+            return Some(rest.find('\n').unwrap_or(rest.len()));
+        }
         let inside = &rest[opener.len()..];
         // `{-1}` and `(*)` may be terms.
         let opens_prose = inside.starts_with(|c: char| c.is_whitespace() || c.is_alphabetic());

@@ -25,7 +25,7 @@ pub(crate) struct Lexicon {
     pub(super) compounds: Vec<String>,
     /// The tokens that a symbol stands for, such as `->` for `→`.
     pub(super) respellings: FxHashMap<String, Vec<String>>,
-    /// What opens and what closes each kind of block comment.
+    /// What opens and what closes each kind of comment. One with no closer ends with its line.
     pub comments: Vec<(String, String)>,
     pub affixed: Vec<Affixed>,
     /// Whether a backslash in a workbook's string is only a backslash.

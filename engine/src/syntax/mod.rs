@@ -1,6 +1,7 @@
 //! Text to trees and back, for workbooks and for the formulas of `.rules` files. One table, the
 //! [`Grammar`], drives all of it, and no construct's notation is known here.
 
+mod advice;
 mod ast;
 mod choice;
 mod complaint;
@@ -14,13 +15,15 @@ mod parser;
 mod phrase;
 mod printer;
 mod production;
+mod restraint;
 mod sequence;
 mod template;
 mod text;
 
+pub(crate) use advice::{Advice, Given, Occasion, Step};
 pub(crate) use ast::{Ast, AstId};
 pub(crate) use elide::LONGEST_TEXT;
-pub(crate) use grammar::{Category, Definitions, Grammar, Hint, Use};
+pub(crate) use grammar::{Category, Definitions, Grammar, Use};
 pub(crate) use lexer::{Token, TokenKind};
 pub(crate) use lexicon::{Affixed, Lexicon, Literal};
 pub(crate) use metavariables::{Families, Family};
@@ -28,6 +31,7 @@ pub(crate) use notation::{Notation, NotationPiece};
 pub(crate) use parser::Parser;
 pub(crate) use printer::{Printer, print_term};
 pub(crate) use production::{Condition, Hole, Leaf, Level, Piece, Place, Production, Role, Scope};
+pub(crate) use restraint::Restraints;
 pub(crate) use template::{Rewrite, Template};
 pub(crate) use text::is_unprintable;
 pub use text::{Charset, Mark, Style, Text, visible};

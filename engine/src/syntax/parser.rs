@@ -52,6 +52,8 @@ pub(crate) struct Parser<'a> {
     /// Where the text ends, for an error that has no token to point at.
     finish: Span,
     pub(super) remembered: FxHashMap<Key, Option<Reading>>,
+    /// Whether the notations of last resort are read.
+    pub(super) is_lenient: bool,
     pub(super) complaint: Complaint<'a>,
     /// Why reading was given up altogether.
     pub(super) given_up: Option<Fault>,
@@ -87,6 +89,7 @@ impl<'a> Parser<'a> {
             closers: Vec::new(),
             finish: Span::new(finish, finish),
             remembered: FxHashMap::default(),
+            is_lenient: false,
             complaint: Complaint::default(),
             given_up: None,
             unwritten: Unwritten::default(),
@@ -173,11 +176,15 @@ impl<'a> Parser<'a> {
         {
             return Some(meta);
         }
-        let reading =
-            self.up_to(range.end, |parser| parser.phrase(category, Level::LOOSEST, range.start))?;
-        if reading.end < range.end {
-            return self.want(reading.end, Wanted::End);
-        }
+        let reading = self.or_leniently(|parser| {
+            let read = |parser: &mut Self| parser.phrase(category, Level::LOOSEST, range.start);
+            let reading = parser.up_to(range.end, read)?;
+            if reading.end < range.end {
+                parser.want(reading.end, Wanted::End)
+            } else {
+                Some(reading)
+            }
+        })?;
         self.expanded(reading.tree).filter(|_| self.given_up.is_none())
     }
 
@@ -187,6 +194,11 @@ impl<'a> Parser<'a> {
         let result = read(self);
         self.end = outer;
         result
+    }
+
+    /// Forgets the tokens from `end` on.
+    pub fn stop_before(&mut self, end: usize) {
+        (self.tokens, self.end) = (&self.tokens[..end], end);
     }
 
     /// The tokens in sight from `at` on.

@@ -47,8 +47,9 @@ fn keep_longer(best: &mut Option<Reading>, other: Option<Reading>) {
     }
 }
 
-/// What a phrase is read from: its start, the end of what it can see, its category and its level.
-pub(super) type Key = (u32, u32, Category, Level);
+/// What a phrase is read from: its start, the end of what it can see, its category, its level,
+/// and whether the parser is lenient.
+pub(super) type Key = (u32, u32, Category, Level, bool);
 
 /// How a sort's openings are asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +75,7 @@ impl<'a> Parser<'a> {
         // A phrase stays within its brackets, so what is in sight beyond them makes no difference.
         let end =
             self.closers.get(at).map_or(self.end, |closer| self.end.min(*closer as usize + 1));
-        let key = (at as u32, end as u32, category, least);
+        let key = (at as u32, end as u32, category, least, self.is_lenient);
         // Until it is known, it counts as failed. That ends left recursion through other sorts.
         if let Some(known) = self.remembered.insert(key, None) {
             self.remembered.insert(key, known);
@@ -108,7 +109,9 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn applies(&self, entry: &Entry) -> bool {
-        entry.scope.has(self.place) && self.grammar.meets(entry.production.condition)
+        entry.scope.has(self.place)
+            && self.grammar.meets(entry.production.condition)
+            && (self.is_lenient || !entry.production.restraints.is_last_resort)
     }
 
     fn best_opening(
@@ -134,14 +137,17 @@ impl<'a> Parser<'a> {
                 keep_longer(&mut best, self.parenthesized(category, at));
             }
         }
+        let mut for_unbound = None;
         for entry in &productions.openings {
             let production = &*entry.production;
             // A form has no name to be missed by, so its first tokens are tried, and missed.
             let is_passed = (entry.key != 0 && entry.key != key && !productions.is_form)
                 || (asked == Asked::Offered && !entry.is_offered)
                 || (production.is_strict && production.level < least);
-            if !is_passed && self.applies(entry) {
-                keep_longer(&mut best, self.sequence(production, at));
+            if !is_passed && self.applies(entry) && self.may_start(production, at) {
+                let kept =
+                    if production.restraints.is_for_unbound { &mut for_unbound } else { &mut best };
+                keep_longer(kept, self.sequence(production, at));
             }
         }
         let empty = self.store.signature.empty_list(productions.sort);
@@ -152,7 +158,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
-        best
+        self.with_alternative(best, for_unbound)
     }
 
     /// Tries the sorts that `outer` includes.
@@ -220,7 +226,7 @@ impl<'a> Parser<'a> {
         if key.is_none() && !is_list {
             return None;
         }
-        let mut best = None::<Reading>;
+        let (mut best, mut for_unbound) = (None::<Reading>, None);
         for entry in &productions.continuations {
             let production = &*entry.production;
             let is_passed = (entry.key != 0 && Some(entry.key) != key && !is_list)
@@ -231,6 +237,10 @@ impl<'a> Parser<'a> {
             }
             let read = |parser: &mut Self| parser.continued(production, start, left);
             let reading = if is_list { read(self) } else { self.quietly(left.end, read) };
+            if production.restraints.is_for_unbound {
+                keep_longer(&mut for_unbound, reading.filter(|it| it.end > left.end));
+                continue;
+            }
             // A calculus's own operator wins even over a longer reading by its dialect's.
             let measure = |it: &Reading| (it.rank == Rank::Own, it.end, it.rank);
             if reading.as_ref().filter(|it| it.end > left.end).map(measure)
@@ -239,7 +249,7 @@ impl<'a> Parser<'a> {
                 best = reading;
             }
         }
-        best
+        self.with_alternative(best, for_unbound)
     }
 
     /// Whether the token at `at` could continue a phrase of this category, by a production of at

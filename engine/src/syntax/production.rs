@@ -1,6 +1,6 @@
 //! One line of the grammar: a notation, and the term that it stands for.
 
-use super::{Category, Literal, Template, TokenKind};
+use super::{Category, Literal, Restraints, Template, TokenKind};
 use crate::term::{Feature, Op};
 
 /// How tightly a form binds. A part below its hole's level needs parentheses.
@@ -143,6 +143,7 @@ pub(crate) struct Production {
     pub level: Level,
     pub scope: Scope,
     pub condition: Condition,
+    pub restraints: Restraints,
     /// A calculus's own notation goes before its dialect's.
     pub is_own: bool,
     /// Unlike other forms that open with a symbol, it is not read where a tighter one is due.

@@ -84,6 +84,7 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+        self.may_end(production, progress.at)?;
         let span = self.span(progress.start..progress.at);
         let tree = self.instantiate(&production.template, &progress.parts, span)?;
         self.ast[tree].as_written |= production.as_written;

@@ -192,7 +192,21 @@ impl Parser<'_> {
         self.spend(1)?;
         for slot in 0..self.ast[tree].kids.len() {
             let kid = self.ast[tree].kids[slot];
-            self.ast[tree].kids[slot] = deep(|| self.expanded(kid))?;
+            let expanded = deep(|| self.expanded(kid))?;
+            self.ast[tree].kids[slot] = expanded;
+            // What an alternative shares with its tree is expanded once, for both.
+            if let Some(other) = self.ast[tree].alternative {
+                let shared = self.ast[other].kids.iter_mut().filter(|it| **it == kid);
+                shared.for_each(|it| *it = expanded);
+            }
+        }
+        if let Some(other) = self.ast[tree].alternative {
+            for slot in 0..self.ast[other].kids.len() {
+                let kid = self.ast[other].kids[slot];
+                if !self.ast[tree].kids.contains(&kid) {
+                    self.ast[other].kids[slot] = deep(|| self.expanded(kid))?;
+                }
+            }
         }
         self.rewritten(tree)
     }

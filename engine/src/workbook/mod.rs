@@ -1,8 +1,11 @@
 //! Workbooks: their statements, and what the names in a query stand for.
 
+mod advice;
+mod alternatives;
 mod declarations;
 mod foreign;
 mod formulas;
+mod keywordless;
 mod lets;
 mod question;
 mod reread;

@@ -1,14 +1,15 @@
 //! Reads a query as one calculus does: which of its forms it is, its inputs, and what is expected.
 
 use super::resolve::{Resolver, Site};
-use super::{Spelling, Statement, StatementKind, Workbook};
+use super::statements::Namespace;
+use super::{Spelling, Statement, StatementKind};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::library::Library;
 use crate::limits::{Limits, Stop};
 use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
-use crate::syntax::{Ast, AstId, Charset, Parser, Place, Printer, Style, Token};
+use crate::syntax::{Ast, AstId, Charset, Parser, Place, Printer, Style, Token, TokenKind};
 use crate::term::{Id, Provenance, Sort, Store, sort};
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
@@ -129,9 +130,7 @@ impl Question {
             let span = span.ok_or_else(|| {
                 Fault::new(tokens[arrow].span, "expected a verdict or an answer after `==>`")
             })?;
-            let verdict = Verdict::ALL
-                .into_iter()
-                .find(|verdict| matches!(wanted, [word] if word.is(verdict.name())));
+            let verdict = expected_verdict(statement, calculus, wanted);
             *expected =
                 Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
         }
@@ -155,6 +154,23 @@ impl Question {
         let trees = trees.into_iter().map(|(tree, _)| tree).collect();
         Ok((Self { query: query.clone(), inputs, ast, trees, spelling }, context))
     }
+}
+
+/// A verdict may have capitals, unless the word is then a name or a keyword.
+fn expected_verdict(
+    statement: &Statement,
+    calculus: &Calculus,
+    wanted: &[Token],
+) -> Option<Verdict> {
+    let [Token { kind: TokenKind::Word, text, .. }] = wanted else { return None };
+    let verdict = Verdict::ALL.into_iter().find(|it| text.eq_ignore_ascii_case(it.name()))?;
+    let is_declared =
+        |namespace| statement.source.declaration(namespace, text, statement.index).is_some();
+    let is_name = || {
+        calculus.grammar.keywords.contains(text)
+            || [Namespace::Terms, Namespace::Types].into_iter().any(is_declared)
+    };
+    (text == verdict.name() || !is_name()).then_some(verdict)
 }
 
 /// The first of the calculus's forms for this keyword that the text fits, and its inputs.
@@ -203,18 +219,7 @@ fn form<'a>(
     if STANDARD.contains(&keyword) || elsewhere() {
         return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: entry.keyword });
     }
-    let hint = suggestion(
-        keyword,
-        calculus.keywords().chain(STANDARD.iter().copied()).chain(Workbook::KEYWORDS),
-    );
-    Err(match keyword {
-        _ if hint.is_empty() => Fault::new(
-            if keyword.is_empty() { entry.span } else { entry.keyword },
-            "a statement starts with a keyword, such as `infer`, `eval`, `sub` or `def`",
-        ),
-        _ => Fault::new(entry.keyword, format!("no statement starts with `{keyword}`{hint}")),
-    }
-    .into())
+    Err(super::keywordless::mistake(statement, calculus).into())
 }
 
 /// The error is `None` if the text has the symbols of none of the queries.

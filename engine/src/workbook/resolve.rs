@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{self, Declaration, after_name, alias_parts};
 use super::statements::{Namespace, Source};
-use super::{Spelling, Unasked};
+use super::{Spelling, Unasked, advice};
 use crate::error::{Fault, Span, suggestion};
 use crate::library::Library;
 use crate::limits::{Limits, Stop, deep};
@@ -37,7 +37,7 @@ struct Meaning {
 }
 
 /// The state of resolving one statement's tree.
-struct Scope {
+pub(super) struct Scope {
     site: Site,
     bound: FxHashMap<Id, usize>,
     /// The bound names that a definition used under them also has free. They get a prime.
@@ -242,6 +242,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn node(&mut self, tree: AstId, place: Sort, scope: &mut Scope) -> Resolved {
+        self.choose_reading(tree, scope);
         let (op, written, span) = (self.ast[tree].op, self.ast[tree].term, self.ast[tree].span);
         let is_shareable = self.ast[tree].kids().len() > 1
             && self.store.signature.construct(op).sort == sort::TYPE;
@@ -489,6 +490,10 @@ impl<'a> Resolver<'a> {
         Ok(term)
     }
 
+    pub fn is_declared(&self, name: Id, scope: &Scope) -> bool {
+        scope.has(name) || self.declaration(name, scope.site).is_some()
+    }
+
     fn declaration(&self, name: Id, from: Site) -> Option<Site> {
         let namespace =
             if self.store.op(name) == op::NAME { Namespace::Terms } else { Namespace::Types };
@@ -504,24 +509,30 @@ impl<'a> Resolver<'a> {
             .or_else(|| predefined.position(|it| it.0 == name).map(Site::Predefined))
     }
 
+    /// A clause that suggests a type for a type, and a term for a term.
+    fn near_name(&self, name: Id) -> String {
+        let (grammar, store) = (&self.calculus.grammar, &*self.store);
+        let is_type = store.op(name) == op::TYPE_VAR;
+        let mut names: Vec<&str> = if is_type {
+            grammar.type_keywords.iter().map(String::as_str).collect()
+        } else {
+            let predefined = grammar.predefined.iter().map(|it| it.0.as_str());
+            predefined.chain(grammar.constant_words(sort::TERM, &store.signature)).collect()
+        };
+        let declared =
+            self.source.declared.keys().filter(|it| (it.0 == Namespace::Types) == is_type);
+        names.extend(declared.map(|(_, name)| name.as_str()));
+        let binders = self.spelling.binders.iter().filter(|it| store.op(**it) == store.op(name));
+        names.extend(binders.map(|binder| store.text(*binder)));
+        suggestion(store.text(name), names)
+    }
+
     /// An unknown term variable is left for the typing rules to reject.
     fn undeclared(&mut self, name: Id, span: Span) -> Id {
         let is_type = self.store.op(name) == op::TYPE_VAR;
         if self.is_query && !self.free.contains(&name) && self.free.len() < 64 {
-            let grammar = &self.calculus.grammar;
-            let builtin =
-                grammar.type_keywords.iter().chain(grammar.predefined.iter().map(|it| &it.0));
-            let builtin = builtin
-                .map(String::as_str)
-                .chain(grammar.constant_words(sort::TERM, &self.store.signature));
-            let declared = self.source.declared.keys().map(|(_, name)| name.as_str());
-            let text = self.store.text(name);
-            let hint = suggestion(
-                text,
-                declared
-                    .chain(builtin)
-                    .chain(self.spelling.binders.iter().map(|name| self.store.text(*name))),
-            );
+            let (text, near) = (self.store.text(name), self.near_name(name));
+            let hint = advice::on_unbound(self.calculus, &self.source.text, span.start, near);
             let ending = if hint.is_empty() { "." } else { &hint };
             if is_type {
                 self.unbound_type.get_or_insert(Fault::new(

@@ -6,7 +6,7 @@ use crate::error::Span;
 const BLOCKS: [(&str, &str); 2] = [("{-", "-}"), ("(*", "*)")];
 
 /// These start a comment only in column 0, since a term may have them.
-const MARGIN_MARKS: [&str; 2] = ["//", "#"];
+const MARGIN_MARKS: [&str; 3] = ["//", "#", ";;"];
 
 pub(super) struct Line {
     pub whole: Span,

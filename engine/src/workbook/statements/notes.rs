@@ -5,6 +5,10 @@ use std::ops::Range;
 use super::lines::Lines;
 use super::{Namespace, Statement, StatementKind, Workbook};
 use crate::error::Span;
+use crate::library::Library;
+use crate::limits::Limits;
+use crate::syntax::Occasion;
+use crate::workbook::advice;
 use crate::workbook::question::STANDARD;
 
 /// A remark on how a part of a statement was read. It changes no verdict.
@@ -22,9 +26,31 @@ pub struct Note {
 }
 
 impl Statement {
-    /// The notes on this statement alone.
-    pub fn notes(&self) -> Vec<Note> {
-        self.swallowed_statement().into_iter().chain(self.arrow_comment()).collect()
+    /// The notes on this statement alone, as `calculus` reads it.
+    pub fn notes(&self, library: &Library, calculus: &str) -> Vec<Note> {
+        // Text that cannot be read has its hint instead.
+        let mut notes = self.notes_of_grammar(library, calculus, Occasion::Note);
+        if !notes.is_empty() && self.check(library, calculus, &Limits::default()).is_err() {
+            notes.clear();
+        }
+        notes.extend(self.swallowed_statement().into_iter().chain(self.arrow_comment()));
+        notes
+    }
+
+    /// Those that the calculus declares for this occasion.
+    pub(crate) fn notes_of_grammar(
+        &self,
+        library: &Library,
+        calculus: &str,
+        occasion: Occasion,
+    ) -> Vec<Note> {
+        let is_read = self.kind() != StatementKind::Calculus;
+        let Some(calculus) = is_read.then(|| library.get(calculus).ok()).flatten() else {
+            return Vec::new();
+        };
+        let given =
+            advice::notes(&calculus, (&self.source.text, self.source.body(self.index)), occasion);
+        given.into_iter().map(|note| self.note(note.span, note.message)).collect()
     }
 
     /// The declarations whose notes are shown with this query: those since the query before, and
