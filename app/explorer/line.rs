@@ -1,6 +1,6 @@
 //! A row of styled text.
 
-use derivo_engine::{Mark, Status, Text, Verdict, Width, visible};
+use derivo_engine::{Mark, Status, Text, Verdict, Width, Word, visible};
 
 use super::theme::Ink;
 
@@ -26,18 +26,33 @@ impl Line {
         Self::plain(" ".repeat(columns))
     }
 
-    /// A formula, with each of its marks in that mark's ink.
+    /// A formula, with each of its marks in that mark's ink, and its other words in theirs.
     pub fn formula(text: &Text) -> Self {
-        let (mut line, mut end) = (Self::default(), 0);
+        let mut inks = vec![Ink::Plain; text.string.len()];
+        for (range, word) in &text.words {
+            inks[range.clone()].fill(word_ink(*word));
+        }
+        Self::marked(text, inks)
+    }
+
+    /// A formula in which all but the marks is faint.
+    pub fn dimmed(text: &Text) -> Self {
+        Self::marked(text, vec![Ink::Faint; text.string.len()])
+    }
+
+    /// `inks` has one for each byte, which the marks override.
+    fn marked(text: &Text, mut inks: Vec<Ink>) -> Self {
         for (range, mark) in &text.marks {
             let ink =
                 if let Mark::Binding(number) = mark { Ink::Binding(*number) } else { Ink::Redex };
-            line = line
-                .and(&text.string[end..range.start], Ink::Plain)
-                .and(&text.string[range.clone()], ink);
-            end = range.end;
+            inks[range.clone()].fill(ink);
         }
-        line.and(&text.string[end..], Ink::Plain)
+        let (mut line, mut start) = (Self::default(), 0);
+        for run in inks.chunk_by(|a, b| a == b) {
+            line = line.and(&text.string[start..start + run.len()], run[0]);
+            start += run.len();
+        }
+        line
     }
 
     /// Prose in which backticks set code apart. The code is drawn without them, in its own ink.
@@ -142,6 +157,17 @@ impl Line {
             rows.extend(last);
         }
         rows
+    }
+}
+
+fn word_ink(word: Word) -> Ink {
+    match word {
+        Word::Keyword => Ink::Keyword,
+        Word::Type => Ink::Type,
+        Word::Label => Ink::Label,
+        Word::Literal => Ink::Literal,
+        Word::Name => Ink::Name,
+        _ => Ink::Plain,
     }
 }
 

@@ -10,6 +10,7 @@ mod chrome;
 mod commands;
 mod export;
 mod files;
+mod formula;
 mod jobs;
 mod journal;
 mod line;

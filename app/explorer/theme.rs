@@ -34,10 +34,16 @@ pub enum Ink {
     Stopped,
     Selected,
     Redex,
+    Keyword,
+    Type,
+    Label,
+    Literal,
+    /// A name that a legend explains.
+    Name,
     Binding(usize),
 }
 
-const ROLES: [(&str, Ink); 13] = [
+const ROLES: [(&str, Ink); 18] = [
     ("plain", Ink::Plain),
     ("faint", Ink::Faint),
     ("comment", Ink::Comment),
@@ -51,6 +57,11 @@ const ROLES: [(&str, Ink); 13] = [
     ("stopped", Ink::Stopped),
     ("selected", Ink::Selected),
     ("redex", Ink::Redex),
+    ("keyword", Ink::Keyword),
+    ("type", Ink::Type),
+    ("label", Ink::Label),
+    ("literal", Ink::Literal),
+    ("name", Ink::Name),
 ];
 
 #[derive(Deserialize)]

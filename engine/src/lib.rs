@@ -41,7 +41,9 @@ mod verify;
 mod width;
 mod workbook;
 
-pub use derivation::{Basis, Branches, Derivation, NodeId, NodeInfo, Status, View};
+pub use derivation::{
+    Basis, Branches, Definition, Derivation, Legend, NodeId, NodeInfo, Status, View,
+};
 pub use error::Error;
 pub use explain::{Acceptance, Ambiguity, DeadEnd, Survey, Underline, Why, Witness};
 pub use export::{DotDocument, LatexDocument};
@@ -53,7 +55,7 @@ pub use outcome::{Expectation, Outcome, Verdict};
 pub use rules::{
     Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
 };
-pub use syntax::{Charset, Mark, Style, Text, visible};
+pub use syntax::{Charset, Mark, Style, Text, Word, visible};
 pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};
 pub use width::Width;

@@ -78,7 +78,7 @@ impl Preferences {
     }
 
     pub fn style(&self) -> Style {
-        let mut style = Style::new(self.glyphs.charset);
+        let mut style = Style::new(self.glyphs.charset).rich();
         style.unfold = self.unfolds;
         style
     }

@@ -4,8 +4,12 @@
 mod assumptions;
 mod budget;
 mod expand;
+mod fitting;
+mod legend;
+mod naming;
 mod node;
 mod parts;
+mod query;
 mod rank;
 mod reductions;
 mod show;
@@ -19,6 +23,7 @@ use crate::search::{Goal, Path, Solver};
 use crate::term::Id;
 use crate::workbook::Question;
 use assumptions::Scope;
+pub use legend::{Definition, Legend};
 pub use node::{Basis, NodeId, Status, View};
 pub(crate) use node::{Node, Step, Subject};
 pub use parts::Branches;
@@ -39,6 +44,7 @@ pub struct Derivation {
     /// Whether the search was stopped, so that having no answers does not mean failing.
     pub(crate) is_stopped: bool,
     meter: budget::Meter,
+    naming: legend::Naming,
     nodes: Vec<Node>,
     shared: FxHashMap<(Subject, View, Scope), NodeId>,
 }
@@ -65,7 +71,20 @@ impl Derivation {
     pub(crate) fn new(solver: Solver, question: Question) -> Self {
         let goal = solver.goal(question.query.judgment, &question.inputs);
         let (answers, graph, abandoned, is_stopped, meter, nodes, shared) = Default::default();
-        Self { solver, question, goal, answers, graph, abandoned, is_stopped, meter, nodes, shared }
+        let naming = legend::Naming::default();
+        Self {
+            naming,
+            solver,
+            question,
+            goal,
+            answers,
+            graph,
+            abandoned,
+            is_stopped,
+            meter,
+            nodes,
+            shared,
+        }
     }
 
     /// The calculus whose rules the nodes cite.

@@ -1,11 +1,12 @@
 //! Reading a reduction graph: its terms, and the derivation of each step.
 
+use super::show::Printable;
 use super::{Basis, Derivation, NodeId, Subject, View};
 use crate::graph::{TermId, TermKind};
 use crate::limits::deep;
 use crate::rules::{Bindings, Picture, Reduction, RuleId, Stage};
 use crate::search::Goal;
-use crate::syntax::{Mark, Notation, Printer, Style, Text};
+use crate::syntax::{Mark, Notation, Style, Text};
 use crate::term::{Id, Store, op};
 
 impl Derivation {
@@ -35,24 +36,20 @@ impl Derivation {
             return self.print(configuration, style);
         };
         let parts = reduction.parts(configuration, &self.solver.store);
-        let text = self.print_parts(&notation, &parts, &[], style);
-        self.spend_on(&text, self.solver.store.size(configuration), style);
-        text
+        self.print_parts(Some(&notation), &parts, &[], style)
     }
 
     /// Each part is marked where its pattern has the hole.
     fn print_parts(
         &mut self,
-        notation: &Notation,
-        parts: &[Id],
+        notation: Option<&Notation>,
+        places: &[Id],
         patterns: &[Id],
         style: Style,
     ) -> Text {
-        let parts: Vec<Id> = parts.iter().map(|part| self.fold(*part, style)).collect();
-        let marks = [(self.hole(), Mark::Redex)];
-        Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, &marks)
-            .focused()
-            .formula("", notation, &parts, patterns)
+        let marks = &[(self.hole(), Mark::Redex)];
+        let formula = Printable { prefix: "", notation, places, patterns, marks, is_focused: true };
+        self.show(&formula, style)
     }
 
     fn hole(&mut self) -> Id {
@@ -125,23 +122,15 @@ impl Derivation {
             let mut patterns: Vec<Id> = changes.collect();
             return [0, 1].map(|side| {
                 patterns[0] = self.around_redex(step, places[side], hole);
-                self.print_parts(&notation, &sides[side], &patterns, style)
+                self.print_parts(Some(&notation), &sides[side], &patterns, style)
             });
         }
         let places = [judgment.subjects().last(), judgment.outputs().next()];
         let terms = [self.subjects(step).pop(), self.results(step).first().copied()]
             .map(Option::unwrap_or_default);
         [0, 1].map(|side| {
-            let (term, pattern) =
-                (self.fold(terms[side], style), self.around_redex(step, places[side], hole));
-            Printer::new(
-                &self.solver.calculus.grammar,
-                &self.solver.store,
-                style,
-                &[(hole, Mark::Redex)],
-            )
-            .focused()
-            .term(term, pattern)
+            let pattern = self.around_redex(step, places[side], hole);
+            self.print_parts(None, &[terms[side]], &[pattern], style)
         })
     }
 

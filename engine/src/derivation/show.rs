@@ -1,9 +1,27 @@
 //! A node's formulas as text.
 
-use super::{Basis, Derivation, NodeId, Status, Subject};
-use crate::rules::{Bindings, Kind, Query, Role};
-use crate::syntax::{Mark, Printer, Style, Text, print_term};
-use crate::term::{Id, op, sort};
+use rustc_hash::FxHashMap;
+
+use super::naming::LARGEST_NAMED;
+use super::{Basis, Derivation, NodeId};
+use crate::limits::deep;
+use crate::rules::Bindings;
+use crate::syntax::{Mark, Notation, Printer, Style, Text};
+use crate::term::{Id, Meta, Store, op};
+
+/// A formula or a term, and what to mark in it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Printable<'a> {
+    pub prefix: &'a str,
+    /// Without one, it is its first place alone.
+    pub notation: Option<&'a Notation>,
+    pub places: &'a [Id],
+    /// What each place matched. Where that has one of the `marks`, the place's part is marked.
+    pub patterns: &'a [Id],
+    pub marks: &'a [(Id, Mark)],
+    /// Whether the marks are what it is shown for, so that no name or ellipsis may hide them.
+    pub is_focused: bool,
+}
 
 impl Derivation {
     pub(crate) fn fold(&mut self, term: Id, style: Style) -> Id {
@@ -12,10 +30,58 @@ impl Derivation {
     }
 
     pub(crate) fn print(&mut self, term: Id, style: Style) -> Text {
-        let folded = self.fold(term, style);
-        let text = print_term(&self.solver.calculus.grammar, &self.solver.store, folded, style);
-        self.spend_on(&text, self.solver.store.size(folded), style);
+        self.show(&Printable { places: &[term], ..Printable::default() }, style)
+    }
+
+    /// Prints with the user's names and those of any legend in use, and pays for the text.
+    pub(crate) fn show(&mut self, formula: &Printable, style: Style) -> Text {
+        let style = if self.naming.legend.is_some() { style.rich() } else { style };
+        let (mut places, mut patterns) = (formula.places.to_vec(), formula.patterns.to_vec());
+        for (index, place) in places.iter_mut().enumerate() {
+            match patterns.get_mut(index).filter(|_| formula.is_focused && style.rich) {
+                Some(pattern) => self.fold_around(place, pattern, formula.marks, style),
+                None => *place = self.fold(*place, style),
+            }
+        }
+        let folded = Printable { places: &places, patterns: &patterns, ..*formula };
+        let text =
+            self.print_named(&folded, style).unwrap_or_else(|| self.print_exactly(&folded, style));
+        self.spend_on(&text, places.iter().map(|it| self.solver.store.size(*it)).sum(), style);
         text
+    }
+
+    pub(super) fn print_folded(&self, term: Id, style: Style) -> Text {
+        self.print_exactly(&Printable { places: &[term], ..Printable::default() }, style)
+    }
+
+    pub(super) fn print_exactly(&self, formula: &Printable, style: Style) -> Text {
+        let Printable { prefix, notation, places, patterns, marks, is_focused } = *formula;
+        let printer = Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, marks);
+        let printer = if is_focused { printer.focused() } else { printer };
+        let first = |terms: &[Id]| terms.first().copied().unwrap_or_default();
+        match notation {
+            Some(notation) => printer.formula(prefix, notation, places, patterns),
+            None => printer.term(first(places), first(patterns)),
+        }
+    }
+
+    /// Folds `term` so that no name or abbreviation swallows a marked part, and makes `pattern`
+    /// fit the result. Each marked part is a placeholder while what is around it is folded.
+    fn fold_around(&mut self, term: &mut Id, pattern: &mut Id, marks: &[(Id, Mark)], style: Style) {
+        let folded = self.fold(*term, style);
+        if *pattern == Id::NONE || folded == *term || self.solver.store.size(folded) > LARGEST_NAMED
+        {
+            *term = folded;
+            return;
+        }
+        let mut marked = Vec::new();
+        let around = with_placeholders(*term, *pattern, marks, &mut marked, &mut self.solver.store);
+        let mut filled: FxHashMap<Id, (Id, Id)> = marked
+            .into_iter()
+            .map(|[placeholder, part, mark]| (placeholder, (self.fold(part, style), mark)))
+            .collect();
+        let around = self.fold(around, style);
+        (*term, *pattern) = fill(around, &mut filled, &mut self.solver.store);
     }
 
     /// What a node concludes. An output that is not known is `?`.
@@ -54,38 +120,22 @@ impl Derivation {
         patterns: &[Id],
         marks: &[(Id, Mark)],
     ) -> Text {
-        let (mut formula, negated) = (self.node(id).formula.clone(), self.node(id).negated);
+        let (calculus, node) = (self.solver.calculus.clone(), self.node(id));
+        let (places, prefix) =
+            (node.formula.places.clone(), if node.negated { "not " } else { "" });
         let briefly = !self.has_local_context(id);
-        formula.places.iter_mut().for_each(|place| *place = self.fold(*place, style));
-        let notation = self.calculus().judgment(formula.judgment).notation(briefly);
-        let text = Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, marks)
-            .formula(if negated { "not " } else { "" }, notation, &formula.places, patterns);
-        let size = formula.places.iter().map(|place| self.solver.store.size(*place)).sum();
-        self.spend_on(&text, size, style);
-        text
+        let notation = Some(calculus.judgment(node.formula.judgment).notation(briefly));
+        let formula =
+            Printable { prefix, notation, places: &places, patterns, marks, is_focused: false };
+        self.show(&formula, style)
     }
 
-    fn has_local_context(&self, id: NodeId) -> bool {
+    pub(super) fn has_local_context(&self, id: NodeId) -> bool {
         let formula = &self.node(id).formula;
         let context =
             self.calculus().judgment(formula.judgment).context().map(|place| formula.places[place]);
         context.is_some_and(|context| {
             context != self.solver.context && self.solver.store.size(context) > 1
-        })
-    }
-
-    /// Whether a variable that a rule has opened is free in `term`. A judgment without a context
-    /// shows such a variable with nothing to declare it.
-    fn has_local_variable(&mut self, term: Id) -> bool {
-        let (solver, spelling) = (&mut self.solver, &self.question.spelling);
-        let declares_types = solver.store.signature.type_variable_mark.is_none();
-        let names = solver.store.names(term);
-        solver.store.work += names.len() as u64;
-        names.into_iter().any(|name| {
-            let store = &mut solver.store;
-            let is_opened =
-                spelling.binds(name) || (declares_types && store.op(name) == op::TYPE_VAR);
-            is_opened && store.lookup(name, solver.context).is_none() && store.is_free(name, term)
         })
     }
 
@@ -140,75 +190,42 @@ impl Derivation {
             self.calculus().judgment(formula.judgment).outputs().map(|place| formula.places[place]);
         outputs.filter(|term| *term != Id::NONE).collect()
     }
+}
 
-    /// A statement that asks this node alone, if it needs no local context.
-    pub fn query(&mut self, id: NodeId) -> Option<String> {
-        let (calculus, node) = (self.solver.calculus.clone(), self.node(id));
-        let is_attempt =
-            node.step.as_ref().is_some_and(|step| matches!(step.basis, Basis::Rule(_)));
-        let goal = match node.subject {
-            // What an internal judgment has derived is asked as the judgment that it shows.
-            Subject::Proved(goal, _) if calculus.judgment(goal.judgment).internal => {
-                self.goal_of(&node.formula)
-            }
-            Subject::Proved(goal, _) | Subject::Failed(goal) => goal,
-            Subject::Abandoned(index) => self.abandoned[index].0,
-            Subject::Given if is_attempt && self.is_its_own_goal(id) => self.goal_of(&node.formula),
-            Subject::Given => return None,
-        };
-        let judgment = calculus.judgment(goal.judgment);
-        if self.has_local_context(id) || judgment.internal {
-            return None;
-        }
-        let inputs = judgment
-            .inputs()
-            .zip(goal.inputs)
-            .filter(|(place, _)| Some(*place) != judgment.context());
-        let inputs: Vec<Id> = inputs.map(|(_, input)| input).collect();
-        if inputs.iter().any(|input| self.has_local_variable(*input)) {
-            return None;
-        }
-        let store = &self.solver.store;
-        let form_of = |query: &Query| &calculus.judgment(query.judgment).notations[0];
-        let query = calculus.queries.iter().filter(|query| query.keyword == judgment.name).find(
-            |query| {
-                let notation = form_of(query);
-                let fits = |((_, sort), input): ((usize, _), &Id)| {
-                    store.signature.is_within(store.sort(*input), sort) && sort != sort::ANY
-                };
-                notation.holes().count() == inputs.len() && notation.holes().zip(&inputs).all(fits)
-            },
-        )?;
-        if self.contradicts(query, &inputs, self.status(id)) {
-            return None;
-        }
-        let style = Style::portable();
-        let inputs: Vec<Id> = inputs.into_iter().map(|input| self.fold(input, style)).collect();
-        Some(
-            Printer::new(&self.solver.calculus.grammar, &self.solver.store, style, &[])
-                .formula(&format!("{} ", judgment.name), form_of(query), &inputs, &[])
-                .string,
-        )
+/// `term` with a placeholder for each marked part. `marked` gets each with its part and its mark.
+fn with_placeholders(
+    term: Id,
+    pattern: Id,
+    marks: &[(Id, Mark)],
+    marked: &mut Vec<[Id; 3]>,
+    store: &mut Store,
+) -> Id {
+    if marks.iter().any(|(mark, _)| *mark == pattern) {
+        let (name, sort) = (format!("marked {}", marked.len()), store.sort(term));
+        let placeholder = store.make_meta(&Meta { name: &name, sort, guard: None, display: &name });
+        marked.push([placeholder, term, pattern]);
+        placeholder
+    } else if store.op(pattern) == store.op(term) {
+        store.map(term, |store, slot, kid| {
+            deep(|| with_placeholders(kid, store.child(pattern, slot), marks, marked, store))
+        })
+    } else {
+        term
     }
+}
 
-    /// A query may prepare its term first, as `check` and `step` do, and so answer unlike the judgment of its name.
-    fn contradicts(&mut self, query: &Query, inputs: &[Id], status: Status) -> bool {
-        // A query that cannot be decided in time is not known to agree.
-        status != Status::Stopped
-            && self.on_allowance(|this| this.solver.holds(query.judgment, inputs))
-                != Ok(status == Status::Holds)
+/// `term` with its placeholders filled, and a pattern that has their marks.
+fn fill(term: Id, filled: &mut FxHashMap<Id, (Id, Id)>, store: &mut Store) -> (Id, Id) {
+    if let Some(known) = filled.get(&term) {
+        return *known;
     }
-
-    /// Whether asking the node's formula asks what the node says. A formula that stands for
-    /// another judgment's, with an output given, does not.
-    fn is_its_own_goal(&self, id: NodeId) -> bool {
-        let (node, calculus) = (self.node(id), self.calculus());
-        let Some(Basis::Rule(rule)) = node.step.as_ref().map(|step| step.basis) else {
-            return false;
-        };
-        let rule = calculus.rule(rule);
-        rule.judgment() == node.formula.judgment
-            && rule.role != Role::Declarative
-            && calculus.judgment(rule.judgment()).kind == Kind::Defined
-    }
+    let (kids, patterns): (Vec<Id>, Vec<Id>) =
+        store.children(term).map(|kid| deep(|| fill(kid, filled, store))).unzip();
+    let result = match store.op(term) {
+        _ if patterns.iter().all(|pattern| *pattern == Id::NONE) => (term, Id::NONE),
+        op::AS_WRITTEN => (store.build(op::AS_WRITTEN, &kids), patterns[0]),
+        head => (store.build(head, &kids), store.build(head, &patterns)),
+    };
+    filled.insert(term, result);
+    result
 }

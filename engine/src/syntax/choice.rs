@@ -46,9 +46,11 @@ impl<'a> Printer<'a> {
         (as_written && part.form.is_none()).then(|| among(true)).flatten().or_else(|| among(false))
     }
 
-    /// The term inside a note of how it was written. A pattern marks nothing in such a term.
+    /// The term inside a note of how it was written. The notation that was written may have no
+    /// place for a rule's metavariable, so only a focused pattern goes on into such a term.
     pub(super) fn unwrapped(&self, part: Part) -> Part {
         match self.store.unpack(part.term, op::AS_WRITTEN) {
+            Some([term, ..]) if self.is_focused => Part { term, ..part },
             Some([term, ..]) => Part { term, pattern: Id::NONE, ..part },
             None => part,
         }

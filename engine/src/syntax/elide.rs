@@ -17,7 +17,7 @@ const WIDEST_ELIDED: usize = 1000;
 const MOST_PARTS_OPENED: usize = 3 * WIDEST_ELIDED;
 
 /// A context gets at most this many columns, when width matters.
-const WIDEST_CONTEXT: usize = 24;
+pub(crate) const WIDEST_CONTEXT: usize = 24;
 
 /// What each part beside a focused mark may keep before the mark is served.
 const BESIDE_FOCUS: usize = 10;
@@ -47,10 +47,11 @@ impl Printer<'_> {
     }
 
     fn capture(&mut self, room: usize, print: impl FnOnce(&mut Self)) -> Text {
-        let outer = (std::mem::take(&mut self.out), std::mem::replace(&mut self.room, room));
+        let outer_text = std::mem::take(&mut self.out);
+        let outer_room = std::mem::replace(&mut self.room, room);
         print(self);
-        self.room = outer.1;
-        std::mem::replace(&mut self.out, outer.0)
+        self.room = outer_room;
+        std::mem::replace(&mut self.out, outer_text)
     }
 
     /// A part in full, if that fits.
@@ -102,19 +103,12 @@ impl Printer<'_> {
                 left.saturating_sub(parts[*index].as_ref().map_or(0, |text| text.string.width()));
         }
         let (mut text, mut copied) = (Text::default(), 0);
-        let piece = |from: usize, to: usize| {
-            let marks =
-                skeleton.marks.iter().filter(|(range, _)| from <= range.start && range.end <= to);
-            let marks =
-                marks.map(|(range, mark)| (range.start - from..range.end - from, *mark)).collect();
-            Text { string: skeleton.string[from..to].into(), marks }
-        };
         for (gap, part) in gaps.iter().zip(parts.into_iter().flatten()) {
-            append(&mut text, piece(copied, gap.at));
-            append(&mut text, part);
+            text.append(skeleton.slice(copied..gap.at));
+            text.append(part);
             copied = gap.at;
         }
-        append(&mut text, piece(copied, skeleton.string.len()));
+        text.append(skeleton.slice(copied..skeleton.string.len()));
         text
     }
 
@@ -141,7 +135,7 @@ impl Printer<'_> {
                         printer
                             .shared_out(width - brackets, |printer| printer.bare(gap.part, choice))
                     });
-                    append(&mut printer.out, inside);
+                    printer.out.append(inside);
                 });
             });
             if self.store.size(gap.part.term) == 1 && width >= SHORTEST_STUB {
@@ -162,15 +156,14 @@ impl Printer<'_> {
         })
     }
 
-    fn cut_short(&mut self, mut text: Text, width: usize) -> Text {
+    fn cut_short(&mut self, text: Text, width: usize) -> Text {
         if text.string.width() <= width {
             return text;
         }
         let ellipsis = self.capture(0, |printer| printer.either("…", "...")).string;
         let end = text.string.start_within(width.saturating_sub(ellipsis.width())).len();
-        text.string.truncate(end);
+        let mut text = text.slice(0..end);
         text.string.push_str(&ellipsis);
-        text.marks.retain(|(range, _)| range.end <= end);
         text
     }
 }
@@ -178,14 +171,4 @@ impl Printer<'_> {
 /// Nearly every constructor prints a column.
 fn may_fit(size: usize, width: usize) -> bool {
     size <= 2 * width
-}
-
-fn append(text: &mut Text, more: Text) {
-    let offset = text.string.len();
-    text.marks.extend(
-        more.marks
-            .into_iter()
-            .map(|(range, mark)| (range.start + offset..range.end + offset, mark)),
-    );
-    text.string.push_str(&more.string);
 }

@@ -3,12 +3,14 @@
 
 mod advice;
 mod ast;
+mod breaks;
 mod choice;
 mod complaint;
 mod elide;
 mod grammar;
 mod lexer;
 mod lexicon;
+mod lines;
 mod metavariables;
 mod notation;
 mod parser;
@@ -17,12 +19,13 @@ mod printer;
 mod production;
 mod restraint;
 mod sequence;
+mod structure;
 mod template;
 mod text;
 
 pub(crate) use advice::{Advice, Given, Occasion, Step};
 pub(crate) use ast::{Ast, AstId};
-pub(crate) use elide::LONGEST_TEXT;
+pub(crate) use elide::{LONGEST_TEXT, WIDEST_CONTEXT};
 pub(crate) use grammar::{Category, Definitions, Grammar, Use};
 pub(crate) use lexer::{Token, TokenKind};
 pub(crate) use lexicon::{Affixed, Lexicon, Literal};
@@ -32,6 +35,7 @@ pub(crate) use parser::Parser;
 pub(crate) use printer::{Printer, print_term};
 pub(crate) use production::{Condition, Hole, Leaf, Level, Piece, Place, Production, Role, Scope};
 pub(crate) use restraint::Restraints;
+pub(crate) use structure::LEGEND_GUARD;
 pub(crate) use template::{Rewrite, Template};
 pub(crate) use text::is_unprintable;
-pub use text::{Charset, Mark, Style, Text, visible};
+pub use text::{Charset, Mark, Style, Text, Word, visible};

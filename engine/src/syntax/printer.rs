@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choice::Choice;
 use super::elide::Gap;
-use super::text::is_unprintable;
+use super::structure::judgment_breaks;
+use super::text::{Extent, is_unprintable};
 use super::{
     Category, Charset, Grammar, Hole, Level, Literal, Mark, Notation, NotationPiece, Piece, Role,
     Style, Text,
@@ -22,11 +23,13 @@ pub(super) struct Part {
     pub pattern: Id,
     /// Set if it is printed as a phrase of this form, such as the inside of a list.
     pub form: Option<Category>,
+    /// Whether it breaks across lines together with the part around it.
+    pub joins: bool,
 }
 
 impl Part {
     pub fn new(term: Id, pattern: Id) -> Self {
-        Self { term, pattern, form: None }
+        Self { term, pattern, form: None, joins: false }
     }
 }
 
@@ -100,11 +103,12 @@ impl<'a> Printer<'a> {
                 let place = match piece {
                     NotationPiece::Literal(literal) => {
                         let text = printer.spelling(literal);
-                        printer.out.string.push_str(if after_nothing {
-                            text.trim_start()
-                        } else {
-                            text
-                        });
+                        let text = if after_nothing { text.trim_start() } else { text };
+                        let start = printer.out.string.len();
+                        printer.out.string.push_str(text);
+                        if printer.style.rich && index > 0 && index + 1 < notation.0.len() {
+                            printer.note_literal(start, None, judgment_breaks(&literal.ascii));
+                        }
                         continue;
                     }
                     NotationPiece::Hole { place, .. } => *place,
@@ -174,6 +178,10 @@ impl<'a> Printer<'a> {
         let start = self.out.string.len();
         inside(self, choice);
         self.out.marks.extend(mark.map(|mark| (start..self.out.string.len(), mark)));
+        if self.style.rich {
+            let (range, joins) = (start..self.out.string.len(), part.joins && !parenthesized);
+            self.out.parts.push(Extent { range, term: part.term, joins });
+        }
         self.out.string.extend(parenthesized.then_some(')'));
     }
 
@@ -183,8 +191,12 @@ impl<'a> Printer<'a> {
             (Some(choice), _) if store.construct(part.term).is_empty_list() && is_dot(&choice) => {
                 self.either("·", ".")
             }
-            (Some(choice), _) => self.by_notation(choice),
-            (None, Some(meta)) => self.either(meta.display, meta.name),
+            (Some(choice), _) => self.by_notation(choice, part.term),
+            (None, Some(meta)) => {
+                let start = self.out.string.len();
+                self.either(meta.display, meta.name);
+                self.note_leaf(start, part.term);
+            }
             (None, None) if part.term == Id::NONE => self.out.string.push('?'),
             (None, None) => self.by_name(part),
         }
@@ -207,12 +219,12 @@ impl<'a> Printer<'a> {
         self.out.string.extend((!is_tuple).then_some(')'));
     }
 
-    fn by_notation(&mut self, Choice { production, parts }: Choice<'a>) {
+    fn by_notation(&mut self, Choice { production, parts }: Choice<'a>, whole: Id) {
         let store = self.store;
         let is_empty =
             |part: &Part| part.form.is_none() && store.construct(part.term).is_empty_list();
-        let (mut pieces, mut parts) =
-            (production.pieces.iter().peekable(), parts.into_iter().peekable());
+        let mut pieces = production.pieces.iter().enumerate().peekable();
+        let mut parts = parts.into_iter().peekable();
         // A list leaves out the `.` that it starts from, and the separator after it.
         if let Some(opening) = &production.opening
             && parts.next_if(is_empty).is_some()
@@ -220,18 +232,27 @@ impl<'a> Printer<'a> {
             pieces.nth(1);
             self.out.string.push_str(self.spelling(opening));
         }
-        while let Some(piece) = pieces.next() {
+        while let Some((index, piece)) = pieces.next() {
+            let start = self.out.string.len();
             if let Piece::Literal(literal) = piece {
                 self.out.string.push_str(self.spelling(literal));
+                if self.style.rich {
+                    self.note_piece(start, (production, index), whole, parts.peek().copied());
+                }
                 continue;
             }
             let Some(part) = parts.next() else { break };
-            let is_in_braces =
-                pieces.peek().and_then(|next| next.literal()).is_some_and(|it| it.opens_with("}"));
+            let next = pieces.peek().and_then(|(_, next)| next.literal());
             match piece {
-                Piece::Hole(_) if is_in_braces && is_empty(&part) => {}
-                Piece::Hole(hole) => self.hole(hole, part),
-                _ => self.content(part.term),
+                Piece::Hole(_) if is_empty(&part) && next.is_some_and(|it| it.opens_with("}")) => {}
+                Piece::Hole(hole) => {
+                    self.hole(hole, Part { joins: self.joins(part, production, whole), ..part });
+                    self.note_label(start, hole, part.term);
+                }
+                _ => {
+                    self.content(part.term);
+                    self.note_leaf(start, part.term);
+                }
             }
         }
     }

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
+use super::breaks::Break;
+use crate::term::Id;
+
 /// Which characters a formula is printed with. Both parse back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Charset {
@@ -26,6 +29,9 @@ pub struct Style {
     pub width: Option<usize>,
     /// Spell out the workbook's own definitions, so that the text parses without them.
     pub standalone: bool,
+    /// For a reader: instances of an alias print by its name, and the text has its
+    /// [words](Text::words) and knows where it may [break](Text::lines).
+    pub rich: bool,
 }
 
 impl Style {
@@ -37,6 +43,11 @@ impl Style {
     /// ASCII that parses back without the workbook's definitions.
     pub fn portable() -> Self {
         Self { standalone: true, ..Self::new(Charset::Ascii) }
+    }
+
+    /// This style, for a reader.
+    pub fn rich(self) -> Self {
+        Self { rich: true, ..self }
     }
 
     /// This style, elided to `width` columns.
@@ -55,6 +66,31 @@ pub enum Mark {
     Redex,
 }
 
+/// What kind of word a stretch of a [`Text`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Word {
+    /// A word of a notation, such as `let`.
+    Keyword,
+    /// The name of a type.
+    Type,
+    /// The label of a field, an argument or a constructor.
+    Label,
+    /// A number, a string or another constant.
+    Literal,
+    /// A name from a [`Legend`](crate::Legend).
+    Name,
+}
+
+/// Where one part of a formula is in its text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub range: Range<usize>,
+    pub term: Id,
+    /// Whether it breaks together with the part around it.
+    pub joins: bool,
+}
+
 /// A printed formula. It holds no control character.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -63,6 +99,40 @@ pub struct Text {
     pub string: String,
     /// Byte ranges of `string`, in order and without overlap.
     pub marks: Vec<(Range<usize>, Mark)>,
+    /// Likewise its words, if the style was rich.
+    pub words: Vec<(Range<usize>, Word)>,
+    pub(crate) parts: Vec<Extent>,
+    /// The spaces that may become new lines.
+    pub(crate) breaks: Vec<(usize, Break)>,
+}
+
+impl Text {
+    pub(crate) fn append(&mut self, more: Self) {
+        let offset = self.string.len();
+        let moved = |range: Range<usize>| range.start + offset..range.end + offset;
+        self.string.push_str(&more.string);
+        self.marks.extend(more.marks.into_iter().map(|(range, mark)| (moved(range), mark)));
+        self.words.extend(more.words.into_iter().map(|(range, word)| (moved(range), word)));
+        self.parts.extend(more.parts.into_iter().map(|it| Extent { range: moved(it.range), ..it }));
+        self.breaks.extend(more.breaks.into_iter().map(|(at, kind)| (at + offset, kind)));
+    }
+
+    /// A stretch of the text, with as much of each mark and word as lies in it.
+    pub(crate) fn slice(&self, kept: Range<usize>) -> Self {
+        let clipped = |range: &Range<usize>| {
+            let (start, end) = (range.start.max(kept.start), range.end.min(kept.end));
+            (start < end).then(|| start - kept.start..end - kept.start)
+        };
+        let part = |it: &Extent| Some(Extent { range: clipped(&it.range)?, ..*it });
+        let breaks = self.breaks.iter().filter(|(at, _)| kept.contains(at));
+        Self {
+            string: self.string[kept.clone()].into(),
+            marks: self.marks.iter().filter_map(|(at, mark)| Some((clipped(at)?, *mark))).collect(),
+            words: self.words.iter().filter_map(|(at, word)| Some((clipped(at)?, *word))).collect(),
+            parts: self.parts.iter().filter_map(part).collect(),
+            breaks: breaks.map(|(at, kind)| (at - kept.start, *kind)).collect(),
+        }
+    }
 }
 
 impl fmt::Display for Text {

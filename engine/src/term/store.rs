@@ -360,6 +360,17 @@ impl Store {
         self.leaf(op, [symbol, 0, 0, 0])
     }
 
+    /// Whether a variable or a type has been named `text`.
+    pub fn has_word(&self, text: &str) -> bool {
+        let is_named = |symbol: &u32, op| {
+            self.leaves.find(self, op, [Id(*symbol), Id::NONE, Id::NONE, Id::NONE]).is_some()
+        };
+        let ops = [op::NAME, op::TYPE_VAR, op::NOMINAL];
+        self.symbol_ids
+            .get(text)
+            .is_some_and(|symbol| ops.into_iter().any(|op| is_named(symbol, op)))
+    }
+
     /// The text of a leaf made by [`Store::named`] or [`Store::make_meta`].
     pub fn text(&self, id: Id) -> &str {
         &self.symbols[self.kids(id)[0].index()]

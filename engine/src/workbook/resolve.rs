@@ -486,6 +486,7 @@ impl<'a> Resolver<'a> {
         self.ast[tree].definition = meaning.body.filter(|_| !is_predefined);
         if self.is_query {
             self.spelling.name(self.store, term, name, arguments, is_predefined);
+            self.spelling.alias(self.store, name, &meaning.parameters, meaning.term);
         }
         Ok(term)
     }

@@ -7,6 +7,10 @@ use crate::rules::{Abbreviation, Bindings};
 use crate::syntax::Style;
 use crate::term::{Id, Store, op, sort};
 
+/// Each type that is printed is compared with this many aliases at most, of at most this size.
+const MOST_ALIASES: usize = 32;
+const LARGEST_ALIAS: usize = 500;
+
 #[derive(Clone, Copy)]
 struct Name {
     /// The name alone, or an alias with its arguments.
@@ -14,9 +18,17 @@ struct Name {
     is_predefined: bool,
 }
 
+/// An alias that has parameters.
+struct Alias {
+    name: Id,
+    parameters: Vec<Id>,
+    body: Id,
+}
+
 #[derive(Default)]
 pub(crate) struct Spelling {
     names: FxHashMap<Id, Name>,
+    aliases: Vec<Alias>,
     /// For each term that the user wrote: the abbreviation that they used, if any.
     pub(super) written: FxHashMap<Id, Option<usize>>,
     /// The terms that were written in a notation that is printed only for such terms.
@@ -25,8 +37,8 @@ pub(crate) struct Spelling {
     pub(super) binders: FxHashSet<Id>,
     /// The undeclared variables, each with a clause that suggests what was meant.
     pub hints: Vec<(Id, String)>,
-    /// What `fold` has given, with the workbook's own definitions and without.
-    folded: [FxHashMap<Id, Id>; 2],
+    /// What `fold` has given, by whether the style is standalone and whether it is rich.
+    folded: FxHashMap<(Id, bool, bool), Id>,
 }
 
 impl Spelling {
@@ -42,14 +54,36 @@ impl Spelling {
         if store.size(term) > 1
             && arguments.iter().all(|argument| store.size(*argument) < store.size(term))
         {
-            let list = arguments
-                .iter()
-                .rev()
-                .copied()
-                .reduce(|later, argument| store.build(op::ALIAS_ARGUMENTS, &[argument, later]));
-            let shown = list.map_or(name, |list| store.build(op::ALIAS, &[name, list]));
+            let shown = applied(name, arguments, store);
             self.names.entry(term).or_insert(Name { shown, is_predefined });
         }
+    }
+
+    /// Lets a rich style print every instance of an alias by its name.
+    pub(super) fn alias(&mut self, store: &Store, name: Id, parameters: &[Id], body: Id) {
+        // Every arrow would print as `Fun[A, B]` after `type Fun[A, B] = A -> B`.
+        let is_telling = !parameters.is_empty() && store.size(body) > parameters.len() + 1;
+        let is_new = self.aliases.len() < MOST_ALIASES
+            && !self.aliases.iter().any(|alias| alias.name == name && alias.body == body);
+        if is_telling && is_new {
+            self.aliases.push(Alias { name, parameters: parameters.to_vec(), body });
+            // A larger alias says more, and it may contain a smaller one.
+            self.aliases.sort_by_key(|alias| std::cmp::Reverse(store.size(alias.body)));
+        }
+    }
+
+    /// `term` as an alias with its arguments.
+    fn instance(&self, term: Id, store: &mut Store) -> Option<Name> {
+        self.aliases.iter().find_map(|Alias { name, parameters, body }| {
+            let mut arguments = vec![Id::NONE; parameters.len()];
+            // Substituting again shows whether an argument was taken from under a binder.
+            let is_instance = store.size(*body) <= store.size(term).min(LARGEST_ALIAS)
+                && find_arguments(*body, term, parameters, &mut arguments, store)
+                && !arguments.contains(&Id::NONE)
+                && store.substitute_all(*body, parameters, &arguments) == term;
+            is_instance
+                .then(|| Name { shown: applied(*name, &arguments, store), is_predefined: false })
+        })
     }
 
     pub fn binds(&self, name: Id) -> bool {
@@ -84,13 +118,15 @@ impl Spelling {
         if style.unfold || is_plain || store.size(term) <= 1 {
             return term;
         }
-        if let Some(folded) = self.folded[usize::from(style.standalone)].get(&term) {
+        if let Some(folded) = self.folded.get(&(term, style.standalone, style.rich)) {
             return *folded;
         }
         let is_usable = |name: &Name| {
             (name.is_predefined || !style.standalone) && !self.binders.contains(&name.shown)
         };
-        let name = self.names.get(&term).copied().filter(is_usable);
+        let name = self.names.get(&term).copied();
+        let name =
+            name.or_else(|| style.rich.then(|| self.instance(term, store))?).filter(is_usable);
         let short =
             if name.is_some() { None } else { self.abbreviated(term, store, abbreviations) };
         let mut inner =
@@ -107,7 +143,7 @@ impl Spelling {
         if self.as_written.contains(&term) && name.is_none() && !style.standalone {
             folded = store.build(op::AS_WRITTEN, &[folded]);
         }
-        self.folded[usize::from(style.standalone)].insert(term, folded);
+        self.folded.insert((term, style.standalone, style.rich), folded);
         folded
     }
 
@@ -130,6 +166,33 @@ impl Spelling {
             is_whole.then_some((abbreviation.short, bindings))
         })
     }
+}
+
+/// A name with its arguments, if it has any.
+fn applied(name: Id, arguments: &[Id], store: &mut Store) -> Id {
+    let later_first = arguments.iter().rev().copied();
+    let list = later_first.reduce(|later, first| store.build(op::ALIAS_ARGUMENTS, &[first, later]));
+    list.map_or(name, |list| store.build(op::ALIAS, &[name, list]))
+}
+
+/// Whether `term` has the shape of `body`. `arguments` gets what stands where each parameter does.
+fn find_arguments(
+    body: Id,
+    term: Id,
+    parameters: &[Id],
+    arguments: &mut [Id],
+    store: &Store,
+) -> bool {
+    if let Some(index) = parameters.iter().position(|parameter| *parameter == body) {
+        let earlier = std::mem::replace(&mut arguments[index], term);
+        return earlier == Id::NONE || earlier == term;
+    } else if store.arity(body) == 0 {
+        return body == term;
+    }
+    let mut pairs = store.children(body).zip(store.children(term));
+    store.op(body) == store.op(term)
+        && pairs
+            .all(|(body, term)| deep(|| find_arguments(body, term, parameters, arguments, store)))
 }
 
 /// A plain value as if each part of it had been written in the most sugared way.

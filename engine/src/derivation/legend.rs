@@ -1,0 +1,182 @@
+//! Names for the large parts of a screen's formulas, and what each name stands for.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Derivation;
+use crate::syntax::{LEGEND_GUARD, Style, Text};
+use crate::term::{Id, Meta, Store, sort};
+
+/// More definitions than this fit no screen.
+const MOST_DEFINITIONS: usize = 100;
+
+/// The names that stand for large parts of formulas, such as `T₁`. A name keeps its meaning for as
+/// long as the legend is used with one derivation; with another, the legend starts afresh.
+#[derive(Clone, Debug, Default)]
+pub struct Legend {
+    owner: Arc<()>,
+    /// Each named part with its name, in the order given. The user's own names are put in already.
+    names: Vec<(Id, Id)>,
+    name_of: FxHashMap<Id, Id>,
+    /// The types and contexts that always print by name. A term does so only for want of room.
+    pub(super) always: FxHashSet<Id>,
+    /// The last number that was given with each letter.
+    numbers: FxHashMap<char, usize>,
+    /// Each type that one of the user's definitions has, with that definition's name.
+    pub(super) types_of_definitions: Option<FxHashMap<Id, String>>,
+}
+
+/// One entry of a legend.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Definition {
+    /// The name, such as `T₁`.
+    pub name: Text,
+    /// What it stands for. That may use other names, which then have entries too.
+    pub meaning: Text,
+    /// What it is to the user, such as "the type of evalInt".
+    pub remark: Option<String>,
+}
+
+/// A derivation's part in naming.
+#[derive(Default)]
+pub(super) struct Naming {
+    identity: Arc<()>,
+    /// Present inside [`Derivation::with_legend`].
+    pub legend: Option<Legend>,
+    /// While present, what is printed is only noted here, with whether its formula was too wide.
+    pub survey: Option<Vec<(Id, bool)>>,
+    /// How many more constructors may be looked at for names.
+    pub work_left: usize,
+}
+
+impl Legend {
+    pub(super) fn has(&self, part: Id) -> bool {
+        self.name_of.contains_key(&part)
+    }
+
+    /// The name of `part`, which is given now if it has none.
+    pub(super) fn name(&mut self, part: Id, store: &mut Store) -> Id {
+        if let Some(name) = self.name_of.get(&part) {
+            return *name;
+        }
+        let sort = super::naming::sort_of(part, store);
+        let (letter, in_ascii) = match sort {
+            sort::CONTEXT => ('Γ', 'G'),
+            _ if store.signature.is_within(sort, sort::TYPE) => ('T', 'T'),
+            _ if store.signature.is_within(sort, sort::TERM) => ('E', 'E'),
+            _ => {
+                let last_word = store.signature.sort(sort).name.rsplit('-').next();
+                let initial = last_word.and_then(|word| word.chars().next());
+                let letter = initial.filter(char::is_ascii_alphabetic).unwrap_or('p');
+                (letter.to_ascii_uppercase(), letter.to_ascii_uppercase())
+            }
+        };
+        let number = self.numbers.entry(in_ascii).or_default();
+        let (name, display) = loop {
+            *number += 1;
+            let spellings =
+                (format!("{in_ascii}_{number}"), format!("{letter}{}", subscript(*number)));
+            if !store.has_word(&spellings.0) && !store.has_word(&spellings.1) {
+                break spellings;
+            }
+        };
+        let guard = Some(LEGEND_GUARD);
+        let name = store.make_meta(&Meta { name: &name, sort, guard, display: &display });
+        self.names.push((part, name));
+        self.name_of.insert(part, name);
+        name
+    }
+
+    /// The parts whose names occur in `text`.
+    fn mentioned(&self, text: &str, store: &Store) -> Vec<Id> {
+        let words: FxHashSet<&str> =
+            text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
+        // `λ` and `Λ` are letters, so they can cling to a name.
+        let words: FxHashSet<&str> =
+            words.iter().map(|word| word.trim_start_matches(['λ', 'Λ'])).collect();
+        let occurs = |name: Id| {
+            store
+                .meta(name)
+                .is_some_and(|meta| words.contains(meta.name) || words.contains(meta.display))
+        };
+        self.names.iter().filter(|(_, name)| occurs(*name)).map(|(part, _)| *part).collect()
+    }
+}
+
+fn subscript(number: usize) -> String {
+    let lowered = |digit: char| char::from_u32('₀' as u32 + digit.to_digit(10)?);
+    number.to_string().chars().filter_map(lowered).collect()
+}
+
+impl Derivation {
+    /// Runs `show`, in which every formula of this derivation prints in a rich style and with
+    /// names from `legend`: for its large types that recur, its long contexts, and whatever else
+    /// keeps it from fitting the style's width. An ellipsis is left only where no name helps.
+    ///
+    /// `show` may run twice, since the names are chosen from all that it prints.
+    pub fn with_legend<T>(
+        &mut self,
+        legend: &mut Legend,
+        mut show: impl FnMut(&mut Self) -> T,
+    ) -> T {
+        self.using(legend, |this| {
+            this.naming.survey = Some(Vec::new());
+            let shown = show(this);
+            let surveyed = this.naming.survey.take().unwrap_or_default();
+            let has_new_names = this.name_what_recurs(&surveyed);
+            if has_new_names || surveyed.iter().any(|(_, is_too_wide)| *is_too_wide) {
+                this.naming.work_left = super::naming::MOST_WORK;
+                return show(this);
+            }
+            shown
+        })
+    }
+
+    fn using<T>(&mut self, legend: &mut Legend, work: impl FnOnce(&mut Self) -> T) -> T {
+        let identity = self.naming.identity.clone();
+        if !Arc::ptr_eq(&legend.owner, &identity) {
+            *legend = Legend { owner: identity.clone(), ..Legend::default() };
+        }
+        let lent = Some(std::mem::take(legend));
+        let inner =
+            Naming { identity, legend: lent, survey: None, work_left: super::naming::MOST_WORK };
+        let outer = std::mem::replace(&mut self.naming, inner);
+        let result = work(self);
+        *legend = std::mem::replace(&mut self.naming, outer).legend.unwrap_or_default();
+        result
+    }
+
+    /// The entries for the names that occur in `shown`, and for those that these use in turn.
+    /// A meaning that is wider than `style` allows is elided.
+    pub fn definitions(
+        &mut self,
+        legend: &mut Legend,
+        shown: &str,
+        style: Style,
+    ) -> Vec<Definition> {
+        if !Arc::ptr_eq(&legend.owner, &self.naming.identity) || legend.names.is_empty() {
+            return Vec::new();
+        }
+        let (style, mut parts) = (style.rich(), legend.mentioned(shown, &self.solver.store));
+        let (mut definitions, on_screen) = (Vec::new(), parts.iter().copied().collect());
+        while let Some(part) = parts.get(definitions.len()).copied() {
+            let store = &mut self.solver.store;
+            let (name, meaning) =
+                (legend.name(part, store), legend.meaning(part, &on_screen, store));
+            let [name, meaning] = [name, meaning].map(|term| self.print_folded(term, style));
+            for used in legend.mentioned(&meaning.string, &self.solver.store) {
+                if !parts.contains(&used) && parts.len() < MOST_DEFINITIONS {
+                    parts.push(used);
+                }
+            }
+            let owner = legend.types_of_definitions.as_ref().and_then(|types| types.get(&part));
+            let remark = owner.map(|owner| format!("the type of {owner}"));
+            definitions.push(Definition { name, meaning, remark });
+        }
+        let order = |it: &Definition| (it.name.string.chars().next(), it.name.string.len());
+        definitions.sort_by(|a, b| order(a).cmp(&order(b)).then(a.name.string.cmp(&b.name.string)));
+        definitions
+    }
+}

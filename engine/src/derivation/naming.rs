@@ -1,0 +1,267 @@
+//! Which parts of a formula get names. Large types that recur on a screen, and long contexts, are
+//! named wherever they stand. Anything else is named only where a formula would not fit.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fitting::{Candidate, Fitting, WIDTH_OF_A_NAME};
+use super::show::Printable;
+use super::{Derivation, Legend};
+use crate::limits::deep;
+use crate::syntax::{Style, Text, WIDEST_CONTEXT};
+use crate::term::{Id, Sort, Store, op, sort};
+use crate::width::Width;
+
+/// How many constructors one screen may look at for names. The formulas after that are elided.
+pub(super) const MOST_WORK: usize = 40_000;
+
+/// A legend could not show the parts of a formula that has more constructors than this.
+pub(super) const LARGEST_NAMED: usize = 3000;
+
+/// A type that recurs is named from this many columns on, and from fewer if it helps a formula fit.
+const WIDE_TYPE: usize = 44;
+const WIDE_TYPE_IF_CRAMPED: usize = 28;
+
+/// Nothing of fewer constructors is worth a name.
+const SMALLEST_NAMED: usize = 3;
+
+/// How many types of one screen are measured, and how many definitions are typed.
+const MOST_CANDIDATES: usize = 200;
+const MOST_DEFINITIONS_TYPED: usize = 24;
+const STEPS_TO_TYPE_DEFINITIONS: u64 = 200_000;
+
+/// Puts names in place of the parts that `is_named` picks.
+struct Renaming<'a, F> {
+    legend: &'a mut Legend,
+    is_named: F,
+    done: FxHashMap<Id, Id>,
+}
+
+impl<'a, F: Fn(&Legend, Id) -> bool> Renaming<'a, F> {
+    fn new(legend: &'a mut Legend, is_named: F) -> Self {
+        Self { legend, is_named, done: FxHashMap::default() }
+    }
+
+    fn of(&mut self, term: Id, store: &mut Store) -> Id {
+        if store.size(term) < SMALLEST_NAMED {
+            return term;
+        } else if let Some(renamed) = self.done.get(&term) {
+            return *renamed;
+        }
+        let renamed = match (self.is_named)(self.legend, term) {
+            true => self.legend.name(term, store),
+            false => self.inside(term, store),
+        };
+        self.done.insert(term, renamed);
+        renamed
+    }
+
+    fn inside(&mut self, term: Id, store: &mut Store) -> Id {
+        store.map(term, |store, _, kid| deep(|| self.of(kid, store)))
+    }
+}
+
+impl Legend {
+    /// What the name of `part` stands for. Of the names for terms, it uses those in `shown`.
+    pub(super) fn meaning(&mut self, part: Id, shown: &FxHashSet<Id>, store: &mut Store) -> Id {
+        let is_named = |legend: &Self, part| legend.always.contains(&part) || shown.contains(&part);
+        Renaming::new(self, is_named).inside(part, store)
+    }
+}
+
+/// The sort of a part, under any note of how it was written.
+pub(super) fn sort_of(part: Id, store: &Store) -> Sort {
+    store.sort(store.unpack(part, op::AS_WRITTEN).map_or(part, |kids| kids[0]))
+}
+
+fn is_of(part: Id, sort: Sort, store: &Store) -> bool {
+    store.signature.is_within(sort_of(part, store), sort)
+}
+
+/// How often a part is referred to, and whether from a formula that does not fit.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    count: usize,
+    is_cramped: bool,
+}
+
+impl Derivation {
+    /// Prints a formula whose places are folded, with the names of the legend that is in use.
+    pub(super) fn print_named(&mut self, formula: &Printable, style: Style) -> Option<Text> {
+        let size: usize = formula.places.iter().map(|place| self.solver.store.size(*place)).sum();
+        let mut legend =
+            self.naming.legend.take_if(|_| size <= LARGEST_NAMED.min(self.naming.work_left))?;
+        self.naming.work_left -= size;
+        let text = self.print_with(&mut legend, formula, style);
+        self.naming.legend = Some(legend);
+        Some(text)
+    }
+
+    fn print_with(&mut self, legend: &mut Legend, formula: &Printable, style: Style) -> Text {
+        let (width, unbounded) =
+            (style.width.unwrap_or(usize::MAX), Style { width: None, ..style });
+        let mut on_the_way = FxHashSet::default();
+        if formula.is_focused {
+            for (place, pattern) in formula.places.iter().zip(formula.patterns) {
+                way_to_marks(*place, *pattern, &self.solver.store, &mut on_the_way);
+            }
+        }
+        let mut chosen = FxHashSet::default();
+        let print = |this: &mut Self, legend: &mut Legend, chosen: &FxHashSet<Id>, style| {
+            let is_named = |legend: &Legend, part| {
+                (legend.always.contains(&part) || chosen.contains(&part))
+                    && !on_the_way.contains(&part)
+            };
+            let (mut renaming, store) = (Renaming::new(legend, is_named), &mut this.solver.store);
+            let places: Vec<Id> = formula.places.iter().map(|it| renaming.of(*it, store)).collect();
+            let originals = renaming.done.into_iter().map(|(before, after)| (after, before));
+            let text = this.print_exactly(&Printable { places: &places, ..*formula }, style);
+            (text, originals.collect::<FxHashMap<Id, Id>>())
+        };
+        let (whole, originals) = print(self, legend, &chosen, unbounded);
+        let fits = whole.string.width() <= width;
+        if let Some(survey) = &mut self.naming.survey {
+            survey.extend(formula.places.iter().map(|place| (*place, !fits)));
+            return if fits { whole } else { self.print_exactly(formula, style) };
+        } else if fits {
+            return whole;
+        }
+        let store = &self.solver.store;
+        let candidates = whole.parts.iter().filter_map(|part| {
+            let original = *originals.get(&part.term)?;
+            let is_usable =
+                store.size(part.term) >= SMALLEST_NAMED && !on_the_way.contains(&original);
+            let is_phrase = [sort::TERM, sort::TYPE].iter().any(|it| is_of(original, *it, store));
+            is_usable.then(|| Candidate {
+                term: original,
+                range: part.range.clone(),
+                is_place: formula.places.contains(&original),
+                is_known: legend.has(original),
+                is_phrase,
+            })
+        });
+        let is_alone = formula.places.len() == 1;
+        let candidates: Vec<Candidate> =
+            candidates.filter(|it| !(it.is_place && is_alone)).collect();
+        chosen.extend(Fitting::new(&whole.string, candidates).choose(width));
+        let (named, _) = print(self, legend, &chosen, unbounded);
+        if named.string.width() <= width { named } else { print(self, legend, &chosen, style).0 }
+    }
+
+    /// Picks the types and contexts of a screen that always print by name, and says if any is new.
+    pub(super) fn name_what_recurs(&mut self, places: &[(Id, bool)]) -> bool {
+        let Some(mut legend) = self.naming.legend.take() else { return false };
+        let (uses, before) = (count_uses(places, &self.solver.store), legend.always.len());
+        let store = &self.solver.store;
+        let is_candidate = |part: &Id| {
+            let is_nameable = is_of(*part, sort::TYPE, store) || is_of(*part, sort::CONTEXT, store);
+            is_nameable && !legend.always.contains(part)
+        };
+        let mut parts: Vec<Id> = uses.keys().copied().filter(is_candidate).collect();
+        // The inner ones come first, since naming them may leave the outer ones short.
+        parts.sort_by_key(|part| (store.size(*part), *part));
+        let mut measured = 0;
+        for part in parts {
+            let (Uses { count, is_cramped }, store) = (uses[&part], &self.solver.store);
+            let is_context = is_of(part, sort::CONTEXT, store);
+            if measured == MOST_CANDIDATES || (!is_context && !is_cramped && count < 2) {
+                continue;
+            }
+            measured += 1;
+            let width = self.named_width(&legend, part);
+            if is_context {
+                self.name_context(&mut legend, part, width);
+            } else if width >= if is_cramped { WIDE_TYPE_IF_CRAMPED } else { WIDE_TYPE } {
+                let is_of_a_definition = self.types_of_definitions(&mut legend).contains_key(&part);
+                legend.always.extend((count > 1 || is_of_a_definition).then_some(part));
+            }
+        }
+        let has_new_names = legend.always.len() > before;
+        self.naming.legend = Some(legend);
+        has_new_names
+    }
+
+    /// A long context keeps its last entry in sight, if naming the earlier ones is enough.
+    fn name_context(&mut self, legend: &mut Legend, context: Id, width: usize) {
+        if width > WIDEST_CONTEXT {
+            let earlier = self.solver.store.child(context, 0);
+            let rest = width.saturating_sub(self.named_width(legend, earlier));
+            let is_enough = rest + WIDTH_OF_A_NAME <= WIDEST_CONTEXT
+                && is_of(earlier, sort::CONTEXT, &self.solver.store);
+            legend.always.insert(if is_enough { earlier } else { context });
+        }
+    }
+
+    /// The columns of a part with the names so far. This gives out no number.
+    fn named_width(&mut self, legend: &Legend, part: Id) -> usize {
+        let mut scratch = Legend::default();
+        let is_named = |_: &Legend, part| legend.always.contains(&part);
+        let named = Renaming::new(&mut scratch, is_named).of(part, &mut self.solver.store);
+        // Nearly every constructor prints a column, and no more need be known of a large part.
+        match self.solver.store.size(named) {
+            size if size > 2 * WIDE_TYPE => size,
+            _ => self.print_folded(named, Style::default()).string.width(),
+        }
+    }
+
+    /// The types that the calculus infers for the user's definitions.
+    fn types_of_definitions<'l>(&mut self, legend: &'l mut Legend) -> &'l FxHashMap<Id, String> {
+        legend.types_of_definitions.get_or_insert_with(|| {
+            let calculus = self.solver.calculus.clone();
+            let infer = calculus.judgment_named("infer").filter(|infer| {
+                let judgment = calculus.judgment(*infer);
+                judgment.subjects().count() == 1 && judgment.outputs().count() == 1
+            });
+            let Some(infer) = infer else { return FxHashMap::default() };
+            let (mut terms, mut types) = (self.question.spelling.named(), FxHashMap::default());
+            terms.retain(|term| self.solver.store.sort(*term) == sort::TERM);
+            let budget = self.solver.lend_budget(STEPS_TO_TYPE_DEFINITIONS);
+            for term in terms.into_iter().take(MOST_DEFINITIONS_TYPED) {
+                let Ok(answers) = self.solver.solve(self.solver.goal(infer, &[term])) else {
+                    break;
+                };
+                let (style, name) = (Style::default().rich(), self.fold(term, Style::default()));
+                if let ([ty], op::NAME) = (&answers[..], self.solver.store.op(name)) {
+                    let name = self.solver.store.text(name).to_owned();
+                    types.entry(self.fold(*ty, style)).or_insert(name);
+                }
+            }
+            self.solver.restore_budget(budget);
+            types
+        })
+    }
+}
+
+/// Counts each reference to a part once: from a formula, or from a distinct part around it.
+fn count_uses(places: &[(Id, bool)], store: &Store) -> FxHashMap<Id, Uses> {
+    let mut uses: FxHashMap<Id, Uses> = FxHashMap::default();
+    let mut pending: Vec<(Id, bool, bool)> =
+        places.iter().map(|(place, is_cramped)| (*place, *is_cramped, true)).collect();
+    while let Some((part, is_cramped, is_counted)) = pending.pop() {
+        if store.size(part) < SMALLEST_NAMED {
+            continue;
+        }
+        let known = uses.entry(part).or_default();
+        let (is_new, is_newly_cramped) = (known.count == 0, is_cramped && !known.is_cramped);
+        known.count += usize::from(is_counted || is_new);
+        known.is_cramped |= is_cramped;
+        if is_new || is_newly_cramped {
+            pending.extend(store.children(part).map(|kid| (kid, is_cramped, is_new)));
+        }
+    }
+    uses
+}
+
+/// Collects the parts of `term` that are marked by `pattern`, or have a marked part.
+fn way_to_marks(term: Id, pattern: Id, store: &Store, way: &mut FxHashSet<Id>) {
+    if pattern == Id::NONE {
+        return;
+    }
+    way.insert(term);
+    let term = store.unpack(term, op::AS_WRITTEN).map_or(term, |kids| kids[0]);
+    way.insert(term);
+    if store.op(pattern) == store.op(term) {
+        for (kid, pattern) in store.children(term).zip(store.children(pattern)) {
+            deep(|| way_to_marks(kid, pattern, store, way));
+        }
+    }
+}
