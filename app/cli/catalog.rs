@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use derivo_engine::{Width, visible};
 
 use super::{Exit, Settings};
-use crate::layout::{padded, rules_text};
+use crate::layout::{Extent, padded, rules_text};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum ListFormat {
@@ -38,6 +38,9 @@ pub struct Rules {
     name: String,
     #[arg(long, value_enum, default_value_t)]
     format: RulesFormat,
+    /// Leave out additions to the paper, search rules, helpers and laws
+    #[arg(long)]
+    paper: bool,
 }
 
 impl Calculi {
@@ -68,17 +71,18 @@ impl Calculi {
 
 impl Rules {
     pub fn of(name: String) -> Self {
-        Self { name, format: RulesFormat::Text }
+        Self { name, format: RulesFormat::Text, paper: false }
     }
 
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let calculus = settings.library(None)?.get(&self.name)?;
-        match self.format {
-            RulesFormat::Text => {
-                write!(out, "{}", rules_text(&calculus, settings.glyphs(), settings.width()))?
-            }
-            RulesFormat::Latex => write!(out, "{}", calculus.to_latex())?,
-        }
+        let extent = if self.paper { Extent::Paper } else { Extent::Everything };
+        let text = match self.format {
+            RulesFormat::Text => rules_text(&calculus, extent, settings.glyphs(), settings.width()),
+            RulesFormat::Latex if self.paper => calculus.figures_to_latex(),
+            RulesFormat::Latex => calculus.to_latex(),
+        };
+        write!(out, "{text}")?;
         Ok(Exit::Success)
     }
 }

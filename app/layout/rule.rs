@@ -25,6 +25,7 @@ pub fn rule_rows(rule: &RuleListing, room: usize) -> Vec<RuleRow<'_>> {
             _ => rows.push(vec![premise]),
         }
     }
+    rows.extend(rule.proviso.iter().map(|proviso| vec![proviso]));
     rows.push(vec![&rule.conclusion]);
     let conclusion = rows.len() - 1;
     rows.extend(rule.refusal.iter().map(|refusal| vec![refusal]));

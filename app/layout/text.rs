@@ -3,12 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use derivo_engine::{
-    Calculus, Change, Derivation, JudgmentListing, NodeId, Role, RuleListing, Status, Style,
-    TermKind, Width, visible,
-};
+use derivo_engine::{Derivation, NodeId, Status, Style, TermKind, Width, visible};
 
-use super::{EntryId, Options, PREMISE_GAP, Proof, RuleRow, Tree, padded, rule_rows};
+use super::{EntryId, Options, Proof, Tree};
 use crate::glyphs::Glyphs;
 
 /// A formula in a tree or a graph is elided to this many columns.
@@ -194,96 +191,4 @@ pub fn chain_text(derivation: &mut Derivation, glyphs: &Glyphs) -> Option<String
         );
     }
     Some(text)
-}
-
-/// What a judgment means, and how its rules are read.
-pub fn judgment_remark(judgment: &JudgmentListing) -> String {
-    match (judgment.is_coinductive, judgment.about.as_str()) {
-        (false, about) => about.into(),
-        (true, "") => "coinductive".into(),
-        (true, about) => format!("coinductive: {about}"),
-    }
-}
-
-/// Where a rule is from, what part it plays, and if `beside_parent` how it differs from the parent's.
-pub fn rule_remarks(rule: &RuleListing, beside_parent: bool) -> Vec<String> {
-    let role = match rule.role {
-        Role::Algorithmic => {
-            rule.expands.as_ref().map(|proof| format!("for the search; shown as {proof}"))
-        }
-        Role::Declarative => Some("shown, not searched".into()),
-        Role::Admissible => Some("admissible, so never needed".into()),
-        _ => None,
-    };
-    let source = rule.source.clone().or((rule.is_addition && rule.role != Role::Algorithmic)
-        .then(|| "an addition to the paper".into()));
-    let change = match rule.change {
-        Change::Added if beside_parent => Some("new".into()),
-        Change::Replaced if beside_parent => Some("changed".into()),
-        _ => None,
-    };
-    [source, role, change].into_iter().flatten().collect()
-}
-
-pub fn rules_text(calculus: &Calculus, glyphs: &Glyphs, width: usize) -> String {
-    let mut text = format!("{}: {}\n{}\n", calculus.id(), calculus.title(), calculus.source());
-    if let Some(parent) = calculus.parent() {
-        let without = calculus.removed_rules().join(", ");
-        let _ = writeln!(
-            text,
-            "Extends {parent}{}{without}.",
-            if without.is_empty() { "" } else { ", without " }
-        );
-    }
-    for judgment in calculus.judgments(glyphs.charset) {
-        let about = judgment_remark(&judgment);
-        let about = if about.is_empty() { about } else { format!("   ({about})") };
-        let _ = writeln!(
-            text,
-            "\n{} {}:  {}{about}",
-            glyphs.either("━━", "=="),
-            judgment.name,
-            judgment.notation
-        );
-        for rule in judgment.rules.iter().map(|rule| calculus.listing(*rule, glyphs.charset)) {
-            text.push('\n');
-            for row in rule_rows(&rule, width / 2) {
-                let _ = match row {
-                    RuleRow::Formulas(indent, formulas) => {
-                        let formulas: Vec<&str> =
-                            formulas.iter().map(|formula| formula.string.as_str()).collect();
-                        writeln!(text, "  {}{}", " ".repeat(indent), formulas.join(PREMISE_GAP))
-                    }
-                    RuleRow::Bar(bar) => {
-                        let remarks = rule_remarks(&rule, calculus.parent().is_some()).join("; ");
-                        let remarks =
-                            if remarks.is_empty() { remarks } else { format!("   ({remarks})") };
-                        writeln!(text, "  {} {}{remarks}", glyphs.bar.repeat(bar), rule.name)
-                    }
-                };
-            }
-        }
-    }
-    let laws = calculus.laws(glyphs.charset);
-    if !laws.is_empty() {
-        let _ = writeln!(
-            text,
-            "\n{} laws   (what `equiv` and `simplify` rewrite with)\n",
-            glyphs.either("━━", "==")
-        );
-    }
-    let name_width = laws.iter().map(|law| law.name.width()).max().unwrap_or_default();
-    for law in laws {
-        let conditions: Vec<&str> =
-            law.conditions.iter().map(|condition| condition.string.as_str()).collect();
-        let word = if conditions.is_empty() { "" } else { "   if " };
-        let _ = writeln!(
-            text,
-            "  {}  {}{word}{}",
-            padded(&law.name, name_width),
-            law.equation,
-            conditions.join(" and ")
-        );
-    }
-    visible(&text).into_owned()
 }

@@ -54,6 +54,7 @@ pub use limits::{Limits, Monitor};
 pub use outcome::{Expectation, Outcome, Verdict};
 pub use rules::{
     Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
+    Section, SectionKind,
 };
 pub use syntax::{Charset, Mark, Style, Text, Word, visible};
 pub use testing::{Report, Tester};

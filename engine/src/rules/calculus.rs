@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::figures::Figure;
 use super::{
     Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Property, Query, Rule, RuleId,
 };
@@ -27,6 +28,7 @@ pub struct Calculus {
     pub(crate) rules: Vec<Rule>,
     /// The parent's rules that this calculus drops.
     pub(crate) removed: Vec<String>,
+    pub(super) figures: Vec<Figure>,
     pub(crate) laws: Vec<Law>,
     pub(crate) queries: Vec<Query>,
     pub(crate) properties: Vec<Property>,

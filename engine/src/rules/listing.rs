@@ -1,6 +1,6 @@
 //! A calculus's judgments and rules as text, for reading.
 
-use super::{Calculus, Kind, Message, Premise, Proof, Role, Rule, RuleId, Segment};
+use super::{Calculus, JudgmentId, Message, Premise, Proof, Role, Rule, RuleId, Segment};
 use crate::syntax::{Charset, Mark, Printer, Style, Text, visible};
 use crate::term::Id;
 
@@ -27,7 +27,7 @@ pub struct JudgmentListing {
     pub about: String,
     /// Whether a goal that is met again on its own path holds.
     pub is_coinductive: bool,
-    /// The rules written for it, in the order that they are tried.
+    /// The rules written for it, in the order that they are tried, or else those of one section.
     pub rules: Vec<RuleId>,
 }
 
@@ -49,6 +49,10 @@ pub struct RuleListing {
     pub change: Change,
     /// The premises, in the order that they are tried.
     pub premises: Vec<Text>,
+    /// Where the rule leans on its place in the order, a last premise that says so in words.
+    pub proviso: Option<Text>,
+    /// Once this many premises hold, no later rule is tried.
+    pub commits_after: Option<usize>,
     /// The conclusion.
     pub conclusion: Text,
     /// For a rule that fails on purpose, a line that says so, with its message.
@@ -60,24 +64,31 @@ pub struct RuleListing {
 impl Calculus {
     /// The judgments in the order of their declarations.
     pub fn judgments(&self, charset: Charset) -> Vec<JudgmentListing> {
-        let listed = self
-            .judgment_ids()
-            .filter(|(_, judgment)| judgment.kind == Kind::Defined)
-            .map(|(id, judgment)| {
-                let places: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
-                let written = self
-                    .rule_ids()
-                    .filter(|(_, rule)| rule.judgment() == id && rule.role != Role::Generated);
-                JudgmentListing {
-                    name: judgment.name.clone(),
-                    notation: Printer::new(&self.grammar, &self.store, Style::new(charset), &[])
-                        .formula("", judgment.notation(false), &places, &places),
-                    about: judgment.about.clone(),
-                    is_coinductive: judgment.coinductive,
-                    rules: written.map(|(id, _)| id).collect(),
-                }
-            });
-        listed.collect()
+        let listing = |id: JudgmentId| {
+            let is_written =
+                |(_, rule): &(RuleId, &Rule)| rule.judgment() == id && rule.role != Role::Generated;
+            let rules = self.rule_ids().filter(is_written).map(|(rule, _)| rule).collect();
+            self.judgment_listing(id, rules, charset)
+        };
+        self.defined_judgments().map(listing).collect()
+    }
+
+    pub(super) fn judgment_listing(
+        &self,
+        id: JudgmentId,
+        rules: Vec<RuleId>,
+        charset: Charset,
+    ) -> JudgmentListing {
+        let judgment = self.judgment(id);
+        let places: Vec<Id> = judgment.places.iter().map(|place| place.meta).collect();
+        let printer = Printer::new(&self.grammar, &self.store, Style::new(charset), &[]);
+        JudgmentListing {
+            name: judgment.name.clone(),
+            notation: printer.formula("", judgment.notation(false), &places, &places),
+            about: judgment.about.clone(),
+            is_coinductive: judgment.coinductive,
+            rules,
+        }
     }
 
     /// The names of the parent's rules that this calculus drops.
@@ -128,13 +139,17 @@ impl Calculus {
             role: rule.role,
             change: rule.change,
             premises: rule.premises.iter().map(&mut print).collect(),
+            proviso: self
+                .proviso(id)
+                .map(|words| Text { string: visible(&words).into(), ..Text::default() }),
+            commits_after: rule.commits_after,
             conclusion: print(&rule.conclusion),
             expands: rule.expands.as_ref().map(proof_text),
         }
     }
 
     /// Whether it names a paper, or is a variant of a calculus that cites one.
-    fn follows_paper(&self) -> bool {
+    pub(super) fn follows_paper(&self) -> bool {
         let cites = || self.rules.iter().any(|rule| rule.source.is_some());
         !self.paper.is_empty() || (self.parent().is_some() && cites())
     }

@@ -35,7 +35,8 @@ const ONE_LINE_ITEMS: [&str; 18] = [
     "syntax",
 ];
 
-const LONGER_ITEMS: [&str; 16] = [
+const LONGER_ITEMS: [&str; 17] = [
+    "figure",
     "sort",
     "form",
     "construct",
@@ -276,6 +277,7 @@ impl<'a> Loader<'a> {
             "replace" => self.rule(required(rest, "rule")?, &item.body, true)?,
             "rename" => self.rename(required(rest, "rule")?)?,
             "remove" => self.remove(rest)?,
+            "figure" => self.figure(rest, &item.body)?,
             "law" => self.law(rest, &item.body)?,
             "query" => self.query(rest, &item.body)?,
             other => {

@@ -8,6 +8,7 @@ mod constructs;
 mod declarations;
 mod dialect;
 mod draft;
+mod figures;
 mod finish;
 mod formulas;
 mod items;
@@ -22,9 +23,11 @@ mod pattern;
 mod prelude;
 mod program;
 mod properties;
+mod provisos;
 mod queries;
 mod reduction;
 mod rule;
+mod sections;
 
 pub use calculus::Calculus;
 pub(crate) use laws::Law;
@@ -39,3 +42,4 @@ pub(crate) use program::{Code, Instruction, Plan, Program, Register, RuleSet, Si
 pub(crate) use properties::Ask;
 pub use properties::Property;
 pub(crate) use reduction::{Reduction, Stage};
+pub use sections::{Section, SectionKind};

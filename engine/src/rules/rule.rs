@@ -16,7 +16,7 @@ const MARKS: &[&str] =
 const LONGEST_PROOF: usize = 1000;
 
 impl Loader<'_> {
-    fn rule_position(&self, name: Phrase) -> Result<usize, Fault> {
+    pub(super) fn rule_position(&self, name: Phrase) -> Result<usize, Fault> {
         self.calculus.rule_named(name.text).map(|id| id.index()).ok_or_else(|| {
             let hint =
                 suggestion(name.text, self.calculus.rules.iter().map(|rule| rule.name.as_str()));
@@ -188,6 +188,9 @@ impl Loader<'_> {
         self.calculus.rules.insert(position, rule);
         for proof in self.calculus.rules.iter_mut().filter_map(|rule| rule.expands.as_mut()) {
             rename_in(proof, old.text, new.text);
+        }
+        for figure in &mut self.calculus.figures {
+            figure.rename(old.text, new.text);
         }
         Ok(())
     }

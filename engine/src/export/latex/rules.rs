@@ -6,50 +6,72 @@ use super::document;
 use super::escape::text;
 use super::math::math;
 use crate::export::sketch::clipped;
-use crate::rules::{Calculus, LawListing, Role, RuleListing};
+use crate::rules::{Calculus, LawListing, RuleListing, Section, SectionKind};
 use crate::syntax::{Charset, Text};
 
 impl Calculus {
-    /// Its judgments and rules as a whole document for pdflatex, set with mathpartir.
+    /// Its judgments, rules and laws as a whole document for pdflatex, set with mathpartir.
     pub fn to_latex(&self) -> String {
-        let mut body =
-            format!("\\section*{{{}}}\n", words(&format!("{}: {}", self.id(), self.title())));
-        let mut origin: Vec<String> =
-            Some(self.source()).filter(|source| !source.is_empty()).into_iter().collect();
-        origin.extend(self.parent().map(|parent| match self.removed_rules() {
-            [] => format!("Extends {parent}"),
-            removed => format!("Extends {parent}, without {}", removed.join(", ")),
-        }));
-        origin.iter().for_each(|sentence| _ = writeln!(body, "{}.", words(sentence)));
-        for judgment in self.judgments(Charset::Unicode) {
-            let reading = if judgment.is_coinductive { " (coinductive)" } else { "" };
-            let about = if judgment.about.is_empty() {
-                String::new()
-            } else {
-                format!(": {}", judgment.about)
+        let mut body = self.latex_title();
+        if let Some(parent) = self.parent() {
+            let origin = match self.removed_rules() {
+                [] => format!("Extends {parent}"),
+                removed => format!("Extends {parent}, without {}", removed.join(", ")),
             };
-            let _ = writeln!(
-                body,
-                "\n\\bigbreak\\fbox{{${}$}}\\quad\\textit{{{}}}\\nopagebreak",
-                formula(&judgment.notation),
-                words(&(judgment.name + reading + &about))
-            );
-            let rules: Vec<String> = judgment
-                .rules
-                .iter()
-                .map(|id| rule(&self.listing(*id, Charset::Unicode)))
-                .collect();
-            if !rules.is_empty() {
-                body.push_str(&paragraph(&rules));
-            }
+            let _ = writeln!(body, "{}.", words(&origin));
         }
+        body += &self.latex_sections(&self.sections(Charset::Unicode));
         let laws: Vec<String> = self.laws(Charset::Unicode).iter().map(law).collect();
         if !laws.is_empty() {
-            body.push_str("\n\\bigbreak\\textit{Laws: equivalences between types}\\nopagebreak\n");
+            body.push_str("\n\\subsection*{Laws: equivalences between types}\n");
             body.push_str(&paragraph(&laws));
         }
         document("a4paper", &body)
     }
+
+    /// Like [`Calculus::to_latex`], without the laws and the sections that are routine.
+    pub fn figures_to_latex(&self) -> String {
+        let mut sections = self.sections(Charset::Unicode);
+        sections.retain(|section| !section.is_routine());
+        document("a4paper", &(self.latex_title() + &self.latex_sections(&sections)))
+    }
+
+    fn latex_title(&self) -> String {
+        let mut title = format!("\\section*{{{}}}\n", words(&captioned(self.id(), self.title())));
+        if !self.source().is_empty() {
+            let _ = writeln!(title, "{}.", words(&self.source()));
+        }
+        title
+    }
+
+    fn latex_sections(&self, sections: &[Section]) -> String {
+        let mut body = String::new();
+        for section in sections {
+            if sections.len() > 1 || section.kind != SectionKind::Own {
+                let heading = words(&captioned(&section.title, &section.caption));
+                let _ = writeln!(body, "\n\\subsection*{{{heading}}}");
+            }
+            for judgment in &section.judgments {
+                let reading = if judgment.is_coinductive { " (coinductive)" } else { "" };
+                let _ = writeln!(
+                    body,
+                    "\n\\medskip\\noindent\\fbox{{${}$}}\\quad\\textit{{{}}}\\nopagebreak",
+                    formula(&judgment.notation),
+                    words(&captioned(&format!("{}{reading}", judgment.name), &judgment.about))
+                );
+                let listings = judgment.rules.iter().map(|id| self.listing(*id, Charset::Unicode));
+                let rules: Vec<String> = listings.map(|listing| rule(&listing, section)).collect();
+                if !rules.is_empty() {
+                    body.push_str(&paragraph(&rules));
+                }
+            }
+        }
+        body
+    }
+}
+
+fn captioned(title: &str, caption: &str) -> String {
+    if caption.is_empty() { title.into() } else { format!("{title}: {caption}") }
 }
 
 fn words(plain: &str) -> String {
@@ -60,31 +82,35 @@ fn formula(printed: &Text) -> String {
     format!("{{{}}}", math(&clipped(&printed.string)).source)
 }
 
-fn rule(rule: &RuleListing) -> String {
-    let remark = match (rule.role, &rule.source) {
-        (Role::Algorithmic, _) => Some("for the search"),
-        (_, Some(source)) => Some(source.as_str()),
-        (_, None) => rule.is_addition.then_some("added"),
-    };
-    let remark = remark.map(|remark| format!(" \\textnormal{{\\scriptsize({})}}", words(remark)));
+fn phrase(printed: &Text) -> String {
+    format!("\\mbox{{\\itshape {}}}", words(&printed.string))
+}
+
+fn rule(rule: &RuleListing, section: &Section) -> String {
+    // The heading has said where the rule is from, or that it is from nowhere.
+    let source = rule.source.as_deref().unwrap_or_default();
+    let source = source.strip_prefix(&section.title).unwrap_or(source).trim();
+    let mut label = words(&rule.name);
+    if !source.is_empty() {
+        let _ = write!(label, " \\textnormal{{\\scriptsize {}}}", words(source));
+    }
+    let mut premises: Vec<String> = rule.premises.iter().map(formula).collect();
+    premises.extend(rule.proviso.iter().map(phrase));
     let mut conclusion = formula(&rule.conclusion);
     if let Some(refusal) = &rule.refusal {
-        let _ = write!(conclusion, " \\\\\\\\ \\mbox{{\\itshape {}}}", words(&refusal.string));
+        let _ = write!(conclusion, " \\\\\\\\ {}", phrase(refusal));
     }
-    inference(&(words(&rule.name) + &remark.unwrap_or_default()), &rule.premises, &conclusion)
+    inference(&label, &premises, &conclusion)
 }
 
 fn law(law: &LawListing) -> String {
-    inference(&words(&law.name), &law.conditions, &formula(&law.equation))
+    let conditions: Vec<String> = law.conditions.iter().map(formula).collect();
+    inference(&words(&law.name), &conditions, &formula(&law.equation))
 }
 
-fn inference(label: &str, premises: &[Text], conclusion: &str) -> String {
-    let premises: Vec<String> = premises.iter().map(formula).collect();
-    format!(
-        "\\inferrule*[lab={{{label}}}]\n  {{{} }}\n  {{{}}}",
-        premises.join(" \\\\ "),
-        conclusion
-    )
+fn inference(label: &str, premises: &[String], conclusion: &str) -> String {
+    let premises = premises.join(" \\\\ ");
+    format!("\\inferrule*[lab={{{label}}}]\n  {{{premises} }}\n  {{{conclusion}}}")
 }
 
 fn paragraph(inferences: &[String]) -> String {
