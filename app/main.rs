@@ -1,6 +1,7 @@
 //! Derivo's command line, and the explorer that it opens.
 
 mod cli;
+mod comparison;
 mod diagnostic;
 mod document;
 mod explorer;

@@ -12,7 +12,7 @@ use derivo_engine::{
 use super::book::Mark;
 use super::chrome::Notice;
 use super::turns::{Ticket, Turns};
-use crate::report::result_text;
+use crate::comparison::Variant;
 
 /// A result in the table of variants, or a type in a chain, is elided to this many columns.
 const RESULT_WIDTH: usize = 200;
@@ -44,18 +44,12 @@ pub struct Answer {
     pub is_huge: bool,
 }
 
-pub struct Variant {
-    pub calculus: String,
-    pub verdict: Verdict,
-    pub result: String,
-}
-
 pub enum Report {
     Answer(Box<Answer>),
     Mark(usize, Mark),
     Ambiguity(Option<Ambiguity>),
     Survey(Survey),
-    Variant(Variant),
+    Variant(Box<Variant>),
     Notice(Notice),
     Done,
 }
@@ -107,7 +101,10 @@ impl Request {
     fn answer(&self, limits: &Limits) -> Box<Answer> {
         let mut outcome = self.ask(limits);
         let is_huge = limits.monitor.steps() > HUGE_SEARCH;
-        let why = outcome.why(self.style);
+        // With no query, only the rules are shown, and to explain that would load every calculus.
+        let is_asked =
+            self.statement.kind() == StatementKind::Query || outcome.verdict() == Verdict::Error;
+        let why = if is_asked { outcome.why(self.style) } else { None };
         let chain = outcome.derivation().and_then(|derivation| {
             derivation.term_kind(0);
             derivation.chain(self.style.within(RESULT_WIDTH)).filter(|_| why.is_none())
@@ -192,11 +189,8 @@ impl Jobs {
     pub fn variants(&mut self, Request { statement, library, calculus, style }: Request) -> Job {
         self.spawn(move |limits, report| {
             for mut outcome in statement.compare(&library, &calculus, limits) {
-                report(Report::Variant(Variant {
-                    result: result_text(&mut outcome, style.within(RESULT_WIDTH)),
-                    calculus: outcome.calculus().into(),
-                    verdict: outcome.verdict(),
-                }));
+                let variant = Variant::new(&mut outcome, &library, style.within(RESULT_WIDTH));
+                report(Report::Variant(Box::new(variant)));
             }
         })
     }

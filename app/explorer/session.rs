@@ -72,7 +72,7 @@ impl Session {
             _ if self.running.iter().all(|job| job.id != id) => {}
             Report::Ambiguity(ambiguity) => self.why.set_ambiguity(ambiguity),
             Report::Survey(survey) => self.why.set_survey(survey),
-            Report::Variant(variant) => self.compare.add(variant),
+            Report::Variant(variant) => self.compare.add(*variant),
             Report::Answer(answer) => self.compare.set_beside(answer.outcome),
             Report::Done => self.running.retain(|job| job.id != id),
             Report::Mark(..) | Report::Notice(_) => {}

@@ -53,20 +53,30 @@ impl Page {
 
     /// Sets rules side by side, as many to a row as fit.
     fn flow(&mut self, figures: Vec<(RuleId, Vec<Line>)>, width: usize) {
-        let (mut top, mut left) = (0, width);
+        let (mut band, mut left) = (Vec::new(), 0);
         for (id, figure) in figures {
             let figure_width = figure.iter().map(Line::width).max().unwrap_or_default();
             if left + figure_width > width {
-                self.lines.push(Line::default());
-                top = self.lines.len();
+                self.band(std::mem::take(&mut band));
                 left = 0;
             }
+            band.push((id, left, figure));
+            left += figure_width + RULE_GAP;
+        }
+        self.band(band);
+    }
+
+    /// Sets rules at their columns, with their conclusions on one line.
+    fn band(&mut self, figures: Vec<(RuleId, usize, Vec<Line>)>) {
+        let Some(height) = figures.iter().map(|(.., figure)| figure.len()).max() else { return };
+        let top = self.lines.len() + 1;
+        self.lines.resize(top + height, Line::default());
+        for (id, left, figure) in figures {
             self.rules.push((id, top));
-            self.lines.resize(self.lines.len().max(top + figure.len()), Line::default());
-            for (line, row) in self.lines[top..].iter_mut().zip(figure) {
+            let start = top + height - figure.len();
+            for (line, row) in self.lines[start..].iter_mut().zip(figure) {
                 *line = std::mem::take(line).padded(left).then(row);
             }
-            left += figure_width + RULE_GAP;
         }
     }
 }
@@ -118,7 +128,7 @@ impl Plan<'_> {
         if self.filter != Filter::All {
             legend = legend.and("   (the rest are hidden)", Ink::Faint);
         } else if count > 0 {
-            legend = legend.and("   a", Ink::Key).and(format!(" shows {count} more"), Ink::Faint);
+            legend = legend.and("   a", Ink::Key).and(format!(" {count} more"), Ink::Faint);
         }
         lines.extend(legend.wrapped(self.width, 0));
         let is_wanted = self.filter == Filter::Different || self.extent == Extent::Everything;

@@ -1,0 +1,275 @@
+//! The goals that a calculus decided, in a form that another calculus's can be laid beside.
+//!
+//! Two calculi part at the innermost goal that both ask and decide differently. Their notations
+//! and their rules' names may all differ, so a goal is known by its judgment and its inputs.
+
+use std::collections::HashSet;
+
+use derivo_engine::{
+    Basis, Calculus, Charset, Derivation, NodeId, Outcome, Picture, Role, RuleId, Status, Style,
+    Verdict, View,
+};
+
+/// A trace has at most this many goals of the trees, and as many of the steps.
+const MOST_GOALS: usize = 1500;
+
+/// Unfolding and printing them may cost as much as this many bytes of output.
+const ROOM: usize = 1 << 20;
+
+/// A goal's terms are elided to this many columns.
+const TERM_WIDTH: usize = 160;
+
+struct Goal {
+    /// Empty for the query's own judgment, which each calculus may name in its own way.
+    judgment: String,
+    inputs: Vec<String>,
+    /// The first output. Any other is a translation or the like.
+    output: Option<String>,
+    rule: Option<RuleId>,
+    picture: Option<Picture>,
+    depth: usize,
+}
+
+impl Goal {
+    /// One calculus may pass a mode or a stack beside the inputs that the other has.
+    fn is_like(&self, other: &Self) -> bool {
+        let within = |few: &[String], many: &[String]| {
+            let mut rest = many.iter();
+            few.iter().all(|input| rest.any(|other| other == input))
+        };
+        self.judgment == other.judgment
+            && (within(&self.inputs, &other.inputs) || within(&other.inputs, &self.inputs))
+    }
+}
+
+#[derive(Default)]
+pub struct Trace {
+    has_failed: bool,
+    /// The path to the cause of a failure, or else the trees, each goal before its premises.
+    goals: Vec<Goal>,
+    /// The derivations of the steps of reduction.
+    steps: Vec<Goal>,
+    /// The goal that a failure comes down to, as it is shown.
+    cause: Option<String>,
+}
+
+/// A failure has no derivation to expand, so it ends at an algorithmic rule. If that stands for a
+/// rule with the same conclusion, the reader knows it as that one.
+fn as_in_paper(calculus: &Calculus, rule: RuleId) -> RuleId {
+    let own = calculus.listing(rule, Charset::Ascii);
+    let Some((name, _)) = own.expands.as_ref().and_then(|proof| proof.split_once('(')) else {
+        return rule;
+    };
+    let concludes_alike = |other: &RuleId| {
+        calculus.listing(*other, Charset::Ascii).conclusion.string == own.conclusion.string
+    };
+    all_rules(calculus)
+        .find(|other| calculus.rule_name(*other) == name)
+        .filter(concludes_alike)
+        .unwrap_or(rule)
+}
+
+fn all_rules(calculus: &Calculus) -> impl Iterator<Item = RuleId> {
+    calculus.judgments(Charset::Ascii).into_iter().flat_map(|judgment| judgment.rules)
+}
+
+fn goal(derivation: &mut Derivation, node: NodeId, depth: usize, own_judgment: &str) -> Goal {
+    let style = Style::portable().within(TERM_WIDTH);
+    let inputs = derivation.inputs(node, style).into_iter().map(|input| input.string).collect();
+    let output = derivation.outputs(node, style).into_iter().next().map(|output| output.string);
+    let info = derivation.info(node);
+    let judgment = if info.judgment == own_judgment { "" } else { info.judgment }.to_string();
+    let picture = info.picture;
+    let rule = match info.basis {
+        Basis::Rule(rule) => Some(rule),
+        _ => None,
+    };
+    Goal { judgment, inputs, output, rule, picture, depth }
+}
+
+fn walk(derivation: &mut Derivation, roots: &[NodeId], own_judgment: &str) -> Vec<Goal> {
+    let mut pending: Vec<(NodeId, usize)> = roots.iter().rev().map(|root| (*root, 0)).collect();
+    let (mut goals, mut seen) = (Vec::new(), HashSet::new());
+    while goals.len() < MOST_GOALS
+        && derivation.has_room()
+        && let Some((node, depth)) = pending.pop()
+    {
+        if derivation.status(node) == Status::Holds && seen.insert(node) {
+            goals.push(goal(derivation, node, depth, own_judgment));
+            if depth == 0 || !derivation.info(node).routine {
+                pending.extend(derivation.premises(node).iter().rev().map(|it| (*it, depth + 1)));
+            }
+        }
+    }
+    goals
+}
+
+impl Trace {
+    pub fn new(outcome: &mut Outcome) -> Self {
+        let verdict = outcome.verdict();
+        let Some(derivation) = outcome.derivation() else { return Self::default() };
+        let (trace, _) = derivation.within(ROOM, |derivation| match verdict {
+            Verdict::Holds => Self::of_success(derivation),
+            Verdict::Fails => Self::of_failure(derivation),
+            _ => Self::default(),
+        });
+        trace
+    }
+
+    fn of_success(derivation: &mut Derivation) -> Self {
+        let roots = derivation.roots(View::Paper);
+        let Some(root) = roots.first() else { return Self::default() };
+        let own_judgment = derivation.info(*root).judgment.to_string();
+        let goals = walk(derivation, &roots, &own_judgment);
+        let mut steps = Vec::new();
+        for from in 0..derivation.term_count().min(MOST_GOALS) {
+            let targets = derivation.successors(from).into_iter().take(MOST_GOALS - steps.len());
+            steps.extend(targets.filter_map(|to| derivation.step_between(from, to, View::Paper)));
+        }
+        Self { goals, steps: walk(derivation, &steps, &own_judgment), ..Self::default() }
+    }
+
+    fn of_failure(derivation: &mut Derivation) -> Self {
+        let path = derivation.path_to_cause(View::Paper);
+        let (Some(root), Some(cause)) = (path.first(), path.last()) else { return Self::default() };
+        let own_judgment = derivation.info(*root).judgment.to_string();
+        let cause = derivation.conclusion(*cause, Style::portable().within(TERM_WIDTH)).string;
+        let mut goals = Vec::new();
+        for (depth, node) in path.iter().enumerate().take(MOST_GOALS) {
+            if depth == 0 || derivation.has_room() {
+                let mut goal = goal(derivation, *node, depth, &own_judgment);
+                goal.rule = goal.rule.map(|rule| as_in_paper(derivation.calculus(), rule));
+                goals.push(goal);
+            }
+        }
+        Self { has_failed: true, goals, cause: Some(cause), ..Self::default() }
+    }
+
+    pub fn has_cause_of(&self, other: &Self) -> bool {
+        self.cause.is_some() && self.cause == other.cause
+    }
+
+    /// The position of the goal that is like `wanted`. Where a rule such as subsumption asks the
+    /// same goal again, it is that of the rule below, which looks at the goal's form.
+    fn position(&self, wanted: &Goal) -> Option<usize> {
+        let first = self.goals.iter().position(|goal| goal.is_like(wanted))?;
+        let again = self.goals[first..].iter().take_while(|goal| goal.is_like(wanted)).count();
+        Some(first + again - 1)
+    }
+
+    /// The position of the last rule on the way to a failure, or else of the root.
+    fn decisive(&self) -> usize {
+        self.goals.iter().rposition(|goal| self.has_failed && goal.rule.is_some()).unwrap_or(0)
+    }
+
+    /// The goals below the one at `position`.
+    fn below(&self, position: usize) -> impl Iterator<Item = &Goal> {
+        let depth = self.goals[position].depth;
+        self.goals[position + 1..].iter().take_while(move |goal| goal.depth > depth)
+    }
+}
+
+/// The rules that two calculi use where they part. One may have none to use.
+pub struct Parting {
+    /// The inputs of the goal that they part at, if both ask it.
+    pub subject: Vec<String>,
+    pub ours: Option<RuleId>,
+    pub theirs: Option<RuleId>,
+}
+
+type Side<'a> = (&'a Calculus, &'a Trace);
+
+/// Whether `other` has this rule of `calculus`, under any name.
+fn is_shared(calculus: &Calculus, rule: RuleId, other: &Calculus) -> bool {
+    let shape = |calculus: &Calculus, rule| {
+        let rule = calculus.listing(rule, Charset::Ascii);
+        let formulas = rule.premises.into_iter().chain([rule.conclusion]).map(|text| text.string);
+        (formulas.collect::<Vec<_>>(), rule.role == Role::Admissible)
+    };
+    let own = shape(calculus, rule);
+    all_rules(other).any(|rule| shape(other, rule) == own)
+}
+
+/// The first of the goals' rules that `other` lacks.
+fn first_unshared<'a>(
+    calculus: &Calculus,
+    goals: impl Iterator<Item = &'a Goal>,
+    other: &Calculus,
+) -> Option<RuleId> {
+    let mut tried = HashSet::new();
+    goals
+        .filter_map(|goal| goal.rule)
+        .find(|rule| tried.insert(*rule) && !is_shared(calculus, *rule, other))
+}
+
+impl Parting {
+    pub fn find(ours: Side, theirs: Side) -> Option<Self> {
+        match (ours.1.has_failed, theirs.1.has_failed) {
+            (true, _) => Self::of_failure(ours, theirs),
+            (false, true) => Self::of_failure(theirs, ours).map(Self::reversed),
+            (false, false) => {
+                Self::of_steps(ours, theirs).or_else(|| Self::of_answers(ours, theirs))
+            }
+        }
+    }
+
+    fn reversed(self) -> Self {
+        Self { ours: self.theirs, theirs: self.ours, ..self }
+    }
+
+    fn of_failure(ours: Side, theirs: Side) -> Option<Self> {
+        let mut innermost_first = ours.1.goals.iter().enumerate().rev();
+        let shared = innermost_first.find_map(|(own, goal)| Some((own, theirs.1.position(goal)?)));
+        Self::at(ours, theirs, shared)
+    }
+
+    fn of_answers(ours: Side, theirs: Side) -> Option<Self> {
+        let has = |trace: &Trace, wanted: &Goal| {
+            trace.goals.iter().any(|goal| goal.is_like(wanted) && goal.output == wanted.output)
+        };
+        let differing = |one: &Trace, other: &Trace| {
+            let goals = one.goals.iter().enumerate().filter(|(_, goal)| !has(other, goal));
+            let shared = goals.filter_map(|(own, goal)| Some((own, other.position(goal)?)));
+            shared.min_by_key(|(own, _)| std::cmp::Reverse(one.goals[*own].depth))
+        };
+        let reversed = || differing(theirs.1, ours.1).map(|(their, own)| (own, their));
+        Self::at(ours, theirs, differing(ours.1, theirs.1).or_else(reversed))
+    }
+
+    /// Where the values differ, a rule that chooses among branches is the likeliest cause.
+    fn of_steps(ours: Side, theirs: Side) -> Option<Self> {
+        let pictures = [Some(Picture::Dispatch), Some(Picture::Cast), None];
+        pictures.into_iter().find_map(|picture| {
+            let unshared = |(calculus, trace): Side, other| {
+                let goals =
+                    trace.steps.iter().filter(|goal| picture.is_none() || goal.picture == picture);
+                first_unshared(calculus, goals, other)
+            };
+            let (own, their) = (unshared(ours, theirs.0), unshared(theirs, ours.0));
+            own.or(their).map(|_| Self { subject: Vec::new(), ours: own, theirs: their })
+        })
+    }
+
+    /// The rules at two positions, or else those that decide. If they are one rule, the difference is
+    /// in a premise that only one of the two asks, and so in the first rule there that differs.
+    fn at(ours: Side, theirs: Side, positions: Option<(usize, usize)>) -> Option<Self> {
+        let (own, their) = positions.unwrap_or_else(|| (ours.1.decisive(), theirs.1.decisive()));
+        let (goal, counterpart) = (ours.1.goals.get(own)?, theirs.1.goals.get(their)?);
+        let subject = if positions.is_some() { goal.inputs.clone() } else { Vec::new() };
+        let shares = |(calculus, _): Side, goal: &Goal, other| {
+            goal.rule.is_none_or(|rule| is_shared(calculus, rule, other))
+        };
+        let (we_differ, they_differ) =
+            (!shares(ours, goal, theirs.0), !shares(theirs, counterpart, ours.0));
+        if we_differ || they_differ {
+            // A rule that both have does not explain a failure: the one that is lacking does.
+            let is_telling = |side: Side, differs: bool| differs || !side.1.has_failed;
+            let own = goal.rule.filter(|_| is_telling(ours, we_differ));
+            let their = counterpart.rule.filter(|_| is_telling(theirs, they_differ));
+            return Some(Self { subject, ours: own, theirs: their });
+        }
+        let own = first_unshared(ours.0, ours.1.below(own), theirs.0);
+        let their = first_unshared(theirs.0, theirs.1.below(their), ours.0);
+        own.or(their).map(|_| Self { subject: Vec::new(), ours: own, theirs: their })
+    }
+}
