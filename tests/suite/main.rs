@@ -14,6 +14,7 @@ mod input;
 #[cfg(unix)]
 mod interruptions;
 mod laws;
+mod listing;
 mod notes;
 mod own_calculi;
 mod properties;

@@ -5,6 +5,7 @@
 mod behaviour;
 mod budgets;
 mod keeping;
+mod listing;
 mod robustness;
 mod screens;
 mod widths;
