@@ -147,8 +147,7 @@ impl Comparison {
         if !variant.is_decided() {
             return None;
         }
-        let (ours, theirs) = (variant.calculus.as_deref()?, other.calculus.as_deref()?);
-        let parting = Parting::find((ours, &variant.trace), (theirs, &other.trace))?;
+        let parting = Parting::find(&variant.trace, &other.trace)?;
         Some(Contrast { other, parting })
     }
 

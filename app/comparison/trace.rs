@@ -3,7 +3,8 @@
 //! Two calculi part at the innermost goal that both ask and decide differently. Their notations
 //! and their rules' names may all differ, so a goal is known by its judgment and its inputs.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use derivo_engine::{
     Basis, Calculus, Charset, Derivation, NodeId, Outcome, Picture, Role, RuleId, Status, Style,
@@ -23,6 +24,8 @@ struct Goal {
     /// Empty for the query's own judgment, which each calculus may name in its own way.
     judgment: String,
     inputs: Vec<String>,
+    /// A hash of the last input, by which most goals are told apart at once.
+    key: u64,
     /// The first output. Any other is a translation or the like.
     output: Option<String>,
     rule: Option<RuleId>,
@@ -37,7 +40,8 @@ impl Goal {
             let mut rest = many.iter();
             few.iter().all(|input| rest.any(|other| other == input))
         };
-        self.judgment == other.judgment
+        self.key == other.key
+            && self.judgment == other.judgment
             && (within(&self.inputs, &other.inputs) || within(&other.inputs, &self.inputs))
     }
 }
@@ -51,6 +55,8 @@ pub struct Trace {
     steps: Vec<Goal>,
     /// The goal that a failure comes down to, as it is shown.
     cause: Option<String>,
+    /// The formulas of each rule that the calculus uses, by which it is known under any name.
+    shapes: HashMap<RuleId, Vec<String>>,
 }
 
 /// A failure has no derivation to expand, so it ends at an algorithmic rule. If that stands for a
@@ -75,7 +81,9 @@ fn all_rules(calculus: &Calculus) -> impl Iterator<Item = RuleId> {
 
 fn goal(derivation: &mut Derivation, node: NodeId, depth: usize, own_judgment: &str) -> Goal {
     let style = Style::portable().within(TERM_WIDTH);
-    let inputs = derivation.inputs(node, style).into_iter().map(|input| input.string).collect();
+    let inputs: Vec<String> =
+        derivation.inputs(node, style).into_iter().map(|input| input.string).collect();
+    let key = BuildHasherDefault::<DefaultHasher>::default().hash_one(inputs.last());
     let output = derivation.outputs(node, style).into_iter().next().map(|output| output.string);
     let info = derivation.info(node);
     let judgment = if info.judgment == own_judgment { "" } else { info.judgment }.to_string();
@@ -84,7 +92,7 @@ fn goal(derivation: &mut Derivation, node: NodeId, depth: usize, own_judgment: &
         Basis::Rule(rule) => Some(rule),
         _ => None,
     };
-    Goal { judgment, inputs, output, rule, picture, depth }
+    Goal { judgment, inputs, key, output, rule, picture, depth }
 }
 
 fn walk(derivation: &mut Derivation, roots: &[NodeId], own_judgment: &str) -> Vec<Goal> {
@@ -113,7 +121,14 @@ impl Trace {
             Verdict::Fails => Self::of_failure(derivation),
             _ => Self::default(),
         });
-        trace
+        let calculus = derivation.calculus();
+        let shape = |id: RuleId| {
+            let rule = calculus.listing(id, Charset::Ascii);
+            let formulas = rule.premises.into_iter().chain([rule.conclusion]);
+            (rule.role != Role::Admissible)
+                .then(|| (id, formulas.map(|text| text.string).collect()))
+        };
+        Self { shapes: all_rules(calculus).filter_map(shape).collect(), ..trace }
     }
 
     fn of_success(derivation: &mut Derivation) -> Self {
@@ -162,6 +177,22 @@ impl Trace {
         self.goals.iter().rposition(|goal| self.has_failed && goal.rule.is_some()).unwrap_or(0)
     }
 
+    /// Whether `other` has this rule of ours, under any name.
+    fn shares(&self, rule: RuleId, other: &Self) -> bool {
+        // A rule that the engine wrote has no shape, and sets nothing apart.
+        self.shapes.get(&rule).is_none_or(|own| other.shapes.values().any(|shape| shape == own))
+    }
+
+    /// The first of the goals' rules that `other` lacks.
+    fn first_unshared<'a>(
+        &self,
+        goals: impl Iterator<Item = &'a Goal>,
+        other: &Self,
+    ) -> Option<RuleId> {
+        let (mut rules, mut tried) = (goals.filter_map(|goal| goal.rule), HashSet::new());
+        rules.find(|rule| tried.insert(*rule) && !self.shares(*rule, other))
+    }
+
     /// The goals below the one at `position`.
     fn below(&self, position: usize) -> impl Iterator<Item = &Goal> {
         let depth = self.goals[position].depth;
@@ -177,34 +208,9 @@ pub struct Parting {
     pub theirs: Option<RuleId>,
 }
 
-type Side<'a> = (&'a Calculus, &'a Trace);
-
-/// Whether `other` has this rule of `calculus`, under any name.
-fn is_shared(calculus: &Calculus, rule: RuleId, other: &Calculus) -> bool {
-    let shape = |calculus: &Calculus, rule| {
-        let rule = calculus.listing(rule, Charset::Ascii);
-        let formulas = rule.premises.into_iter().chain([rule.conclusion]).map(|text| text.string);
-        (formulas.collect::<Vec<_>>(), rule.role == Role::Admissible)
-    };
-    let own = shape(calculus, rule);
-    all_rules(other).any(|rule| shape(other, rule) == own)
-}
-
-/// The first of the goals' rules that `other` lacks.
-fn first_unshared<'a>(
-    calculus: &Calculus,
-    goals: impl Iterator<Item = &'a Goal>,
-    other: &Calculus,
-) -> Option<RuleId> {
-    let mut tried = HashSet::new();
-    goals
-        .filter_map(|goal| goal.rule)
-        .find(|rule| tried.insert(*rule) && !is_shared(calculus, *rule, other))
-}
-
 impl Parting {
-    pub fn find(ours: Side, theirs: Side) -> Option<Self> {
-        match (ours.1.has_failed, theirs.1.has_failed) {
+    pub fn find(ours: &Trace, theirs: &Trace) -> Option<Self> {
+        match (ours.has_failed, theirs.has_failed) {
             (true, _) => Self::of_failure(ours, theirs),
             (false, true) => Self::of_failure(theirs, ours).map(Self::reversed),
             (false, false) => {
@@ -217,13 +223,13 @@ impl Parting {
         Self { ours: self.theirs, theirs: self.ours, ..self }
     }
 
-    fn of_failure(ours: Side, theirs: Side) -> Option<Self> {
-        let mut innermost_first = ours.1.goals.iter().enumerate().rev();
-        let shared = innermost_first.find_map(|(own, goal)| Some((own, theirs.1.position(goal)?)));
+    fn of_failure(ours: &Trace, theirs: &Trace) -> Option<Self> {
+        let mut innermost_first = ours.goals.iter().enumerate().rev();
+        let shared = innermost_first.find_map(|(own, goal)| Some((own, theirs.position(goal)?)));
         Self::at(ours, theirs, shared)
     }
 
-    fn of_answers(ours: Side, theirs: Side) -> Option<Self> {
+    fn of_answers(ours: &Trace, theirs: &Trace) -> Option<Self> {
         let has = |trace: &Trace, wanted: &Goal| {
             trace.goals.iter().any(|goal| goal.is_like(wanted) && goal.output == wanted.output)
         };
@@ -232,44 +238,41 @@ impl Parting {
             let shared = goals.filter_map(|(own, goal)| Some((own, other.position(goal)?)));
             shared.min_by_key(|(own, _)| std::cmp::Reverse(one.goals[*own].depth))
         };
-        let reversed = || differing(theirs.1, ours.1).map(|(their, own)| (own, their));
-        Self::at(ours, theirs, differing(ours.1, theirs.1).or_else(reversed))
+        let reversed = || differing(theirs, ours).map(|(their, own)| (own, their));
+        Self::at(ours, theirs, differing(ours, theirs).or_else(reversed))
     }
 
     /// Where the values differ, a rule that chooses among branches is the likeliest cause.
-    fn of_steps(ours: Side, theirs: Side) -> Option<Self> {
+    fn of_steps(ours: &Trace, theirs: &Trace) -> Option<Self> {
         let pictures = [Some(Picture::Dispatch), Some(Picture::Cast), None];
         pictures.into_iter().find_map(|picture| {
-            let unshared = |(calculus, trace): Side, other| {
+            let unshared = |trace: &Trace, other| {
                 let goals =
                     trace.steps.iter().filter(|goal| picture.is_none() || goal.picture == picture);
-                first_unshared(calculus, goals, other)
+                trace.first_unshared(goals, other)
             };
-            let (own, their) = (unshared(ours, theirs.0), unshared(theirs, ours.0));
+            let (own, their) = (unshared(ours, theirs), unshared(theirs, ours));
             own.or(their).map(|_| Self { subject: Vec::new(), ours: own, theirs: their })
         })
     }
 
     /// The rules at two positions, or else those that decide. If they are one rule, the difference is
     /// in a premise that only one of the two asks, and so in the first rule there that differs.
-    fn at(ours: Side, theirs: Side, positions: Option<(usize, usize)>) -> Option<Self> {
-        let (own, their) = positions.unwrap_or_else(|| (ours.1.decisive(), theirs.1.decisive()));
-        let (goal, counterpart) = (ours.1.goals.get(own)?, theirs.1.goals.get(their)?);
+    fn at(ours: &Trace, theirs: &Trace, positions: Option<(usize, usize)>) -> Option<Self> {
+        let (own, their) = positions.unwrap_or_else(|| (ours.decisive(), theirs.decisive()));
+        let (goal, counterpart) = (ours.goals.get(own)?, theirs.goals.get(their)?);
         let subject = if positions.is_some() { goal.inputs.clone() } else { Vec::new() };
-        let shares = |(calculus, _): Side, goal: &Goal, other| {
-            goal.rule.is_none_or(|rule| is_shared(calculus, rule, other))
-        };
-        let (we_differ, they_differ) =
-            (!shares(ours, goal, theirs.0), !shares(theirs, counterpart, ours.0));
+        let we_differ = goal.rule.is_some_and(|rule| !ours.shares(rule, theirs));
+        let they_differ = counterpart.rule.is_some_and(|rule| !theirs.shares(rule, ours));
         if we_differ || they_differ {
             // A rule that both have does not explain a failure: the one that is lacking does.
-            let is_telling = |side: Side, differs: bool| differs || !side.1.has_failed;
+            let is_telling = |side: &Trace, differs: bool| differs || !side.has_failed;
             let own = goal.rule.filter(|_| is_telling(ours, we_differ));
             let their = counterpart.rule.filter(|_| is_telling(theirs, they_differ));
             return Some(Self { subject, ours: own, theirs: their });
         }
-        let own = first_unshared(ours.0, ours.1.below(own), theirs.0);
-        let their = first_unshared(theirs.0, theirs.1.below(their), ours.0);
+        let own = ours.first_unshared(ours.below(own), theirs);
+        let their = theirs.first_unshared(theirs.below(their), ours);
         own.or(their).map(|_| Self { subject: Vec::new(), ours: own, theirs: their })
     }
 }

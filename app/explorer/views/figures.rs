@@ -6,6 +6,7 @@ use derivo_engine::{Basis, Derivation, Error, NodeId, RuleListing, Status, Style
 
 use super::Context;
 use crate::diagnostic::excerpt;
+use crate::explorer::formula::formula_lines;
 use crate::explorer::line::{Line, verdict_ink};
 use crate::explorer::theme::Ink;
 use crate::layout::{PREMISE_GAP, RuleRow, rule_remarks, rule_rows};
@@ -13,18 +14,32 @@ use crate::layout::{PREMISE_GAP, RuleRow, rule_remarks, rule_rows};
 /// Of a set of answers, at most this many are printed.
 const ANSWERS_SHOWN: usize = 40;
 
-/// A rule as its paper prints it, with `label` after its line.
+/// A rule as its paper prints it, with `label` after its line. A formula wider than `room` is broken.
 pub fn rule_lines(rule: &RuleListing, room: usize, label: Line) -> Vec<Line> {
-    let row = |row: RuleRow| match row {
-        RuleRow::Formulas(indent, formulas) => {
-            let gap = |index| Line::plain(if index == 0 { "" } else { PREMISE_GAP });
-            formulas.into_iter().enumerate().fold(Line::indent(indent), |line, (index, formula)| {
-                line.then(gap(index)).then(Line::formula(formula))
-            })
+    let rows = rule_rows(rule, room);
+    let bar =
+        rows.iter().find_map(|row| if let RuleRow::Bar(bar) = row { Some(*bar) } else { None });
+    let excess = bar.unwrap_or_default().saturating_sub(room);
+    let mut lines = Vec::new();
+    for row in rows {
+        match row {
+            RuleRow::Formulas(_, formulas) if formulas[0].string.width() > room => {
+                lines.extend(formula_lines(formulas[0], room));
+            }
+            RuleRow::Formulas(indent, formulas) => {
+                let mut line = Line::indent(indent.saturating_sub(excess.div_ceil(2)));
+                for (index, formula) in formulas.into_iter().enumerate() {
+                    let gap = if index == 0 { "" } else { PREMISE_GAP };
+                    line = line.and(gap, Ink::Plain).then(Line::formula(formula));
+                }
+                lines.push(line);
+            }
+            RuleRow::Bar(width) => {
+                lines.push(Line::new("─".repeat(width - excess), Ink::Faint).then(label.clone()))
+            }
         }
-        RuleRow::Bar(width) => Line::new("─".repeat(width), Ink::Faint).then(label.clone()),
-    };
-    rule_rows(rule, room).into_iter().map(row).collect()
+    }
+    lines
 }
 
 /// A node's rule and its source, or else what stands in for a rule.

@@ -116,7 +116,7 @@ impl Calculus {
             let printer = Printer::new(
                 &self.grammar,
                 store.as_ref().unwrap_or(&self.store),
-                Style::new(charset),
+                Style::new(charset).rich(),
                 &marks,
             );
             printer.formula(

@@ -19,15 +19,12 @@ use table::{Choice, Plan, Table};
 /// The width of the text that `y` copies.
 const COPIED_WIDTH: usize = 100;
 
-/// Rows stand a line apart in a view with this many lines for each, and for the panel.
-const LINES_PER_SPACED_ROW: usize = 5;
-
 #[derive(Default)]
 pub struct CompareView {
     comparison: Comparison,
     chosen: Option<Choice>,
-    /// The table as it was last written, for a width, a spacing and a choice.
-    table: Option<((usize, bool, Choice), Table)>,
+    /// The table as it was last written, for a width, a height and a choice.
+    table: Option<((usize, usize, Choice), Table)>,
     viewport: Viewport,
     beside: Option<Beside>,
 }
@@ -93,16 +90,14 @@ impl View for CompareView {
             return beside.draw(canvas, context);
         }
         let (width, height) = (canvas.width(), canvas.height());
-        let is_spaced = height >= LINES_PER_SPACED_ROW * (self.comparison.rows.len() + 1);
-        let key = (width.saturating_sub(3), is_spaced, self.choice(context.outcome.calculus()));
+        let key = (width.saturating_sub(3), height, self.choice(context.outcome.calculus()));
         let table = match self.table.take() {
             Some((written_for, table)) if written_for == key => table,
-            _ => self.plan(context, key.0).write(is_spaced),
+            _ => self.plan(context, key.0).write(height),
         };
         let mut lines = table.lines.clone();
         lines.extend(context.is_working.then(|| Line::new("Asking the variants…", Ink::Faint)));
-        // The outcomes come first. Enter shows the rules where there is no room for them here.
-        let has_panel = !table.panel.is_empty() && lines.len() + table.panel.len() < height;
+        let has_panel = table.has_panel_within(height);
         let panel_height = if has_panel { table.panel.len() + 1 } else { 0 };
         let top = height - panel_height;
         draw_page(

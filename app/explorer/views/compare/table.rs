@@ -47,6 +47,10 @@ pub struct Table {
 }
 
 impl Table {
+    /// The outcomes come first. Enter shows the rules where there is no room for them here.
+    pub fn has_panel_within(&self, height: usize) -> bool {
+        !self.panel.is_empty() && self.lines.len() + self.panel.len() < height
+    }
     pub fn choice_at(&self, column: usize, line: usize) -> Option<Choice> {
         let mut targets = self.targets.iter();
         let found =
@@ -56,7 +60,14 @@ impl Table {
 }
 
 impl Plan<'_> {
-    pub fn write(&self, is_spaced: bool) -> Table {
+    /// Rows stand a line apart if that costs nothing that would fit in `height`.
+    pub fn write(&self, height: usize) -> Table {
+        let (close, spaced) = (self.table(false), self.table(true));
+        let fits = |table: &Table| (table.lines.len() <= height, table.has_panel_within(height));
+        if fits(&spaced) == fits(&close) && spaced.lines.len() <= height { spaced } else { close }
+    }
+
+    fn table(&self, is_spaced: bool) -> Table {
         let mut table = Table::default();
         for row in 0..self.comparison.rows.len() {
             table.lines.extend((is_spaced && row > 0).then(Line::default));

@@ -15,6 +15,8 @@ use crate::layout::{
 
 const RULE_GAP: usize = 4;
 
+const LEGEND_GAP: &str = "   ";
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Filter {
     #[default]
@@ -125,12 +127,19 @@ impl Plan<'_> {
         }
         let folded = sections.iter().filter(|section| self.is_folded(section));
         let count = folded.flat_map(Section::rules).count();
-        if self.filter != Filter::All {
-            legend = legend.and("   (the rest are hidden)", Ink::Faint);
-        } else if count > 0 {
-            legend = legend.and("   a", Ink::Key).and(format!(" {count} more"), Ink::Faint);
+        let hidden = match self.filter {
+            Filter::All if count == 0 => Line::default(),
+            Filter::All => {
+                Line::new("a", Ink::Key).and(format!(" shows {count} more rules"), Ink::Faint)
+            }
+            _ => Line::new("(the rest are hidden)", Ink::Faint),
+        };
+        if legend.width() + LEGEND_GAP.len() + hidden.width() <= self.width {
+            lines.push(legend.and(LEGEND_GAP, Ink::Plain).then(hidden));
+        } else {
+            lines.extend(legend.wrapped(self.width, 0));
+            lines.extend((hidden.width() > 0).then_some(hidden));
         }
-        lines.extend(legend.wrapped(self.width, 0));
         let is_wanted = self.filter == Filter::Different || self.extent == Extent::Everything;
         if let Some(parent) = calculus.parent()
             && is_wanted
