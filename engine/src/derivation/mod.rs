@@ -3,6 +3,7 @@
 
 mod assumptions;
 mod budget;
+mod each;
 mod expand;
 mod fitting;
 mod legend;
@@ -168,7 +169,7 @@ impl Derivation {
 
     /// A node's premises. Those of a failure end with the one that failed.
     pub fn premises(&mut self, id: NodeId) -> &[NodeId] {
-        &self.step(id).premises
+        if self.has_each(id) { self.premises_for_each(id) } else { &self.step(id).premises }
     }
 
     /// One node for each rule that was tried on this node's goal and failed, in order.

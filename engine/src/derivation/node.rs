@@ -86,6 +86,8 @@ pub(crate) struct Node {
     /// For an assumed leaf, this is the very ancestor that it repeats.
     pub scope: Scope,
     pub step: Option<Step>,
+    /// For a rule with `for each`: its premises, with those for each element in place.
+    pub flattened: Option<Box<[NodeId]>>,
     pub attempts: Option<Vec<NodeId>>,
     /// Whether the steps ran out before its attempts were found.
     pub lacks_attempts: bool,
@@ -110,6 +112,7 @@ impl Derivation {
             view,
             scope: None,
             step: None,
+            flattened: None,
             attempts: None,
             lacks_attempts: false,
             rank: Default::default(),

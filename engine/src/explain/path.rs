@@ -29,7 +29,9 @@ impl Derivation {
         self.on_allowance(|this| {
             let roots = this.roots(view);
             let failing = roots.into_iter().find(|root| this.status(*root) != Status::Holds);
-            failing.map(|root| this.descend(root)).unwrap_or_default()
+            let mut path = failing.map(|root| this.descend(root)).unwrap_or_default();
+            path.retain(|node| !this.is_spliced(*node));
+            path
         })
     }
 

@@ -28,6 +28,8 @@ impl Derivation {
             .query_nodes(path.first().map(|root| self.node(*root).view).unwrap_or_default())
             .first()
             .copied();
+        // The path that is shown leaves out each `for each`, whose premises have messages too.
+        let path = &path.first().map(|root| self.descend(*root)).unwrap_or_default();
         match self.graph.stuck_term() {
             Some(term) => {
                 let stuck = self.print_configuration(term, style.within(TERM_WIDTH));

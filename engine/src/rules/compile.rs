@@ -163,6 +163,10 @@ impl Compiler<'_> {
         let op = store.op(pattern);
         if store.is_wildcard(pattern) || pattern == Id::NONE {
             return Ok(());
+        } else if let Some(judgment) = self.calculus.splitting(store, pattern)
+            && !self.is_determined(pattern)
+        {
+            return self.splitting(judgment, pattern, from);
         } else if op.is_function() || self.register_of(pattern).is_some() {
             let expected = self.building(pattern)?;
             self.emit(self.comparison(from, expected, pattern, true));
@@ -189,6 +193,15 @@ impl Compiler<'_> {
             self.known.push((pattern, from));
         }
         Ok(())
+    }
+
+    /// Matches `E[e]` or `R1, R2` once for each way that `judgment` cuts the term in `from`.
+    fn splitting(&mut self, judgment: JudgmentId, pattern: Id, from: Register) -> Checked<()> {
+        let (inputs, into) = (self.packing(&[from])?, self.allocate(1)?);
+        self.emit(Instruction::Call { judgment, inputs, into });
+        let registers = self.unpacking(into, op::TUPLE, 2)?;
+        let mut parts = self.calculus.store.children(pattern).zip(registers);
+        parts.try_for_each(|(part, register)| self.matching(part, register, sort::ANY))
     }
 
     /// The register of the term in `from`, once its bound names are those that `pattern` needs.
@@ -355,7 +368,7 @@ impl Compiler<'_> {
 
     fn lookup(&mut self, entry: Id, context: Id) -> Checked<()> {
         let store = &self.calculus.store;
-        if store.arity(entry) < 2 || store.op(store.kids(entry)[0]) != op::EMPTY_CONTEXT {
+        if store.arity(entry) < 2 || !store.construct(store.kids(entry)[0]).is_empty_list() {
             return Err("a lookup finds one entry, as in `x : A in G`".into());
         }
         let (name, context) = (self.building(store.kids(entry)[1])?, self.building(context)?);

@@ -46,7 +46,11 @@ impl Loader<'_> {
         let (of_parts, of_marks): (Vec<Phrase>, Vec<Phrase>) =
             body.iter().partition(|line| PART_LINES.contains(&line.word().0.text));
         let (written, marks) = self.marked(written, &of_marks)?;
-        let draft = self.draft(category, written, &marks)?;
+        let (draft, has_sequence) =
+            match self.draft_around_sequence(name, category, written, &marks)? {
+                Some(draft) => (draft, true),
+                None => (self.draft(category, written, &marks)?, false),
+            };
         let grammar = &self.calculus.grammar;
         let sort = grammar.sort_of(category);
         if let [Piece::Hole(_)] = draft.pieces[..]
@@ -70,11 +74,12 @@ impl Loader<'_> {
             None => self.add_construct(name, construct)?,
         };
         self.part_names.insert(op, draft.names.clone());
-        let parts = (0..draft.names.len()).map(Template::Part).collect();
-        let production = self.production(draft, Template::Node(op, parts), &marks)?;
+        let template = Template::of_parts(op, draft.names.len());
+        let production = self.production(draft, template, &marks)?;
         self.refuse_twin(name, &production)?;
         self.add_production(production, Use::Both);
-        if marks.scope.has(Place::Rule) {
+        self.offer_fresh_keys();
+        if marks.scope.has(Place::Rule) && !has_sequence {
             self.check_readable(name, op, category, written)
         } else {
             Ok(())
@@ -114,7 +119,11 @@ impl Loader<'_> {
         Some(op)
     }
 
-    fn add_construct(&mut self, name: Phrase, construct: Construct) -> Result<Op, Fault> {
+    pub(super) fn add_construct(
+        &mut self,
+        name: Phrase,
+        construct: Construct,
+    ) -> Result<Op, Fault> {
         let signature = Arc::make_mut(&mut self.calculus.store.signature);
         // The files that every calculus starts from declare what the engine has only numbered.
         let reserved =
@@ -130,7 +139,7 @@ impl Loader<'_> {
     }
 
     /// One of the [`PART_LINES`].
-    fn relate_parts(
+    pub(super) fn relate_parts(
         &self,
         line: Phrase,
         draft: &Draft,

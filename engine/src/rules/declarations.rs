@@ -51,7 +51,7 @@ impl Loader<'_> {
         Ok(())
     }
 
-    fn sort_named(&self, name: Phrase) -> Result<Sort, Fault> {
+    pub(super) fn sort_named(&self, name: Phrase) -> Result<Sort, Fault> {
         let signature = &self.calculus.store.signature;
         signature.sort_named(name.text).ok_or_else(|| {
             let hint = suggestion(name.text, signature.sorts.iter().map(|sort| sort.name.as_str()));
@@ -74,29 +74,17 @@ impl Loader<'_> {
         let listed = if rest.text.is_empty() { rest } else { required(rest, "includes")? };
         let includes =
             listed.split(",").map(|inner| self.sort_named(inner)).collect::<Result<Vec<_>, _>>()?;
-        let signature = Arc::make_mut(&mut self.calculus.store.signature);
-        // A calculus may reuse the name of one of its dialect's sorts, unless the engine knows that.
-        let is_kept = |known: &Sort| {
-            known.0 <= sort::CONTEXT.0 || signature.sort(*known).provenance != Provenance::Dialect
-        };
-        let known = signature.sort_named(name.text).filter(is_kept);
-        let sort = match known {
+        let sort = match self.kept_sort(name.text) {
             _ if includes.contains(&sort::ANY) => {
                 return Err(listed.fault("no sort can include `any`"));
             }
             Some(known) if known != sort::ANY && !(includes.is_empty() && options.is_empty()) => {
                 known
             }
-            None if signature.sorts.len() == Sort::MOST => {
-                return Err(name.fault(format!("a calculus can have at most {} sorts", Sort::MOST)));
-            }
-            None if !name.text.is_empty() => {
-                signature.add_sort(name.text, Vec::new(), self.provenance)
-            }
-            _ => return Err(name.fault("expected the name of a new sort")),
+            _ => self.new_sort(name.text, name)?,
         };
+        let signature = Arc::make_mut(&mut self.calculus.store.signature);
         let grammar = &mut self.calculus.grammar;
-        grammar.add_sorts(signature);
         for inner in includes {
             if signature.is_within(sort, inner) {
                 return Err(listed.fault("a sort cannot include itself"));
@@ -108,6 +96,26 @@ impl Loader<'_> {
             }
         }
         self.category_options(self.calculus.grammar.category(sort), options)
+    }
+
+    /// A calculus may reuse the name of one of its dialect's sorts, unless the engine knows that.
+    pub(super) fn kept_sort(&self, name: &str) -> Option<Sort> {
+        let signature = &self.calculus.store.signature;
+        signature.sort_named(name).filter(|known| {
+            known.0 <= sort::CONTEXT.0 || signature.sort(*known).provenance != Provenance::Dialect
+        })
+    }
+
+    pub(super) fn new_sort(&mut self, name: &str, place: Phrase) -> Result<Sort, Fault> {
+        if name.is_empty() || self.kept_sort(name).is_some() {
+            return Err(place.fault("expected the name of a new sort"));
+        } else if self.calculus.store.signature.sorts.len() == Sort::MOST {
+            return Err(place.fault(format!("a calculus can have at most {} sorts", Sort::MOST)));
+        }
+        let signature = Arc::make_mut(&mut self.calculus.store.signature);
+        let sort = signature.add_sort(name, Vec::new(), self.provenance);
+        self.calculus.grammar.add_sorts(signature);
+        Ok(sort)
     }
 
     /// `NAME`, or `NAME: SORT` for a form whose phrases stand for things of that sort.
@@ -143,7 +151,13 @@ impl Loader<'_> {
         let (rest, display) = rest.split_optional(" as ");
         let (sort, guard) = rest.split_optional(" if ");
         let owned = |phrase: Option<Phrase>| phrase.map(|phrase| phrase.text.to_string());
-        let (category, grammar) = (self.category_named(sort)?, &self.calculus.grammar);
+        let category = match sort.after("map from") {
+            Some(sorts) => {
+                self.map_sort(sort, sorts).map(|map| self.calculus.grammar.category(map))?
+            }
+            None => self.category_named(sort)?,
+        };
+        let grammar = &self.calculus.grammar;
         let family = Family {
             sort: grammar.sort_of(category),
             form: Some(category).filter(|_| grammar.is_form(category)),
@@ -151,16 +165,21 @@ impl Loader<'_> {
             display: owned(display),
         };
         for name in names.split(",") {
-            let is_word = matches!(&self.tokens(name.span())?[..], [token] if token.is(name.text));
-            if !is_word
-                || !name.text.starts_with(char::is_alphabetic)
-                || name.text.contains(|c: char| c.is_ascii_digit() || c == '\'')
-            {
-                return Err(name.fault(
-                    "a metavariable is declared by its letters alone; rules add digits and primes",
-                ));
-            }
+            self.require_stem(name)?;
             self.calculus.families.declare(name.text, family.clone());
+        }
+        Ok(())
+    }
+
+    pub(super) fn require_stem(&self, name: Phrase) -> Result<(), Fault> {
+        let is_word = matches!(&self.tokens(name.span())?[..], [token] if token.is(name.text));
+        if !is_word
+            || !name.text.starts_with(char::is_alphabetic)
+            || name.text.contains(|c: char| c.is_ascii_digit() || c == '\'')
+        {
+            return Err(name.fault(
+                "a metavariable is declared by its letters alone; rules add digits and primes",
+            ));
         }
         Ok(())
     }

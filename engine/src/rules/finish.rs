@@ -24,9 +24,17 @@ impl Loader<'_> {
         self.ask_judgments_by_name();
         self.ask_by_laws();
         self.drop_idle_laws();
-        let mut rules = std::mem::take(&mut self.calculus.rules);
-        rules.iter_mut().try_for_each(|rule| self.imply_contexts(rule))?;
-        self.calculus.rules = rules;
+        let mut settled = Vec::new();
+        // A `for each` adds rules, which may have one of their own.
+        while !self.calculus.rules.is_empty() {
+            for mut rule in std::mem::take(&mut self.calculus.rules) {
+                self.settle_each(&mut rule)?;
+                self.imply_contexts(&mut rule)?;
+                settled.push(rule);
+            }
+        }
+        self.calculus.rules = settled;
+        self.add_frame_rules();
         for index in 0..self.calculus.judgments.len() {
             let judgment = &self.calculus.judgments[index];
             if judgment.congruent && judgment.kind == Kind::Defined {
@@ -63,26 +71,30 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Fills in the context of each formula that was written without one.
+    /// Fills in the context of a formula that was written without one.
+    pub(super) fn imply_context(
+        &mut self,
+        premise: &mut Premise,
+        file: usize,
+    ) -> Result<(), Placed> {
+        let judgment = self.calculus.judgment(premise.formula.judgment);
+        if judgment.kind == Kind::Removed {
+            let message = format!("the judgment `{}` was removed", judgment.name);
+            return Err((Origin { file, span: premise.span }, message));
+        }
+        premise.formula.places.resize(judgment.places.len(), Id::NONE);
+        for place in premise.formula.places.iter_mut().filter(|place| **place == Id::NONE) {
+            *place = self.context_meta();
+            premise.brief = true;
+        }
+        Ok(())
+    }
+
     fn imply_contexts(&mut self, rule: &mut Rule) -> Result<(), Placed> {
         let context = self.context_meta();
-        let file = rule.origin.file;
-        let fill = |premise: &mut Premise| {
-            let judgment = self.calculus.judgment(premise.formula.judgment);
-            premise.formula.places.resize(judgment.places.len(), Id::NONE);
-            for place in premise.formula.places.iter_mut().filter(|place| **place == Id::NONE) {
-                *place = context;
-                premise.brief = true;
-            }
-            match judgment.kind {
-                Kind::Removed => Err((
-                    Origin { file, span: premise.span },
-                    format!("the judgment `{}` was removed", judgment.name),
-                )),
-                _ => Ok(()),
-            }
-        };
-        rule.premises.iter_mut().chain([&mut rule.conclusion]).try_for_each(fill)?;
+        for premise in rule.premises.iter_mut().chain([&mut rule.conclusion]) {
+            self.imply_context(premise, rule.origin.file)?;
+        }
         let mentions = |place: &Id| self.calculus.store.metas(*place).contains(&context);
         let given = self
             .calculus

@@ -1,14 +1,17 @@
 //! The formulas, premises and messages inside a rule.
 
+use super::each::Each;
 use super::items::Phrase;
 use super::loader::Loader;
-use super::{Calculus, Formula, Kind, Message, Premise, Segment};
+use super::{Auxiliary, Calculus, Formula, Kind, Message, Premise, Segment};
 use crate::error::{Fault, Span};
 use crate::syntax::{Ast, AstId, Category, Parser, Token, TokenKind};
 use crate::term::{Id, Sort, sort};
 
 /// Premises on one line stand at least this many spaces apart.
 const PREMISE_GAP: usize = 3;
+
+const MOST_NESTED_EACH: usize = 8;
 
 /// Premises, and how many of them come before a `!`.
 pub(super) type Premises = (Vec<Premise>, Option<usize>);
@@ -90,8 +93,10 @@ impl Loader<'_> {
         let mut readings = Vec::new();
         // The side conditions come first among the judgments, and are the last resort.
         for (index, judgment) in calculus.judgments.iter().enumerate().rev() {
-            let wanted = judgment.kind == Kind::Defined
-                || (matches!(judgment.kind, Kind::Primitive(_)) && readings.is_empty());
+            let wanted = match (judgment.kind, judgment.auxiliary) {
+                (Kind::Primitive(_), _) | (_, Some(Auxiliary::Member)) => readings.is_empty(),
+                (kind, auxiliary) => kind == Kind::Defined && auxiliary.is_none(),
+            };
             let mut notations = judgment.notations.iter().rev().filter(|_| wanted);
             readings
                 .extend(notations.find_map(|it| parser.notation(it)).map(|holes| (index, holes)));
@@ -142,14 +147,50 @@ impl Loader<'_> {
         Ok(segments)
     }
 
-    /// `known` starts as the metavariables of the conclusion's inputs, and gains the premises'.
+    /// The premises of anything but a rule.
     pub(super) fn premises(
         &mut self,
         lines: &[Phrase],
         known: &mut Vec<Id>,
     ) -> Result<Premises, Fault> {
+        let premises = self.rule_premises(lines, known)?;
+        match premises.0.iter().find(|premise| premise.each.is_some()) {
+            Some(each) => Err(Fault::new(
+                each.span,
+                "only a rule can have `for each`; give it a judgment of its own",
+            )),
+            None => Ok(premises),
+        }
+    }
+
+    /// `known` starts as the metavariables of the conclusion, and gains the premises'.
+    pub(super) fn rule_premises(
+        &mut self,
+        lines: &[Phrase],
+        known: &mut Vec<Id>,
+    ) -> Result<Premises, Fault> {
+        self.premises_in(&self.segments(lines)?, known, 0)
+    }
+
+    /// How many of `later` go with a `for each`: those on its line, and on the more indented ones.
+    fn extent_of_each(&self, first: &Token, later: &[Vec<Token>]) -> usize {
+        let text = self.text();
+        let line_start =
+            |token: &Token| text[..token.span.start].rfind('\n').map_or(0, |at| at + 1);
+        let indent = |start: usize| text[start..].len() - text[start..].trim_start().len();
+        let own = line_start(first);
+        let starts = later.iter().map(|segment| line_start(&segment[0]));
+        starts.take_while(|start| *start == own || indent(*start) > indent(own)).count()
+    }
+
+    fn premises_in(
+        &mut self,
+        mut segments: &[Vec<Token>],
+        known: &mut Vec<Id>,
+        depth: usize,
+    ) -> Result<Premises, Fault> {
         let (mut premises, mut commit) = (Vec::<Premise>::new(), None);
-        for segment in self.segments(lines)? {
+        while let Some(segment) = segments.split_off_first() {
             let mut tokens = &segment[..];
             let mut remarks = Vec::new();
             while let [before @ .., word, text] = tokens
@@ -160,9 +201,28 @@ impl Loader<'_> {
                 tokens = before;
             }
             match tokens {
+                [only] if only.is("!") && depth > 0 => {
+                    return Err(Fault::new(only.span, "a rule cannot commit inside a `for each`"));
+                }
                 [only] if only.is("!") => commit = commit.or(Some(premises.len())),
                 [] => {}
-                _ => premises.push(self.premise(tokens, known)?),
+                _ => premises.push(match self.after_for_each(tokens) {
+                    Some(_) if depth == MOST_NESTED_EACH => {
+                        return Err(Fault::new(
+                            span_of(tokens),
+                            "these `for each` nest too deeply",
+                        ));
+                    }
+                    Some(ranges) => {
+                        let body;
+                        (body, segments) =
+                            segments.split_at(self.extent_of_each(&tokens[0], segments));
+                        let ranges = self.ranges(ranges, span_of(tokens), known)?;
+                        let (body, _) = self.premises_in(body, known, depth + 1)?;
+                        Each { ranges, body }.premise(span_of(tokens))
+                    }
+                    None => self.premise(tokens, known)?,
+                }),
             }
             for (word, text) in remarks {
                 let message = Some(self.message(&text.text, text.span, known)?);

@@ -30,29 +30,36 @@ const OPTIONS: &[&str] = &[
 
 impl Loader<'_> {
     pub(super) fn declare_primitives(&mut self) {
-        let primitives = [
-            (Primitive::Lookup, "lookup", sort::CONTEXT, " in ", sort::CONTEXT),
-            (Primitive::Free, "free", sort::ANY, " free in ", sort::ANY),
-            (Primitive::Differ, "differ", sort::ANY, " != ", sort::ANY),
-            (Primitive::Equal, "equal", sort::ANY, " = ", sort::ANY),
-        ];
-        for (primitive, name, left, symbol, right) in primitives {
-            let hole = |place, sort| NotationPiece::Hole { place, sort };
-            let notation = Notation(vec![
-                hole(0, left),
-                NotationPiece::Literal(self.calculus.grammar.lexicon.literal(symbol)),
-                hole(1, right),
-            ]);
-            let places =
-                [left, right].map(|sort| Place { meta: Id::NONE, sort, is_input: true }).to_vec();
-            self.calculus.judgments.push(Judgment::new(
-                name,
-                Kind::Primitive(primitive),
-                places,
-                notation,
-                Origin::default(),
-            ));
-        }
+        self.declare_primitive(Primitive::Lookup, "lookup", " in ", sort::CONTEXT);
+        self.declare_primitive(Primitive::Free, "free", " free in ", sort::ANY);
+        self.declare_primitive(Primitive::Differ, "differ", " != ", sort::ANY);
+        self.declare_primitive(Primitive::Equal, "equal", " = ", sort::ANY);
+    }
+
+    /// A side condition on two things of one sort.
+    pub(super) fn declare_primitive(
+        &mut self,
+        primitive: Primitive,
+        name: &str,
+        symbol: &str,
+        sort: Sort,
+    ) {
+        let places = vec![Place { meta: Id::NONE, sort, is_input: true }; 2];
+        let (kind, notation) =
+            (Kind::Primitive(primitive), self.infix_notation([0, 1], symbol, sort));
+        self.calculus.judgments.push(Judgment::new(
+            name,
+            kind,
+            places,
+            notation,
+            Origin::default(),
+        ));
+    }
+
+    pub(super) fn infix_notation(&self, places: [usize; 2], symbol: &str, sort: Sort) -> Notation {
+        let [left, right] = places.map(|place| NotationPiece::Hole { place, sort });
+        let symbol = NotationPiece::Literal(self.calculus.grammar.lexicon.literal(symbol));
+        Notation(vec![left, symbol, right])
     }
 
     /// Cuts a notation at its holes. `hole` says how many tokens a hole takes, and its metavariable.

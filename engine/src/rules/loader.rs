@@ -9,7 +9,7 @@ use super::items::{Item, Phrase, items};
 use super::{Calculus, Change, JudgmentId, Kind, Origin};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::syntax::{Families, Use};
-use crate::term::{Op, Provenance};
+use crate::term::{Op, Provenance, Sort};
 
 /// Deeper than this, files extend each other in a circle under different spellings.
 const MOST_NESTED_FILES: usize = 64;
@@ -35,8 +35,10 @@ const ONE_LINE_ITEMS: [&str; 18] = [
     "syntax",
 ];
 
-const LONGER_ITEMS: [&str; 17] = [
+const LONGER_ITEMS: &[&str] = &[
     "figure",
+    "sequence",
+    "context",
     "sort",
     "form",
     "construct",
@@ -86,6 +88,9 @@ pub(super) struct Loader<'a> {
     pub is_prelude: bool,
     /// The metavariables that each construct was declared with.
     pub part_names: FxHashMap<Op, Vec<String>>,
+    pub contexts: Vec<super::contexts::Context>,
+    /// Maps and the sorts of their keys.
+    pub maps_without_fresh: Vec<(Sort, Sort)>,
     dialect: Option<String>,
     /// The metavariables that are out of sight until the current file ends.
     hidden: Option<Families>,
@@ -124,6 +129,8 @@ impl<'a> Loader<'a> {
             provenance: Provenance::User,
             is_prelude: false,
             part_names: FxHashMap::default(),
+            contexts: Vec::new(),
+            maps_without_fresh: Vec::new(),
             dialect: None,
             hidden: None,
         }
@@ -256,6 +263,8 @@ impl<'a> Loader<'a> {
             "feature" => _ = self.declare_feature(rest)?,
             "sort" => self.sort(rest, &item.body)?,
             "form" => self.form(rest, &item.body)?,
+            "sequence" => self.sequence(rest, &item.body)?,
+            "context" => self.context(rest, &item.body)?,
             "token" => self.token(rest)?,
             "helper" => self.helper(rest, &item.body)?,
             "reads" => self.further_notation(rest, &item.body, Use::Read)?,
@@ -286,7 +295,7 @@ impl<'a> Loader<'a> {
                         "nothing starts with `{other}`{}",
                         suggestion(
                             other,
-                            ONE_LINE_ITEMS.into_iter().chain(LONGER_ITEMS).chain(LANGUAGE_ITEMS)
+                            ONE_LINE_ITEMS.into_iter().chain(LONGER_ITEMS.iter().copied()).chain(LANGUAGE_ITEMS)
                         )
                     ))
                     .into());

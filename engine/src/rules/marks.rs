@@ -56,6 +56,23 @@ pub(super) struct Marks<'a> {
     flags: Vec<&'a str>,
 }
 
+impl Default for Marks<'_> {
+    fn default() -> Self {
+        Self {
+            level: None,
+            holes: Vec::new(),
+            scope: Scope::EVERYWHERE,
+            condition: Condition::Always,
+            restraints: Restraints::default(),
+            feature: None,
+            generic: None,
+            new: Vec::new(),
+            others: Vec::new(),
+            flags: Vec::new(),
+        }
+    }
+}
+
 impl Marks<'_> {
     pub fn has(&self, flag: &str) -> bool {
         self.flags.contains(&flag)
@@ -69,18 +86,7 @@ impl Loader<'_> {
         line: Phrase<'a>,
         later: &[Phrase<'a>],
     ) -> Result<(Phrase<'a>, Marks<'a>), Fault> {
-        let mut marks = Marks {
-            level: None,
-            holes: Vec::new(),
-            scope: Scope::EVERYWHERE,
-            condition: Condition::Always,
-            restraints: Restraints::default(),
-            feature: None,
-            generic: None,
-            new: Vec::new(),
-            others: Vec::new(),
-            flags: Vec::new(),
-        };
+        let mut marks = Marks::default();
         let start = self.start_of_marks(line);
         for list in [line.slice(start, line.text.len())].iter().chain(later) {
             list.split(",").try_for_each(|mark| self.mark(mark, &mut marks))?;

@@ -1,14 +1,17 @@
 //! The `.rules` language: reading a calculus, checking it, and compiling it for the search.
 
 mod advice;
+mod auxiliary;
 mod calculus;
 mod compile;
 mod congruence;
 mod constructs;
+mod contexts;
 mod declarations;
 mod dialect;
 mod draft;
 mod figures;
+mod each;
 mod finish;
 mod formulas;
 mod items;
@@ -16,6 +19,7 @@ mod judgments;
 mod laws;
 mod listing;
 mod loader;
+mod maps;
 mod marks;
 mod model;
 mod notations;
@@ -28,7 +32,9 @@ mod queries;
 mod reduction;
 mod rule;
 mod sections;
+mod sequences;
 
+pub(crate) use auxiliary::Auxiliary;
 pub use calculus::Calculus;
 pub(crate) use laws::Law;
 pub use laws::LawListing;

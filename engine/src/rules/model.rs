@@ -104,6 +104,8 @@ pub(crate) struct Judgment {
     pub coinductive: bool,
     /// `derivo test` tries only the types and terms that it holds of.
     pub filters_cases: bool,
+    /// Set if the loader wrote it.
+    pub auxiliary: Option<super::Auxiliary>,
     pub origin: Origin,
 }
 
@@ -135,8 +137,16 @@ impl Judgment {
             congruent: false,
             coinductive: false,
             filters_cases: false,
+            auxiliary: None,
             origin,
         }
+    }
+
+    /// Of those that the loader writes, only a context's has something to show: its grammar.
+    pub fn is_listed(&self) -> bool {
+        let is_grammar = self.notations[0].holes().next().is_none();
+        self.kind == Kind::Defined
+            && self.auxiliary.is_none_or(|it| it != super::Auxiliary::Each && is_grammar)
     }
 
     fn places_where(&self, is_input: bool) -> impl Iterator<Item = usize> {
@@ -215,6 +225,8 @@ pub(crate) struct Premise {
     pub otherwise: Option<Message>,
     /// Where in the goal this premise looks, such as "in field {l}".
     pub within: Option<Message>,
+    /// Set for a `for each`, whose formula is of a judgment that the loader writes.
+    pub each: Option<Box<super::each::Each>>,
     pub span: Span,
 }
 
@@ -227,6 +239,7 @@ impl Premise {
             quiet: false,
             otherwise: None,
             within: None,
+            each: None,
             span,
         }
     }
@@ -284,6 +297,8 @@ pub(crate) struct Rule {
     pub instances: Vec<Instance>,
     /// A context that the conclusion does not bind, and that is therefore the workbook's.
     pub ambient: Option<Id>,
+    /// The search runs the instances of it that follow it, one for each frame of its context.
+    pub is_schema: bool,
     pub change: super::Change,
     pub origin: Origin,
 }
@@ -307,6 +322,7 @@ impl Rule {
             expands: None,
             instances: Vec::new(),
             ambient: None,
+            is_schema: false,
             change: super::Change::Inherited,
             origin,
         }
@@ -317,7 +333,7 @@ impl Rule {
     }
 
     pub fn is_searched(&self) -> bool {
-        !matches!(self.role, Role::Declarative | Role::Admissible)
+        !self.is_schema && !matches!(self.role, Role::Declarative | Role::Admissible)
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {

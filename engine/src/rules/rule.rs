@@ -118,7 +118,7 @@ impl Loader<'_> {
             .iter()
             .flat_map(|place| self.calculus.store.metas(*place))
             .collect();
-        let (premises, mut commits_after) = self.premises(above, &mut known)?;
+        let (premises, mut commits_after) = self.rule_premises(above, &mut known)?;
         let refusal = refusal.map(|text| self.refusal(text, &conclusion, &premises)).transpose()?;
         if refusal.is_some() {
             commits_after = commits_after.or(Some(premises.len()));

@@ -77,7 +77,7 @@ impl Ast {
             node.kids.iter().map(|kid| deep(|| self.to_term(*kid, store))).collect();
         match kids[..] {
             [term, ty] if node.op == op::ANNOTATION => store.annotate(term, ty),
-            _ => store.build(node.op, &kids),
+            _ => store.assembled(node.op, &kids),
         }
     }
 }

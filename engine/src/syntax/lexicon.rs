@@ -154,6 +154,10 @@ pub(crate) struct Literal {
 }
 
 impl Literal {
+    /// Text that is printed, and never read.
+    pub fn printed(ascii: String, unicode: String) -> Self {
+        Self { ascii, unicode, ..Self::default() }
+    }
     #[inline]
     pub fn starts(&self, tokens: &[Token]) -> bool {
         starts(&self.tokens, tokens)

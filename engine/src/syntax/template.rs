@@ -36,6 +36,11 @@ pub(crate) struct Rewrite {
 }
 
 impl Template {
+    /// A construct whose parts are the holes, in order.
+    pub fn of_parts(head: Op, count: usize) -> Self {
+        Self::Node(head, (0..count).map(Self::Part).collect())
+    }
+
     pub fn head(&self) -> Option<Op> {
         match self {
             Self::Node(op, _) | Self::Word(op, _) => Some(*op),

@@ -1,6 +1,7 @@
 //! Types, terms, contexts and rule patterns: one hash-consed tree type for all of them.
 
 mod binding;
+mod collections;
 mod primitives;
 mod released;
 pub(crate) mod reserved;
@@ -8,6 +9,7 @@ mod signature;
 mod store;
 mod table;
 
+pub(crate) use collections::HOLE;
 pub(crate) use reserved::{op, sort};
 pub(crate) use signature::{
     Binder, Construct, Declares, Feature, Op, Provenance, Shape, Signature, Slot, Sort,

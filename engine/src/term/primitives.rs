@@ -38,6 +38,11 @@ impl Store {
                 Some(self.fresh(like, &avoid))
             }
             op::ANNOTATE => Some(self.annotate(a, b)),
+            op::PLUG => Some(self.plug(a, b)),
+            op::APPEND => Some(self.append(a, b)),
+            op::MAP_AT => self.value_at(a, b),
+            op::MAP_UPDATE => self.updated(a, b, c),
+            op::FRESH_KEY => Some(self.fresh_key(a, b)?),
             _ => None,
         })
     }

@@ -26,7 +26,8 @@ numbered! { op, Op, u16, OP_NAMES:
     BELOW ABOVE EMPTY_CONTEXT VAR_ENTRY TYPE_ENTRY BOUNDED_ENTRY NOMINAL_ENTRY
     PLUS MINUS TIMES EQUALS LESS FLOAT_PLUS CONCAT SHOW_INT TO_FLOAT IS_DIGIT
     AT_MOST GREATER AT_LEAST DIFFERS DIVIDE
-    SUBSTITUTE TYPE_OF DELTA_BINARY DELTA_UNARY FRESH FRESH_TYPE RESPELL ANNOTATE
+    SUBSTITUTE TYPE_OF DELTA_BINARY DELTA_UNARY FRESH FRESH_TYPE RESPELL
+    PLUG APPEND MAP_AT MAP_UPDATE FRESH_KEY ANNOTATE
 }
 
 impl Op {
@@ -60,7 +61,8 @@ impl Default for Signature {
         for (name, op) in OP_NAMES.iter().zip((0..).map(Op)) {
             let (shape, parts) = match op {
                 op::TUPLE | op::MORE => (Shape::Plain, 4),
-                op::SUBSTITUTE => (Shape::Plain, 3),
+                op::SUBSTITUTE | op::MAP_UPDATE => (Shape::Plain, 3),
+                op::PLUG | op::APPEND | op::MAP_AT | op::FRESH_KEY => (Shape::Plain, 2),
                 op::AS_WRITTEN => (Shape::Plain, 1),
                 op::META | op::BOUND => (Shape::Opaque, 0),
                 _ => (Shape::Plain, 0),

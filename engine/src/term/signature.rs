@@ -65,6 +65,14 @@ pub(crate) enum Declares {
 }
 
 impl Declares {
+    /// An item of a list that gives names gives those of the items before it too.
+    pub fn with_earlier_items(self) -> Self {
+        match self {
+            Self::All(slots) if slots != 0 => Self::All(slots | 1),
+            Self::Apart(slots) => Self::Apart(slots | 1),
+            other => other,
+        }
+    }
     pub fn has(self, slot: usize) -> bool {
         let (Self::All(slots) | Self::Apart(slots) | Self::Common(slots)) = self;
         slots >> slot & 1 == 1
@@ -84,6 +92,10 @@ pub(crate) enum Shape {
     Extending,
     /// An associative way of joining two things, whose nestings are the branches of one whole.
     Chain,
+    /// A finite map. Its one part is a list of such entries, in the order of their keys.
+    Map {
+        entry: Op,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -101,6 +113,8 @@ pub(crate) struct Construct {
     pub declares: Declares,
     /// A term whose type is written in the slot before it, and so annotates a bare lambda there.
     pub typed_part: Option<usize>,
+    /// An item of a list, whose first part no other item of that list may have.
+    pub is_distinct: bool,
     pub shape: Shape,
     pub provenance: Provenance,
 }
@@ -119,6 +133,7 @@ impl Construct {
             label_binder: None,
             declares: Declares::All(0),
             typed_part: None,
+            is_distinct: false,
             shape: Shape::Plain,
             provenance,
         }

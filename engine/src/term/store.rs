@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use smallvec::SmallVec;
 
-use super::{Construct, Op, Signature, Sort, op};
+use super::{Construct, Op, Signature, Sort, op, sort};
 
 const STEPS_PER_TERM: u64 = 4;
 
@@ -241,10 +241,16 @@ impl Store {
 
     /// The sort of a term, or of what a pattern stands for.
     pub fn sort(&self, id: Id) -> Sort {
-        match self.meta(id) {
-            Some(meta) => meta.sort,
-            None if self.op(id) == op::SUBSTITUTE => self.sort(self.kids(id)[0]),
-            None => self.construct(id).sort,
+        let [first, second, ..] = self.kids(id);
+        match self.op(id) {
+            op::META => Sort(second.0 as u8),
+            op::SUBSTITUTE | op::APPEND | op::MAP_UPDATE => self.sort(first),
+            op::FRESH_KEY => self.sort(second),
+            // The first sort that a context's includes is that of the terms which it makes.
+            op::PLUG => {
+                self.signature.sort(self.sort(first)).includes.first().map_or(sort::ANY, |it| *it)
+            }
+            _ => self.construct(id).sort,
         }
     }
 

@@ -150,11 +150,11 @@ impl<'a> Decider<'a> {
         let mut given = self.terms.calculus.judgment(rule.judgment()).inputs().zip(inputs);
         if !given
             .all(|(place, input)| self.terms.matches(conclusion.places[place], *input, &mut head))
-            || self.broken_guard(&head, 0)?.is_some()
         {
             return Ok((Vec::new(), false));
         }
-        let (mut instances, mut commits) = (vec![head], rule.commits_after == Some(0));
+        let mut instances = self.guarded_cuts(head, 0)?;
+        let mut commits = rule.commits_after == Some(0) && !instances.is_empty();
         for (index, (premise, formula)) in rule.premises.iter().zip(&*formulas).enumerate() {
             instances = self.after_premise(formula, premise.negated, instances)?;
             commits |= rule.commits_after == Some(index + 1) && !instances.is_empty();
@@ -229,9 +229,8 @@ impl<'a> Decider<'a> {
                     .into_iter()
                     .zip(terms)
                     .all(|(pattern, term)| self.terms.matches(pattern, term, &mut way))
-                    && self.broken_guard(&way, instance.bindings.0.len())?.is_none()
                 {
-                    ways.push(way);
+                    ways.extend(self.guarded_cuts(way, instance.bindings.0.len())?);
                 }
             }
             if negated {
@@ -262,6 +261,33 @@ impl<'a> Decider<'a> {
             .into_iter()
             .map(|answer| (patterns.clone(), answer))
             .collect())
+    }
+
+    /// An instance for each way to match the patterns such as `E[e]` that it has put off.
+    pub fn cuts(&mut self, mut instance: Instance) -> Decided<Vec<Instance>> {
+        let (calculus, store) = (self.terms.calculus, &self.terms.store);
+        let mut calls = instance.calls.iter().enumerate();
+        let found = calls.find_map(|(at, (call, _))| Some((at, calculus.splitting(store, *call)?)));
+        let Some((at, judgment)) = found else { return Ok(vec![instance]) };
+        let ((pattern, term), mut ways) = (instance.calls.remove(at), Vec::new());
+        for parts in self.answers((judgment, vec![term]))? {
+            self.spend(1)?;
+            let (mut way, mut pairs) =
+                (instance.clone(), self.terms.store.children(pattern).zip(parts));
+            if pairs.all(|(pattern, part)| self.terms.matches(pattern, part, &mut way)) {
+                ways.extend(self.cuts(way)?);
+            }
+        }
+        Ok(ways)
+    }
+
+    /// Those of the cuts in which the metavariables from `from` on meet their guards.
+    fn guarded_cuts(&mut self, instance: Instance, from: usize) -> Decided<Vec<Instance>> {
+        let mut ways = Vec::new();
+        for way in self.cuts(instance)? {
+            ways.extend(self.broken_guard(&way, from)?.is_none().then_some(way));
+        }
+        Ok(ways)
     }
 
     /// The first metavariable from `from` on whose term its guard rejects.

@@ -6,6 +6,7 @@ mod assumptions;
 mod chain;
 mod decide;
 mod dialects;
+mod each;
 mod evidence;
 mod expectation;
 mod graph;

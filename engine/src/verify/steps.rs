@@ -8,7 +8,14 @@ use crate::error::suggestion;
 use crate::rules::{Formula, Kind, RuleId};
 use crate::term::Id;
 
-type Checked<T> = Result<T, String>;
+pub(super) type Checked<T> = Result<T, String>;
+
+/// The premises of a step that are still to be matched.
+pub(super) struct Given<'a> {
+    pub rule: &'a str,
+    all: usize,
+    left: &'a [usize],
+}
 
 impl From<Undecided> for String {
     fn from(_: Undecided) -> Self {
@@ -157,47 +164,106 @@ impl Checker<'_> {
                 self.quote(&conclusion, false, &Instance::default())
             ));
         }
-        let given = &self.nodes[index].premises;
-        for (position, (premise, pattern)) in rule.premises.iter().zip(&*patterns).enumerate() {
-            let before = instance.clone();
-            let fault = match given.get(position) {
-                None => String::new(),
-                Some(_) if premise.negated => continue,
-                Some(node) => match self.premise(*node, pattern, &mut instance) {
-                    Ok(()) => continue,
-                    Err(fault) => fault,
-                },
-            };
-            let wanted = self.quote(pattern, premise.negated, &before);
-            return Err(if given.len() < rule.premises.len() {
-                format!("the premise {wanted} of {name} is missing")
-            } else {
-                format!("premise {} of {name} must be {wanted}, but {fault}", position + 1)
-            });
+        let mut fault = None;
+        // A conclusion such as `E[e]` matches in several ways, and one is enough.
+        for start in self.decider.cuts(instance)? {
+            match self.instance_from(index, (formula, &conclusion), id, upwards, start) {
+                Ok(instance) => return Ok(instance),
+                Err(reason) => fault = fault.or(Some(reason)),
+            }
         }
-        if let Some(extra) = given.get(rule.premises.len()) {
+        Err(fault.unwrap_or_else(|| {
+            format!("{name} concludes {}", self.quote(&conclusion, false, &Instance::default()))
+        }))
+    }
+
+    fn instance_from(
+        &mut self,
+        index: usize,
+        (formula, conclusion): (&Formula, &Formula),
+        id: RuleId,
+        upwards: bool,
+        mut instance: Instance,
+    ) -> Checked<Instance> {
+        let (name, declared) =
+            (&self.calculus.rule(id).name, self.calculus.judgment(formula.judgment));
+        let left = &self.nodes[index].premises;
+        let mut given = Given { rule: name, all: left.len(), left };
+        let nodes = self.premises(id, &mut instance, &mut given)?;
+        if let Some(extra) = given.left.first() {
             return Err(format!("node {extra} is one premise more than {name} has"));
         }
         let (before, terms) = (instance.clone(), &mut self.decider.terms);
         instance.opened.clear();
         let mut fits =
-            upwards || terms.matches_at(declared.inputs(), &conclusion, formula, &mut instance);
-        let is_taken = |name: &Id| inputs.iter().any(|input| terms.store.is_free(*name, *input));
+            upwards || terms.matches_at(declared.inputs(), conclusion, formula, &mut instance);
+        let is_taken =
+            |name: &Id| declared.inputs().any(|at| terms.store.is_free(*name, formula.places[at]));
         fits &= upwards || !instance.opened.iter().any(is_taken);
-        fits &= terms.matches_at(declared.outputs(), &conclusion, formula, &mut instance);
-        let gives = |(call, term): &(Id, Id)| {
-            terms
-                .value(*call, &instance.bindings)
-                .is_some_and(|value| terms.store.same(value, *term))
-        };
-        if !fits || !instance.calls.iter().all(gives) {
-            return Err(format!(
-                "here {name} concludes {}",
-                self.quote(&conclusion, false, &before)
-            ));
+        fits &= terms.matches_at(declared.outputs(), conclusion, formula, &mut instance);
+        let mut fault = None;
+        for instance in if fits { self.completions(instance)? } else { Vec::new() } {
+            match self.guards_and_negations(id, &instance, &nodes) {
+                Ok(()) => return self.check_order(formula, id).map(|()| instance),
+                Err(reason) => fault = fault.or(Some(reason)),
+            }
         }
-        self.conditions(index, formula, id, &instance)?;
-        Ok(instance)
+        Err(fault.unwrap_or_else(|| {
+            format!("here {name} concludes {}", self.quote(conclusion, false, &before))
+        }))
+    }
+
+    /// The ways in which each primitive that an instance has met gives what it must.
+    pub(super) fn completions(&mut self, instance: Instance) -> Checked<Vec<Instance>> {
+        let (mut ways, terms) = (self.decider.cuts(instance)?, &mut self.decider.terms);
+        ways.retain(|way| {
+            way.calls.iter().all(|(call, term)| {
+                terms
+                    .value(*call, &way.bindings)
+                    .is_some_and(|value| terms.store.same(value, *term))
+            })
+        });
+        Ok(ways)
+    }
+
+    /// Matches a rule's premises against the next nodes, and gives the node of each that has one.
+    pub(super) fn premises(
+        &mut self,
+        id: RuleId,
+        instance: &mut Instance,
+        given: &mut Given,
+    ) -> Checked<Vec<Option<usize>>> {
+        let (rule, patterns, name) =
+            (self.calculus.rule(id), self.decider.terms.formulas(id), given.rule);
+        let mut nodes = Vec::new();
+        for (premise, pattern) in rule.premises.iter().zip(&*patterns) {
+            if self.calculus.is_each(pattern) {
+                self.each(pattern, instance, given)?;
+                nodes.push(None);
+                continue;
+            }
+            let (before, node) = (instance.clone(), given.left.split_off_first().copied());
+            nodes.push(node);
+            let fault = match node {
+                None => String::new(),
+                Some(_) if premise.negated => continue,
+                Some(node) => match self.premise(node, pattern, instance) {
+                    Ok(()) => continue,
+                    Err(fault) => fault,
+                },
+            };
+            let wanted = self.quote(pattern, premise.negated, &before);
+            let has_each = rule.formulas().any(|formula| self.calculus.is_each(formula));
+            return Err(if node.is_none() || (!has_each && given.all < rule.premises.len()) {
+                format!("the premise {wanted} of {name} is missing")
+            } else {
+                format!(
+                    "premise {} of {name} must be {wanted}, but {fault}",
+                    given.all - given.left.len()
+                )
+            });
+        }
+        Ok(nodes)
     }
 
     /// Matches the node of a premise that is not negated.
@@ -236,12 +302,11 @@ impl Checker<'_> {
     }
 
     /// Decides the guards and negations of a matched rule.
-    fn conditions(
+    pub(super) fn guards_and_negations(
         &mut self,
-        index: usize,
-        formula: &Formula,
         id: RuleId,
         instance: &Instance,
+        nodes: &[Option<usize>],
     ) -> Checked<()> {
         let (rule, patterns) = (self.calculus.rule(id), self.decider.terms.formulas(id));
         if let Some((meta, term)) = self.decider.broken_guard(instance, 0)? {
@@ -265,22 +330,27 @@ impl Checker<'_> {
             .inputs()
             .flat_map(|place| store.metas(patterns[rule.premises.len()].places[place]));
         let mut known: Vec<Id> = head.chain(rule.ambient).collect();
-        for ((premise, pattern), node) in
-            rule.premises.iter().zip(&*patterns).zip(&self.nodes[index].premises)
-        {
-            if !premise.negated {
+        for ((premise, pattern), node) in rule.premises.iter().zip(&*patterns).zip(nodes) {
+            let Some(node) = node.filter(|_| premise.negated) else {
                 known.extend(
                     pattern.places.iter().flat_map(|place| self.decider.terms.store.metas(*place)),
                 );
                 continue;
-            }
+            };
             // What only a later premise binds is free in a negation.
             let mut so_far = instance.clone();
             so_far.bindings.0.retain(|(meta, _)| known.contains(meta) || !rule.is_searched());
-            self.negation(*node, pattern, &so_far).map_err(|fault| {
+            self.negation(node, pattern, &so_far).map_err(|fault| {
                 format!("{} needs {}, but {fault}", rule.name, self.quote(pattern, true, &so_far))
             })?;
         }
+        Ok(())
+    }
+
+    /// An instance of a rule is no step where an earlier rule overrides that one.
+    fn check_order(&mut self, formula: &Formula, id: RuleId) -> Checked<()> {
+        let rule = self.calculus.rule(id);
+        let declared = self.calculus.judgment(rule.judgment());
         if formula.judgment == rule.judgment()
             && let Some(earlier) = self.decider.refusal_before(id, formula)?
         {

@@ -371,8 +371,12 @@ impl<'a> Resolver<'a> {
             let pushed = self.store.push_annotation(kids[body], kids[body - 1]);
             kids[body] = self.spell_out_lambdas(pushed);
         }
-        let term = self.store.build(op, &kids);
+        let term = self.store.assembled(op, &kids);
         self.refuse_repeated_name(tree, term)?;
+        if let Some(label) = self.store.repeated_key(term) {
+            let message = format!("`{}` stands twice in this list", self.store.text(label));
+            return Err(Fault::new(self.ast[self.ast[tree].kids()[1]].span, message).into());
+        }
         Ok(term)
     }
 
