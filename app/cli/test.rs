@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::{Args, value_parser};
 use derivo_engine::{Property, Report, Tester, Width, visible};
 
@@ -11,6 +11,12 @@ use crate::layout::padded;
 
 /// A list of names is wrapped to this many columns.
 const LINE_WIDTH: usize = 100;
+
+/// What the report calls the test that terms read back as they are printed.
+const PRINTING: &str = "printing";
+
+/// Reading a term costs about as much as this many cases of a property.
+const CASES_PER_PRINTING: u64 = 5;
 
 #[derive(Args)]
 pub struct Test {
@@ -36,22 +42,26 @@ impl Test {
             Some(name) => vec![name],
             None => calculus.properties().iter().map(Property::name).collect(),
         };
-        ensure!(
-            !names.is_empty(),
-            "`{}` states no property; a `property` item in its file adds one",
-            self.name
-        );
-        let width = names.iter().map(|name| name.width()).max().unwrap_or_default();
+        let width =
+            names.iter().chain([&PRINTING]).map(|name| name.width()).max().unwrap_or_default();
+        let heading = format!("Testing {} with --seed {}", self.name, self.seed);
         let mut counterexamples = Vec::new();
-        for (index, name) in names.into_iter().enumerate() {
+        if self.property.is_none() {
+            let report = tester.test_printing(self.seed, self.cases.div_ceil(CASES_PER_PRINTING));
+            comment(out, &heading)?;
+            comment(out, &format!("{}  {}", padded(PRINTING, width), verdict(&report, false)))?;
+            counterexamples.extend(report.counterexample);
+        }
+        for name in &names {
             let mut progress = Progress::new(name);
             let report =
                 tester.test(name, self.seed, self.cases, |report| progress.show(report))?;
             drop(progress);
-            if index == 0 {
-                comment(out, &format!("Testing {} with --seed {}", self.name, self.seed))?;
+            // An unknown name is an error, and gets no heading.
+            if self.property.is_some() {
+                comment(out, &heading)?;
             }
-            let property = calculus.properties().iter().find(|property| property.name() == name);
+            let property = calculus.properties().iter().find(|property| property.name() == *name);
             let known_false = property.is_some_and(Property::is_known_false);
             let source = property
                 .and_then(Property::source)
@@ -65,7 +75,12 @@ impl Test {
             counterexamples
                 .extend(report.counterexample.filter(|_| !known_false || self.property.is_some()));
         }
-        if counterexamples.is_empty() || self.property.is_none() {
+        if names.is_empty() {
+            comment(
+                out,
+                "The calculus states no property; a `property` item in its file adds one.",
+            )?;
+        } else if counterexamples.is_empty() || self.property.is_none() {
             match &tester.unreached_rules()[..] {
                 [] => {
                     comment(out, "The cases reached every rule that these properties depend on.")?
@@ -73,7 +88,7 @@ impl Test {
                 rules => list(out, "Rules that no case reached:", rules)?,
             }
         }
-        if self.property.is_none() {
+        if self.property.is_none() && !names.is_empty() {
             list(out, "Judgments that no property depends on:", &tester.unasked_judgments())?;
         }
         counterexamples.iter().try_for_each(|workbook| write!(out, "\n{workbook}"))?;

@@ -1,6 +1,6 @@
 //! The constructs and rules of a calculus that cases are built from.
 
-use crate::rules::{Calculus, Role, RuleId};
+use crate::rules::{Calculus, Role, Rule, RuleId};
 use crate::syntax::{Grammar, Printer, Style};
 use crate::term::{Id, Op, Shape, Signature, Sort, Store, op, sort};
 
@@ -24,7 +24,8 @@ impl Language {
         let grammar = &calculus.grammar;
         let is_offered = |op: Op| {
             // Division is the one primitive that can fail, which no theorem about types speaks of.
-            op != op::DIVIDE
+            // A context is found by matching, and never made up.
+            ![op::DIVIDE, op::PLUG].contains(&op)
                 && grammar.has(signature.construct(op).feature)
                 && grammar.is_spoken(op)
                 && !without.contains(&op)
@@ -36,9 +37,10 @@ impl Language {
             collect_ops(store, abbreviation.long, &mut spelled_out);
         }
         let (mut rules, mut mentioned) = (vec![Vec::new(); calculus.judgments.len()], Vec::new());
-        for (id, rule) in calculus
-            .rule_ids()
-            .filter(|(_, rule)| rule.is_searched() && rule.role != Role::Generated)
+        let builds = |rule: &Rule| {
+            rule.role != Role::Generated || calculus.is_each(&rule.conclusion.formula)
+        };
+        for (id, rule) in calculus.rule_ids().filter(|(_, rule)| rule.is_searched() && builds(rule))
         {
             let mut ops = Vec::new();
             for place in calculus.judgment(rule.judgment()).subjects() {
@@ -160,8 +162,12 @@ pub(super) fn is_well_formed(grammar: &Grammar, store: &mut Store, term: Id) -> 
         Some(slot) => Some((store.child(term, slot), store.child(term, slot - 1))),
         None => store.unpack(term, op::ANNOTATION).map(|[term, ty, ..]| (term, ty)),
     };
+    let is_in_order = !matches!(store.construct(term).shape, Shape::Map { .. })
+        || store.assembled(store.op(term), &store.children(term).collect()) == term;
     // Reading pushes a type into the bare lambda that it annotates.
     annotated.is_none_or(|(term, ty)| store.push_annotation(term, ty) == term)
+        && store.repeated_key(term).is_none()
+        && is_in_order
         && Printer::new(grammar, store, Style::portable(), &[]).is_writable(term)
 }
 

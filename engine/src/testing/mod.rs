@@ -11,6 +11,7 @@ mod generator;
 mod instance;
 mod language;
 mod layers;
+mod printing;
 mod satisfy;
 mod shrink;
 mod spell;
@@ -146,6 +147,12 @@ impl Tester {
         Ok(Report { percent: 100, ..report })
     }
 
+    /// Prints up to `cases` terms, types and whatever else the calculus's queries take, and reads
+    /// each back. A counterexample is one that then differs.
+    pub fn test_printing(&self, seed: u64, cases: u64) -> Report {
+        printing::test(&self.calculus, &self.name, seed, cases)
+    }
+
     /// The rules that the properties tested so far depend on, but that never gave an answer.
     pub fn unreached_rules(&self) -> Vec<&str> {
         let written = self
@@ -164,7 +171,10 @@ impl Tester {
             |id: JudgmentId| !self.calculus.program.plans[id.index()].rules.is_empty();
         (self.calculus.judgment_ids())
             .filter(|(id, judgment)| {
-                judgment.kind == Kind::Defined && is_searched(*id) && !self.asked.contains(id)
+                judgment.kind == Kind::Defined
+                    && judgment.auxiliary.is_none()
+                    && is_searched(*id)
+                    && !self.asked.contains(id)
             })
             .map(|(_, judgment)| judgment.name.as_str())
             .collect()
