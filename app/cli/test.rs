@@ -38,7 +38,10 @@ impl Test {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let library = settings.library(None)?;
         let (calculus, mut tester) = (library.get(&self.name)?, Tester::new(&library, &self.name)?);
+        let is_only_printing = self.property.as_deref() == Some(PRINTING)
+            && calculus.properties().iter().all(|property| property.name() != PRINTING);
         let names: Vec<&str> = match &self.property {
+            Some(_) if is_only_printing => Vec::new(),
             Some(name) => vec![name],
             None => calculus.properties().iter().map(Property::name).collect(),
         };
@@ -46,7 +49,7 @@ impl Test {
             names.iter().chain([&PRINTING]).map(|name| name.width()).max().unwrap_or_default();
         let heading = format!("Testing {} with --seed {}", self.name, self.seed);
         let mut counterexamples = Vec::new();
-        if self.property.is_none() {
+        if self.property.is_none() || is_only_printing {
             let report = tester.test_printing(self.seed, self.cases.div_ceil(CASES_PER_PRINTING));
             comment(out, &heading)?;
             comment(out, &format!("{}  {}", padded(PRINTING, width), verdict(&report, false)))?;

@@ -17,6 +17,7 @@ mod laws;
 mod listing;
 mod notes;
 mod own_calculi;
+mod own_syntax;
 mod properties;
 mod released;
 mod round_trip;

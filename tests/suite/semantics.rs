@@ -2,15 +2,13 @@
 
 use std::process::Command;
 
-use derivo_engine::{
-    Charset, Finding, Library, Limits, Outcome, StatementKind, Style, Verdict, Workbook, verify,
-};
+use derivo_engine::{Charset, Finding, Library, Limits, Outcome, Style, Workbook, verify};
 use proptest::collection::vec;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 use serde_json::{Value, json};
 
-use crate::support::root;
+use crate::support::{assert_met_and_verified, root};
 
 const FOLDER: &str = "tests/rules/semantics";
 
@@ -59,22 +57,7 @@ fn assert_has(text: &str, parts: &[&str]) {
 
 #[test]
 fn the_workbook_meets_its_expectations_and_verifies() {
-    let text = std::fs::read_to_string(root().join(FOLDER).join("semantics.derivo")).unwrap();
-    let library = library("");
-    for statement in
-        Workbook::parse(&text).statements().filter(|it| it.kind() == StatementKind::Query)
-    {
-        let calculus = statement.calculus(&library).unwrap();
-        let mut outcome = statement.ask(&library, calculus, &Limits::default());
-        let json = outcome.to_json(true);
-        assert!(outcome.expectation().unwrap().met, "{json}");
-        let wanted = match outcome.verdict() {
-            Verdict::Holds => Finding::Derived,
-            Verdict::Fails => Finding::Refuted,
-            other => Finding::Unconfirmed { verdict: other.to_string() },
-        };
-        assert_eq!(finding(&library, &json), wanted, "{json}");
-    }
+    assert_met_and_verified("tests/rules/semantics/semantics.derivo");
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use derivo_engine::{Library, Limits, Outcome, Statement, StatementKind, Verdict, Workbook};
+use derivo_engine::{
+    Finding, Library, Limits, Outcome, Statement, StatementKind, Verdict, Workbook, verify,
+};
 
 /// Reads a `.rules` path from the project's root.
 pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
@@ -74,5 +76,27 @@ pub fn each_case(mut check: impl FnMut(&str, &Statement, &mut Outcome)) {
                 panic!("{place}: {error}");
             }
         }
+    }
+}
+
+/// Each query of a workbook meets its expectation, and `verify` agrees with its export.
+pub fn assert_met_and_verified(workbook: &str) {
+    let (path, limits) = (root().join(workbook), Limits::default());
+    let text = std::fs::read_to_string(&path).unwrap();
+    let library = Library::new().with_reader(move |name| {
+        std::fs::read_to_string(path.with_file_name(name)).map_err(|error| error.to_string())
+    });
+    for query in Workbook::parse(&text).statements().filter(|it| it.kind() == StatementKind::Query)
+    {
+        let mut outcome = query.ask(&library, query.calculus(&library).unwrap(), &limits);
+        let json = outcome.to_json(true);
+        assert!(outcome.expectation().is_some_and(|it| it.met), "{json}");
+        let wanted = match outcome.verdict() {
+            Verdict::Holds => Finding::Derived,
+            Verdict::Fails => Finding::Refuted,
+            other => Finding::Unconfirmed { verdict: other.to_string() },
+        };
+        let verification = verify(&json, &library, Library::DEFAULT, &limits).next().unwrap();
+        assert_eq!(verification.unwrap().finding, wanted, "{json}");
     }
 }

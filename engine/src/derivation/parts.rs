@@ -57,7 +57,7 @@ impl Derivation {
     /// The premises of a node that are of its own judgment, each with its position.
     pub(crate) fn recursive_premises(&mut self, id: NodeId) -> Vec<(usize, NodeId)> {
         let judgment = self.node(id).formula.judgment;
-        let premises = self.premises(id).to_vec().into_iter().enumerate();
+        let premises = self.step(id).premises.clone().into_iter().enumerate();
         premises
             .filter(|(_, premise)| {
                 self.node(*premise).formula.judgment == judgment && !self.node(*premise).negated

@@ -261,8 +261,9 @@ impl Derivation {
     fn parameter_position(&mut self, node: NodeId, position: usize) -> Option<usize> {
         let Basis::Rule(rule) = self.step(node).basis else { return None };
         let failed = self
-            .premises(node)
-            .to_vec()
+            .step(node)
+            .premises
+            .clone()
             .into_iter()
             .position(|premise| self.status(premise) != Status::Holds)?;
         let (calculus, store) = (self.calculus(), &self.solver.store);

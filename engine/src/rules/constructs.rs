@@ -244,7 +244,11 @@ impl Loader<'_> {
         }
         let outcome = match self.phrase(written.span(), category) {
             // Where terms have numbers, `0` stays a number.
-            Ok((ast, root)) if [op, op::INT_LITERAL].contains(&ast[root].op) => return Ok(()),
+            Ok((ast, root)) if ast[root].op == op::INT_LITERAL => {
+                self.calculus.grammar.close_off(op);
+                return Ok(());
+            }
+            Ok((ast, root)) if ast[root].op == op => return Ok(()),
             Ok((ast, root)) => {
                 format!(
                     "it reads as `{}`",

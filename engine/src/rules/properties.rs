@@ -251,7 +251,11 @@ impl Calculus {
             Kind::Primitive(Primitive::Equal) => {
                 let only_left = self.store.is_determined(places[0], known)
                     && !self.store.is_determined(places[1], known);
-                vec![places[usize::from(!only_left)]]
+                // A call cannot be matched, so it is the side that is computed.
+                let calls =
+                    places.iter().copied().filter(|side| self.store.op(*side).is_function());
+                let calls: Vec<Id> = calls.collect();
+                if calls.is_empty() { vec![places[usize::from(!only_left)]] } else { calls }
             }
             Kind::Primitive(Primitive::Lookup) => {
                 self.store.children(places[0]).nth(1).into_iter().chain([places[1]]).collect()

@@ -194,7 +194,9 @@ impl Loader<'_> {
         let id = self.auxiliary(Auxiliary::Member, &[whole], &[found], origin);
         let notation = self.infix_notation([1, 0], " in ", list.sort);
         let judgment = &mut self.calculus.judgments[id.index()];
-        (judgment.notations, judgment.routine) = (vec![notation], true);
+        judgment.name = format!("in {}", self.calculus.store.signature.sort(list.sort).name);
+        judgment.notations = vec![notation];
+        judgment.routine = true;
         let member = |places: [Id; 2]| Formula { judgment: id, places: places.into() };
         let empty = self.calculus.store.build(list.empty, &[]);
         let (longer, last) = (self.any_item(list, whole), self.any_item(list, empty));

@@ -268,6 +268,10 @@ impl Grammar {
         !self.closed_off.contains(&op)
     }
 
+    pub fn close_off(&mut self, op: Op) {
+        self.closed_off.insert(op);
+    }
+
     /// Takes away each notation that needs a construct which is neither `kept` nor `basic`. Of the
     /// basic ones, a term or a type can then be only those that are kept.
     pub fn close(&mut self, signature: &Signature, kept: &[Op], basic: impl Fn(Op) -> bool) {

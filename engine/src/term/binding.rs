@@ -133,13 +133,9 @@ impl Store {
         let position = binders.iter().position(|other| other.slot == binder.slot).unwrap_or(0);
         let scope = binder.scope & !self.hiding(term, old, position + 1);
         self.map(term, |store, slot, kid| {
-            if scope >> slot & 1 == 1 && !store.construct(term).slots[slot].inert {
-                store.substitute(kid, old, new)
-            } else if slot == binder.slot {
-                store.redeclare(kid, old, new)
-            } else {
-                kid
-            }
+            let is_in_scope = scope >> slot & 1 == 1 && !store.construct(term).slots[slot].inert;
+            let kid = if is_in_scope { store.substitute(kid, old, new) } else { kid };
+            if slot == binder.slot { store.redeclare(kid, old, new) } else { kid }
         })
     }
 

@@ -23,7 +23,8 @@ const FUEL: u32 = 200;
 const TRIES_PER_CASE: u64 = 3;
 
 pub(super) fn test(calculus: &Arc<Calculus>, name: &str, seed: u64, cases: u64) -> Report {
-    let (language, sorts) = (Language::new(calculus, &[]), written_sorts(calculus));
+    let (mut language, sorts) = (Language::new(calculus, &[]), written_sorts(calculus));
+    language.integers = vec![0, 1, -2];
     let (mut generator, mut seen) =
         (Generator::new(calculus, &language, seed), FxHashSet::default());
     let mut report = Report { percent: 100, ..Report::default() };

@@ -173,6 +173,9 @@ impl Generator<'_> {
                 })?;
                 return Some(());
             }
+            Primitive::Equal if self.solver.store.op(left).is_function() => {
+                self.fill(left, size.min(INNER_SIZE), bindings)?
+            }
             Primitive::Equal if self.is_known(left, bindings) => {}
             Primitive::Equal => self.fill(right, size.min(INNER_SIZE), bindings)?,
             Primitive::Differ | Primitive::Free => self.by_chance(formula, size, bindings)?,
