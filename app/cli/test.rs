@@ -78,12 +78,12 @@ impl Test {
             counterexamples
                 .extend(report.counterexample.filter(|_| !known_false || self.property.is_some()));
         }
-        if names.is_empty() {
+        if names.is_empty() && !is_only_printing {
             comment(
                 out,
                 "The calculus states no property; a `property` item in its file adds one.",
             )?;
-        } else if counterexamples.is_empty() || self.property.is_none() {
+        } else if !names.is_empty() && (counterexamples.is_empty() || self.property.is_none()) {
             match &tester.unreached_rules()[..] {
                 [] => {
                     comment(out, "The cases reached every rule that these properties depend on.")?

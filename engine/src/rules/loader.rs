@@ -295,7 +295,10 @@ impl<'a> Loader<'a> {
                         "nothing starts with `{other}`{}",
                         suggestion(
                             other,
-                            ONE_LINE_ITEMS.into_iter().chain(LONGER_ITEMS.iter().copied()).chain(LANGUAGE_ITEMS)
+                            ONE_LINE_ITEMS
+                                .into_iter()
+                                .chain(LONGER_ITEMS.iter().copied())
+                                .chain(LANGUAGE_ITEMS)
                         )
                     ))
                     .into());

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Calculus, JudgmentId, JudgmentListing, Kind, Role, Rule, RuleId};
+use super::{Calculus, JudgmentId, JudgmentListing, Role, Rule, RuleId};
 use crate::syntax::Charset;
 
 /// What the rules of a section have in common.
@@ -225,7 +225,7 @@ impl Calculus {
     }
 
     pub(super) fn defined_judgments(&self) -> impl Iterator<Item = JudgmentId> {
-        self.judgment_ids().filter(|(_, judgment)| judgment.kind == Kind::Defined).map(|(id, _)| id)
+        self.judgment_ids().filter(|(_, judgment)| judgment.is_listed()).map(|(id, _)| id)
     }
 }
 
