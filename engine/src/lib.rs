@@ -37,6 +37,7 @@ mod search;
 mod syntax;
 mod term;
 mod testing;
+mod verdict;
 mod verify;
 mod width;
 mod workbook;

@@ -97,7 +97,7 @@ impl Library {
 
     /// Whether `name` is the path of a `.rules` file, and not an id.
     pub fn is_path(name: &str) -> bool {
-        Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rules"))
+        File::is_path(name)
     }
 
     /// Whether `name` is an id or a path, whether or not what it names is free of mistakes.

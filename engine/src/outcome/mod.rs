@@ -2,7 +2,6 @@
 
 mod compare;
 
-use std::fmt;
 use std::sync::OnceLock;
 
 use crate::derivation::Derivation;
@@ -13,6 +12,7 @@ use crate::rules::Yields;
 use crate::search::Solver;
 use crate::syntax::{Occasion, Style};
 use crate::term::Id;
+pub use crate::verdict::Verdict;
 use crate::workbook::{Expected, Note, Question, Statement, Unasked, all_as_written};
 
 /// The answers get this fraction of the limit on output, beside the trees and the graph.
@@ -23,43 +23,6 @@ const LEAST_FOR_ANSWERS: usize = 1 << 20;
 
 /// Even answers of one character fill a line on this many bytes for each column.
 const BYTES_PER_COLUMN_OF_ANSWERS: usize = 64;
-
-/// How a query came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Verdict {
-    /// It has a derivation.
-    Holds,
-    /// It has none.
-    Fails,
-    /// The calculus lacks one of its constructs, or the judgment.
-    Unsupported,
-    /// The search was stopped.
-    Limit,
-    /// The query, or its calculus, has a mistake.
-    Error,
-}
-
-impl Verdict {
-    /// The verdicts that a workbook can expect.
-    pub(crate) const ALL: [Self; 4] = [Self::Holds, Self::Fails, Self::Unsupported, Self::Limit];
-
-    /// The word for it in workbooks and in JSON.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Holds => "holds",
-            Self::Fails => "fails",
-            Self::Unsupported => "unsupported",
-            Self::Limit => "limit",
-            Self::Error => "error",
-        }
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
 
 /// What a query's `==>` says.
 #[derive(Clone, Debug)]
@@ -96,13 +59,15 @@ pub struct Outcome {
     nearby_notes: OnceLock<Vec<Note>>,
 }
 
+impl Statement {
+    /// Answers a query in `calculus`, which is an id or a path.
+    pub fn ask(&self, library: &Library, calculus: &str, limits: &Limits) -> Outcome {
+        Outcome::new(self, library, calculus, limits)
+    }
+}
+
 impl Outcome {
-    pub(crate) fn new(
-        statement: &Statement,
-        library: &Library,
-        calculus: &str,
-        limits: &Limits,
-    ) -> Self {
+    fn new(statement: &Statement, library: &Library, calculus: &str, limits: &Limits) -> Self {
         let (trouble, derivation, answers, expectation) = Default::default();
         let (statement, library, limits) = (statement.clone(), library.clone(), limits.clone());
         let mut outcome = Self {

@@ -1,9 +1,8 @@
 //! Writes the rules that apply a judgment to each subterm, for a judgment marked `congruence`.
 
 use super::finish::Placed;
-use super::loader::Loader;
+use super::loader::{File, Loader};
 use super::{Formula, Judgment, JudgmentId, Premise, Rule};
-use crate::library::Library;
 use crate::syntax::{Charset, Printer, Style, print_term};
 use crate::term::{Id, Op, Sort, op, sort};
 
@@ -176,7 +175,7 @@ impl Loader<'_> {
             calculus.judgment(rule.judgment()).name != judgment.name
                 && rule.premises.iter().any(|premise| premise.formula.judgment == congruence.id)
         };
-        let matters = Library::is_path(&calculus.files[judgment.origin.file].name)
+        let matters = File::is_path(&calculus.files[judgment.origin.file].name)
             || calculus.rules.iter().any(asks_it);
         if is_written || !matters || !store.signature.construct(op).is_own() {
             return Ok(());

@@ -1,5 +1,6 @@
 //! Reads a calculus's files in order, applying each item to what its parents built.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -65,6 +66,13 @@ pub(crate) struct File {
     pub name: String,
     pub text: Arc<str>,
     pub is_built_in: bool,
+}
+
+impl File {
+    /// Whether `name` is the path of a `.rules` file, and not an id.
+    pub fn is_path(name: &str) -> bool {
+        Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rules"))
+    }
 }
 
 /// Finds the file that `extends` or `include` names.

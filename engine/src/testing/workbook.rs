@@ -8,6 +8,7 @@ use crate::rules::{Bindings, Kind, Premise, Query, Yields};
 use crate::search::{Goal, Solver};
 use crate::syntax::{Printer, Style, visible};
 use crate::term::{Id, op};
+use crate::verdict::Verdict;
 
 const NEEDED: &str = "Needed, but not so:";
 
@@ -134,11 +135,11 @@ fn statement(solver: &mut Solver, goal: Goal) -> Option<String> {
         .filter(|(_, _, given)| given.is_empty() == answers.is_empty())
         .min_by_key(|(query, _, given)| (*given != answers, !is_namesake(query)))?;
     let expectation = match &query.yields {
-        _ if given.is_empty() => "fails".into(),
+        _ if given.is_empty() => Verdict::Fails.to_string(),
         Yields::Answers(sorts) if !sorts.is_empty() => {
             given.iter().map(|answer| spell(solver, *answer)).collect::<Vec<_>>().join(" or ")
         }
-        _ => "holds".into(),
+        _ => Verdict::Holds.to_string(),
     };
     inputs.iter_mut().for_each(|input| *input = fold(solver, *input));
     let notation = &calculus.judgment(query.judgment).notations[0];

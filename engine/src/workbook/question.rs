@@ -6,11 +6,11 @@ use super::{Spelling, Statement, StatementKind};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::library::Library;
 use crate::limits::{Limits, Stop};
-use crate::outcome::Verdict;
 use crate::rules::{Calculus, Query, Yields};
 use crate::search::Solver;
 use crate::syntax::{Ast, AstId, Charset, Parser, Place, Printer, Style, Token, TokenKind};
 use crate::term::{Id, Provenance, Sort, Store, sort};
+use crate::verdict::Verdict;
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
 pub(super) const STANDARD: &[&str] = &[

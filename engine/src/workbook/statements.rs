@@ -11,7 +11,6 @@ use rustc_hash::FxHashMap;
 use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::Limits;
-use crate::outcome::Outcome;
 use crate::rules::standard_grammar;
 
 /// What a statement does.
@@ -307,11 +306,6 @@ impl Statement {
     /// The query alone. What it expects of one calculus may mean nothing in another.
     pub fn without_expectation(&self) -> Self {
         Self { expects: false, ..self.clone() }
-    }
-
-    /// Answers a query in `calculus`, which is an id or a path.
-    pub fn ask(&self, library: &Library, calculus: &str, limits: &Limits) -> Outcome {
-        Outcome::new(self, library, calculus, limits)
     }
 
     pub(crate) fn error(&self, fault: Fault) -> Error {
