@@ -1,7 +1,7 @@
 //! What becomes of the text in the prompt.
 
 use crossterm::event::{KeyCode, KeyEvent};
-use derivo_engine::{Error, StatementKind, Workbook};
+use derivo_engine::{Error, StatementKind, Verdict, Workbook};
 
 use super::action::{Action, is_control};
 use super::app::App;
@@ -12,24 +12,13 @@ use super::prompt::{Complaint, Prompt, Purpose};
 use super::views::ViewKind;
 
 const WORDS: &[&str] = &[
-    "Int",
-    "Bool",
-    "String",
-    "Char",
-    "Float",
-    "Null",
-    "Top",
-    "Bot",
-    "forall",
-    "true",
-    "false",
-    "null",
-    "switch",
-    "holds",
-    "fails",
-    "unsupported",
-    "limit",
+    "Int", "Bool", "String", "Char", "Float", "Null", "Top", "Bot", "forall", "true", "false",
+    "null", "switch",
 ];
+
+/// What may follow `==>`.
+const EXPECTED: [Verdict; 4] =
+    [Verdict::Holds, Verdict::Fails, Verdict::Unsupported, Verdict::Limit];
 
 #[derive(Default)]
 pub struct Typing {
@@ -158,7 +147,13 @@ impl App {
                 .collect(),
             "calculus" => library.ids().map(String::from).collect(),
             _ => {
-                self.book.workbook.names().chain(WORDS.iter().copied()).map(String::from).collect()
+                let words = WORDS.iter().copied().chain(EXPECTED.map(Verdict::name));
+                self.book
+                    .workbook
+                    .names()
+                    .map(String::from)
+                    .chain(words.map(String::from))
+                    .collect()
             }
         }
     }

@@ -49,9 +49,11 @@ impl Derivation {
             if let Some(tree) =
                 self.locate(term, &within, &taken).or_else(|| self.locate(term, &within, &[]))
             {
-                (within, located) = (vec![tree], Some(tree));
+                within = vec![tree];
+                located = Some(tree);
             }
-            (siblings, rest) = (self.typed_premises(*node, &within), later);
+            siblings = self.typed_premises(*node, &within);
+            rest = later;
         }
         let types = located.map_or(within.clone(), |tree| self.types_in_form(tree));
         let written = self.written_types(types, rest);
@@ -286,7 +288,8 @@ impl Derivation {
         for node in path {
             let Some(ty) = self.subjects(*node).get(position).copied() else { continue };
             let Some(tree) = self.locate(ty, &within, &[]) else { break };
-            (side, within) = (Typed { tree, ty, ..side }, vec![tree]);
+            side = Typed { tree, ty, ..side };
+            within = vec![tree];
         }
         side
     }

@@ -135,7 +135,8 @@ impl Rewriter<'_> {
             let mut differing = (0..store.arity(from))
                 .filter(|slot| store.child(from, *slot) != store.child(to, *slot));
             let (Some(slot), None) = (differing.next(), differing.next()) else { break };
-            (from, to) = (store.child(from, slot), store.child(to, slot));
+            from = store.child(from, slot);
+            to = store.child(to, slot);
             trail.push((from, to));
             at.push(slot);
         }

@@ -310,7 +310,8 @@ impl Loader<'_> {
                 Arc::make_mut(&mut self.calculus.store.signature).type_variable_mark =
                     Some(before.into());
             }
-            (kind, around) = (TokenKind::Affixed(op), ["", ""]);
+            kind = TokenKind::Affixed(op);
+            around = ["", ""];
         }
         let literal = |text: &str| {
             (!text.is_empty())

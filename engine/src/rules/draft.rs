@@ -123,7 +123,8 @@ impl Loader<'_> {
         self.separate_neighbours(&mut draft);
         for marked in &marks.holes {
             if let Some(hole) = draft.part(marked.hole).map(|part| draft.hole_mut(part))? {
-                (hole.reads, hole.prints) = (marked.reads, marked.prints);
+                hole.reads = marked.reads;
+                hole.prints = marked.prints;
             }
         }
         if let Some(name) = marks.generic
@@ -249,7 +250,8 @@ impl Loader<'_> {
                     if index == 0 && is_continuation {
                         continue;
                     } else if left.category == right.category {
-                        (left.reads, left.prints) = (Level::ARGUMENT, Level::ARGUMENT);
+                        left.reads = Level::ARGUMENT;
+                        left.prints = Level::ARGUMENT;
                         right.reads = Level::ARGUMENT;
                     } else {
                         left.prints = left.prints.max(Level::APPLICATION);
@@ -309,7 +311,8 @@ fn group(draft: &mut Draft, level: Level, grouping: Grouping) -> Level {
         if let Piece::Hole(hole) = &mut draft.pieces[index]
             && hole.category == draft.category
         {
-            (hole.reads, hole.prints) = (level, level);
+            hole.reads = level;
+            hole.prints = level;
         }
     }
     level

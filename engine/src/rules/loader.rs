@@ -243,8 +243,10 @@ impl<'a> Loader<'a> {
             return Err(rest.fault("expected `extends` and the parent's name").into());
         }
         let calculus = &mut self.calculus;
-        (calculus.id, calculus.title, calculus.paper, calculus.source) =
-            (id.text.into(), String::new(), String::new(), String::new());
+        calculus.id = id.text.into();
+        calculus.title.clear();
+        calculus.paper.clear();
+        calculus.source.clear();
         Ok(())
     }
 
@@ -263,7 +265,8 @@ impl<'a> Loader<'a> {
             "title" => self.calculus.title = rest.text.into(),
             "paper" => self.paper = rest.text.into(),
             "source" => {
-                (self.calculus.paper, self.calculus.source) = (self.paper.clone(), rest.text.into())
+                self.calculus.paper = self.paper.clone();
+                self.calculus.source = rest.text.into();
             }
             "has" | "lacks" => self.features(rest, keyword.text == "has")?,
             "dialect" => self.dialect(rest)?,

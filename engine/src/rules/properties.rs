@@ -236,7 +236,8 @@ impl Loader<'_> {
                 .alternatives
                 .iter()
                 .try_for_each(|alternative| follow(alternative, &mut known.clone()))?;
-            (property.variables, property.context) = (variables, context);
+            property.variables = variables;
+            property.context = context;
         }
         self.calculus.properties = properties;
         Ok(())

@@ -198,7 +198,8 @@ impl<'a> Parser<'a> {
 
     /// Forgets the tokens from `end` on.
     pub fn stop_before(&mut self, end: usize) {
-        (self.tokens, self.end) = (&self.tokens[..end], end);
+        self.tokens = &self.tokens[..end];
+        self.end = end;
     }
 
     /// The tokens in sight from `at` on.

@@ -36,7 +36,8 @@ pub(super) fn shrink(
                 && let Finding::Refuted(smaller) = decide(solver, subject, &candidate)
                 && is_writable(solver, subject.property, &smaller.given)
             {
-                (case, refutation) = (candidate, smaller);
+                case = candidate;
+                refutation = smaller;
                 continue 'smaller;
             }
         }

@@ -25,7 +25,7 @@ impl Checker<'_> {
         let given: Vec<_> = declared
             .subjects()
             .zip(self.question.inputs.clone())
-            .chain(declared.context().zip(Some(terms.context)))
+            .chain(declared.context().map(|place| (place, terms.context)))
             .collect();
         let mut start = terms.start(id, given.iter().map(|(_, term)| *term).collect());
         start

@@ -48,7 +48,8 @@ impl<'a> FormulaReader<'a> {
     ) -> Result<Vec<(usize, Id)>, Option<Fault>> {
         let span = Span::new(0, text.len());
         let mut resolver = Resolver::new(&self.statement.source, self.calculus, self.limits, store);
-        (resolver.is_query, resolver.abbreviates) = (false, !is_plain);
+        resolver.is_query = false;
+        resolver.abbreviates = !is_plain;
         // Where a rule is printed, `-->` is an arrow and not a comment.
         let (grammar, site) = (&self.calculus.grammar, Site::Workbook(self.statement.index));
         let tokens = grammar.lexicon.lex_rule(text, span)?;

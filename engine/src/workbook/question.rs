@@ -262,7 +262,8 @@ fn read_answers(
         .into());
     }
     let place = if is_own { Place::Query } else { Place::Result };
-    (resolver.is_query, resolver.abbreviates) = (false, query.yields != Yields::Values);
+    resolver.is_query = false;
+    resolver.abbreviates = query.yields != Yields::Values;
     let mut depth = 0;
     let alternatives = tokens.split(|token| {
         depth += token.bracket();
