@@ -107,12 +107,17 @@ impl Fault {
     }
 }
 
+/// How many edits away a word may be from the one that it misspells.
+pub(crate) fn most_edits(typed: &str) -> usize {
+    if typed.len() > 64 { 0 } else { (typed.chars().count() + 1) / 3 }
+}
+
 /// The candidate that `typed` most likely misspells.
 pub(crate) fn closest<'a>(
     typed: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    let allowed = if typed.len() > 64 { 0 } else { (typed.chars().count() + 1) / 3 };
+    let allowed = most_edits(typed);
     let typed_lower = typed.to_lowercase();
     candidates
         .into_iter()

@@ -120,7 +120,7 @@ impl Resolver<'_> {
         let text = self.store.text(unbound);
         let constants = self.calculus.grammar.constants.iter().map(String::as_str);
         if self.spelling.hints.len() < MOST_HINTS && !constants.clone().any(|name| name == text) {
-            let declared = self.source.declared.keys().map(|(_, name)| name.as_str());
+            let declared = self.source.near_name(Namespace::Terms, text).into_iter();
             let bound = self.spelling.binders.iter().map(|name| self.store.text(*name));
             let hint = suggestion(text, declared.chain(bound).chain(constants));
             self.spelling.hints.push((unbound, hint));

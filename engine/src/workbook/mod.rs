@@ -7,6 +7,7 @@ mod foreign;
 mod formulas;
 mod keywordless;
 mod lets;
+mod near;
 mod question;
 mod reread;
 mod resolve;

@@ -524,9 +524,8 @@ impl<'a> Resolver<'a> {
             let predefined = grammar.predefined.iter().map(|it| it.0.as_str());
             predefined.chain(grammar.constant_words(sort::TERM, &store.signature)).collect()
         };
-        let declared =
-            self.source.declared.keys().filter(|it| (it.0 == Namespace::Types) == is_type);
-        names.extend(declared.map(|(_, name)| name.as_str()));
+        let namespace = if is_type { Namespace::Types } else { Namespace::Terms };
+        names.extend(self.source.near_name(namespace, store.text(name)));
         let binders = self.spelling.binders.iter().filter(|it| store.op(**it) == store.op(name));
         names.extend(binders.map(|binder| store.text(*binder)));
         suggestion(store.text(name), names)

@@ -4,10 +4,11 @@ mod lines;
 pub(super) mod notes;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::near::NearNames;
 use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::Limits;
@@ -50,6 +51,8 @@ pub(super) struct Source {
     /// The statements that declare each name, in order.
     pub declared: FxHashMap<(Namespace, String), Vec<usize>>,
     pub nominals: Vec<usize>,
+    /// The declared names of each namespace, once one has been misspelt.
+    near: [OnceLock<NearNames>; 2],
 }
 
 /// The text of a `.derivo` file. Cloning it is cheap.
@@ -110,6 +113,7 @@ impl Workbook {
             entries,
             declared: FxHashMap::default(),
             nominals: Vec::new(),
+            near: Default::default(),
         };
         (0..source.entries.len()).for_each(|index| source.declare(index));
         Self(Arc::new(source))
@@ -197,6 +201,13 @@ impl Source {
     pub fn declaration(&self, namespace: Namespace, name: &str, before: usize) -> Option<usize> {
         let all = self.declared.get(&(namespace, name.to_string()))?;
         all[..all.partition_point(|index| *index < before)].last().copied()
+    }
+
+    /// The declared name that `typed` most likely misspells.
+    pub fn near_name(&self, namespace: Namespace, typed: &str) -> Option<&str> {
+        let own = self.declared.keys().filter(|(other, _)| *other == namespace);
+        let index = || NearNames::new(own.map(|(_, name)| name.as_str()));
+        self.near[namespace as usize].get_or_init(index).closest(typed)
     }
 
     pub fn has_calculus_line_between(&self, earlier: usize, later: usize) -> bool {
