@@ -15,13 +15,14 @@ impl Derivation {
         self.graph.term_count()
     }
 
-    pub(crate) fn term_at(&self, term: TermId) -> Option<(Id, TermKind)> {
-        self.graph.term(term)
+    pub(crate) fn term_at(&mut self, term: TermId) -> Option<(Id, TermKind)> {
+        self.graph.term(term, &mut self.solver.store)
     }
 
     /// A term of the graph. Term 0 is the start.
     pub fn term(&mut self, term: TermId, style: Style) -> Text {
-        self.print_configuration(self.term_at(term).map_or(Id::NONE, |(term, _)| term), style)
+        let configuration = self.term_at(term).map_or(Id::NONE, |(term, _)| term);
+        self.print_configuration(configuration, style)
     }
 
     pub(crate) fn print_configuration(&mut self, configuration: Id, style: Style) -> Text {
@@ -59,7 +60,7 @@ impl Derivation {
     /// What becomes of a term.
     pub fn term_kind(&mut self, term: TermId) -> TermKind {
         self.graph.mark_loops();
-        self.term_at(term).map_or(TermKind::Unexplored, |(_, kind)| kind)
+        self.graph.kind(term).unwrap_or(TermKind::Unexplored)
     }
 
     /// The terms that this one steps to, in the order found.
@@ -84,8 +85,9 @@ impl Derivation {
 
     /// The derivation of the step between two terms, if there is such a step.
     pub fn step_between(&mut self, from: TermId, to: TermId, view: View) -> Option<NodeId> {
-        let goal = self.step_goal(self.term_at(from)?.0)?;
-        Some(self.node_for(Subject::Proved(goal, self.graph.target(from, to)?), view))
+        let (source, _) = self.term_at(from)?;
+        let target = self.graph.target(from, to, &mut self.solver.store)?;
+        Some(self.node_for(Subject::Proved(self.step_goal(source)?, target), view))
     }
 
     /// The node of a step's derivation where the work is done, below any congruence rules.

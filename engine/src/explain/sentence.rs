@@ -162,7 +162,8 @@ impl Derivation {
     /// The author's words, if a rule that fails on purpose keeps a term of the graph from stepping.
     pub fn refused_step(&mut self, term: TermId, style: Style) -> Option<String> {
         self.on_allowance(|this| {
-            let failure = this.failed_step(this.term_at(term)?.0, View::Paper)?;
+            let (stuck, _) = this.term_at(term)?;
+            let failure = this.failed_step(stuck, View::Paper)?;
             let cause = this.descend(failure).pop()?;
             this.refusal(cause, style)
         })

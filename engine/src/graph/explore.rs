@@ -6,37 +6,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Graph, TermKind};
 use crate::limits::{Stop, deep};
 use crate::rules::{Reduction, Stage};
-use crate::search::Solver;
+use crate::search::{Position, Solver};
 use crate::term::{Id, Shape, Store, sort};
 
 /// A term's node and its edges take memory, so each costs this many steps.
 const STEPS_PER_TERM: u64 = 4;
 
+/// A term may grow this many times as deep as a workbook may nest, and its context this many.
+const DEPTH_OF_FOCUS: usize = 2;
+const DEPTH_OF_CONTEXT: usize = 5;
+
 /// The graph's terms, up to bound names. Taking the names out of a term copies it, so that is done
 /// only for those that share a fingerprint.
 #[derive(Default)]
 struct Known {
-    first_with_fingerprint: FxHashMap<u64, (Id, NodeIndex)>,
-    others: FxHashMap<Id, NodeIndex>,
-}
-
-impl Known {
-    fn get(&self, term: Id, store: &mut Store) -> Option<NodeIndex> {
-        let (first, index) = *self.first_with_fingerprint.get(&store.fingerprint(term))?;
-        if store.same(first, term) {
-            Some(index)
-        } else {
-            self.others.get(&store.canonical(term)).copied()
-        }
-    }
-
-    fn insert(&mut self, term: Id, index: NodeIndex, store: &mut Store) {
-        if self.first_with_fingerprint.entry(store.fingerprint(term)).or_insert((term, index)).0
-            != term
-        {
-            self.others.insert(store.canonical(term), index);
-        }
-    }
+    first_with_fingerprint: FxHashMap<[u64; 2], NodeIndex>,
+    others: FxHashMap<[Id; 2], NodeIndex>,
 }
 
 impl Graph {
@@ -52,21 +37,27 @@ impl Graph {
             solver.goal(stage.judgment, &reduction.subjects(stage, term, &solver.store))
         };
         let (mut known, mut seen_values) = (Known::default(), FxHashSet::default());
+        self.reduction = Some(reduction.clone());
         for start in starts {
-            self.add(*start, solver, &mut known)?;
+            self.add(solver.position(reduction, *start)?, solver, &mut known)?;
         }
-        let (mut next, mut successors) = (0, Vec::new());
+        let mut next = 0;
         while next < self.terms.node_count() {
-            let (from, term) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
-            solver.solve_into(goal(solver, reduction.step, term), &mut successors)?;
-            for successor in &successors {
-                let to = self.add(*successor, solver, &mut known)?;
-                self.terms.add_edge(from, to, *successor);
+            let (from, position) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
+            next += 1;
+            for successor in solver.successors(reduction, position)? {
+                let to = self.add(successor, solver, &mut known)?;
+                self.terms.add_edge(from, to, successor);
                 self.terms[from].1 = TermKind::Reducible;
             }
-            if successors.is_empty()
-                && !solver.solve(goal(solver, reduction.value, term))?.is_empty()
-            {
+            if self.terms[from].1 == TermKind::Reducible {
+                continue;
+            }
+            let term = position.whole(reduction, &mut solver.store);
+            if solver.solve(goal(solver, reduction.value, term))?.is_empty() {
+                self.terms[from].1 = TermKind::Stuck;
+                self.stuck.get_or_insert(term);
+            } else {
                 self.terms[from].1 = TermKind::Value;
                 let plain = match reduction.plain {
                     Some(plain) => solver.solve(goal(solver, plain, term))?.first().copied(),
@@ -75,29 +66,39 @@ impl Graph {
                 let shown = plain.unwrap_or_else(|| reduction.answer(term, &solver.store));
                 let shown = solver.store.flatten_chains(shown);
                 values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));
-                solver.charge(0)?;
-            } else if successors.is_empty() {
-                self.terms[from].1 = TermKind::Stuck;
-                self.stuck.get_or_insert(from);
             }
-            next += 1;
+            solver.charge(u64::from(position.frames))?;
         }
         Ok(())
     }
 
-    fn add(&mut self, term: Id, solver: &mut Solver, known: &mut Known) -> Result<NodeIndex, Stop> {
-        let limits = &solver.limits;
-        solver.store.work += STEPS_PER_TERM;
-        if let Some(index) = known.get(term, &mut solver.store) {
-            return Ok(index);
-        } else if self.terms.node_count() >= limits.terms {
-            return Err(Stop::Terms(limits.terms));
-        } else if solver.store.depth(term) > limits.nesting.saturating_mul(2) {
-            return Err(Stop::Nesting(limits.nesting));
+    fn add(
+        &mut self,
+        term: Position,
+        solver: &mut Solver,
+        known: &mut Known,
+    ) -> Result<NodeIndex, Stop> {
+        let (limits, store) = (&solver.limits, &mut solver.store);
+        store.work += STEPS_PER_TERM;
+        let (parts, new) = ([term.stack, term.focus], NodeIndex::new(self.terms.node_count()));
+        let fingerprint = parts.map(|part| store.fingerprint(part));
+        let mut index = *known.first_with_fingerprint.entry(fingerprint).or_insert(new);
+        if let Some((first, _)) = self.terms.node_weight(index)
+            && !(store.same(first.focus, term.focus) && store.same(first.stack, term.stack))
+        {
+            index = *known.others.entry(parts.map(|part| store.canonical(part))).or_insert(new);
         }
-        let index = self.terms.add_node((term, TermKind::Unexplored));
-        known.insert(term, index, &mut solver.store);
-        Ok(index)
+        if index != new {
+            Ok(index)
+        } else if self.terms.node_count() >= limits.terms {
+            Err(Stop::Terms(limits.terms))
+        } else if store.depth(term.focus) > limits.nesting.saturating_mul(DEPTH_OF_FOCUS)
+            || term.frames as usize > limits.nesting.saturating_mul(DEPTH_OF_CONTEXT)
+        {
+            Err(Stop::Nesting(limits.nesting))
+        } else {
+            Ok(self.terms.add_node((term, TermKind::Unexplored)))
+        }
     }
 }
 

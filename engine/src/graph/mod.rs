@@ -6,7 +6,9 @@ use petgraph::Direction;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::term::Id;
+use crate::rules::Reduction;
+use crate::search::Position;
+use crate::term::{Id, Store};
 
 /// A term of a reduction graph. They are numbered from 0 in the order found, breadth first.
 pub type TermId = usize;
@@ -31,8 +33,10 @@ pub enum TermKind {
 pub(crate) struct Graph {
     /// An edge holds its target as the step gave it, which may differ from the node's term in
     /// bound names.
-    terms: DiGraph<(Id, TermKind), Id>,
-    stuck: Option<NodeIndex>,
+    terms: DiGraph<(Position, TermKind), Position>,
+    reduction: Option<Reduction>,
+    /// The first term that is stuck.
+    stuck: Option<Id>,
     has_loops_marked: bool,
 }
 
@@ -41,8 +45,14 @@ impl Graph {
         self.terms.node_count()
     }
 
-    pub fn term(&self, term: TermId) -> Option<(Id, TermKind)> {
-        self.terms.node_weight(NodeIndex::new(term)).copied()
+    pub fn kind(&self, term: TermId) -> Option<TermKind> {
+        Some(self.terms.node_weight(NodeIndex::new(term))?.1)
+    }
+
+    /// A term is held in pieces, and putting it together costs the depth of its redex.
+    pub fn term(&self, term: TermId, store: &mut Store) -> Option<(Id, TermKind)> {
+        let (position, kind) = *self.terms.node_weight(NodeIndex::new(term))?;
+        Some((position.whole(self.reduction.as_ref()?, store), kind))
     }
 
     /// The terms one step after `term`, or one step before it, in the order found.
@@ -54,8 +64,9 @@ impl Graph {
     }
 
     /// What the step between two terms gave, if there is such a step.
-    pub fn target(&self, from: TermId, to: TermId) -> Option<Id> {
-        Some(self.terms[self.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?])
+    pub fn target(&self, from: TermId, to: TermId, store: &mut Store) -> Option<Id> {
+        let edge = self.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?;
+        Some(self.terms[edge].whole(self.reduction.as_ref()?, store))
     }
 
     /// Tells [`TermKind::Looping`] from [`TermKind::Reducible`], which only a picture needs.
@@ -72,6 +83,6 @@ impl Graph {
     }
 
     pub fn stuck_term(&self) -> Option<Id> {
-        self.stuck.map(|index| self.terms[index].0)
+        self.stuck
     }
 }

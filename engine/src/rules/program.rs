@@ -135,6 +135,14 @@ impl RuleSet {
         Self([self.0[0] & other.0[0], self.0[1] & other.0[1]])
     }
 
+    pub fn or(self, other: Self) -> Self {
+        Self([self.0[0] | other.0[0], self.0[1] | other.0[1]])
+    }
+
+    pub fn contains(self, position: usize) -> bool {
+        self.0[position / 64] >> (position % 64) & 1 == 1
+    }
+
     pub fn without(self, other: Self) -> Self {
         Self([self.0[0] & !other.0[0], self.0[1] & !other.0[1]])
     }
@@ -154,6 +162,14 @@ impl RuleSet {
             self.0[1] = high & high.checked_sub(1)?;
             Some(64 + high.trailing_zeros() as usize)
         }
+    }
+}
+
+impl FromIterator<usize> for RuleSet {
+    fn from_iter<T: IntoIterator<Item = usize>>(positions: T) -> Self {
+        let mut set = Self::default();
+        positions.into_iter().for_each(|position| set.insert(position));
+        set
     }
 }
 

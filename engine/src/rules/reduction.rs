@@ -42,6 +42,11 @@ impl Reduction {
         stage.part.map_or(parts, |part| [parts[part], Id::NONE, Id::NONE, Id::NONE])
     }
 
+    /// The part in which steps are sought: the one that ends as a value.
+    pub fn reduced_part(&self) -> usize {
+        self.value.part.unwrap_or(0)
+    }
+
     pub fn answer(&self, configuration: Id, store: &Store) -> Id {
         store.untuple(configuration, self.sorts.len())[self.answer_part]
     }

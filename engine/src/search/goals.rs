@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::machine::{Frame, Run};
 use super::memo::{Answers, Goal};
+use super::shortcuts::Route;
 use super::solver::{Halt, Solver};
 use super::trace::Path;
 use crate::limits::{Stop, deep};
@@ -84,7 +85,11 @@ impl Solver {
                 unsaved_before,
             );
         }
-        let answers = self.expand(program, (judgment, plan), candidates, &mut frame);
+        let answers = if self.may_take_shortcut(judgment, frame.inputs()) {
+            self.expand_large(program, (judgment, plan), candidates, &mut frame)
+        } else {
+            self.expand(program, (judgment, plan), candidates, &mut frame)
+        };
         self.leave((judgment, plan), frame.inputs(), answers, unsaved_before)
     }
 
@@ -151,12 +156,35 @@ impl Solver {
         goal: &Goal,
     ) -> Result<Answers, Halt> {
         let candidates = self.candidates(program, plan, &goal.inputs)?;
-        self.expand(
-            program,
-            (goal.judgment, plan),
-            candidates,
-            &mut Frame::<{ Register::MOST }>::new(goal.inputs),
-        )
+        let mut frame = Frame::<{ Register::MOST }>::new(goal.inputs);
+        if self.may_take_shortcut(goal.judgment, &goal.inputs) {
+            self.expand_large(program, (goal.judgment, plan), candidates, &mut frame)
+        } else {
+            self.expand(program, (goal.judgment, plan), candidates, &mut frame)
+        }
+    }
+
+    #[inline(never)]
+    fn expand_large<const N: usize>(
+        &mut self,
+        program: &Program,
+        (judgment, plan): (JudgmentId, &Plan),
+        candidates: RuleSet,
+        frame: &mut Frame<N>,
+    ) -> Result<Answers, Halt> {
+        let goal = Goal { judgment, inputs: *frame.inputs() };
+        if let Some(further) = self.further_down(program, &goal)? {
+            return self.call(program, &further);
+        }
+        let needed = match self.choose_rules(program, &goal)? {
+            Route::Usual => candidates,
+            Route::Without(needless) => candidates.without(needless),
+            Route::Holds(position) => {
+                self.fired[plan.rules[position].id.index()] = true;
+                return Ok(Answers::one(Id::NONE));
+            }
+        };
+        self.expand(program, (judgment, plan), needed, frame)
     }
 
     /// Tries each rule, until one commits or a judgment without outputs holds.

@@ -23,6 +23,10 @@ impl Hash for Goal {
 }
 
 impl Goal {
+    pub(super) fn unary(judgment: JudgmentId, term: Id) -> Self {
+        Self { judgment, inputs: [term, Id::NONE, Id::NONE, Id::NONE] }
+    }
+
     /// No input is [`Id::NONE`], so the second is that only if there is none.
     #[inline(always)]
     pub(super) fn is_unary(&self) -> bool {

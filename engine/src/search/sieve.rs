@@ -65,7 +65,7 @@ impl Solver {
     fn sift(&mut self, program: &Program, sieve: &Sieve, term: Id) -> Result<RuleSet, Halt> {
         let mut set = self.by_head(sieve, term);
         for (judgment, needing) in &sieve.tests {
-            let goal = Goal { judgment: *judgment, inputs: [term, Id::NONE, Id::NONE, Id::NONE] };
+            let goal = Goal::unary(*judgment, term);
             if !set.and(*needing).is_empty() && self.call(program, &goal)?.count() == 0 {
                 set = set.without(*needing);
             }

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::contexts::Contexts;
 use super::memo::{Answers, Goal, Memo};
+use super::shortcuts::Shortcuts;
 use super::sieve::Sifted;
+use super::symbolic::Symbolic;
 use super::tabling::Tables;
 use super::trace::{Path, Recorder};
 use crate::limits::{Limits, Stop};
@@ -45,6 +48,9 @@ pub(crate) struct Solver {
     /// The answers found so far for each goal in progress.
     pub(super) found: Vec<Id>,
     pub(super) sifted: Vec<Sifted>,
+    pub(super) shortcuts: Shortcuts,
+    pub(super) contexts: Option<Box<Contexts>>,
+    pub(super) symbolic: Symbolic,
     pub(super) steps: u64,
     pub(super) next_check: u64,
     /// The steps that were spent on goals now in the memo, and that will not be spent again.
@@ -73,6 +79,9 @@ impl Solver {
             recorder: Recorder::default(),
             found: Vec::new(),
             sifted: vec![Sifted::default(); calculus.program.sieve_count],
+            shortcuts: Shortcuts::default(),
+            contexts: None,
+            symbolic: Symbolic::default(),
             steps: 0,
             next_check: 0,
             saved: 0,
@@ -106,17 +115,9 @@ impl Solver {
 
     /// Every answer to `goal`. A judgment without outputs answers [`Id::NONE`] if it holds.
     pub fn solve(&mut self, goal: Goal) -> Result<Vec<Id>, Stop> {
-        let mut answers = Vec::new();
-        self.solve_into(goal, &mut answers).map(|()| answers)
-    }
-
-    /// [`Solver::solve`] for a caller that asks many goals, and keeps one list for their answers.
-    pub fn solve_into(&mut self, goal: Goal, list: &mut Vec<Id>) -> Result<(), Stop> {
         let answers =
             self.guarded(goal, |solver, calculus| solver.call(&calculus.program, &goal))?;
-        list.clear();
-        list.extend((0..answers.count()).map(|index| self.memo.answer(answers, index)));
-        Ok(())
+        Ok(self.memo.list(answers))
     }
 
     pub fn holds(&mut self, judgment: JudgmentId, subjects: &[Id]) -> Result<bool, Stop> {

@@ -1,6 +1,7 @@
 //! Running one goal again over the memo table, to see how each of its rules fared.
 
 use super::machine::{Frame, Run};
+use super::shortcuts::Route;
 use super::solver::Halt;
 use super::{Goal, Solver};
 use crate::limits::Stop;
@@ -84,6 +85,13 @@ impl Solver {
                 .map(|at| (plan.recursion_group, at));
             let mut attempts = Vec::new();
             let mut candidates = solver.by_heads(plan, &goal);
+            if solver.may_take_shortcut(goal.judgment, &goal.inputs) {
+                candidates = match solver.choose_rules(program, &goal)? {
+                    Route::Usual => candidates,
+                    Route::Without(needless) => candidates.without(needless),
+                    Route::Holds(position) => [position].into_iter().collect(),
+                };
+            }
             while let Some(position) = candidates.pop() {
                 let (rule, code) =
                     (plan.rules[position].id, &program.code[plan.rules[position].id.index()]);

@@ -2,6 +2,7 @@
 
 mod binding;
 mod collections;
+mod placeholder;
 mod primitives;
 mod released;
 pub(crate) mod reserved;
@@ -10,6 +11,7 @@ mod store;
 mod table;
 
 pub(crate) use collections::HOLE;
+pub(crate) use placeholder::Placeholder;
 pub(crate) use reserved::{op, sort};
 pub(crate) use signature::{
     Binder, Construct, Declares, Feature, Op, Provenance, Shape, Signature, Slot, Sort,

@@ -1,0 +1,123 @@
+//! Faster routes to the answers of a large goal. Each is derived from the judgment's rules, the
+//! first time that it has such a goal. A derivation is still unfolded one rule at a time.
+
+use super::chains::Chains;
+use super::distribution::{Choice, Distribution};
+use super::memo::Goal;
+use super::solver::{Halt, Solver};
+use crate::rules::{JudgmentId, Program, RuleSet};
+use crate::term::{Id, Kids};
+
+/// A goal is large if its inputs have this many constructors together.
+const LARGE: usize = unless_testing(24);
+
+/// The unit tests take every shortcut that they can, so for them each threshold is 0.
+pub(super) const fn unless_testing(threshold: usize) -> usize {
+    if cfg!(test) { 0 } else { threshold }
+}
+
+/// How to go about a goal.
+#[derive(Clone, Copy)]
+pub(super) enum Route {
+    Usual,
+    /// These rules are not needed.
+    Without(RuleSet),
+    /// It holds, by the rule at this position.
+    Holds(usize),
+}
+
+struct Derived {
+    chains: Vec<Chains>,
+    distribution: Option<Distribution>,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    NotYetDerived,
+    Ready(Box<Derived>),
+    /// The judgment has no shortcuts, or one is being worked out and its own goals go without.
+    Unavailable,
+}
+
+#[derive(Default)]
+pub(super) struct Shortcuts(Vec<State>);
+
+impl Shortcuts {
+    /// None for any judgment, to test the others against.
+    #[cfg(test)]
+    pub fn none(judgments: usize) -> Self {
+        Self((0..judgments).map(|_| State::Unavailable).collect())
+    }
+}
+
+impl Solver {
+    #[inline(always)]
+    pub(super) fn may_take_shortcut(&self, judgment: JudgmentId, inputs: &Kids) -> bool {
+        // A goal of one input is remembered, so it is searched only once anyway.
+        inputs[1] != Id::NONE
+            && !matches!(self.shortcuts.0.get(judgment.index()), Some(State::Unavailable))
+            && inputs.iter().map(|input| self.store.size(*input)).sum::<usize>() >= LARGE
+    }
+
+    /// A goal that has the same answers as this large one, and a shorter chain in an input.
+    pub(super) fn further_down(
+        &mut self,
+        program: &Program,
+        goal: &Goal,
+    ) -> Result<Option<Goal>, Halt> {
+        self.with_derived(program, goal, |solver, derived| {
+            let mut skips =
+                derived.chains.iter_mut().map(|it| solver.skip_links(program, it, goal));
+            skips.find_map(Result::transpose).transpose()
+        })
+    }
+
+    /// Which rules to try on a large goal. Showing it follows the same choice as deciding it.
+    pub(super) fn choose_rules(&mut self, program: &Program, goal: &Goal) -> Result<Route, Halt> {
+        let choice = self.with_derived(program, goal, |solver, derived| {
+            let distribution = derived.distribution.as_mut();
+            distribution.map(|it| solver.choose_split(program, it, goal)).transpose()
+        })?;
+        match choice {
+            None => Ok(Route::Usual),
+            Some(Choice::Made(route)) => Ok(route),
+            Some(Choice::After(alternatives, route)) => {
+                for (alternative, rule) in alternatives {
+                    if self.call(program, &alternative)?.count() > 0 {
+                        return Ok(Route::Holds(rule));
+                    }
+                }
+                Ok(route)
+            }
+        }
+    }
+
+    fn with_derived<T>(
+        &mut self,
+        program: &Program,
+        goal: &Goal,
+        work: impl FnOnce(&mut Self, &mut Derived) -> Result<Option<T>, Halt>,
+    ) -> Result<Option<T>, Halt> {
+        // Inside a cycle an answer is not final, and nothing may be built on it.
+        if self.tables.is_tabled(goal.judgment) {
+            return Ok(None);
+        } else if self.shortcuts.0.is_empty() {
+            self.shortcuts.0.resize_with(program.plans.len(), State::default);
+        }
+        let state = &mut self.shortcuts.0[goal.judgment.index()];
+        let mut derived = match std::mem::replace(state, State::Unavailable) {
+            State::Unavailable => return Ok(None),
+            State::Ready(derived) => derived,
+            State::NotYetDerived => Box::new(Derived {
+                chains: Chains::of(&self.calculus, goal.judgment),
+                distribution: Distribution::of(program, goal.judgment),
+            }),
+        };
+        let result = work(self, &mut derived);
+        if !derived.chains.is_empty() || derived.distribution.is_some() {
+            self.shortcuts.0[goal.judgment.index()] = State::Ready(derived);
+        }
+        result
+    }
+}
