@@ -24,6 +24,7 @@ mod round_trip;
 mod search;
 mod selective;
 mod semantics;
+mod slips;
 mod support;
 mod terminal;
 mod unions;

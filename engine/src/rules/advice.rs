@@ -3,7 +3,8 @@
 use super::items::Phrase;
 use super::loader::Loader;
 use crate::error::Fault;
-use crate::syntax::{Advice, Level, Occasion, Step, TokenKind};
+use crate::syntax::{Advice, Category, Level, Occasion, Step, TokenKind};
+use crate::term::{Sort, sort};
 
 const ANYTHING: &str = "...";
 
@@ -30,18 +31,25 @@ impl Loader<'_> {
         let message = self.string(said.slice(0, end).span())?;
         let is_note = keyword.text == "note";
         let mut occasion = if is_note { Occasion::Note } else { Occasion::Mistake };
-        let mut is_tight = false;
+        let (mut is_tight, mut context) = (false, None);
         for mark in said.slice(end, said.text.len()).split(",") {
             match (mark.text, is_note) {
                 ("tight", _) => is_tight = true,
                 ("if unbound", false) => occasion = Occasion::Unbound,
                 ("as a statement", false) => occasion = Occasion::Statement,
                 ("if it fails", true) => occasion = Occasion::Failure,
+                (_, false) if mark.after("for").is_some() => {
+                    context = Some(self.category_named(mark.word().1)?)
+                }
                 (_, true) => return Err(mark.fault("expected `tight` or `if it fails`")),
-                _ => return Err(mark.fault("expected `tight`, `if unbound` or `as a statement`")),
+                _ => {
+                    return Err(mark
+                        .fault("expected `tight`, `for SORT`, `if unbound` or `as a statement`"));
+                }
             }
         }
-        let mut advice = Advice { occasion, steps: Vec::new(), blanks: Vec::new(), message };
+        let mut advice =
+            Advice { occasion, context, steps: Vec::new(), blanks: Vec::new(), message };
         self.read_steps(pattern, is_tight, &mut advice)?;
         if !advice.steps.iter().any(|step| matches!(step, Step::Token { .. }))
             && occasion != Occasion::Unbound
@@ -50,8 +58,18 @@ impl Loader<'_> {
         } else if advice.steps.is_empty() || advice.steps.len() > MOST_STEPS {
             return Err(pattern.fault(format!("expected 1 to {MOST_STEPS} tokens to look for")));
         }
+        if let Some(Step::Phrase(first, _)) = advice.steps.first() {
+            advice.context = context.or(self.outer_category(*first));
+        }
         self.calculus.grammar.add_advice(advice);
         Ok(())
+    }
+
+    /// Terms or types, if a phrase of this category is one.
+    fn outer_category(&self, category: Category) -> Option<Category> {
+        let (grammar, signature) = (&self.calculus.grammar, &self.calculus.store.signature);
+        let is_outer = |outer: &Sort| signature.is_within(grammar.sort_of(category), *outer);
+        [sort::TERM, sort::TYPE].into_iter().find(is_outer).map(|outer| grammar.category(outer))
     }
 
     fn read_steps(

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Category, Level, Parser, Token};
+use rustc_hash::FxHashSet;
+
+use super::{Category, Level, Parser, Token, TokenKind};
 use crate::error::Span;
 
 /// A hint is looked for from this many tokens before a mistake.
@@ -43,6 +45,9 @@ pub(crate) enum Step {
 #[derive(Clone, Debug)]
 pub(crate) struct Advice {
     pub occasion: Occasion,
+    /// For a hint: what must have been looked for where its text starts. It tells `Int => Int`
+    /// from `x => x`.
+    pub context: Option<Category>,
     pub steps: Vec<Step>,
     /// What stands in the message for the text of a step, such as `{x}`.
     pub blanks: Vec<(usize, String)>,
@@ -53,8 +58,8 @@ pub(crate) struct Advice {
 pub(crate) struct Given {
     pub message: String,
     pub span: Span,
-    /// The position of the last word or symbol that it looked for.
-    last_token: usize,
+    /// A mistake from this token on is in one of its last parts, which it says nothing about.
+    reach: usize,
 }
 
 impl Advice {
@@ -78,12 +83,18 @@ impl Advice {
 }
 
 impl<'a> Parser<'a> {
-    /// The latest hint whose text starts by the token `at`, and has a word or symbol there or later.
+    /// The latest hint that reaches the token `at`.
     pub(super) fn hint_at(&mut self, at: usize) -> Option<Given> {
+        let near = at.saturating_sub(REACH)..=at;
+        let sought: FxHashSet<(usize, Category)> = (self.remembered.keys())
+            .map(|key| (key.0 as usize, key.2))
+            .filter(|(start, _)| near.contains(start))
+            .collect();
         self.grammar.advice(Occasion::Mistake).find_map(|advice| {
-            let mut starts = (at.saturating_sub(REACH)..=at).rev();
-            starts
-                .find_map(|start| self.given(advice, start).filter(|given| given.last_token >= at))
+            let is_in_context =
+                |start: &usize| advice.context.is_none_or(|it| sought.contains(&(*start, it)));
+            let mut starts = near.clone().rev().filter(is_in_context);
+            starts.find_map(|start| self.given(advice, start).filter(|it| at < it.reach))
         })
     }
 
@@ -107,18 +118,16 @@ impl<'a> Parser<'a> {
         (self.complaint, self.given_up, self.is_lenient) = said;
         let end = ends.last().copied().filter(|_| fits)?;
         let last = advice.steps.iter().rposition(|step| matches!(step, Step::Token { .. }));
-        let last_token = last.map_or(start, |step| ends[step] - 1);
+        let has_phrase_after =
+            |step: usize| matches!(advice.steps.get(step + 1), Some(Step::Phrase(..)));
+        let reach = last.map_or(start, |step| ends[step] + usize::from(has_phrase_after(step)));
         let parts: Vec<(&str, String)> = (advice.blanks.iter())
             .map(|(step, blank)| {
                 let from = step.checked_sub(1).map_or(start, |before| ends[before]);
                 (blank.as_str(), self.quoted(from..ends[*step]))
             })
             .collect();
-        Some(Given {
-            message: filled(&advice.message, &parts),
-            span: self.span(start..end),
-            last_token,
-        })
+        Some(Given { message: filled(&advice.message, &parts), span: self.span(start..end), reach })
     }
 
     /// Whether `steps` fit from `at` on. If so, `ends` gains where each of them ends.
@@ -175,7 +184,7 @@ impl<'a> Parser<'a> {
             return false;
         };
         let touches = |before: &Token| before.span.end == token.span.start;
-        token.is(text)
+        (token.is(text) || (token.kind == TokenKind::Int && token.text == *text))
             && typed.as_ref().is_none_or(|typed| *typed == self.text[token.span.range()])
             && (!is_tight || self.tokens[..at].last().is_some_and(touches))
     }

@@ -21,8 +21,8 @@ pub(super) enum Wanted<'a> {
 pub(super) struct Complaint<'a> {
     at: usize,
     wanted: Vec<Wanted<'a>>,
-    /// A position at which nothing is noted for now.
-    quiet_at: Option<usize>,
+    /// Nothing is noted for now at the positions before this.
+    quiet_before: usize,
     /// A number that was too large.
     pub overflow: Option<Fault>,
 }
@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
     #[inline]
     pub(super) fn want<T>(&mut self, at: usize, wanted: Wanted<'a>) -> Option<T> {
         let complaint = &mut self.complaint;
-        if at >= complaint.at && complaint.quiet_at != Some(at) {
+        if at >= complaint.at && at >= complaint.quiet_before {
             if at > complaint.at {
                 complaint.wanted.clear();
                 complaint.at = at;
@@ -50,12 +50,13 @@ impl<'a> Parser<'a> {
         None
     }
 
-    /// Reads without noting what is wanted at the token `at` itself.
+    /// Reads without noting what is wanted up to the token `at` itself.
     #[inline]
     pub(super) fn quietly<T>(&mut self, at: usize, read: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.complaint.quiet_at.replace(at);
+        let outer = self.complaint.quiet_before;
+        self.complaint.quiet_before = outer.max(at + 1);
         let result = read(self);
-        self.complaint.quiet_at = outer;
+        self.complaint.quiet_before = outer;
         result
     }
 
@@ -85,26 +86,61 @@ impl<'a> Parser<'a> {
         self.fault().unwrap_or_else(|| Fault::new(self.span_at(0), "this cannot be read"))
     }
 
+    /// What was wanted, less what would only distract: phrases first, and closing brackets last.
     fn alternatives(&self) -> String {
-        let mut names = Vec::new();
+        let Complaint { at, wanted, .. } = &self.complaint;
+        let (mut phrases, mut tokens) = (Vec::new(), Vec::new());
         // Productions are tried latest first, and the earliest are the plainest.
-        for wanted in self.complaint.wanted.iter().rev() {
-            let name = match wanted {
-                Wanted::Token(text) => format!("`{text}`"),
-                Wanted::Described(text) => text.to_string(),
-                Wanted::End => "the end".into(),
-                Wanted::Phrase(category) => {
-                    let category = self.grammar.productions(*category);
-                    let by_sort = || format!("something of the sort {}", category.name);
-                    category.description.clone().unwrap_or_else(by_sort)
-                }
-            };
+        for wanted in wanted.iter().rev() {
+            match *wanted {
+                Wanted::Token(text) => tokens.push(text),
+                Wanted::Described(text) => phrases.push(text.to_string()),
+                Wanted::Phrase(category) => phrases.extend(self.description(category)),
+                Wanted::End => {}
+            }
+        }
+        let closes = |text: &&str| text.starts_with([')', ']', '}']);
+        if tokens.iter().any(closes) && !phrases.is_empty() {
+            // Brackets are seldom meant to be empty, and what is in them is seldom meant to go on.
+            let is_empty = self.tokens[..*at].last().is_some_and(|before| before.bracket() == 1);
+            phrases.retain(|_| is_empty);
+            tokens.retain(|text| !is_empty && (closes(text) || [",", ";"].contains(text)));
+        }
+        let opens = |text: &&str| text.starts_with(['(', '[', '{', '-', '?']) && *text != "->";
+        if !phrases.is_empty() || !tokens.iter().all(opens) {
+            tokens.retain(|text| !opens(text));
+        }
+        tokens.sort_by_key(closes);
+        // A description that is a list itself says it all.
+        if let Some(list) = phrases.iter().find(|it| it.starts_with('`')) {
+            return list.clone();
+        } else if phrases.len() + tokens.len() > 1 {
+            phrases.iter_mut().for_each(|it| it.truncate(it.find(", ").unwrap_or(it.len())));
+        }
+        let mut names = Vec::new();
+        for name in phrases.into_iter().chain(tokens.iter().map(|text| format!("`{text}`"))) {
             if !names.contains(&name) && names.len() < MOST_ALTERNATIVES {
                 names.push(name);
             }
         }
         let last = names.pop().unwrap_or_default();
         if names.is_empty() { last } else { format!("{} or {last}", names.join(", ")) }
+    }
+
+    /// What to call a wanted category, unless it is part of another that is wanted too.
+    fn description(&self, category: Category) -> Option<String> {
+        let (grammar, own) = (self.grammar, self.grammar.productions(category));
+        let covers = |other: &Wanted| match *other {
+            Wanted::Phrase(other)
+                if other != category && !own.is_form && !grammar.is_form(other) =>
+            {
+                self.store.signature.is_within(own.sort, grammar.sort_of(other))
+            }
+            _ => false,
+        };
+        let by_sort = || format!("something of the sort {}", own.name);
+        let is_covered = self.complaint.wanted.iter().any(covers);
+        (!is_covered).then(|| own.description.clone().unwrap_or_else(by_sort))
     }
 
     /// The token at fault, as the user typed it.

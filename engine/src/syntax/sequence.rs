@@ -26,7 +26,13 @@ impl Progress {
 
 impl<'a> Parser<'a> {
     pub(super) fn sequence(&mut self, production: &'a Production, at: usize) -> Option<Reading> {
-        self.pieces(production, 0, Progress::new(at, at, &[]))
+        let read = |parser: &mut Self| parser.pieces(production, 0, Progress::new(at, at, &[]));
+        // Any word could be an alias, so a word alone is no sign that its arguments are missing.
+        if production.template.head() == Some(op::ALIAS) {
+            self.quietly(at + 1, read)
+        } else {
+            read(self)
+        }
     }
 
     /// A production whose first hole is `left`.
@@ -104,6 +110,12 @@ impl<'a> Parser<'a> {
     fn literal(&mut self, literal: &'a Literal, is_list: bool, at: usize) -> Option<usize> {
         if let Some(end) = self.end_of(literal, is_list, at) {
             return Some(end);
+        }
+        // Half of an operator is no progress.
+        let is_sign =
+            |text: &str| !text.starts_with(|c: char| c.is_alphanumeric() || "()[]{}.".contains(c));
+        if literal.tokens.len() > 1 && literal.tokens.iter().all(|token| is_sign(&token.text)) {
+            return self.want(at, Wanted::Token(literal.ascii.trim()));
         }
         let matched =
             literal.tokens.iter().zip(self.rest(at)).take_while(|(own, it)| own.is(it)).count();

@@ -21,14 +21,15 @@ pub(super) fn glance<T>(
     look(&mut Parser::new(&calculus.grammar, text, &tokens, trees, Place::Query, nesting), &tokens)
 }
 
-/// Each note for this occasion that fits, at the first place where it does.
+/// Each note for this occasion that fits before any `==>`, at the first place where it does.
 pub(super) fn notes(calculus: &Calculus, text: (&str, Span), occasion: Occasion) -> Vec<Given> {
     let notes = calculus.grammar.advice(occasion);
     let notes: Vec<&Advice> = notes.filter(|it| it.may_fit(&text.0[text.1.range()])).collect();
     if notes.is_empty() {
         return Vec::new();
     }
-    let given = glance(calculus, text, |parser, _| {
+    let given = glance(calculus, text, |parser, tokens| {
+        parser.stop_before(tokens.iter().position(|it| it.is("==>")).unwrap_or(tokens.len()));
         Some(notes.iter().filter_map(|note| parser.given_anywhere(note)).collect::<Vec<_>>())
     });
     let mut given = given.unwrap_or_default();

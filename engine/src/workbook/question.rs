@@ -130,7 +130,7 @@ impl Question {
             let span = span.ok_or_else(|| {
                 Fault::new(tokens[arrow].span, "expected a verdict or an answer after `==>`")
             })?;
-            let verdict = expected_verdict(statement, calculus, wanted);
+            let verdict = expected_verdict(statement, calculus, wanted)?;
             *expected =
                 Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
         }
@@ -156,21 +156,26 @@ impl Question {
     }
 }
 
-/// A verdict may have capitals, unless the word is then a name or a keyword.
+/// A verdict may have capitals, and one that lacks its last letter is a mistake; unless the word is
+/// a name or a keyword.
 fn expected_verdict(
     statement: &Statement,
     calculus: &Calculus,
     wanted: &[Token],
-) -> Option<Verdict> {
-    let [Token { kind: TokenKind::Word, text, .. }] = wanted else { return None };
-    let verdict = Verdict::ALL.into_iter().find(|it| text.eq_ignore_ascii_case(it.name()))?;
+) -> Result<Option<Verdict>, Fault> {
+    let [Token { kind: TokenKind::Word, text, span, .. }] = wanted else { return Ok(None) };
     let is_declared =
         |namespace| statement.source.declaration(namespace, text, statement.index).is_some();
-    let is_name = || {
-        calculus.grammar.keywords.contains(text)
-            || [Namespace::Terms, Namespace::Types].into_iter().any(is_declared)
-    };
-    (text == verdict.name() || !is_name()).then_some(verdict)
+    let is_name = calculus.grammar.keywords.contains(text)
+        || [Namespace::Terms, Namespace::Types].into_iter().any(is_declared);
+    let word = if is_name { text.clone() } else { text.to_lowercase() };
+    let is_short = |verdict: &Verdict| !is_name && verdict.name().strip_suffix('s') == Some(&word);
+    match Verdict::ALL.into_iter().find(is_short) {
+        Some(verdict) => {
+            Err(Fault::new(*span, format!("`{text}` is no verdict; write `{verdict}`")))
+        }
+        None => Ok(Verdict::ALL.into_iter().find(|verdict| verdict.name() == word)),
+    }
 }
 
 /// The first of the calculus's forms for this keyword that the text fits, and its inputs.

@@ -1,0 +1,202 @@
+//! What people type out of habit is read as it was meant, or is told the form to write.
+
+use derivo_engine::{Library, Limits, StatementKind, Style, Verdict, Workbook};
+
+use crate::support::{LIBRARY, ask};
+
+/// All that is said of a workbook's last statement: its mistake or failure, and its notes.
+fn said_by(library: &Library, calculus: &str, text: &str) -> String {
+    let (statement, limits) =
+        (Workbook::parse(text).statements().last().unwrap(), Limits::default());
+    if statement.kind() != StatementKind::Query {
+        let mistake = statement.check(library, calculus, &limits).err().map(|error| error.message);
+        let notes = statement.notes(library, calculus).into_iter().map(|note| note.text);
+        return mistake.into_iter().chain(notes).collect();
+    }
+    let mut outcome = statement.ask(library, calculus, &limits);
+    let mistake = outcome.error().map(|error| error.message.clone());
+    let why = mistake.or_else(|| Some(outcome.why(Style::portable())?.text));
+    why.into_iter().chain(outcome.notes().iter().map(|note| note.text.clone())).collect()
+}
+
+fn assert_said(calculus: &str, slips: &[(&str, &str)]) {
+    let said = slips.iter().map(|(text, wanted)| (text, wanted, said_by(&LIBRARY, calculus, text)));
+    let wrong: Vec<_> = said.filter(|(_, wanted, said)| !said.contains(**wanted)).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_type_from_elsewhere_is_shown_in_our_form() {
+    assert_said(
+        "union-merge",
+        &[
+            (r"sub Int \to Int <: Top", "write `->`"),
+            (r"sub Int /\ Bool <: Int", "`Int & …`"),
+            (r"sub Int <: Int \/ Bool", "`Int | …`"),
+            ("sub Int <: Int || Bool", "unexpected `||`; a union is written `Int | …`"),
+            ("sub Int ⟶ Int <: Top", "unexpected `⟶`; a function type is written `Int -> …`"),
+            ("sub Int => Int <: Top", "a function type is written `Int -> …`"),
+            ("sub (x: Int) => Int <: Top", "a function type is written `Int -> …`"),
+            ("sub (Int, Bool) -> Int <: Top", "`Int -> Bool -> …`"),
+            ("sub Int && Bool <: Top", "`Int & …`"),
+            ("sub Int with Bool <: Top", "`Int & …`"),
+            ("sub Int? <: Top", "`Int | Null`"),
+            ("sub List<Int> <: Top", "`[Int]`"),
+            ("sub {a = Int} <: Top", "`{a: Int}`"),
+            ("sub forall a b. a <: Top", "`forall a. forall b. …`"),
+            (r"sub \mathbf{Int} <: Top", "write `Int`"),
+            ("sub Nat <: Top", "the whole numbers are `Int`"),
+            ("sub never <: Top", "`Bot`"),
+            ("sub int <: Top", "did you mean `Int`"),
+        ],
+    );
+}
+
+#[test]
+fn a_term_from_elsewhere_is_shown_in_our_form() {
+    assert_said(
+        "union-merge",
+        &[
+            ("infer fun x -> x", r"`\x. x`"),
+            ("infer (x: Int) => x", r"`\(x: Int). x`"),
+            ("infer succ (n => n + 1)", r"`\n. n + 1`"),
+            (r"infer \x y -> x", r"`\x y. x`"),
+            (r"infer \x: Int => x", r"`\x: Int. x`"),
+            ("infer lambda x: x", r"`\x. x`"),
+            (r"infer \lambda x. x", r"write `\x`"),
+            ("def f(x: Int, y: Int) = x", "`(x: Int) (y: Int)`"),
+            ("eval succ(1, 2)", "`succ (1) (…)`"),
+            ("eval (1, true)", "`{a = 1, b = true}`"),
+            ("infer 1 :: Int", "one colon"),
+            ("infer 1 as Int", "`1 : Int`"),
+            ("infer {a: 1}", "`{a = 1}`"),
+            ("eval 1 /= 2", "`!=`"),
+            ("eval 7 % 2", "`a - a / b * b`"),
+            ("eval !true", "`not true`"),
+            ("eval true and false", "`true && false`"),
+            ("eval succ $ 1", "`succ (1)`"),
+            ("eval true ? 1 : 2", "`if true then 1 else …`"),
+            ("eval if (true) 1 else 2", "`if true then 1 else …`"),
+            ("eval x + 1 where x = 2", "`let x = 2 in …`"),
+            ("eval case 1 of x -> x", "`switch 1 {"),
+            ("eval switch 1 { x: Int => x }", "`(x: Int) => …`"),
+            ("eval 1 + 1;", "takes no `;`"),
+            ("eval 1 + 1 => 2", "after `==>`"),
+            ("infer 1 ==> fail", "write `fails`"),
+        ],
+    );
+}
+
+#[test]
+fn a_statement_without_its_keyword_is_shown_with_it() {
+    assert_said(
+        "app",
+        &[
+            ("Int <: Top", "`sub Int <: Top`"),
+            ("f = 1", "`def f = 1`"),
+            ("Twice A = A → A", "`type Twice A = A → A`"),
+            ("let x = 1", "`def x = 1`"),
+            ("let x = 1 in x", "`eval let x = 1 in …`"),
+            ("show : Int", "`assume show : Int`"),
+            ("succ 1 ==> 2", "`eval succ 1 ==> 2`"),
+            (":t succ", "`infer succ`"),
+            ("evl succ 1", "did you mean `eval`"),
+        ],
+    );
+    assert_said("union", &[("Bool f (x : Int) = true", "`def f (x : Int): Bool = true`")]);
+}
+
+#[test]
+fn what_a_paper_prints_and_we_cannot_read_is_shown_in_our_form() {
+    assert_said(
+        "bowtie",
+        &[
+            ("infer left 1", "`#left 1`"),
+            ("infer match true with {true ↦ 1, false ↦ 2}", "`if true then … else …`"),
+            ("infer match 1 with {0 ↦ true}", "`(x: Int) => if x == 0"),
+            ("disp(Int → Int, Int)", "`dispatch Int → Int << Int`"),
+        ],
+    );
+    assert_said(
+        "iu",
+        &[
+            ("infer λx:ℤ. succ : ℤ → ℤ", r"`\(x: ℤ): ℤ → ℤ. succ`"),
+            ("infer {x = 1}, {y = 2}", "needs parentheses"),
+        ],
+    );
+    assert_said(
+        "selective",
+        &[
+            ("let exp n base:b = n", "`def exp n base:b = n`"),
+            ("def rec f x = f x", "`def f = let rec f x = … in f`"),
+            ("unify Int == int", "write `int`"),
+            ("eval [1, 2]", "`;`"),
+        ],
+    );
+}
+
+#[test]
+fn a_hint_is_not_given_for_a_mistake_that_merely_follows_its_text() {
+    for text in ["infer switch 1 { (x: Int) => 1 + }", "infer {x = 1, = 2}", "sub Nta <: Top"] {
+        let said = said_by(&LIBRARY, "union-merge", text);
+        assert!(!said.contains(';'), "{text}: {said}");
+    }
+}
+
+#[test]
+fn a_mistake_lists_only_what_is_likely_to_be_missing() {
+    assert_said(
+        "app",
+        &[
+            ("eval ( ,, 2)", "expected a term, found `,,`"),
+            ("eval {x = 1", "expected `,` or `}`, found the end"),
+            ("type T = {: Int}", "expected a label or a field, found `:`"),
+        ],
+    );
+    assert_said("selective", &[("eval (fun e -> e 2", "expected `,` or `)`, found the end")]);
+}
+
+#[test]
+fn a_verdict_may_have_capitals_unless_it_is_a_name() {
+    let is_met = |text| ask("app", text).expectation().unwrap().met;
+    assert!(is_met("infer 1 ,, 2 ==> Holds"));
+    assert!(!is_met("type Holds = Bool\ninfer 1 ==> Holds"));
+}
+
+#[test]
+fn text_that_reads_two_ways_keeps_its_meaning_and_gets_a_note() {
+    let or = "eval if 1 < 2 || 3 < 2 then 1 else 2";
+    assert_eq!(ask("app", or).answers(Style::portable()), ["1", "2"]);
+    assert_said(
+        "app",
+        &[
+            (or, "`if a then true else b`"),
+            ("def either a b = a || b", "`if a then true else b`"),
+            ("infer succ,,pred 1", "`(succ ,, pred) 1`"),
+            ("infer succ, ,pred (1 + 1)", "`(succ ,, pred) (1 + 1)`"),
+        ],
+    );
+    for (calculus, text) in [
+        ("app", "infer succ ,, pred 1"),
+        ("app", "infer (succ,,pred) 1"),
+        ("app", "infer succ,,(pred 1)"),
+        ("app", r"infer \x: Int. x,,x - 1"),
+        ("app", "eval 1 ‖ \"||\""),
+        ("app", "infer true 1 ==> Int or Bool"),
+        ("bowtie", "infer succ || not"),
+        ("iu", r"infer \x: Int. x : Int -> Int"),
+    ] {
+        let outcome = ask(calculus, text);
+        assert_ne!(outcome.verdict(), Verdict::Error, "{text}");
+        assert_eq!(outcome.notes(), [], "{text}");
+    }
+}
+
+#[test]
+fn a_users_calculus_can_give_hints_and_notes() {
+    let rules = "calculus mine extends stlc\nhint e1 << e2 \"write `let {e1} = {e2} in …`\"\n\
+                 note e + 0 \"`{e}` is enough.\"\n";
+    let library = Library::new().with_reader(move |_| Ok(rules.into()));
+    assert!(said_by(&library, "mine.rules", "eval 2 * 3 + 0").contains("`2 * 3` is enough."));
+    assert!(said_by(&library, "mine.rules", "eval x << 1").ends_with("write `let x = 1 in …`"));
+}
