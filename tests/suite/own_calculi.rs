@@ -64,7 +64,7 @@ fn run_examples(page: &str) -> usize {
 
 #[test]
 fn the_examples_in_the_manual_work() {
-    assert_eq!((run_examples("docs/rules.md"), run_examples("docs/verify.md")), (7, 1));
+    assert_eq!((run_examples("docs/rules.md"), run_examples("docs/verify.md")), (8, 1));
 }
 
 fn library(rules: &str) -> Library {

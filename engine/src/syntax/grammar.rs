@@ -304,6 +304,14 @@ impl Grammar {
                 }
             }
         }
+        // What is gone can still be printed, but a workbook could not say it that way.
+        for production in self.printed.iter_mut().flatten() {
+            if production.scope != Scope::NOWHERE
+                && production.template.has_op(|op| gone.contains(&op))
+            {
+                Arc::make_mut(production).scope = Scope::NOWHERE;
+            }
+        }
         self.keywords.retain(|word| words.contains(word));
         self.type_keywords.retain(|word| words.contains(word));
         self.predefined.clear();

@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Lexicon;
 use super::lexicon::key;
+use crate::comments::{block_comments, end_of_comment};
 use crate::error::{Fault, Span};
 use crate::limits::{MOST_TOKENS, Stop};
 use crate::term::Op;
@@ -99,8 +100,8 @@ struct Lexer<'a> {
     text: &'a str,
     start: usize,
     tokens: Vec<Token>,
-    /// The ends of comments that were looked for in vain, and so need not be again.
-    missing_closers: Vec<&'a str>,
+    /// For each opener that has been met: where it was first, and the comments from there on.
+    comments: Vec<(&'a String, usize, Vec<Span>)>,
 }
 
 impl<'a> Lexer<'a> {
@@ -111,7 +112,7 @@ impl<'a> Lexer<'a> {
             text: &text[..span.end],
             start: span.start,
             tokens: Vec::new(),
-            missing_closers: Vec::new(),
+            comments: Vec::new(),
         }
     }
 
@@ -201,15 +202,11 @@ impl<'a> Lexer<'a> {
         if closer.is_empty() {
             return Some(rest.find('\n').unwrap_or(rest.len()));
         }
-        let inside = &rest[opener.len()..];
-        // `{-1}` and `(*)` may be terms.
-        let opens_prose = inside.starts_with(|c: char| c.is_whitespace() || c.is_alphabetic());
-        if !opens_prose || self.missing_closers.contains(&closer.as_str()) {
-            return None;
+        if self.comments.iter().all(|(known, ..)| *known != opener) {
+            self.comments.push((opener, self.start, block_comments(rest, opener, closer)));
         }
-        let end = inside.find(closer.as_str());
-        self.missing_closers.extend(end.is_none().then_some(closer.as_str()));
-        end.map(|end| opener.len() + end + closer.len())
+        let (_, origin, spans) = self.comments.iter().find(|(known, ..)| *known == opener)?;
+        end_of_comment(spans, self.start - origin).map(|end| origin + end - self.start)
     }
 
     /// The head, text and length of a word with a mark.

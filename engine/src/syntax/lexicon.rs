@@ -45,6 +45,17 @@ impl Lexicon {
         self.respellings.insert(typed.into(), tokens);
     }
 
+    /// Whether the end of one text and the start of the next would be read as one symbol.
+    pub(super) fn runs_together(&self, before: &str, after: &str, as_comment: bool) -> bool {
+        let (Some(last), Some(first)) = (before.bytes().next_back(), after.bytes().next()) else {
+            return false;
+        };
+        let openers = self.comments.iter().map(|(opener, _)| opener).filter(|_| as_comment);
+        last.is_ascii_punctuation()
+            && first.is_ascii_punctuation()
+            && self.compounds.iter().chain(openers).any(|symbol| symbol.as_bytes() == [last, first])
+    }
+
     pub fn affixed(&self, op: Op) -> Option<&Affixed> {
         self.affixed.iter().find(|class| class.op == op)
     }

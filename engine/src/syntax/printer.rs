@@ -48,6 +48,8 @@ pub(crate) struct Printer<'a> {
     pub(super) is_focused: bool,
     /// How many parts elision has looked into.
     pub(super) parts_opened: usize,
+    /// Where the last parenthesis that was added for grouping ends.
+    parenthesis_end: usize,
     /// Which terms can be printed as which forms, and of which that is being found out.
     pub(super) of_form: RefCell<FxHashMap<(Id, Category), bool>>,
     pub(super) asking: RefCell<FxHashSet<(Id, Category)>>,
@@ -74,6 +76,7 @@ impl<'a> Printer<'a> {
             room: 0,
             gaps: None,
             parts_opened: 0,
+            parenthesis_end: 0,
             of_form: RefCell::default(),
             asking: RefCell::default(),
         }
@@ -138,6 +141,19 @@ impl<'a> Printer<'a> {
         if self.style.charset == Charset::Unicode { &literal.unicode } else { &literal.ascii }
     }
 
+    /// Writes a literal, with a space before it if it would run into the last one, as `<` does into `<`.
+    fn symbols(&mut self, literal: &Literal) {
+        let (text, out) = (self.spelling(literal), &mut self.out.string);
+        let follows_gap =
+            self.gaps.iter().flatten().next_back().is_some_and(|gap| gap.at == out.len());
+        // A notation's own `(` is followed as its author wrote, as in `delta(*, a, b)`.
+        let may_open_comment = self.parenthesis_end == out.len();
+        if !follows_gap && self.grammar.lexicon.runs_together(out, text, may_open_comment) {
+            out.push(' ');
+        }
+        out.push_str(text);
+    }
+
     pub(super) fn either(&mut self, unicode: &str, ascii: &str) {
         self.out.string.push_str(if self.style.charset == Charset::Unicode {
             unicode
@@ -174,7 +190,10 @@ impl<'a> Printer<'a> {
             self.choose(if mark.is_some() { Part { pattern: Id::NONE, ..part } } else { part });
         let parenthesized =
             part.form.is_none() && choice.as_ref().is_some_and(|it| it.production.level < least);
-        self.out.string.extend(parenthesized.then_some('('));
+        if parenthesized {
+            self.out.string.push('(');
+            self.parenthesis_end = self.out.string.len();
+        }
         let start = self.out.string.len();
         inside(self, choice);
         self.out.marks.extend(mark.map(|mark| (start..self.out.string.len(), mark)));
@@ -230,12 +249,12 @@ impl<'a> Printer<'a> {
             && parts.next_if(is_empty).is_some()
         {
             pieces.nth(1);
-            self.out.string.push_str(self.spelling(opening));
+            self.symbols(opening);
         }
         while let Some((index, piece)) = pieces.next() {
             let start = self.out.string.len();
             if let Piece::Literal(literal) = piece {
-                self.out.string.push_str(self.spelling(literal));
+                self.symbols(literal);
                 if self.style.rich {
                     self.note_piece(start, (production, index), whole, parts.peek().copied());
                 }
