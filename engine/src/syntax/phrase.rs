@@ -194,8 +194,21 @@ impl<'a> Parser<'a> {
             } else {
                 self.phrase(inner, Level::LOOSEST, at)
             };
-            keep_longer(best, reading.map(|it| Reading { right_level: Level::ATOM, ..it }));
+            let reading = reading.map(|it| Reading { right_level: Level::ATOM, ..it });
+            // Where a type can stand as well as a term, the `Int` of `#c Int` is no variable.
+            let is_tied = |it: &Reading| best.is_some_and(|best| best.end == it.end);
+            match reading.filter(|it| grammar.sort_of(inner) == sort::TYPE && is_tied(it)) {
+                Some(ty) if self.tokens[at..ty.end].iter().any(|it| self.names_type(it)) => {
+                    *best = Some(ty)
+                }
+                _ => keep_longer(best, reading),
+            }
         }
+    }
+
+    fn names_type(&self, token: &Token) -> bool {
+        self.grammar.type_keywords.contains(&token.text)
+            || self.is_defined.is_some_and(|is_defined| is_defined(&token.text, sort::TYPE))
     }
 
     fn parenthesized(&mut self, category: Category, at: usize) -> Option<Reading> {

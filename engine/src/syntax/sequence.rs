@@ -8,7 +8,7 @@ use super::{
 };
 use crate::error::Fault;
 use crate::limits::Stop;
-use crate::term::{Id, Op, op, sort};
+use crate::term::{Id, Op, op};
 
 /// A production that has been read up to a point.
 struct Progress {
@@ -78,8 +78,7 @@ impl<'a> Parser<'a> {
                 }
                 Piece::Leaf(leaf) => {
                     progress.parts.push(self.content(*leaf, production, progress.at)?);
-                    // Where a type can stand as well as a term, `Int` is no variable.
-                    progress.is_tolerated |= leaf.op == op::NAME && self.names_type(progress.at);
+
                     progress.at += 1;
                 }
                 Piece::Hole(hole) => {
@@ -260,13 +259,6 @@ impl<'a> Parser<'a> {
             _ => grammar.type_keywords.contains(&word.text),
         };
         !is_kept && !grammar.keywords.contains(&word.text)
-    }
-
-    fn names_type(&self, at: usize) -> bool {
-        let word = &self.tokens[at].text;
-        word.starts_with(char::is_uppercase)
-            && (self.grammar.type_keywords.contains(word)
-                || self.is_defined.is_some_and(|is_defined| is_defined(word, sort::TYPE)))
     }
 
     /// In a rule, a word before a suffix is a metavariable or a mistake.
