@@ -31,6 +31,8 @@ pub struct Chrome {
     pub themes: Vec<Theme>,
     pub hides_workbook: bool,
     pub is_presenting: bool,
+    /// The columns of the last frame.
+    pub width: usize,
     /// The parts of the header that act when clicked.
     pub buttons: Vec<(Rect, Action)>,
 }
@@ -48,6 +50,7 @@ impl Chrome {
             themes,
             hides_workbook: false,
             is_presenting: false,
+            width: 0,
             buttons: Vec::new(),
         })
     }

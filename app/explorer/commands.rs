@@ -8,10 +8,13 @@ use super::chrome::Focus;
 use super::overlay::Overlay;
 use super::prompt::{Prompt, Purpose};
 use super::terminal::{Ending, Errand};
-use super::views::{Effect, ViewKind};
+use super::views::{Effect, ViewKind, whole_verdict};
 
 /// Terminals drop a longer copy without a word.
 const LARGEST_COPY: usize = 70_000;
+
+/// Longer rows than this are hard to follow.
+const WIDEST_WHOLE: usize = 100;
 
 impl App {
     pub fn act(&mut self, action: Action) {
@@ -52,6 +55,7 @@ impl App {
                 self.chrome.overlay = Some(Overlay::Export { selected: 0 })
             }
             Action::Copy if self.has_view() => self.copy(),
+            Action::Whole if self.has_view() => self.open_whole(),
             Action::Save => self.save(false),
             Action::Present => self.present(!self.chrome.is_presenting),
             Action::Theme => self.chrome.next_theme(),
@@ -231,6 +235,16 @@ impl App {
     fn present(&mut self, on: bool) {
         self.chrome.is_presenting = on;
         self.show(if on { ViewKind::Steps } else { self.chrome.view });
+    }
+
+    fn open_whole(&mut self) {
+        let Some(session) = &mut self.session else { return };
+        // The box has a border and a margin on each side.
+        let width = self.chrome.width.saturating_sub(4).min(WIDEST_WHOLE);
+        let lines = session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
+            view.whole(context, width).unwrap_or_else(|| whole_verdict(context, width))
+        });
+        self.chrome.overlay = Some(Overlay::Whole(lines, Default::default()));
     }
 
     fn copy(&mut self) {

@@ -7,13 +7,20 @@ use super::theme::Ink;
 
 const WHERE: &str = "where ";
 
+const LONGEST_WHOLE: usize = 40_000;
+
 /// A remark stands this far from its definition.
-const REMARK_GAP: usize = 3;
+const REMARK_GAP: usize = 2;
 
 /// `style`, for a formula that may take `rows` of `width` columns. Breaking a formula at its
 /// structure leaves about half of each row empty.
 pub fn within_rows(style: Style, width: usize, rows: usize) -> Style {
     style.within(width + width * rows.saturating_sub(1) / 2)
+}
+
+/// `style`, for a formula with nothing left out that anyone would scroll through.
+pub fn whole_style(style: Style) -> Style {
+    style.within(LONGEST_WHOLE)
 }
 
 /// A formula in its colours, broken at its structure.

@@ -17,6 +17,8 @@ const GLIMPSE: (usize, usize) = (6, 70);
 
 pub enum Overlay {
     Help(Viewport),
+    /// Formulas in full.
+    Whole(Vec<Line>, Viewport),
     /// Ids with their titles, narrowed by what has been typed.
     Calculi {
         all: Vec<(String, String)>,
@@ -87,7 +89,7 @@ impl Overlay {
             (Self::Quit { .. }, KeyCode::Char('n')) | (_, KeyCode::Esc) => return Choice::Close,
             _ if is_control(key) && action == Some(Action::Quit) => return Choice::Close,
             (Self::Quit { .. }, _) => {}
-            (Self::Help(viewport), _) => match action {
+            (Self::Help(viewport) | Self::Whole(_, viewport), _) => match action {
                 Some(Action::Up | Action::PageUp) => viewport.pan(0, -3),
                 Some(Action::Down | Action::PageDown) => viewport.pan(0, 3),
                 _ => return Choice::Close,
@@ -134,6 +136,10 @@ impl Overlay {
         let (title, footer, rows, focus, viewport) = match self {
             Self::Help(viewport) => {
                 ("Help".into(), "any other key closes", help(canvas.width()), None, viewport)
+            }
+            Self::Whole(lines, viewport) => {
+                let rows = lines.iter().map(|line| Line::indent(1).then(line.clone())).collect();
+                ("In full".into(), "any other key closes", rows, None, viewport)
             }
             Self::Calculi { all, filter, selected } => {
                 let row = |(index, (id, title)): (usize, &(String, String))| {

@@ -21,6 +21,7 @@ impl App {
         let mut canvas = Canvas::new(buffer, &theme, self.preferences.glyphs.charset);
         canvas.clear();
         let (width, height) = (canvas.width(), canvas.height());
+        self.chrome.width = width;
         self.draw_header(&mut canvas.part(0, 0, width, 1));
         let banner = [self.banner(width, height), self.notes(width, height)].concat();
         canvas.lines(1, 1, &banner);

@@ -12,10 +12,10 @@ pub use listing::{
     Extent, LAWS_REMARK, ORDER_REMARK, commit_remark, judgment_remark, orders, rule_remarks,
     rules_text,
 };
-pub use proof::{Proof, ProofBox};
+pub use proof::{Proof, ProofBox, Stroke, formula_width};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
 pub use text::{chain_text, graph_text, tree_text};
-pub use tree::{EntryId, Options, Tree};
+pub use tree::{EntryId, Interest, Kind, Options, Tree};
 
 /// `text`, with spaces up to `width` columns. The padding of `format!` counts characters instead.
 pub fn padded(text: &str, width: usize) -> String {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use derivo_engine::{Derivation, NodeId, Status, Style, TermKind, Width, visible};
 
-use super::{EntryId, Options, Proof, Tree};
+use super::{EntryId, Options, Proof, Stroke, Tree, formula_width, padded};
 use crate::glyphs::Glyphs;
 
 /// A formula in a tree or a graph is elided to this many columns.
@@ -14,13 +14,19 @@ const WIDEST_FORMULA: usize = 240;
 /// A tree of more nodes than this is an outline, whatever its width.
 const LARGEST_PROOF: usize = 200;
 
+/// So is any tree that has fewer columns than this.
+const NARROWEST_PROOF: usize = 40;
+
+/// What a name stands for is elided to this many columns.
+const LONGEST_MEANING: usize = 20_000;
+
 /// An outline starts again from the left after this many levels.
 const DEEPEST_INDENT: usize = 40;
 
 const TRUNCATED: &str = "The rest is left out at the limit on output; --max-output raises it.\n";
 
-/// Premises above the line if that fits `width`, and otherwise an outline in which a shared
-/// subtree is printed once. It stops after about `room` bytes, or half of them if a reduction
+/// Premises above the line, cut into named parts that fit `width`. A large tree is an outline in
+/// which a shared subtree is printed once. It stops after about `room` bytes, or half of them if a reduction
 /// graph needs the rest.
 pub fn tree_text(
     derivation: &mut Derivation,
@@ -49,19 +55,25 @@ fn trees(
     glyphs: &'static Glyphs,
     width: usize,
 ) -> String {
-    let options = Options {
-        style: Style::new(glyphs.charset).within(WIDEST_FORMULA),
-        root_width: WIDEST_FORMULA,
-        glyphs,
-        attempts: false,
-    };
+    let style = Style::new(glyphs.charset);
+    let options = Options { style, glyphs, attempts: false, gathers_routine: false };
     let mut tree = Tree::new(derivation, roots, options);
+    let mut conclusions = HashMap::new();
     let (mut pending, mut opened, mut repeats) =
         (tree.roots.clone(), HashSet::new(), HashSet::new());
+    // Printing is what uses up the room, so it keeps pace with the opening.
+    let mut print = |derivation: &mut Derivation, tree: &Tree, ids: &[EntryId]| {
+        for id in ids {
+            let text = derivation.conclusion(tree[*id].node, style.rich().within(WIDEST_FORMULA));
+            conclusions.insert(*id, text.string);
+        }
+    };
+    print(derivation, &tree, &tree.roots);
     pending.reverse();
     while let Some(id) = pending.pop_if(|id| !tree[*id].has_children || derivation.has_room()) {
         if opened.insert(tree[id].node) {
             tree.open(derivation, id);
+            print(derivation, &tree, tree[id].shown_children());
             pending.extend(tree[id].shown_children().iter().rev());
         } else if tree[id].has_children {
             repeats.insert(id);
@@ -74,36 +86,62 @@ fn trees(
             whole.open(derivation, next);
             next += 1;
         }
-        let proof = Proof::new(&whole);
-        if next == whole.len() && proof.width <= width {
-            return proof_text(&whole, &proof);
+        if next == whole.len() && width >= NARROWEST_PROOF {
+            whole.print(derivation, &whole.rows(), formula_width(width));
+            let proof = proof_text(&whole, &Proof::new(&whole, width));
+            let legend = legend_text(derivation, &mut whole, &proof, width);
+            return proof + &legend;
         }
     }
-    outline_text(&tree, &repeats)
+    outline_text(&tree, &conclusions, &repeats)
 }
 
 fn proof_text(tree: &Tree, proof: &Proof) -> String {
     let (glyphs, mut pieces) = (tree.options.glyphs, vec![Vec::new(); proof.height]);
     for placed in &proof.boxes {
         let entry = &tree[placed.entry];
-        pieces[placed.y].push((placed.x, entry.conclusion.clone()));
-        if placed.bar_width > 0 {
-            let bar = if entry.status == Status::Holds { glyphs.bar } else { glyphs.broken_bar };
-            pieces[placed.y - 1]
-                .push((placed.bar_x, format!("{} {}", bar.repeat(placed.bar_width), entry.label)));
+        let bar = if entry.status == Status::Holds { glyphs.bar } else { glyphs.broken_bar };
+        for (x, y, stroke) in placed.strokes(tree) {
+            let piece = match stroke {
+                Stroke::Line(index) => entry.lines[index].string.clone(),
+                Stroke::Bar(width) => bar.repeat(width),
+                Stroke::Label => entry.label.clone(),
+                Stroke::Name(name) => name,
+
+                Stroke::Fold(mark) => mark.into(),
+            };
+            pieces[y].push((x, piece));
         }
     }
     let row_text = |mut row: Vec<(usize, String)>| {
         row.sort();
-        let text = row.into_iter().fold(String::new(), |text, (x, piece)| {
-            format!("{text}{}{piece}", " ".repeat(x.saturating_sub(text.width())))
-        });
+        let text =
+            row.into_iter().fold(String::new(), |text, (x, piece)| padded(&text, x) + &piece);
         format!("{}\n", text.trim_end())
     };
     pieces.into_iter().map(row_text).collect()
 }
 
-fn outline_text(tree: &Tree, repeats: &HashSet<EntryId>) -> String {
+/// What the names in `shown` stand for.
+fn legend_text(derivation: &mut Derivation, tree: &mut Tree, shown: &str, width: usize) -> String {
+    let style = tree.options.style.within(LONGEST_MEANING);
+    let mut text = String::new();
+    for definition in derivation.definitions(&mut tree.legend, shown, style) {
+        let word = if text.is_empty() { "\nwhere" } else { "     " };
+        let mut start = format!("{word} {} = ", definition.name);
+        let indent = start.trim_start_matches('\n').width();
+        for line in definition.meaning.lines(width.saturating_sub(indent)) {
+            let _ = writeln!(text, "{}{line}", std::mem::replace(&mut start, " ".repeat(indent)));
+        }
+    }
+    text
+}
+
+fn outline_text(
+    tree: &Tree,
+    conclusions: &HashMap<EntryId, String>,
+    repeats: &HashSet<EntryId>,
+) -> String {
     let shared: HashSet<NodeId> = repeats.iter().map(|id| tree[*id].node).collect();
     let (mut text, mut numbers) = (String::new(), HashMap::new());
     for id in tree.rows() {
@@ -118,7 +156,7 @@ fn outline_text(tree: &Tree, repeats: &HashSet<EntryId>) -> String {
         let mut line = format!(
             "{depth}{}{status}{}   {}",
             tree.guides(id, skipped),
-            entry.conclusion,
+            conclusions.get(&id).map_or("", String::as_str),
             entry.label
         );
         if shared.contains(&entry.node) {

@@ -1,39 +1,67 @@
 //! The part of a derivation that has been opened. A shared node has one entry for each place
 //! that it is shown in, so that each folds on its own.
 
-use derivo_engine::{Basis, Derivation, NodeId, Status, Style, Width};
+use derivo_engine::{Basis, Derivation, Legend, NodeId, Status, Style, Text, Width};
 
 use crate::glyphs::Glyphs;
 
 pub type EntryId = usize;
 
+/// However narrow the screen, a conclusion of this many columns is broken and not named.
+const NARROWEST_CONCLUSION: usize = 90;
+
 #[derive(Clone, Copy)]
 pub struct Options {
     pub style: Style,
-    /// A root has a row to itself, so it may be wider than the style allows the others.
-    pub root_width: usize,
     pub glyphs: &'static Glyphs,
     /// Show every rule that was tried on a goal, and not only the one that matters.
     pub attempts: bool,
+    /// Whether a node's routine premises are one entry, until that is opened.
+    pub gathers_routine: bool,
+}
+
+/// What an entry is to its parent.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// A root, or the premise at this position.
+    Premise(usize),
+    /// A failed attempt at its parent's goal.
+    Attempt,
+    /// It stands for this many routine premises.
+    Routine(usize),
+}
+
+/// How much a reader is likely to want an entry's derivation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Interest {
+    Routine,
+    /// It is about a predefined name.
+    Predefined,
+    /// It is about one of the user's definitions, and so not about the query's own text.
+    Definition,
+    Full,
+    /// It is a dispatch, a split or the like, which is what its calculus is about.
+    Pictured,
 }
 
 pub struct Entry {
     pub node: NodeId,
     pub parent: Option<EntryId>,
     pub depth: usize,
+    pub kind: Kind,
     /// Made when the entry is first opened.
     children: Vec<EntryId>,
+    /// The same with the routine ones gathered, or none while those are shown.
+    gathered: Vec<EntryId>,
     pub has_children: bool,
     pub is_open: bool,
-    pub conclusion: String,
+    /// The conclusion, once [`Tree::print`] has been called.
+    pub lines: Vec<Text>,
+    pub width: usize,
     /// The rule's name, or what stands in for one. Empty for a side condition that holds.
     pub label: String,
-    pub conclusion_width: usize,
-    pub label_width: usize,
     pub status: Status,
-    pub is_routine: bool,
-    /// A failed attempt at its parent's goal, and not a premise of it.
-    pub is_attempt: bool,
+    pub interest: Interest,
 }
 
 impl Entry {
@@ -42,7 +70,22 @@ impl Entry {
     }
 
     pub fn shown_children(&self) -> &[EntryId] {
-        if self.is_open { &self.children } else { &[] }
+        match self.is_open {
+            false => &[],
+            true if self.gathered.is_empty() => &self.children,
+            true => &self.gathered,
+        }
+    }
+
+    /// Its premises and attempts, whether shown or not, if it has ever been opened.
+    pub fn children(&self) -> &[EntryId] {
+        &self.children
+    }
+
+    /// What stands in for the conclusion of gathered premises.
+    pub fn summary(&self) -> Option<String> {
+        let Kind::Routine(count) = self.kind else { return None };
+        Some(format!("{count} routine premises"))
     }
 }
 
@@ -52,6 +95,7 @@ pub struct Tree {
     /// The entries that a leaf assumes. Each is marked with its position here.
     assumed: Vec<EntryId>,
     pub options: Options,
+    pub legend: Legend,
 }
 
 impl std::ops::Index<EntryId> for Tree {
@@ -64,13 +108,13 @@ impl std::ops::Index<EntryId> for Tree {
 
 impl Tree {
     pub fn new(derivation: &mut Derivation, roots: &[NodeId], options: Options) -> Self {
-        let mut tree =
-            Self { entries: Vec::new(), roots: Vec::new(), assumed: Vec::new(), options };
-        for root in roots {
+        let (entries, assumed, legend) = Default::default();
+        let mut tree = Self { entries, roots: Vec::new(), assumed, options, legend };
+        for (position, root) in roots.iter().enumerate() {
             if !tree.roots.is_empty() && !derivation.has_room() {
                 break;
             }
-            let entry = tree.add(derivation, *root, None, false);
+            let entry = tree.add(derivation, *root, None, Kind::Premise(position));
             tree.roots.push(entry);
         }
         tree
@@ -81,15 +125,16 @@ impl Tree {
     }
 
     /// A node's premises, and then any other attempts at its goal.
-    fn below(&self, derivation: &mut Derivation, node: NodeId) -> Vec<(NodeId, bool)> {
+    fn below(&self, derivation: &mut Derivation, node: NodeId) -> Vec<(NodeId, Kind)> {
         let (basis, premises) = (derivation.info(node).basis, derivation.premises(node).to_vec());
         let mut attempts =
             if self.options.attempts { derivation.attempts(node) } else { Vec::new() };
         attempts.retain(|attempt| derivation.info(*attempt).basis != basis);
         premises
             .into_iter()
-            .map(|premise| (premise, false))
-            .chain(attempts.into_iter().map(|attempt| (attempt, true)))
+            .enumerate()
+            .map(|(position, premise)| (premise, Kind::Premise(position)))
+            .chain(attempts.into_iter().map(|attempt| (attempt, Kind::Attempt)))
             .collect()
     }
 
@@ -98,16 +143,20 @@ impl Tree {
         derivation: &mut Derivation,
         node: NodeId,
         parent: Option<EntryId>,
-        is_attempt: bool,
+        kind: Kind,
     ) -> EntryId {
-        let Options { style, root_width, glyphs, .. } = self.options;
-        let conclusion = derivation
-            .conclusion(node, if parent.is_none() { style.within(root_width) } else { style })
-            .string;
+        let Options { style, glyphs, .. } = self.options;
         let info = derivation.info(node);
-        let (status, is_routine, basis) = (info.status, info.routine, info.basis);
+        let (status, basis) = (info.status, info.basis);
+        let interest = match status {
+            Status::Holds if info.routine => Interest::Routine,
+            Status::Holds if info.of_predefined => Interest::Predefined,
+            Status::Holds if info.of_definition => Interest::Definition,
+            _ if info.picture.is_some() => Interest::Pictured,
+            _ => Interest::Full,
+        };
         let label = match (basis, status) {
-            (Basis::Rule(rule), _) if is_attempt => {
+            (Basis::Rule(rule), _) if kind == Kind::Attempt => {
                 format!("tried {}", derivation.calculus().rule_name(rule))
             }
             (Basis::Rule(rule), Status::Fails) if derivation.refusal(node, style).is_some() => {
@@ -133,16 +182,16 @@ impl Tree {
             node,
             parent,
             depth: parent.map_or(0, |parent| self[parent].depth + 1),
+            kind,
             children: Vec::new(),
+            gathered: Vec::new(),
             has_children: !self.below(derivation, node).is_empty(),
             is_open: false,
-            conclusion_width: conclusion.width(),
-            label_width: label.width(),
-            conclusion,
+            lines: Vec::new(),
+            width: 0,
             label,
             status,
-            is_routine,
-            is_attempt,
+            interest,
         });
         self.entries.len() - 1
     }
@@ -165,20 +214,85 @@ impl Tree {
         if known.is_none() {
             self.assumed.push(ancestor);
             self.entries[ancestor].label += &mark;
-            self.entries[ancestor].label_width += mark.len();
         }
         mark
     }
 
+    /// Opening gathered premises shows them in its place.
     pub fn open(&mut self, derivation: &mut Derivation, id: EntryId) {
+        if let (Kind::Routine(_), Some(parent)) = (self[id].kind, self[id].parent) {
+            return self.show_routine(parent);
+        }
         if self[id].has_children && self[id].children.is_empty() {
-            let below = self.below(derivation, self[id].node);
-            self.entries[id].children = below
-                .into_iter()
-                .map(|(node, is_attempt)| self.add(derivation, node, Some(id), is_attempt))
-                .collect();
+            let below = self.below(derivation, self[id].node).into_iter();
+            self.entries[id].children =
+                below.map(|(node, kind)| self.add(derivation, node, Some(id), kind)).collect();
+            self.gather_routine(id);
         }
         self.entries[id].is_open = self[id].has_children;
+    }
+
+    pub fn show_routine(&mut self, id: EntryId) {
+        self.entries[id].gathered.clear();
+    }
+
+    /// The premises of a routine node are not gathered, since they are what it was opened for.
+    fn gather_routine(&mut self, id: EntryId) {
+        let is_routine = |child: &EntryId| self[*child].interest == Interest::Routine;
+        let (routine, mut others): (Vec<_>, Vec<_>) =
+            self[id].children.iter().copied().partition(is_routine);
+        if !self.options.gathers_routine
+            || routine.len() < 2
+            || others.is_empty()
+            || is_routine(&id)
+        {
+            return;
+        }
+        // A failure stays the last premise.
+        let holding =
+            others.iter().take_while(|other| self[**other].status == Status::Holds).count();
+        others.insert(holding, self.len());
+        self.entries[id].gathered = others;
+        self.entries.push(Entry {
+            kind: Kind::Routine(routine.len()),
+            children: Vec::new(),
+            gathered: Vec::new(),
+            has_children: true,
+            lines: Vec::new(),
+            label: String::new(),
+            ..self[routine[0]]
+        });
+    }
+
+    /// Prints the conclusions of these entries, in lines of `width` columns. They are named
+    /// together, so that a part that they share has one name.
+    pub fn print(&mut self, derivation: &mut Derivation, ids: &[EntryId], width: usize) {
+        let formulas: Vec<(NodeId, Style)> = ids
+            .iter()
+            .filter(|id| self[**id].summary().is_none())
+            .map(|id| (self[*id].node, self.style_of(*id, width)))
+            .collect();
+        let texts = derivation.with_legend(&mut self.legend, |derivation| {
+            formulas
+                .iter()
+                .map(|(node, style)| derivation.conclusion(*node, *style))
+                .collect::<Vec<_>>()
+        });
+        let mut texts = texts.into_iter();
+        for id in ids {
+            let entry = &mut self.entries[*id];
+            entry.lines = match entry.summary() {
+                Some(summary) => vec![Text::from(summary)],
+                None => texts.next().unwrap_or_default().lines(width),
+            };
+            entry.width = entry.lines.iter().map(|it| it.string.width()).max().unwrap_or_default();
+        }
+    }
+
+    /// A conclusion may take two or three lines, and a root's more, since it is the query itself.
+    pub fn style_of(&self, id: EntryId, width: usize) -> Style {
+        let half_lines = if self[id].parent.is_none() { 6 } else { 3 };
+        self.options.style.within((width * half_lines / 2).max(NARROWEST_CONCLUSION))
     }
 
     pub fn close(&mut self, id: EntryId) {
@@ -197,7 +311,7 @@ impl Tree {
     }
 
     pub fn siblings(&self, id: EntryId) -> &[EntryId] {
-        self[id].parent.map_or(&self.roots, |parent| &self[parent].children)
+        self[id].parent.map_or(&self.roots, |parent| self[parent].shown_children())
     }
 
     /// From `id` up to its root.

@@ -116,6 +116,11 @@ pub fn verdict_line(context: &mut Context) -> Line {
     }
 }
 
+/// The verdict with nothing left out.
+pub fn whole_verdict(context: &mut Context, width: usize) -> Vec<Line> {
+    verdict_line(context).wrapped(width, 2)
+}
+
 /// A mistake, and the line that it is on.
 pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
     let mut lines =

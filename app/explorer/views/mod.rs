@@ -18,7 +18,7 @@ use super::canvas::{Canvas, Viewport};
 use super::line::Line;
 use crate::glyphs::Glyphs;
 pub use compare::CompareView;
-pub use figures::mistake_lines;
+pub use figures::{mistake_lines, whole_verdict};
 pub use graph::GraphView;
 pub use rules::RulesView;
 pub use steps::StepsView;
@@ -50,8 +50,8 @@ impl ViewKind {
 /// The user's choices, which outlast any one query.
 pub struct Preferences {
     pub glyphs: &'static Glyphs,
-    /// Unless the user has chosen, a tree is an outline only if it is too wide otherwise.
-    pub outline: Option<bool>,
+    /// Whether a tree is an outline, and not premises above the line.
+    pub outline: bool,
     pub attempts: bool,
     pub unfolds: bool,
     pub shows_search: bool,
@@ -66,7 +66,7 @@ impl Preferences {
     pub fn new(glyphs: &'static Glyphs) -> Self {
         Self {
             glyphs,
-            outline: None,
+            outline: false,
             attempts: false,
             unfolds: false,
             shows_search: false,
@@ -142,6 +142,12 @@ pub trait View {
     fn hints(&self, context: &mut Context) -> Vec<(Action, &'static str)>;
 
     fn click(&mut self, _at: Position, _context: &mut Context) {}
+
+    /// What `o` opens: the selected formulas with nothing left out, in rows of `width` columns.
+    /// Without this, it is the verdict.
+    fn whole(&mut self, _context: &mut Context, _width: usize) -> Option<Vec<Line>> {
+        None
+    }
 
     /// What `y` copies, and a name for it. It need not be longer than `room`.
     fn copy(&mut self, context: &mut Context, room: usize) -> (&'static str, String) {

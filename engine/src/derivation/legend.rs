@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Derivation;
 use crate::syntax::{LEGEND_GUARD, Style, Text};
 use crate::term::{Id, Meta, Store, sort};
+use crate::workbook::types_as_written;
 
 /// More definitions than this fit no screen.
 const MOST_DEFINITIONS: usize = 100;
@@ -35,8 +36,15 @@ pub struct Definition {
     pub name: Text,
     /// What it stands for. That may use other names, which then have entries too.
     pub meaning: Text,
-    /// What it is to the user, such as "the type of evalInt".
+    /// What it is to the user, such as "type of evalInt".
     pub remark: Option<String>,
+}
+
+/// A formula that a screen prints.
+pub(super) struct Surveyed {
+    pub places: Vec<Id>,
+    /// The width that it was given, if that is too little.
+    pub too_narrow: Option<usize>,
 }
 
 /// A derivation's part in naming.
@@ -45,8 +53,8 @@ pub(super) struct Naming {
     identity: Arc<()>,
     /// Present inside [`Derivation::with_legend`].
     pub legend: Option<Legend>,
-    /// While present, what is printed is only noted here, with whether its formula was too wide.
-    pub survey: Option<Vec<(Id, bool)>>,
+    /// While present, what is printed is only noted here.
+    pub survey: Option<Vec<Surveyed>>,
     /// How many more constructors may be looked at for names.
     pub work_left: usize,
 }
@@ -126,7 +134,7 @@ impl Derivation {
             let shown = show(this);
             let surveyed = this.naming.survey.take().unwrap_or_default();
             let has_new_names = this.name_what_recurs(&surveyed);
-            if has_new_names || surveyed.iter().any(|(_, is_too_wide)| *is_too_wide) {
+            if has_new_names || surveyed.iter().any(|formula| formula.too_narrow.is_some()) {
                 this.naming.work_left = super::naming::MOST_WORK;
                 return show(this);
             }
@@ -165,6 +173,8 @@ impl Derivation {
             let store = &mut self.solver.store;
             let (name, meaning) =
                 (legend.name(part, store), legend.meaning(part, &on_screen, store));
+            // A record reads best as it is usually written.
+            let meaning = if style.unfold { meaning } else { types_as_written(meaning, store) };
             let [name, meaning] = [name, meaning].map(|term| self.print_folded(term, style));
             for used in legend.mentioned(&meaning.string, &self.solver.store) {
                 if !parts.contains(&used) && parts.len() < MOST_DEFINITIONS {
@@ -172,7 +182,7 @@ impl Derivation {
                 }
             }
             let owner = legend.types_of_definitions.as_ref().and_then(|types| types.get(&part));
-            let remark = owner.map(|owner| format!("the type of {owner}"));
+            let remark = owner.map(|owner| format!("type of {owner}"));
             definitions.push(Definition { name, meaning, remark });
         }
         let order = |it: &Definition| (it.name.string.chars().next(), it.name.string.len());

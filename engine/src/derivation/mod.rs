@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::Graph;
 use crate::rules::{Calculus, Picture};
 use crate::search::{Goal, Path, Solver};
-use crate::term::Id;
+use crate::term::{Id, sort};
 use crate::workbook::Question;
 use assumptions::Scope;
 pub use legend::{Definition, Legend};
@@ -64,6 +64,10 @@ pub struct NodeInfo<'a> {
     pub negated: bool,
     /// A side condition that readers usually skip.
     pub routine: bool,
+    /// Whether the first of its inputs that is a term is a predefined name, such as `succ`.
+    pub of_predefined: bool,
+    /// Likewise, whether that is one of the workbook's definitions.
+    pub of_definition: bool,
     /// How it is best drawn, step by step.
     pub picture: Option<Picture>,
 }
@@ -157,7 +161,13 @@ impl Derivation {
         let node = self.node(id);
         let judgment = self.calculus().judgment(node.formula.judgment);
         let routine = judgment.routine || node.negated;
+        let store = &self.solver.store;
+        let mut subjects = judgment.subjects().map(|place| node.formula.places[place]);
+        let term = subjects.find(|subject| store.sort(*subject) == sort::TERM);
+        let is_predefined = term.and_then(|term| self.question.spelling.is_predefined(term));
         NodeInfo {
+            of_predefined: is_predefined == Some(true),
+            of_definition: is_predefined == Some(false),
             status: node.status,
             basis,
             judgment: &judgment.name,

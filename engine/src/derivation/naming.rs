@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fitting::{Candidate, Fitting, WIDTH_OF_A_NAME};
+use super::legend::Surveyed;
 use super::show::Printable;
 use super::{Derivation, Legend};
 use crate::limits::deep;
@@ -19,7 +20,10 @@ pub(super) const LARGEST_NAMED: usize = 3000;
 
 /// A type that recurs is named from this many columns on, and from fewer if it helps a formula fit.
 const WIDE_TYPE: usize = 44;
-const WIDE_TYPE_IF_CRAMPED: usize = 28;
+const NARROW_TYPE: usize = 28;
+
+/// About what stands between two places of a formula.
+const WIDTH_OF_A_SYMBOL: usize = 3;
 
 /// Nothing of fewer constructors is worth a name.
 const SMALLEST_NAMED: usize = 3;
@@ -120,7 +124,10 @@ impl Derivation {
         let (whole, originals) = print(self, legend, &chosen, unbounded);
         let fits = whole.string.width() <= width;
         if let Some(survey) = &mut self.naming.survey {
-            survey.extend(formula.places.iter().map(|place| (*place, !fits)));
+            survey.push(Surveyed {
+                places: formula.places.to_vec(),
+                too_narrow: (!fits).then_some(width),
+            });
             return if fits { whole } else { self.print_exactly(formula, style) };
         } else if fits {
             return whole;
@@ -148,36 +155,57 @@ impl Derivation {
     }
 
     /// Picks the types and contexts of a screen that always print by name, and says if any is new.
-    pub(super) fn name_what_recurs(&mut self, places: &[(Id, bool)]) -> bool {
+    pub(super) fn name_what_recurs(&mut self, formulas: &[Surveyed]) -> bool {
         let Some(mut legend) = self.naming.legend.take() else { return false };
-        let (uses, before) = (count_uses(places, &self.solver.store), legend.always.len());
-        let store = &self.solver.store;
-        let is_candidate = |part: &Id| {
-            let is_nameable = is_of(*part, sort::TYPE, store) || is_of(*part, sort::CONTEXT, store);
-            is_nameable && !legend.always.contains(part)
-        };
-        let mut parts: Vec<Id> = uses.keys().copied().filter(is_candidate).collect();
-        // The inner ones come first, since naming them may leave the outer ones short.
-        parts.sort_by_key(|part| (store.size(*part), *part));
-        let mut measured = 0;
-        for part in parts {
-            let (Uses { count, is_cramped }, store) = (uses[&part], &self.solver.store);
-            let is_context = is_of(part, sort::CONTEXT, store);
-            if measured == MOST_CANDIDATES || (!is_context && !is_cramped && count < 2) {
-                continue;
-            }
-            measured += 1;
-            let width = self.named_width(&legend, part);
-            if is_context {
-                self.name_context(&mut legend, part, width);
-            } else if width >= if is_cramped { WIDE_TYPE_IF_CRAMPED } else { WIDE_TYPE } {
-                let is_of_a_definition = self.types_of_definitions(&mut legend).contains_key(&part);
-                legend.always.extend((count > 1 || is_of_a_definition).then_some(part));
-            }
+        let before = legend.always.len();
+        let mut are_cramped: Vec<bool> =
+            formulas.iter().map(|it| it.too_narrow.is_some()).collect();
+        self.name_types(&mut legend, formulas, &are_cramped, WIDE_TYPE);
+        // Narrower types are named only for the formulas that still do not fit.
+        for (formula, is_cramped) in formulas.iter().zip(&mut are_cramped) {
+            *is_cramped = formula.too_narrow.is_some_and(|width| {
+                let places = formula.places.iter().map(|place| self.named_width(&legend, *place));
+                places.map(|columns| columns + WIDTH_OF_A_SYMBOL).sum::<usize>() > width
+            });
+        }
+        if are_cramped.contains(&true) {
+            self.name_types(&mut legend, formulas, &are_cramped, NARROW_TYPE);
         }
         let has_new_names = legend.always.len() > before;
         self.naming.legend = Some(legend);
         has_new_names
+    }
+
+    /// Names long contexts and wide types that recur. In a cramped formula, a type of `least`
+    /// columns is wide, and the type of a definition need not recur.
+    fn name_types(
+        &mut self,
+        legend: &mut Legend,
+        formulas: &[Surveyed],
+        are_cramped: &[bool],
+        least: usize,
+    ) {
+        let store = &self.solver.store;
+        let uses = count_uses(formulas, are_cramped, store);
+        let is_candidate = |part: &Id| {
+            let Uses { count, is_cramped } = uses[part];
+            let is_wanted_type = is_of(*part, sort::TYPE, store) && (is_cramped || count > 1);
+            (is_wanted_type || is_of(*part, sort::CONTEXT, store)) && !legend.always.contains(part)
+        };
+        let mut parts: Vec<Id> = uses.keys().copied().filter(is_candidate).collect();
+        // The inner ones come first, since naming them may leave the outer ones short.
+        parts.sort_by_key(|part| (store.size(*part), *part));
+        for part in parts.into_iter().take(MOST_CANDIDATES) {
+            let (Uses { count, is_cramped }, width) = (uses[&part], self.named_width(legend, part));
+            if is_of(part, sort::CONTEXT, &self.solver.store) {
+                self.name_context(legend, part, width);
+            } else if width >= if is_cramped { NARROW_TYPE } else { WIDE_TYPE } {
+                let is_of_a_definition = self.types_of_definitions(legend).contains_key(&part);
+                legend
+                    .always
+                    .extend((is_of_a_definition || (count > 1 && width >= least)).then_some(part));
+            }
+        }
     }
 
     /// A long context keeps its last entry in sight, if naming the earlier ones is enough.
@@ -232,10 +260,11 @@ impl Derivation {
 }
 
 /// Counts each reference to a part once: from a formula, or from a distinct part around it.
-fn count_uses(places: &[(Id, bool)], store: &Store) -> FxHashMap<Id, Uses> {
-    let mut uses: FxHashMap<Id, Uses> = FxHashMap::default();
-    let mut pending: Vec<(Id, bool, bool)> =
-        places.iter().map(|(place, is_cramped)| (*place, *is_cramped, true)).collect();
+fn count_uses(formulas: &[Surveyed], are_cramped: &[bool], store: &Store) -> FxHashMap<Id, Uses> {
+    let (mut uses, mut pending) = (FxHashMap::<Id, Uses>::default(), Vec::new());
+    for (formula, is_cramped) in formulas.iter().zip(are_cramped) {
+        pending.extend(formula.places.iter().map(|place| (*place, *is_cramped, true)));
+    }
     while let Some((part, is_cramped, is_counted)) = pending.pop() {
         if store.size(part) < SMALLEST_NAMED {
             continue;

@@ -135,6 +135,13 @@ impl Text {
     }
 }
 
+impl From<String> for Text {
+    /// Plain words, to be set among formulas.
+    fn from(words: String) -> Self {
+        Self { string: visible(&words).replace('\n', " "), ..Self::default() }
+    }
+}
+
 impl fmt::Display for Text {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.string)

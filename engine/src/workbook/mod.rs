@@ -17,6 +17,6 @@ mod statements;
 pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
 pub(crate) use reread::reread;
-pub(crate) use spelling::{Spelling, all_as_written};
+pub(crate) use spelling::{Spelling, all_as_written, types_as_written};
 pub use statements::notes::Note;
 pub use statements::{Statement, StatementKind, Workbook};

@@ -86,6 +86,11 @@ impl Spelling {
         })
     }
 
+    /// For a term that has a name, whether that is a predefined one.
+    pub fn is_predefined(&self, term: Id) -> Option<bool> {
+        self.names.get(&term).map(|name| name.is_predefined)
+    }
+
     pub fn binds(&self, name: Id) -> bool {
         self.binders.contains(&name)
     }
@@ -203,4 +208,13 @@ pub(crate) fn all_as_written(value: Id, store: &mut Store) -> Id {
     }
     let value = store.map(value, |store, _, kid| deep(|| all_as_written(kid, store)));
     store.build(op::AS_WRITTEN, &[value])
+}
+
+/// Likewise a type. It is not to be very large.
+pub(crate) fn types_as_written(ty: Id, store: &mut Store) -> Id {
+    if store.sort(ty) != sort::TYPE || store.size(ty) == 1 {
+        return ty;
+    }
+    let ty = store.map(ty, |store, _, kid| deep(|| types_as_written(kid, store)));
+    store.build(op::AS_WRITTEN, &[ty])
 }

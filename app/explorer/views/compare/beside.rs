@@ -82,12 +82,7 @@ fn draw_side(
     let mut tree = Tree::new(
         derivation,
         &roots,
-        Options {
-            style: style.within(width),
-            root_width: width,
-            glyphs: preferences.glyphs,
-            attempts: false,
-        },
+        Options { style, gathers_routine: false, glyphs: preferences.glyphs, attempts: false },
     );
     let (mut among, mut selected) = (tree.roots.clone(), None);
     for position in place {
@@ -98,10 +93,11 @@ fn draw_side(
     }
     let Some(selected) = selected else { return };
     let panel_top = height.saturating_sub((height / 3).max(6));
+    let rows = tree.rows();
     draw_outline(
-        canvas.part(0, 3, width, panel_top.saturating_sub(3)),
+        &mut canvas.part(0, 3, width, panel_top.saturating_sub(3)),
         viewport,
-        (&tree, &tree.rows(), selected),
+        (&mut tree, &rows, selected),
         derivation,
     );
     let node = tree[selected].node;

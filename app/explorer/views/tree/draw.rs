@@ -1,184 +1,163 @@
-//! Drawing a derivation, with premises above the line or as an outline.
+//! Drawing a derivation with premises above the line, and its legend.
 
-use derivo_engine::{Derivation, Status};
+use derivo_engine::{Derivation, Status, Text};
 
 use super::Shown;
+use super::outline::{draw_outline, outline_lines};
 use crate::explorer::canvas::{Canvas, Viewport};
+use crate::explorer::formula::legend_lines;
 use crate::explorer::line::{Line, status_ink};
 use crate::explorer::theme::Ink;
-use crate::layout::{EntryId, Tree};
+use crate::layout::{EntryId, Kind, ProofBox, Stroke, Tree, formula_width};
+
+/// Rows kept in sight above the selection, for its premises.
+const ROWS_ABOVE: usize = 6;
+
+/// The legend of `shown`, after a blank row, under a picture of `height` rows. It takes the rows
+/// that the picture leaves, or else up to two fifths of them all.
+pub(super) fn legend_under(
+    derivation: &mut Derivation,
+    tree: &mut Tree,
+    shown: &[Line],
+    height: usize,
+    (width, room): (usize, usize),
+) -> Vec<Line> {
+    let rows = room.saturating_sub(height + 1).max(room * 2 / 5);
+    let mut lines =
+        legend_lines(derivation, &mut tree.legend, shown, tree.options.style, (width, rows));
+    if !lines.is_empty() && (height + lines.len() < room || room >= 16) {
+        lines.insert(0, Line::default());
+    }
+    lines
+}
 
 impl Shown {
-    pub fn draw(&mut self, canvas: Canvas, derivation: &mut Derivation) {
-        if self.is_outline {
-            return draw_outline(
-                canvas,
-                &mut self.viewport,
-                (&self.tree, &self.rows, self.selected),
-                derivation,
-            );
+    /// Gives the rows of the legend.
+    pub fn draw(&mut self, canvas: &mut Canvas, derivation: &mut Derivation) -> Vec<Line> {
+        if self.is_outline() {
+            let shown = (&mut self.tree, &self.rows[..], self.selected);
+            return draw_outline(canvas, &mut self.viewport, shown, derivation);
         }
-        self.draw_proof(canvas, derivation);
+        let (size, height) = ((self.made.size.0, canvas.height()), self.proof.height);
+        // The legend is of the rows in sight, and it leaves fewer of them.
+        let (mut legend, mut room, mut viewport) = (Vec::new(), size.1, self.viewport);
+        for _ in 0..2 {
+            viewport = self.settled(&canvas.part(0, 0, usize::MAX, room));
+            let shown = self.formulas_in(viewport.scroll.1..viewport.scroll.1 + room);
+            legend = legend_under(derivation, &mut self.tree, &shown, height, size);
+            room = room.min(size.1.saturating_sub(legend.len()));
+        }
+        let top = room.saturating_sub(height) / 2;
+        let left = size.0.saturating_sub(self.proof.width) / 2;
+        let picture = canvas.part(left, top, usize::MAX, room - top);
+        self.viewport = Viewport { area: picture.area, ..viewport };
+        self.viewport = self.settled(&picture);
+        self.draw_proof(picture.scrolled(self.viewport.scroll), derivation);
+        let widest = legend.iter().map(Line::width).max().unwrap_or_default();
+        canvas.lines(left.min(size.0.saturating_sub(widest)), room.min(top + height), &legend);
+        legend
     }
 
-    fn draw_proof(&mut self, mut canvas: Canvas, derivation: &mut Derivation) {
-        let (tree, proof, glyphs) = (&self.tree, &self.proof, self.tree.options.glyphs);
-        let (width, height) = (canvas.width(), canvas.height());
-        let canvas = canvas.part(
-            width.saturating_sub(proof.width + 1) / 2,
-            height.saturating_sub(proof.height) / 2,
-            usize::MAX,
-            usize::MAX,
-        );
-        let focus = proof.boxes.iter().find(|placed| placed.entry == self.selected).map(|placed| {
-            let margin = width.saturating_sub(tree[placed.entry].conclusion_width) / 4;
-            let above = placed.y.min(height.saturating_sub(1)).min(3);
-            (
-                (placed.x.saturating_sub(margin), placed.y - above),
-                (tree[placed.entry].conclusion_width + 2 * margin, above + 2),
-            )
+    /// The rows that the legend of the whole tree would take.
+    pub(super) fn legend_height(&mut self, derivation: &mut Derivation) -> usize {
+        let (width, room) = self.made.size;
+        let shown = match self.is_outline() {
+            true => outline_lines(&mut self.tree, &self.rows, self.selected, width, derivation),
+            false => self.formulas_in(0..self.proof.height),
+        };
+        legend_under(derivation, &mut self.tree, &shown, 0, (width, room.max(16))).len()
+    }
+
+    /// The viewport, scrolled so that the selection is in sight on `canvas`.
+    fn settled(&self, canvas: &Canvas) -> Viewport {
+        let focus = self.selected_box().map(|placed| {
+            let rows = self.tree[placed.entry].lines.len();
+            let above = ROWS_ABOVE.min(placed.y).min(canvas.height().saturating_sub(rows));
+            let below = 2.min(canvas.height().saturating_sub(above + rows));
+            ((0, placed.y - above), (0, above + rows + below))
         });
-        self.viewport.settle(canvas.area, (proof.width, proof.height), focus);
-        let (mut canvas, left) = (canvas.scrolled(self.viewport.scroll), self.viewport.scroll.0);
-        for placed in &proof.boxes {
-            let entry = &tree[placed.entry];
-            let is_near = (placed.y.saturating_sub(2)..=placed.y).any(|row| canvas.shows_row(row));
-            if !is_near
-                || placed.bar_x > left + width
-                || placed.bar_x + placed.bar_width.max(entry.conclusion_width) + entry.label_width
-                    < left
-            {
-                continue;
-            }
-            canvas.line(
-                placed.x,
-                placed.y,
-                &conclusion(tree, placed.entry, self.selected, None, derivation),
-            );
-            if placed.bar_width > 0 {
-                let (bar, ink) = if entry.status == Status::Holds {
-                    (glyphs.bar, Ink::Faint)
-                } else {
-                    (glyphs.broken_bar, status_ink(entry.status))
-                };
-                let (bar, ink) =
-                    if placed.entry == self.selected { ("━", Ink::Focus) } else { (bar, ink) };
-                canvas.repeat(placed.bar_x, placed.y - 1, bar, placed.bar_width, ink);
-                canvas.put(
-                    placed.bar_x + placed.bar_width + 1,
-                    placed.y - 1,
-                    &entry.label,
-                    label_ink(entry.status),
-                );
-            }
-            if entry.is_folded() && placed.bar_width > 0 {
-                canvas.put(
-                    placed.bar_x + placed.bar_width / 2,
-                    placed.y - 2,
-                    glyphs.more,
-                    Ink::Focus,
-                );
+        let mut viewport = self.viewport;
+        viewport.settle(canvas.area, (self.proof.width, self.proof.height), focus);
+        viewport
+    }
+
+    fn formulas_in(&self, rows: std::ops::Range<usize>) -> Vec<Line> {
+        let lines = self.proof.boxes.iter().flat_map(|it| (it.y..).zip(&self.tree[it.entry].lines));
+        lines.filter(|(y, _)| rows.contains(y)).map(|(_, line)| Line::plain(&line.string)).collect()
+    }
+
+    fn draw_proof(&self, mut canvas: Canvas, derivation: &mut Derivation) {
+        let (top, here) = (self.viewport.scroll.1, self.selected_box().map(|placed| placed.y));
+        let bottom = top + canvas.height();
+        for placed in &self.proof.boxes {
+            let first = placed.y.saturating_sub(2);
+            if first < bottom && placed.y + self.tree[placed.entry].lines.len() >= top {
+                let is_here = placed.entry == self.selected && here == Some(placed.y);
+                self.draw_box(&mut canvas, placed, is_here, derivation);
             }
         }
-        canvas.overflow_marks((proof.width, proof.height));
+        canvas.overflow_marks((self.proof.width, self.proof.height));
+    }
+
+    fn draw_box(
+        &self,
+        canvas: &mut Canvas,
+        placed: &ProofBox,
+        is_here: bool,
+        derivation: &mut Derivation,
+    ) {
+        let (entry, glyphs) = (&self.tree[placed.entry], self.tree.options.glyphs);
+        let (holds, is_selected) = (entry.status == Status::Holds, placed.entry == self.selected);
+        let is_premise = entry.parent == Some(self.selected) && !placed.is_top;
+        let marked = is_premise.then(|| self.marked_lines(placed.entry, derivation)).flatten();
+        let lines = marked.as_ref().unwrap_or(&entry.lines);
+        let name_ink = match entry.status {
+            _ if is_selected => Ink::Key,
+            Status::Holds => Ink::Focus,
+            status => status_ink(status),
+        };
+        for (x, y, stroke) in placed.strokes(&self.tree) {
+            match stroke {
+                Stroke::Line(index) if is_here => {
+                    canvas.line(
+                        x,
+                        y,
+                        &Line::plain(&lines[index].string).padded(entry.width).inked(Ink::Selected),
+                    );
+                }
+                Stroke::Line(index) => _ = canvas.line(x, y, &inked(&lines[index], entry.kind)),
+                Stroke::Bar(width) if is_selected => canvas.repeat(x, y, "━", width, Ink::Focus),
+                Stroke::Bar(width) if holds => canvas.repeat(x, y, glyphs.bar, width, Ink::Faint),
+                Stroke::Bar(width) => {
+                    canvas.repeat(x, y, glyphs.broken_bar, width, status_ink(entry.status))
+                }
+                Stroke::Label => _ = canvas.put(x, y, &entry.label, label_ink(entry.status)),
+                Stroke::Name(name) => _ = canvas.put(x, y, &name, name_ink),
+                Stroke::Fold(mark) => _ = canvas.put(x, y, mark, Ink::Focus),
+            }
+        }
+    }
+
+    /// A premise of the selected rule, with the rule's metavariables marked, unless marking
+    /// them changes its text.
+    fn marked_lines(&self, id: EntryId, derivation: &mut Derivation) -> Option<Vec<Text>> {
+        let Kind::Premise(position) = self.tree[id].kind else { return None };
+        let (owner, width) = (self.node(), formula_width(self.made.size.0));
+        let style = self.tree.style_of(id, width);
+        let text = derivation.with_legend(&mut self.tree.legend.clone(), |derivation| {
+            derivation.marked_conclusion(owner, Some(position), style)
+        });
+        let lines = text.lines(width);
+        let strings = |lines: &[Text]| lines.iter().map(|it| it.string.clone()).collect::<Vec<_>>();
+        (strings(&lines) == strings(&self.tree[id].lines)).then_some(lines)
     }
 }
 
-fn label_ink(status: Status) -> Ink {
+pub(super) fn label_ink(status: Status) -> Ink {
     if status == Status::Holds { Ink::Rule } else { status_ink(status) }
 }
 
-/// The selected rule's premises have its metavariables coloured, as they are in the rule.
-fn conclusion(
-    tree: &Tree,
-    id: EntryId,
-    selected: EntryId,
-    width: Option<usize>,
-    derivation: &mut Derivation,
-) -> Line {
-    let (entry, style) =
-        (&tree[id], width.map_or(tree.options.style, |width| tree.options.style.within(width)));
-    if entry.parent == Some(selected) && !entry.is_attempt {
-        let position = tree.siblings(id).iter().position(|sibling| *sibling == id);
-        return Line::formula(&derivation.marked_conclusion(tree[selected].node, position, style));
-    }
-    let ink = if id == selected {
-        Ink::Selected
-    } else if entry.is_attempt {
-        Ink::Faint
-    } else {
-        Ink::Plain
-    };
-    Line::new(
-        width.map_or_else(
-            || entry.conclusion.clone(),
-            |_| derivation.conclusion(entry.node, style).string,
-        ),
-        ink,
-    )
-}
-
-/// Only the visible rows are made, and they are indented from the outermost of them.
-pub fn draw_outline(
-    canvas: Canvas,
-    viewport: &mut Viewport,
-    (tree, rows, selected): (&Tree, &[EntryId], EntryId),
-    derivation: &mut Derivation,
-) {
-    let (width, height) = (canvas.width(), canvas.height());
-    let focus = rows
-        .iter()
-        .position(|id| *id == selected)
-        .map(|row| ((0, row.saturating_sub(1)), (0, height.min(3))));
-    viewport.settle(canvas.area, (usize::MAX, rows.len()), focus);
-    let visible = &rows[viewport.scroll.1..rows.len().min(viewport.scroll.1 + height)];
-    let (shallowest, deepest) = visible.iter().fold((usize::MAX, 0), |(least, most), id| {
-        (least.min(tree[*id].depth), most.max(tree[*id].depth))
-    });
-    let skipped = if deepest * 2 > width / 3 {
-        shallowest.saturating_sub(1).max(deepest.saturating_sub(width / 4))
-    } else {
-        0
-    };
-    let row = |id: &EntryId| {
-        let entry = &tree[*id];
-        let marker = if entry.is_folded() {
-            "▸ "
-        } else if entry.is_open {
-            "▾ "
-        } else {
-            "  "
-        };
-        let sign = if entry.status == Status::Holds {
-            String::new()
-        } else {
-            format!("{} ", tree.options.glyphs.status(entry.status))
-        };
-        let guides = Line::new(if skipped > 0 { "…" } else { "" }, Ink::Faint)
-            .and(tree.guides(*id, skipped), Ink::Border);
-        let start = guides
-            .and(
-                marker,
-                if entry.is_folded() || *id == selected { Ink::Focus } else { Ink::Border },
-            )
-            .and(sign, status_ink(entry.status));
-        let label = entry
-            .label
-            .strip_prefix(tree.options.glyphs.fails)
-            .filter(|_| entry.status == Status::Fails)
-            .unwrap_or(&entry.label)
-            .trim_start();
-        let room =
-            (width + viewport.scroll.0).saturating_sub(start.width() + label.len() + 3).max(16);
-        start
-            .then(conclusion(tree, *id, selected, Some(room), derivation))
-            .and("  ", Ink::Plain)
-            .and(label, label_ink(entry.status))
-    };
-    let lines: Vec<Line> = visible.iter().map(row).collect();
-    let size = (lines.iter().map(Line::width).max().unwrap_or_default(), rows.len());
-    viewport.scroll.0 = viewport.scroll.0.min(size.0.saturating_sub(width / 2));
-    let mut canvas = canvas.scrolled(viewport.scroll);
-    canvas.lines(0, viewport.scroll.1, &lines);
-    canvas.overflow_marks(size);
+/// What is no premise is faint.
+pub(super) fn inked(text: &Text, kind: Kind) -> Line {
+    if matches!(kind, Kind::Premise(_)) { Line::formula(text) } else { Line::dimmed(text) }
 }

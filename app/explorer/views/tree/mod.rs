@@ -2,6 +2,9 @@
 
 mod draw;
 mod find;
+mod moving;
+mod opening;
+mod outline;
 mod panel;
 mod shown;
 
@@ -15,8 +18,8 @@ use crate::explorer::canvas::Canvas;
 use crate::explorer::line::Line;
 use crate::explorer::theme::Ink;
 use crate::layout::tree_text;
-pub use draw::draw_outline;
 use find::Finder;
+pub use outline::draw_outline;
 use shown::Shown;
 
 /// A node that has been made the root.
@@ -78,14 +81,18 @@ impl TreeView {
         preferences: &Preferences,
     ) -> Option<&mut Shown> {
         let size = self.size.unwrap_or((80, 16));
-        self.shown.iter_mut().for_each(|shown| shown.follow_layout(preferences));
+        self.shown.iter_mut().for_each(|shown| shown.follow_layout(derivation, preferences));
         if !self.shown.as_ref().is_some_and(|shown| shown.suits(preferences, size)) {
-            let roots = self
-                .levels
-                .last()
-                .map_or_else(|| derivation.roots(preferences.rules()), |level| vec![level.root]);
-            self.shown = (!roots.is_empty())
-                .then(|| Shown::new(derivation, &roots, preferences, size, self.shown.take()));
+            let (roots, cause) = match self.levels.last() {
+                Some(level) => (vec![level.root], Vec::new()),
+                None => (
+                    derivation.roots(preferences.rules()),
+                    derivation.path_to_cause(preferences.rules()),
+                ),
+            };
+            self.shown = (!roots.is_empty()).then(|| {
+                Shown::new(derivation, (&roots, &cause), preferences, size, self.shown.take())
+            });
         }
         let shown = self.shown.as_mut()?;
         shown.reveal_place(derivation, &std::mem::take(&mut self.place));
@@ -136,7 +143,7 @@ impl View for TreeView {
             true => verdict_line(context).wrapped_within(
                 width.saturating_sub(2),
                 2,
-                (height / 8).clamp(1, 4),
+                (height / 6).clamp(1, 5),
             ),
             false => vec![self.breadcrumb(width)],
         };
@@ -144,15 +151,15 @@ impl View for TreeView {
         let panel_height = if height < 12 { 0 } else { (height / 4).clamp(5, 9) };
         let gap = usize::from(height >= 24);
         let room = height.saturating_sub(top.len() + gap + panel_height);
-        self.size = Some((width.saturating_sub(1), room));
+        self.size = Some((width.saturating_sub(2), room));
         let Some((derivation, preferences)) = context.parts() else { return };
         let Some(shown) = self.current(derivation, preferences) else { return };
-        shown.draw(canvas.part(1, top.len() + gap, usize::MAX, room), derivation);
+        let names = shown.draw(&mut canvas.part(1, top.len() + gap, usize::MAX, room), derivation);
         panel::draw(
             canvas.below(height - panel_height),
             derivation,
-            shown.node(),
-            preferences.style(),
+            (&shown.tree, shown.selected),
+            &names,
         );
     }
 
@@ -160,7 +167,7 @@ impl View for TreeView {
         let Some((derivation, preferences)) = context.parts() else { return Effect::None };
         let Some(shown) = self.current(derivation, preferences) else { return Effect::None };
         match action {
-            Action::Outline => preferences.outline = Some(!shown.is_outline),
+            Action::Outline => preferences.outline = !preferences.outline,
             Action::Attempts => {
                 preferences.attempts = !preferences.attempts;
                 return Effect::Notice(
@@ -174,14 +181,13 @@ impl View for TreeView {
             }
             Action::Enter if shown.tree.roots != [shown.selected] => {
                 let entry = &shown.tree[shown.selected];
-                let (node, name) = (
-                    entry.node,
-                    if entry.label.is_empty() {
-                        entry.conclusion.clone()
-                    } else {
-                        entry.label.clone()
-                    },
-                );
+                if entry.summary().is_some() {
+                    return shown.act(Action::Toggle, derivation);
+                }
+                let (node, mut name) = (entry.node, entry.label.clone());
+                if name.is_empty() {
+                    name = derivation.conclusion(node, preferences.style().within(40)).string;
+                }
                 self.push_root(node, name, None);
             }
             Action::Back => {
@@ -203,7 +209,9 @@ impl View for TreeView {
             (Action::Up, "move"),
             (Action::Toggle, "fold"),
             (Action::Enter, "root"),
+            (Action::Whole, "in full"),
             (Action::Outline, "layout"),
+            (Action::Routine, "routine"),
             (Action::Attempts, "attempts"),
             (Action::Find, "search"),
         ];
@@ -213,6 +221,12 @@ impl View for TreeView {
             hints.insert(2, (Action::Cause, "why"));
         }
         hints
+    }
+
+    fn whole(&mut self, context: &mut Context, width: usize) -> Option<Vec<Line>> {
+        let (derivation, preferences) = context.parts()?;
+        let node = self.current(derivation, preferences)?.node();
+        Some(panel::in_full(derivation, node, preferences.style(), width))
     }
 
     fn click(&mut self, at: Position, context: &mut Context) {

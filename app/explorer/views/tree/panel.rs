@@ -1,82 +1,164 @@
 //! The selected node's rule, with what each metavariable is bound to.
 
-use derivo_engine::{Basis, Derivation, NodeId, Style, Text};
+use derivo_engine::{Basis, Derivation, NodeId, Style, Text, Word};
 
 use crate::explorer::canvas::Canvas;
+use crate::explorer::formula::{formula_lines, whole_style};
 use crate::explorer::line::Line;
 use crate::explorer::theme::Ink;
 use crate::explorer::views::figures::{basis_remark, basis_title, rule_lines};
-
-/// Bindings go beside the rule only if they get this many columns.
-const NARROWEST_BINDING: usize = 14;
+use crate::layout::{EntryId, Tree};
 
 const COLUMN_GAP: usize = 3;
 
-pub fn draw(mut canvas: Canvas, derivation: &mut Derivation, node: NodeId, style: Style) {
-    canvas.divider(0, basis_title(derivation, node, style));
+/// `legend` is the legend on the screen. The panel uses no name that it lacks.
+pub fn draw(
+    mut canvas: Canvas,
+    derivation: &mut Derivation,
+    (tree, id): (&Tree, EntryId),
+    legend: &[Line],
+) {
+    let (node, style) = (tree[id].node, tree.options.style);
+    let is_gathered = tree[id].summary().is_some();
+    let title = match is_gathered {
+        true => Line::new("Routine premises", Ink::Rule),
+        false => basis_title(derivation, node, style),
+    };
+    canvas.divider(0, title);
     let mut canvas = canvas.part(1, 1, canvas.width().saturating_sub(2), usize::MAX);
     let (width, height) = (canvas.width(), canvas.height());
-    let Basis::Rule(rule) = derivation.info(node).basis else {
-        let formula = Line::plain(derivation.conclusion(node, style.within(2 * width)).string)
-            .wrapped_within(width, 2, 2);
-        let remark = Line::prose(&basis_remark(derivation, node, style), Ink::Comment)
-            .wrapped_within(width, 0, height.saturating_sub(formula.len()));
-        return canvas.lines(0, 0, &[formula, remark].concat());
+    let remark = match derivation.info(node).basis {
+        _ if is_gathered => "These all hold. `Space` shows them, and `a` shows all such.".into(),
+        Basis::Rule(rule) => {
+            let rule = derivation.calculus().listing(rule, style.charset);
+            let rule = rule_lines(&rule, width, Line::default());
+            canvas.lines(0, 0, &rule);
+            let bound = derivation.with_legend(&mut tree.legend.clone(), |derivation| {
+                derivation.bindings(node, style.within(4 * width))
+            });
+            return draw_bindings(&mut canvas, &rule, &bound, legend);
+        }
+        _ => basis_remark(derivation, node, style),
     };
-    let rule =
-        rule_lines(&derivation.calculus().listing(rule, style.charset), width, Line::default());
-    let rule_width = rule.iter().map(Line::width).max().unwrap_or_default();
-    canvas.lines(0, 0, &rule);
-    let beside = Some(width.saturating_sub(rule_width + COLUMN_GAP))
-        .filter(|room| *room >= NARROWEST_BINDING)
-        .unwrap_or(0);
-    let count = bindings(derivation, node, style, NARROWEST_BINDING).len();
-    let columns =
-        count.div_ceil(height.max(1)).min((beside + COLUMN_GAP) / (NARROWEST_BINDING + COLUMN_GAP));
-    let placed = count.min(columns * height);
-    let mut x = rule_width + COLUMN_GAP;
-    for column in 0..columns {
-        let room = ((width + COLUMN_GAP).saturating_sub(x) / (columns - column))
-            .saturating_sub(COLUMN_GAP);
-        let lines: Vec<Line> = bindings(derivation, node, style, room)
-            .into_iter()
-            .skip(column * height)
-            .take(height)
-            .collect();
-        canvas.lines(x, 0, &lines);
-        x += lines.iter().map(Line::width).max().unwrap_or_default() + COLUMN_GAP;
-    }
-    // Those that have no room beside the rule go under it.
-    let (room, rows) =
-        (if columns > 0 { rule_width } else { width }, height.saturating_sub(rule.len()).max(1));
-    let per_row = (count - placed).div_ceil(rows).max(1);
-    let rest = bindings(
-        derivation,
-        node,
-        style,
-        ((room + COLUMN_GAP) / per_row).saturating_sub(COLUMN_GAP),
-    )
-    .split_off(placed);
-    let row = |row: &[Line]| {
-        row.iter().fold(Line::default(), |line, next| {
-            line.then(next.clone()).then(Line::indent(COLUMN_GAP))
-        })
-    };
-    canvas.part(0, rule.len(), room + 1, rows).lines(
-        0,
-        0,
-        &rest.chunks(per_row).map(row).collect::<Vec<_>>(),
-    );
+    canvas.lines(0, 0, &Line::prose(&remark, Ink::Comment).wrapped_within(width, 0, height));
 }
 
-/// Each metavariable with its term, both in its own ink. An empty context is not worth a row.
-fn bindings(derivation: &mut Derivation, node: NodeId, style: Style, room: usize) -> Vec<Line> {
-    let bound = derivation.bindings(node, style.within(room.saturating_sub(5).max(4))).into_iter();
-    let line = |(name, term): (Text, Text)| {
-        let name = Line::formula(&name);
-        let ink =
-            name.0.iter().map(|(_, ink)| *ink).find(|ink| *ink != Ink::Plain).unwrap_or_default();
-        name.padded(2).and(" = ", Ink::Faint).and(&term.string, ink)
+/// Sets each binding at the first place beside or under the rule that has room for all of it. The
+/// others are listed by name.
+fn draw_bindings(canvas: &mut Canvas, rule: &[Line], bound: &[(Text, Text)], legend: &[Line]) {
+    let legend: String = legend.iter().map(Line::text).collect();
+    let is_explained = |term: &Text| {
+        let mut names = term.words.iter().filter(|(_, word)| *word == Word::Name);
+        names.all(|(range, _)| legend.contains(&format!("{} ", &term.string[range.clone()])))
     };
-    bound.filter(|(_, term)| !matches!(term.string.as_str(), "·" | ".")).map(line).collect()
+    let bound: Vec<_> = bound.iter().filter(|(_, term)| !is_empty_context(term)).collect();
+    let rule_width = rule.iter().map(Line::width).max().unwrap_or_default();
+    let (width, height) = (canvas.width(), canvas.height());
+    let arrange = |rows: usize| {
+        let mut space = Space::new(rule_width + COLUMN_GAP, rule.len(), (width, rows));
+        let (mut placed, mut left_out) = (Vec::new(), Vec::new());
+        for (name, term) in &bound {
+            let line = binding_start(name).and(&term.string, binding_ink(name));
+            match is_explained(term).then(|| space.take(line.width())).flatten() {
+                Some(at) => placed.push((at, line)),
+                None => left_out.push(name),
+            }
+        }
+        (space, placed, left_out)
+    };
+    let (mut space, mut placed, mut left_out) = arrange(height);
+    if !left_out.is_empty() {
+        let fold = |names: &[&Text]| {
+            let start = Line::new("▸", Ink::Focus);
+            let line = names
+                .iter()
+                .fold(start, |line, name| line.and(" ", Ink::Plain).then(Line::formula(name)));
+            line.then(Line::prose(": press `o`", Ink::Faint))
+        };
+        let at = space.take(fold(&left_out).width()).or_else(|| {
+            // The last row is given up for it.
+            (_, placed, left_out) = arrange(height.saturating_sub(1));
+            let x = if rule.len() < height { 0 } else { rule_width + COLUMN_GAP };
+            Some((x, height.checked_sub(1)?))
+        });
+        placed.extend(at.map(|at| (at, fold(&left_out))));
+    }
+    for ((x, y), line) in placed {
+        canvas.line(x, y, &line);
+    }
+}
+
+/// The room that is left beside a rule and under it.
+struct Space {
+    /// Where each row is free from.
+    ends: Vec<usize>,
+    width: usize,
+    /// The row after the one that was last taken, and the column there.
+    next: (usize, usize),
+}
+
+impl Space {
+    fn new(beside: usize, rule_rows: usize, (width, rows): (usize, usize)) -> Self {
+        let ends = (0..rows).map(|row| if row < rule_rows { beside } else { 0 }).collect();
+        Self { ends, width, next: (beside, 0) }
+    }
+
+    /// Room for `width` columns: under the last that was taken if it can be, or else anywhere.
+    fn take(&mut self, width: usize) -> Option<(usize, usize)> {
+        let fits = |(x, y): &(usize, usize)| {
+            x + width <= self.width && self.ends.get(*y).is_some_and(|end| end <= x)
+        };
+        let new_column = (self.ends.iter().copied().max().unwrap_or_default(), 0);
+        let anywhere = self.ends.iter().copied().zip(0..);
+        let (x, y) = [self.next, new_column].into_iter().chain(anywhere).find(fits)?;
+        self.ends[y] = x + width + COLUMN_GAP;
+        self.next = (x, y + 1);
+        Some((x, y))
+    }
+}
+
+/// A node's conclusion and bindings with nothing left out, and its rule.
+pub fn in_full(derivation: &mut Derivation, node: NodeId, style: Style, width: usize) -> Vec<Line> {
+    let style = whole_style(style);
+    let mut lines = formula_lines(&derivation.conclusion(node, style), width);
+    lines.extend([Line::default(), basis_title(derivation, node, style), Line::default()]);
+    if let Basis::Rule(rule) = derivation.info(node).basis {
+        lines.extend(rule_lines(
+            &derivation.calculus().listing(rule, style.charset),
+            width,
+            Line::default(),
+        ));
+        lines.push(Line::default());
+    } else {
+        lines.extend(
+            Line::prose(&basis_remark(derivation, node, style), Ink::Comment).wrapped(width, 0),
+        );
+    }
+    for (name, term) in derivation.bindings(node, style) {
+        let mut start = binding_start(&name);
+        let indent = start.width();
+        for row in formula_lines(&term, width.saturating_sub(indent)) {
+            lines.push(std::mem::replace(&mut start, Line::indent(indent)).then(row));
+        }
+    }
+    lines
+}
+
+fn binding_start(name: &Text) -> Line {
+    Line::formula(name).padded(2).and(" = ", Ink::Faint)
+}
+
+/// A term has the ink of its metavariable.
+fn binding_ink(name: &Text) -> Ink {
+    Line::formula(name)
+        .0
+        .iter()
+        .map(|(_, ink)| *ink)
+        .find(|ink| *ink != Ink::Plain)
+        .unwrap_or_default()
+}
+
+/// That is not worth a row.
+fn is_empty_context(term: &Text) -> bool {
+    matches!(term.string.as_str(), "·" | ".")
 }

@@ -1,0 +1,114 @@
+//! Drawing a derivation as an outline, one row to a node.
+
+use derivo_engine::{Derivation, Status, Text, Width};
+
+use super::draw::{inked, label_ink, legend_under};
+use crate::explorer::canvas::{Canvas, Viewport};
+use crate::explorer::line::{Line, status_ink};
+use crate::explorer::theme::Ink;
+use crate::layout::{EntryId, Kind, Tree};
+
+/// However deep a row is, its formula gets this many columns.
+const NARROWEST_FORMULA: usize = 16;
+
+/// Only the visible rows are made. Gives the rows of their legend.
+pub fn draw_outline(
+    canvas: &mut Canvas,
+    viewport: &mut Viewport,
+    (tree, rows, selected): (&mut Tree, &[EntryId], EntryId),
+    derivation: &mut Derivation,
+) -> Vec<Line> {
+    let (width, height) = (canvas.width().saturating_sub(1), canvas.height());
+    let position = rows.iter().position(|id| *id == selected);
+    let mut settle = |room: usize| {
+        let focus =
+            position.map(|row| ((0, row.saturating_sub(usize::from(room > 2))), (0, room.min(3))));
+        viewport.settle(canvas.part(0, 0, usize::MAX, room).area, (usize::MAX, rows.len()), focus);
+        (viewport.scroll.0, viewport.scroll.1..rows.len().min(viewport.scroll.1 + room))
+    };
+    let (left, mut visible) = settle(height);
+    let mut lines = outline_lines(tree, &rows[visible.clone()], selected, width + left, derivation);
+    let mut legend = legend_under(derivation, tree, &lines, rows.len(), (width, height));
+    let room = height.saturating_sub(legend.len());
+    if visible.len() > room {
+        // The legend leaves fewer rows, whose own legend may be shorter.
+        visible = settle(room).1;
+        lines = outline_lines(tree, &rows[visible.clone()], selected, width + left, derivation);
+        legend = legend_under(derivation, tree, &lines, rows.len(), (width, height));
+    }
+    let size = (lines.iter().map(Line::width).max().unwrap_or_default(), rows.len());
+    viewport.scroll.0 = left.min(size.0.saturating_sub(width / 2));
+    let mut picture = canvas.part(0, 0, usize::MAX, room).scrolled(viewport.scroll);
+    picture.lines(0, visible.start, &lines);
+    picture.overflow_marks(size);
+    canvas.lines(0, lines.len(), &legend);
+    legend
+}
+
+/// The rows of these entries, indented from the outermost of them.
+pub(super) fn outline_lines(
+    tree: &mut Tree,
+    ids: &[EntryId],
+    selected: EntryId,
+    width: usize,
+    derivation: &mut Derivation,
+) -> Vec<Line> {
+    let depths = || ids.iter().map(|id| tree[*id].depth);
+    let (shallowest, deepest) = (depths().min().unwrap_or(0), depths().max().unwrap_or(0));
+    let skipped = match deepest * 2 > width / 3 {
+        true => shallowest.saturating_sub(1).max(deepest.saturating_sub(width / 4)),
+        false => 0,
+    };
+    let starts: Vec<Line> = ids.iter().map(|id| start(tree, *id, selected, skipped)).collect();
+    let mut legend = std::mem::take(&mut tree.legend);
+    let formulas = derivation.with_legend(&mut legend, |derivation| {
+        let formula = |(id, start): (&EntryId, &Line)| {
+            let room = width.saturating_sub(start.width() + label(tree, *id).width() + 2);
+            let (entry, style) =
+                (&tree[*id], tree.options.style.within(room.max(NARROWEST_FORMULA)));
+            match entry.kind {
+                Kind::Routine(_) => Text::from(entry.summary().unwrap_or_default()),
+                // The selected rule's premises have its metavariables coloured, as in the rule.
+                Kind::Premise(position) if entry.parent == Some(selected) => {
+                    derivation.marked_conclusion(tree[selected].node, Some(position), style)
+                }
+                _ => derivation.conclusion(entry.node, style),
+            }
+        };
+        ids.iter().zip(&starts).map(formula).collect::<Vec<_>>()
+    });
+    tree.legend = legend;
+    let row = |((id, start), formula): ((&EntryId, Line), Text)| {
+        let formula = match *id == selected {
+            true => Line::new(&formula.string, Ink::Selected),
+            false => inked(&formula, tree[*id].kind),
+        };
+        start.then(formula).and("  ", Ink::Plain).and(label(tree, *id), label_ink(tree[*id].status))
+    };
+    ids.iter().zip(starts).zip(formulas).map(row).collect()
+}
+
+/// The guides, the fold mark and the sign of a failure.
+fn start(tree: &Tree, id: EntryId, selected: EntryId, skipped: usize) -> Line {
+    let entry = &tree[id];
+    let marker = match (entry.has_children, entry.is_open) {
+        (false, _) => "  ",
+        (true, false) => "▸ ",
+        (true, true) => "▾ ",
+    };
+    let line = Line::new(if skipped > 0 { "‹" } else { "" }, Ink::Faint)
+        .and(tree.guides(id, skipped), Ink::Border)
+        .and(marker, if entry.is_folded() || id == selected { Ink::Focus } else { Ink::Border });
+    match entry.status {
+        Status::Holds => line,
+        status => line.and(format!("{} ", tree.options.glyphs.status(status)), status_ink(status)),
+    }
+}
+
+/// Without the sign of a failure, which starts the row.
+fn label(tree: &Tree, id: EntryId) -> &str {
+    let (label, fails) = (&tree[id].label, tree[id].status == Status::Fails);
+    let unsigned =
+        label.strip_prefix(tree.options.glyphs.fails).and_then(|it| it.strip_prefix(' '));
+    unsigned.filter(|_| fails).unwrap_or(label)
+}
