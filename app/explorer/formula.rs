@@ -33,6 +33,13 @@ pub fn focused_lines(text: &Text, width: usize) -> Vec<Line> {
     text.lines(width).iter().map(Line::dimmed).collect()
 }
 
+/// `rows` after `start`, each under the first.
+pub fn hung(start: Line, rows: Vec<Line>) -> Vec<Line> {
+    let indent = Line::indent(start.width());
+    let starts = [start].into_iter().chain(std::iter::repeat(indent));
+    starts.zip(rows).map(|(start, row)| start.then(row)).collect()
+}
+
 /// What the names in `shown` stand for, in at most `rows` of `width` columns. It is empty if
 /// `shown` has no name.
 pub fn legend_lines(
@@ -52,22 +59,21 @@ pub fn legend_lines(
     squeeze(&mut meanings, &definitions, room, rows);
     let fitting = if definitions.len() > rows { rows.saturating_sub(1) } else { rows };
     let remark_column = remark_column(&meanings, &definitions, room);
+    let mut spare = rows.saturating_sub(meanings.iter().map(Vec::len).sum());
     let mut lines = Vec::new();
-    for (definition, meaning) in definitions.iter().zip(meanings).take(fitting) {
+    for (definition, mut meaning) in definitions.iter().zip(meanings).take(fitting) {
+        if let (Some(remark), Some(first)) = (&definition.remark, meaning.first_mut()) {
+            let column = remark_column.max(first.width() + REMARK_GAP);
+            if column + remark.width() <= room {
+                *first = std::mem::take(first).padded(column).and(remark, Ink::Comment);
+            } else if spare > 0 {
+                spare -= 1;
+                meaning.push(Line::new(remark, Ink::Comment));
+            }
+        }
         let word = Line::new(if lines.is_empty() { WHERE } else { "" }, Ink::Faint);
         let name = Line::formula(&definition.name).padded(name_width).and(" = ", Ink::Faint);
-        let mut start = Some(word.padded(WHERE.len()).then(name));
-        for mut row in meaning {
-            if let Some(remark) = definition.remark.as_ref().filter(|_| start.is_some()) {
-                let column = remark_column.max(row.width() + REMARK_GAP);
-                if column + remark.width() <= room {
-                    row = row.padded(column).and(remark, Ink::Comment);
-                }
-            }
-            lines.push(
-                start.take().unwrap_or_else(|| Line::indent(width.saturating_sub(room))).then(row),
-            );
-        }
+        lines.extend(hung(word.padded(WHERE.len()).then(name), meaning));
     }
     if definitions.len() > fitting && rows > 0 {
         let more = format!("and {}", counted(definitions.len() - fitting, "more name"));

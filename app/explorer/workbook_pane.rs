@@ -59,7 +59,11 @@ impl WorkbookPane {
                 }
                 _ => Line::indent(1).then(sign).and(" ", Ink::Plain).and(text, Ink::Faint),
             };
-            canvas.line(0, index, &row.clipped(width));
+            canvas.line(0, index, &row);
+            // A row that goes on is folded at the edge. Choosing a query shows all of it.
+            if row.width() > width {
+                canvas.put(width.saturating_sub(2), index, " ›", Ink::Border);
+            }
         }
     }
 }

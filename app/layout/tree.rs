@@ -289,10 +289,10 @@ impl Tree {
         }
     }
 
-    /// A conclusion may take two or three lines, and a root's more, since it is the query itself.
+    /// A conclusion may fill two lines, and a root's three, since it is the query itself.
     pub fn style_of(&self, id: EntryId, width: usize) -> Style {
-        let half_lines = if self[id].parent.is_none() { 6 } else { 3 };
-        self.options.style.within((width * half_lines / 2).max(NARROWEST_CONCLUSION))
+        let lines = if self[id].parent.is_none() { 3 } else { 2 };
+        self.options.style.within((width * lines).max(NARROWEST_CONCLUSION))
     }
 
     pub fn close(&mut self, id: EntryId) {

@@ -38,8 +38,9 @@ fn folding_and_making_a_node_the_root() {
         .press("-")
         .hides("T-Mrg")
         .press("+")
+        .press("G")
         .shows("Sig-Add")
-        .press("-→⏎")
+        .press("-↑↑↑⏎")
         .shows("query › T-Mrg")
         .hides("As-And-L");
     explorer.press("⌫").shows("As-And-L").hides("query ›");

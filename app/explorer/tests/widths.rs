@@ -50,10 +50,10 @@ fn scrolling_sideways_keeps_each_column_in_its_place() {
 }
 
 #[test]
-fn a_long_statement_of_hearts_ends_in_an_ellipsis() {
+fn a_long_statement_of_hearts_ends_in_a_fold_mark() {
     let screen = Explorer::of(format!("infer \"{}\"", "❤️".repeat(60)), (80, 24)).screen();
     let row = screen.lines().find(|row| row.contains("▸✓ infer")).unwrap();
-    assert!(row.split('│').nth(1).unwrap().trim_end().ends_with('…'), "{screen}");
+    assert!(row.split('│').nth(1).unwrap().trim_end().ends_with('›'), "{screen}");
 }
 
 #[test]

@@ -9,8 +9,8 @@ use crate::syntax::{LEGEND_GUARD, Style, Text};
 use crate::term::{Id, Meta, Store, sort};
 use crate::workbook::types_as_written;
 
-/// More definitions than this fit no screen.
-const MOST_DEFINITIONS: usize = 100;
+/// More definitions than this would not be read.
+const MOST_DEFINITIONS: usize = 1000;
 
 /// The names that stand for large parts of formulas, such as `T₁`. A name keeps its meaning for as
 /// long as the legend is used with one derivation; with another, the legend starts afresh.
@@ -22,6 +22,8 @@ pub struct Legend {
     name_of: FxHashMap<Id, Id>,
     /// The types and contexts that always print by name. A term does so only for want of room.
     pub(super) always: FxHashSet<Id>,
+    /// The letters that the rules use with a subscript.
+    taken_letters: Vec<char>,
     /// The last number that was given with each letter.
     numbers: FxHashMap<char, usize>,
     /// Each type that one of the user's definitions has, with that definition's name.
@@ -64,23 +66,26 @@ impl Legend {
         self.name_of.contains_key(&part)
     }
 
+    /// The definition whose type this is.
+    pub(super) fn owner_of(&self, ty: Id) -> Option<&str> {
+        self.types_of_definitions.as_ref()?.get(&ty).map(String::as_str)
+    }
+
     /// The name of `part`, which is given now if it has none.
     pub(super) fn name(&mut self, part: Id, store: &mut Store) -> Id {
         if let Some(name) = self.name_of.get(&part) {
             return *name;
         }
         let sort = super::naming::sort_of(part, store);
-        let (letter, in_ascii) = match sort {
-            sort::CONTEXT => ('Γ', 'G'),
-            _ if store.signature.is_within(sort, sort::TYPE) => ('T', 'T'),
-            _ if store.signature.is_within(sort, sort::TERM) => ('E', 'E'),
-            _ => {
-                let last_word = store.signature.sort(sort).name.rsplit('-').next();
-                let initial = last_word.and_then(|word| word.chars().next());
-                let letter = initial.filter(char::is_ascii_alphabetic).unwrap_or('p');
-                (letter.to_ascii_uppercase(), letter.to_ascii_uppercase())
-            }
+        let letters = match sort {
+            sort::CONTEXT => vec![('Γ', 'G'), ('Δ', 'D'), ('Θ', 'H')],
+            _ if store.signature.is_within(sort, sort::TYPE) => latin("TUW"),
+            _ if store.signature.is_within(sort, sort::TERM) => latin("EFN"),
+            _ => latin("LKQ"),
         };
+        // A name must not look like a metavariable of the rule beside it.
+        let is_free = |(letter, _): &&(char, char)| !self.taken_letters.contains(letter);
+        let (letter, in_ascii) = *letters.iter().find(is_free).unwrap_or(&letters[0]);
         let number = self.numbers.entry(in_ascii).or_default();
         let (name, display) = loop {
             *number += 1;
@@ -111,6 +116,10 @@ impl Legend {
         };
         self.names.iter().filter(|(_, name)| occurs(*name)).map(|(part, _)| *part).collect()
     }
+}
+
+fn latin(letters: &str) -> Vec<(char, char)> {
+    letters.chars().map(|letter| (letter, letter)).collect()
 }
 
 fn subscript(number: usize) -> String {
@@ -145,7 +154,10 @@ impl Derivation {
     fn using<T>(&mut self, legend: &mut Legend, work: impl FnOnce(&mut Self) -> T) -> T {
         let identity = self.naming.identity.clone();
         if !Arc::ptr_eq(&legend.owner, &identity) {
-            *legend = Legend { owner: identity.clone(), ..Legend::default() };
+            let rules = &self.solver.calculus.store;
+            let is_taken = |letter: &char| rules.has_text(&format!("{letter}₁"));
+            let taken_letters = "ΓΔTUEFLK".chars().filter(is_taken).collect();
+            *legend = Legend { owner: identity.clone(), taken_letters, ..Legend::default() };
         }
         let lent = Some(std::mem::take(legend));
         let inner =
@@ -181,8 +193,7 @@ impl Derivation {
                     parts.push(used);
                 }
             }
-            let owner = legend.types_of_definitions.as_ref().and_then(|types| types.get(&part));
-            let remark = owner.map(|owner| format!("type of {owner}"));
+            let remark = legend.owner_of(part).map(|owner| format!("type of {owner}"));
             definitions.push(Definition { name, meaning, remark });
         }
         let order = |it: &Definition| (it.name.string.chars().next(), it.name.string.len());

@@ -22,6 +22,9 @@ pub(super) const LARGEST_NAMED: usize = 3000;
 const WIDE_TYPE: usize = 44;
 const NARROW_TYPE: usize = 28;
 
+/// A type of fewer constructors is seldom that wide.
+const LARGE_TYPE: usize = 9;
+
 /// About what stands between two places of a formula.
 const WIDTH_OF_A_SYMBOL: usize = 3;
 
@@ -65,10 +68,12 @@ impl<'a, F: Fn(&Legend, Id) -> bool> Renaming<'a, F> {
 }
 
 impl Legend {
-    /// What the name of `part` stands for. Of the names for terms, it uses those in `shown`.
+    /// What the name of `part` stands for. Of the names for terms and contexts, it uses only those
+    /// in `shown`, since each other one would take an entry of its own.
     pub(super) fn meaning(&mut self, part: Id, shown: &FxHashSet<Id>, store: &mut Store) -> Id {
-        let is_named = |legend: &Self, part| legend.always.contains(&part) || shown.contains(&part);
-        Renaming::new(self, is_named).inside(part, store)
+        let types = self.always.iter().copied().filter(|part| is_of(*part, sort::TYPE, store));
+        let named: FxHashSet<Id> = types.chain(shown.iter().copied()).collect();
+        Renaming::new(self, |_: &Self, part| named.contains(&part)).inside(part, store)
     }
 }
 
@@ -176,8 +181,8 @@ impl Derivation {
         has_new_names
     }
 
-    /// Names long contexts and wide types that recur. In a cramped formula, a type of `least`
-    /// columns is wide, and the type of a definition need not recur.
+    /// Names long contexts, and wide types that recur or that a definition has. In a cramped
+    /// formula, a type of `least` columns is wide.
     fn name_types(
         &mut self,
         legend: &mut Legend,
@@ -185,12 +190,23 @@ impl Derivation {
         are_cramped: &[bool],
         least: usize,
     ) {
+        let uses = count_uses(formulas, are_cramped, &self.solver.store);
         let store = &self.solver.store;
-        let uses = count_uses(formulas, are_cramped, store);
+        // Typing the definitions is a search, which a screen of small types does without.
+        if uses
+            .keys()
+            .any(|part| is_of(*part, sort::TYPE, store) && store.size(*part) >= LARGE_TYPE)
+        {
+            self.type_definitions(legend);
+        }
+        let store = &self.solver.store;
+        let places: FxHashSet<Id> = formulas.iter().flat_map(|it| &it.places).copied().collect();
         let is_candidate = |part: &Id| {
             let Uses { count, is_cramped } = uses[part];
-            let is_wanted_type = is_of(*part, sort::TYPE, store) && (is_cramped || count > 1);
-            (is_wanted_type || is_of(*part, sort::CONTEXT, store)) && !legend.always.contains(part)
+            let is_wanted = is_cramped || count > 1 || legend.owner_of(*part).is_some();
+            let is_wanted_type = is_wanted && is_of(*part, sort::TYPE, store);
+            let is_context = is_of(*part, sort::CONTEXT, store) && places.contains(part);
+            (is_wanted_type || is_context) && !legend.always.contains(part)
         };
         let mut parts: Vec<Id> = uses.keys().copied().filter(is_candidate).collect();
         // The inner ones come first, since naming them may leave the outer ones short.
@@ -200,7 +216,7 @@ impl Derivation {
             if is_of(part, sort::CONTEXT, &self.solver.store) {
                 self.name_context(legend, part, width);
             } else if width >= if is_cramped { NARROW_TYPE } else { WIDE_TYPE } {
-                let is_of_a_definition = self.types_of_definitions(legend).contains_key(&part);
+                let is_of_a_definition = legend.owner_of(part).is_some();
                 legend
                     .always
                     .extend((is_of_a_definition || (count > 1 && width >= least)).then_some(part));
@@ -208,15 +224,22 @@ impl Derivation {
         }
     }
 
-    /// A long context keeps its last entry in sight, if naming the earlier ones is enough.
+    /// A long context keeps its last entry in sight if it can: by a name for the earlier ones, or
+    /// else for that entry's type.
     fn name_context(&mut self, legend: &mut Legend, context: Id, width: usize) {
-        if width > WIDEST_CONTEXT {
-            let earlier = self.solver.store.child(context, 0);
-            let rest = width.saturating_sub(self.named_width(legend, earlier));
-            let is_enough = rest + WIDTH_OF_A_NAME <= WIDEST_CONTEXT
-                && is_of(earlier, sort::CONTEXT, &self.solver.store);
-            legend.always.insert(if is_enough { earlier } else { context });
+        if width <= WIDEST_CONTEXT {
+            return;
         }
+        let store = &self.solver.store;
+        let is_nameable = |kid: &Id| {
+            let is_of_a_kind = is_of(*kid, sort::CONTEXT, store) || is_of(*kid, sort::TYPE, store);
+            is_of_a_kind && store.size(*kid) >= SMALLEST_NAMED
+        };
+        let parts: Vec<Id> = store.children(context).filter(is_nameable).collect();
+        let is_enough =
+            |part: &Id| width + WIDTH_OF_A_NAME <= WIDEST_CONTEXT + self.named_width(legend, *part);
+        let part = parts.into_iter().find(is_enough).unwrap_or(context);
+        legend.always.insert(part);
     }
 
     /// The columns of a part with the names so far. This gives out no number.
@@ -231,8 +254,8 @@ impl Derivation {
         }
     }
 
-    /// The types that the calculus infers for the user's definitions.
-    fn types_of_definitions<'l>(&mut self, legend: &'l mut Legend) -> &'l FxHashMap<Id, String> {
+    /// Finds the types that the calculus infers for the user's definitions, unless they are known.
+    fn type_definitions(&mut self, legend: &mut Legend) {
         legend.types_of_definitions.get_or_insert_with(|| {
             let calculus = self.solver.calculus.clone();
             let infer = calculus.judgment_named("infer").filter(|infer| {
@@ -255,7 +278,7 @@ impl Derivation {
             }
             self.solver.restore_budget(budget);
             types
-        })
+        });
     }
 }
 

@@ -98,7 +98,16 @@ impl Derivation {
         style: Style,
     ) -> Text {
         let (step, calculus) = (self.step(owner).clone(), self.solver.calculus.clone());
-        let id = premise.and_then(|index| step.premises.get(index).copied()).unwrap_or(owner);
+        let id = premise.and_then(|index| self.premises(owner).get(index).copied());
+        // A `for each` gives premises that are not the rule's own, and moves those after it.
+        let written = |index: usize| match step.premises.get(index).copied() == id {
+            true => Some(index),
+            false => step.premises.iter().position(|own| Some(*own) == id),
+        };
+        let (id, premise) = match (id, premise.and_then(written)) {
+            (Some(id), None) => return self.conclusion(id, style),
+            (id, premise) => (id.unwrap_or(owner), premise.filter(|_| id.is_some())),
+        };
         let Basis::Rule(rule) = step.basis else { return self.conclusion(id, style) };
         let rule = calculus.rule(rule);
         let written =

@@ -183,7 +183,7 @@ fn reductions(terms: &[GraphTerm], prefix: &str, ranks: Ranks) -> String {
 fn inferences(trees: &Trees, prefix: &str) -> String {
     let mut dot = String::new();
     for (index, node) in trees.nodes.iter().enumerate() {
-        let lines = [if node.is_cut_off { "…" } else { "" }, &node.label, &node.conclusion];
+        let lines = [if node.is_cut_off { "…" } else { "" }, &node.label, &node.conclusion.string];
         let label =
             lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
         let look = match node.status {

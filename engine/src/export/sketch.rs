@@ -2,13 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::derivation::{Basis, Derivation, NodeId, Status, View};
+use crate::derivation::{Basis, Definition, Derivation, Legend, NodeId, Status, View};
 use crate::graph::{TermId, TermKind};
 use crate::outcome::Outcome;
-use crate::syntax::Style;
+use crate::syntax::{Style, Text};
 
 /// A formula is elided to this many columns, which is about a third of a page.
 pub(super) const LONGEST_FORMULA: usize = 1000;
+
+/// In trees of up to this many nodes, a formula has its parts named until it fits this many columns.
+const MOST_NAMED: usize = 1000;
+const LONGEST_NAMED: usize = 240;
 
 pub(super) const TRUNCATED: &str =
     "The rest is left out at the limit on output; --max-output raises it.";
@@ -49,7 +53,7 @@ impl Room {
 }
 
 pub(super) struct Inference {
-    pub conclusion: String,
+    pub conclusion: Text,
     /// The rule's name, or what stands in for one. Empty for a side condition that holds.
     pub label: String,
     pub status: Status,
@@ -63,6 +67,9 @@ pub(super) struct Inference {
 pub(super) struct Trees {
     pub roots: usize,
     pub nodes: Vec<Inference>,
+    ids: Vec<NodeId>,
+    /// What the names in the conclusions stand for.
+    pub legend: Vec<Definition>,
 }
 
 impl Trees {
@@ -103,18 +110,38 @@ impl Trees {
             }
             nodes[leaf].label += &mark;
         }
-        Self { roots, nodes }
+        Self { roots, nodes, ids, legend: Vec::new() }
+    }
+
+    /// Prints the conclusions again with names for their large parts, unless there are very many.
+    /// One that names cannot fit stays as it was.
+    pub fn named(mut self, derivation: &mut Derivation) -> Self {
+        if self.nodes.len() > MOST_NAMED {
+            return self;
+        }
+        let (mut legend, narrow) = (Legend::default(), Style::default().within(LONGEST_NAMED));
+        let texts = derivation.with_legend(&mut legend, |derivation| {
+            self.ids.iter().map(|id| derivation.conclusion(*id, narrow)).collect::<Vec<_>>()
+        });
+        let mut shown = String::new();
+        for (node, text) in self.nodes.iter_mut().zip(texts) {
+            if !text.string.contains('…') {
+                shown.extend([&text.string, " "]);
+                node.conclusion = text;
+            }
+        }
+        self.legend = derivation.definitions(&mut legend, &shown, style());
+        self
     }
 }
 
 fn inference(derivation: &mut Derivation, id: NodeId) -> Inference {
     // Any width abbreviates a context, so a formula that may fit is first printed with none.
     let size = derivation.formula_size(id);
-    let whole =
-        (size < LONGEST_FORMULA / 4).then(|| derivation.conclusion(id, Style::default()).string);
-    let whole = whole.filter(|whole| whole.chars().count() <= LONGEST_FORMULA);
+    let whole = (size < LONGEST_FORMULA / 4).then(|| derivation.conclusion(id, Style::default()));
+    let whole = whole.filter(|whole| whole.string.chars().count() <= LONGEST_FORMULA);
     let (conclusion, status) =
-        (whole.unwrap_or_else(|| derivation.conclusion(id, style()).string), derivation.status(id));
+        (whole.unwrap_or_else(|| derivation.conclusion(id, style())), derivation.status(id));
     let remark = if derivation.refusal(id, style()).is_some() { " (on purpose)" } else { "" };
     let label = match (derivation.info(id).basis, status) {
         (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule),

@@ -75,7 +75,7 @@ impl Production {
             && previous
                 .is_some_and(|hole| is_own(hole) || (hole.role == Role::Phrase && is_own(next)));
         let may_hang = trails && !ends_in_word && next.role == Role::Phrase;
-        let hanging = (may_hang && self.depth_after(index) == 0).then_some(
+        let hanging = (may_hang && (leads || self.depth_after(index) == 0)).then_some(
             if is_last && neighbours.precedes_its_like { Break::Filling } else { Break::Hanging },
         );
         match (leads, core.contains(char::is_alphabetic)) {

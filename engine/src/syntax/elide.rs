@@ -42,6 +42,13 @@ impl Printer<'_> {
             }
         }
         let width = self.style.width.unwrap_or(WIDEST_ELIDED).min(LONGEST_TEXT);
+        // For a reader, not even a long context is left out of a formula that fits.
+        if self.style.rich && may_fit(size, width) {
+            let whole = self.capture(4 * width, &print);
+            if whole.string.len() <= 4 * width && whole.string.width() <= width {
+                return whole;
+            }
+        }
         let text = self.shared_out(width, print);
         self.cut_short(text, width)
     }

@@ -108,14 +108,14 @@ impl Printer<'_> {
     }
 }
 
-/// A judgment breaks before each of its symbols, but a context stays with what it is for.
+/// A judgment breaks before a symbol if what follows does not fit, but a context stays with what it is for.
 pub(super) fn judgment_breaks(symbol: &str) -> Breaks {
     let symbol = symbol.trim();
     if symbol == "," {
         Breaks { before: None, after: Some(Break::Line(0)) }
     } else {
         let stays = symbol.starts_with("|-") || symbol.starts_with([')', ']', '}']);
-        Breaks { before: (!stays).then_some(Break::Line(0)), after: None }
+        Breaks { before: (!stays).then_some(Break::Hanging), after: None }
     }
 }
 

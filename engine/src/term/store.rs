@@ -366,6 +366,11 @@ impl Store {
         self.leaf(op, [symbol, 0, 0, 0])
     }
 
+    /// Whether any leaf has held `text`, a metavariable too.
+    pub fn has_text(&self, text: &str) -> bool {
+        self.symbol_ids.contains_key(text)
+    }
+
     /// Whether a variable or a type has been named `text`.
     pub fn has_word(&self, text: &str) -> bool {
         let is_named = |symbol: &u32, op| {

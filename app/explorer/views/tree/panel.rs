@@ -3,7 +3,7 @@
 use derivo_engine::{Basis, Derivation, NodeId, Style, Text, Word};
 
 use crate::explorer::canvas::Canvas;
-use crate::explorer::formula::{formula_lines, whole_style};
+use crate::explorer::formula::{formula_lines, hung, whole_style};
 use crate::explorer::line::Line;
 use crate::explorer::theme::Ink;
 use crate::explorer::views::figures::{basis_remark, basis_title, rule_lines};
@@ -135,11 +135,9 @@ pub fn in_full(derivation: &mut Derivation, node: NodeId, style: Style, width: u
         );
     }
     for (name, term) in derivation.bindings(node, style) {
-        let mut start = binding_start(&name);
-        let indent = start.width();
-        for row in formula_lines(&term, width.saturating_sub(indent)) {
-            lines.push(std::mem::replace(&mut start, Line::indent(indent)).then(row));
-        }
+        let start = binding_start(&name);
+        let rows = formula_lines(&term, width.saturating_sub(start.width()));
+        lines.extend(hung(start, rows));
     }
     lines
 }

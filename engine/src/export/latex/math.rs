@@ -46,6 +46,28 @@ pub(super) fn math(formula: &str) -> Math {
     set(formula, &[])
 }
 
+/// Broken at its structure, and indented.
+pub(super) fn broken_math(formula: &Text) -> Math {
+    let lines = formula.lines(LINE);
+    // A line that starts inside a string would be set as mathematics.
+    let splits_string = |line: &Text| {
+        line.string.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1
+    };
+    if lines.len() == 1 || lines.iter().any(splits_string) {
+        return math(&formula.string);
+    }
+    let (mut out, mut sources) = (Math { source: String::new(), width: 0, lines: 0 }, Vec::new());
+    for line in &lines {
+        let indent = line.string.len() - line.string.trim_start().len();
+        let set = math(line.string.trim_start());
+        sources.push(format!(r"\columns{{{indent}}}{}", set.source));
+        out.width = out.width.max(indent + set.width);
+        out.lines += set.lines;
+    }
+    out.source = format!(r"\stacked{{{}}}", sources.join("\\\\\n  "));
+    out
+}
+
 /// With its redexes in colour.
 pub(super) fn marked_math(formula: &Text) -> Math {
     set(&formula.string, &formula.marks)

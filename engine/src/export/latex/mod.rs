@@ -60,8 +60,9 @@ impl LatexDocument {
         if let Some(derivation) = outcome.derivation() {
             // The text is gathered within one allowance and set within another, since markup
             // makes it longer.
-            let ((trees, terms), is_incomplete) = derivation
-                .within(limit, |derivation| (Trees::new(derivation), sketch::graph(derivation)));
+            let ((trees, terms), is_incomplete) = derivation.within(limit, |derivation| {
+                (Trees::new(derivation).named(derivation), sketch::graph(derivation))
+            });
             tree::write(out, &trees, &mut room);
             write_reductions(out, &terms, &mut room);
             if let Some(chain) = derivation.chain(style).filter(|_| holds) {
