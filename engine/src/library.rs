@@ -5,12 +5,14 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, suggestion};
-use crate::rules::{Calculus, DIALECT_PREFIX, File, Sources, load};
+use crate::rules::{Calculus, DIALECT_PREFIX, File, Sources, load, load_for_repairs};
 
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/calculi.rs"));
 
 /// One line for each paper, with its calculi in order.
 const CATALOG: &str = include_str!("../calculi/catalog.txt");
+
+type Loaded = Arc<Mutex<HashMap<String, Arc<Calculus>>>>;
 
 type Reader = dyn Fn(&str) -> Result<String, String> + Send + Sync;
 
@@ -19,7 +21,9 @@ type Reader = dyn Fn(&str) -> Result<String, String> + Send + Sync;
 pub struct Library {
     reader: Option<Arc<Reader>>,
     replacements: Arc<HashMap<String, File>>,
-    loaded: Arc<Mutex<HashMap<String, Arc<Calculus>>>>,
+    loaded: Loaded,
+    /// The same calculi, with what only serves repairs.
+    loaded_for_repairs: Loaded,
 }
 
 impl Library {
@@ -44,7 +48,7 @@ impl Library {
     pub fn with_rules(mut self, id: &str, file: &str, text: &str) -> Self {
         Arc::make_mut(&mut self.replacements)
             .insert(id.into(), File { name: file.into(), text: text.into(), is_built_in: false });
-        Self { loaded: Arc::default(), ..self }
+        Self { loaded: Arc::default(), loaded_for_repairs: Arc::default(), ..self }
     }
 
     /// The ids of the built-in calculi, paper by paper.
@@ -63,6 +67,19 @@ impl Library {
         Ok(calculus)
     }
 
+    /// A library in which `name` also has the fragments that only serve repairs. If they do not
+    /// load, it has just its own.
+    pub(crate) fn for_repairs(&self, name: &str) -> Self {
+        let loaded = || self.loaded_for_repairs.lock().unwrap_or_else(PoisonError::into_inner);
+        if !loaded().contains_key(name) {
+            let file = self.find(name, "").map_err(Error::unplaced);
+            let calculus = file.and_then(|file| load_for_repairs(file, self)).map(Arc::new);
+            let calculus = calculus.or_else(|_| self.get(name)).ok();
+            loaded().extend(calculus.map(|calculus| (name.into(), calculus)));
+        }
+        Self { loaded: self.loaded_for_repairs.clone(), ..self.clone() }
+    }
+
     /// Reads `name` again, and says whether it has changed. If it now has a mistake, the version
     /// that was loaded stays in use.
     pub fn reload(&self, name: &str) -> Result<bool, Error> {
@@ -72,6 +89,7 @@ impl Library {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .insert(name.into(), calculus.clone());
+        self.loaded_for_repairs.lock().unwrap_or_else(PoisonError::into_inner).remove(name);
         Ok(old.is_none_or(|old| old.files != calculus.files))
     }
 

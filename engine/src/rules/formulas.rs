@@ -236,7 +236,11 @@ impl Loader<'_> {
         Ok((premises, commit))
     }
 
-    fn premise(&mut self, mut tokens: &[Token], known: &mut Vec<Id>) -> Result<Premise, Fault> {
+    pub(super) fn premise(
+        &mut self,
+        mut tokens: &[Token],
+        known: &mut Vec<Id>,
+    ) -> Result<Premise, Fault> {
         let span = span_of(tokens);
         let mut strip = |word: &str| {
             let present = tokens.len() > 1 && tokens[0].is(word);

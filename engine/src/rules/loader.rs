@@ -56,6 +56,8 @@ const LONGER_ITEMS: &[&str] = &[
     "query",
     "law",
     "property",
+    "repair",
+    "repairs",
 ];
 
 /// A dialect is a built-in fragment whose name starts with this.
@@ -94,6 +96,8 @@ pub(super) struct Loader<'a> {
     pub provenance: Provenance,
     /// Whether these are the files that every calculus starts from.
     pub is_prelude: bool,
+    /// Whether an item that has a mistake is passed over.
+    pub is_lenient: bool,
     /// The metavariables that each construct was declared with.
     pub part_names: FxHashMap<Op, Vec<String>>,
     pub contexts: Vec<super::contexts::Context>,
@@ -127,6 +131,14 @@ pub(crate) fn load(file: File, sources: &dyn Sources) -> Result<Calculus, Error>
     loader.finish()
 }
 
+/// The calculus in `file`, with the fragments that only serve repairs.
+pub(crate) fn load_for_repairs(file: File, sources: &dyn Sources) -> Result<Calculus, Error> {
+    let mut loader = super::prelude::loader(sources)?;
+    loader.read(&file)?;
+    loader.read_deferred(sources);
+    loader.finish()
+}
+
 impl<'a> Loader<'a> {
     pub fn new(sources: &'a dyn Sources, calculus: Calculus) -> Self {
         Self {
@@ -136,6 +148,7 @@ impl<'a> Loader<'a> {
             paper: String::new(),
             provenance: Provenance::User,
             is_prelude: false,
+            is_lenient: false,
             part_names: FxHashMap::default(),
             contexts: Vec::new(),
             maps_without_fresh: Vec::new(),
@@ -183,9 +196,12 @@ impl<'a> Loader<'a> {
             if file.is_built_in { Provenance::BuiltInCalculus } else { Provenance::User };
         let outer_provenance = std::mem::replace(&mut self.provenance, provenance);
         let outer_hidden = self.hidden.take();
-        let result = items(&file.text)
-            .map_err(Mistake::Here)
-            .and_then(|items| items.iter().try_for_each(|item| self.item(item)));
+        let result = items(&file.text).map_err(Mistake::Here).and_then(|items| {
+            items.iter().try_for_each(|item| match self.item(item) {
+                Err(_) if self.is_lenient => Ok(()),
+                result => result,
+            })
+        });
         if let Some(families) = std::mem::replace(&mut self.hidden, outer_hidden) {
             self.calculus.families = families;
         }
@@ -209,6 +225,16 @@ impl<'a> Loader<'a> {
             return Err(name.fault(format!("`{}` extends or includes itself", name.text)).into());
         }
         if known.is_some() { Ok(()) } else { self.read(&file).map_err(Mistake::Elsewhere) }
+    }
+
+    /// A file that is named by its path is read at once, so that its author hears of its mistakes.
+    fn include_for_repairs(&mut self, name: Phrase) -> Result<(), Mistake> {
+        if File::is_path(name.text) {
+            return self.include(name);
+        }
+        let file = self.sources.find(name.text, "").map_err(|message| name.fault(message))?;
+        self.defer(file);
+        Ok(())
     }
 
     /// Reads a dialect's fragment.
@@ -299,6 +325,8 @@ impl<'a> Loader<'a> {
             "remove" => self.remove(rest)?,
             "figure" => self.figure(rest, &item.body)?,
             "law" => self.law(rest, &item.body)?,
+            "repair" => self.remedy(rest, &item.body)?,
+            "repairs" => rest.split(",").try_for_each(|name| self.include_for_repairs(name))?,
             "query" => self.query(rest, &item.body)?,
             other => {
                 return Err(keyword
@@ -326,7 +354,14 @@ impl<'a> Loader<'a> {
             "law" => self.remove_law(name),
             "query" => self.remove_query(name),
             "property" => self.remove_property(name),
-            _ => Err(kind.fault("expected `rule`, `judgment`, `law`, `query` or `property`")),
+            "repair" => {
+                self.remove_remedy(name);
+                Ok(())
+            }
+            _ => {
+                Err(kind
+                    .fault("expected `rule`, `judgment`, `law`, `query`, `property` or `repair`"))
+            }
         })
     }
 }
