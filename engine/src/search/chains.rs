@@ -8,21 +8,16 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::memo::Goal;
+use super::memo::{Answers, Goal};
+use super::outline::{Keys, Of, Outliner};
 use super::shortcuts::unless_testing;
 use super::solver::{Halt, Solver};
 use super::symbolic::Prover;
-use crate::rules::{Calculus, Instruction, JudgmentId, Plan, Program, Register};
-use crate::term::{Id, Kids, Op, Placeholder, Shape, sort};
+use crate::rules::{Calculus, Instruction, JudgmentId, Plan, Program, Register, RuleSet};
+use crate::term::{Id, Kids, sort};
 
 /// A chain shorter than this is quicker to walk than to index.
 const WORTH_INDEXING: usize = unless_testing(12);
-
-/// A link's item, or the rest of a goal, is outlined only if it has at most this many links.
-const MOST_INNER_LINKS: usize = 16;
-
-/// A key is sought this far down the first children, as the label is in `#l Top -> A`.
-const KEY_DEPTH: usize = 3;
 
 /// A set of classes is one word. Links beyond these classes are all [`UNCLASSED`], and never skipped.
 const UNCLASSED: usize = 63;
@@ -32,8 +27,6 @@ const MOST_GUARDS: usize = 10;
 
 /// A link takes memory in the index, so it costs this many steps.
 const STEPS_PER_LINK: u64 = 8;
-
-type Keys = SmallVec<[Id; 4]>;
 
 /// Links that the rules cannot tell apart, other than by their keys.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,14 +53,28 @@ struct Skippable {
     proved: u64,
 }
 
+/// A goal without its chain.
+#[derive(Default)]
+struct Probe {
+    inputs: Kids,
+    /// Those inputs in outline, unless they hold a long chain themselves.
+    outline: Option<Kids>,
+    keys: Keys,
+    skippable: Skippable,
+}
+
 /// The chains that one judgment has met in one of its inputs.
 #[derive(Default)]
 pub(super) struct Chains {
-    pub input: usize,
-    /// The heads that some rule walks along.
-    links: Vec<Op>,
-    /// The judgments of one input that its rules ask.
+    input: usize,
+    /// The rules that walk along a chain.
+    walkers: RuleSet,
+    /// For each head, if one of them takes it, the set of its slots that have its own sort.
+    links: Vec<u8>,
+    /// The judgments of one input that the rules ask.
     guards: Vec<JudgmentId>,
+    /// Those that a walker asks of an answer before it passes it on, as in `v1 ,, v2 --> v'`.
+    filters: Vec<JudgmentId>,
     classes: Vec<Class>,
     spines: Vec<Spine>,
     /// Each link's spine and position.
@@ -76,192 +83,180 @@ pub(super) struct Chains {
     by_key: FxHashMap<(u32, Id), SmallVec<[u32; 2]>>,
     /// By the outline of the goal's other inputs.
     skippable: FxHashMap<Kids, Skippable>,
+    /// Goals that follow each other mostly seek the same thing.
+    latest: Probe,
 }
 
 impl Chains {
-    /// One for each input along which some rule of `judgment` walks.
-    pub fn of(calculus: &Calculus, judgment: JudgmentId) -> Vec<Self> {
-        let program = &calculus.program;
+    /// Nothing, unless some rule of the judgment walks along this input.
+    pub fn of(calculus: &Calculus, judgment: JudgmentId, input: usize) -> Option<Self> {
+        let (program, signature) = (&calculus.program, &calculus.store.signature);
         let plan = &program.plans[judgment.index()];
-        let of_input = |input: usize| {
-            let walks = |position: &usize| walks_along(plan, *position, judgment, input);
-            let walkers: Vec<usize> = (0..plan.rules.len()).filter(walks).collect();
-            let sieve = plan.sieves.iter().find(|sieve| sieve.input == input);
-            let links = calculus.store.signature.ops().filter(|(head, construct)| {
-                let fitting = sieve.map_or(plan.every_rule, |it| it.by_head[usize::from(head.0)]);
-                construct.binders.is_empty()
-                    && (2..=4).contains(&construct.slots.len())
-                    && construct.slots.iter().any(|slot| slot.sort == construct.sort)
-                    && walkers.iter().any(|position| fitting.contains(*position))
-            });
-            let links: Vec<Op> = links.map(|(head, _)| head).collect();
-            let guards = guards(program, plan);
-            (!links.is_empty()).then(|| Self { input, links, guards, ..Self::default() })
-        };
-        (0..calculus.judgment(judgment).inputs().count()).filter_map(of_input).collect()
-    }
-}
-
-/// Whether a rule asks its own judgment again with only this input changed, and keeps the answer.
-fn walks_along(plan: &Plan, position: usize, own: JudgmentId, input: usize) -> bool {
-    let code = &plan.rules[position].instructions;
-    code.iter().any(|instruction| {
-        let Instruction::Call { judgment, inputs, into } = *instruction else { return false };
-        let is_kept = |(place, register): (usize, &Register)| {
-            (usize::from(register.0) == place || *register == Register::NONE) == (place != input)
-        };
-        judgment == own
-            && inputs.iter().enumerate().all(is_kept)
-            && matches!(code.last(), Some(Instruction::Yield(answer)) if *answer == into)
-    })
-}
-
-fn guards(program: &Program, plan: &Plan) -> Vec<JudgmentId> {
-    let mut guards = Vec::new();
-    for instruction in plan.rules.iter().flat_map(|rule| &rule.instructions) {
-        if let Instruction::Call { judgment, inputs: [_, Register::NONE, ..], .. } = instruction
-            && program.plans[judgment.index()].recursion_group != plan.recursion_group
-            && !guards.contains(judgment)
-        {
-            guards.push(*judgment);
-        }
-    }
-    guards.truncate(MOST_GUARDS);
-    guards
-}
-
-/// Makes the outline of a term: its keys are left open, and in a link so is all else.
-struct Outliner {
-    /// The head of the chain, whose links may also occur in its items.
-    link: Op,
-    is_of_link: bool,
-    keys: Keys,
-    unknowns: u32,
-    links_left: usize,
-}
-
-impl Outliner {
-    fn new(link: Op, is_of_link: bool) -> Self {
-        Self { link, is_of_link, keys: Keys::new(), unknowns: 0, links_left: MOST_INNER_LINKS }
-    }
-
-    /// Nothing, if the term is itself a long chain.
-    fn outline(&mut self, solver: &mut Solver, term: Id) -> Option<Id> {
-        let (head, construct) = (solver.store.op(term), solver.store.construct(term));
-        let is_pair = construct.slots.len() == 2 && construct.slots[1].sort == construct.sort;
-        if !(is_pair && (construct.shape == Shape::Chain || head == self.link)) {
-            return Some(self.towards_key(solver, term, 0));
-        }
-        self.links_left = self.links_left.checked_sub(1)?;
-        let [left, right, ..] = solver.store.kids(term);
-        let kids = [self.outline(solver, left)?, self.outline(solver, right)?, Id::NONE, Id::NONE];
-        Some(solver.make_symbolic(head, kids))
-    }
-
-    fn towards_key(&mut self, solver: &mut Solver, term: Id, depth: usize) -> Id {
-        let (head, construct) = (solver.store.op(term), solver.store.construct(term));
-        if construct.is_constant() {
-            return term;
-        } else if construct.slots.is_empty() {
-            return self.key(solver, term);
-        } else if depth == KEY_DEPTH {
-            return self.leave_out(solver, term);
-        }
-        let (mut kids, binds) = (solver.store.kids(term), !construct.binders.is_empty());
-        for (slot, kid) in kids.iter_mut().enumerate().filter(|(_, kid)| **kid != Id::NONE) {
-            if slot == 0 && !binds {
-                *kid = self.towards_key(solver, *kid, depth + 1);
-            } else if depth == 0 || !solver.store.construct(*kid).is_constant() {
-                *kid = self.leave_out(solver, *kid);
+        let (mut walkers, mut filters) = (RuleSet::default(), Vec::new());
+        for (position, rule) in plan.rules.iter().enumerate() {
+            if let Some(answer) = answer_passed_on(&rule.instructions, judgment, input) {
+                walkers = walkers.or([position].into_iter().collect());
+                let is_filter = |asked, into| asked == answer && into == Register::NONE;
+                add_guards(&mut filters, program, plan, &rule.instructions, is_filter);
             }
         }
-        solver.make_symbolic(head, kids)
-    }
-
-    fn key(&mut self, solver: &mut Solver, leaf: Id) -> Id {
-        let number = self.keys.iter().position(|key| *key == leaf).unwrap_or(self.keys.len());
-        self.keys.extend((number == self.keys.len()).then_some(leaf));
-        let kind = if self.is_of_link { Placeholder::Other } else { Placeholder::Key };
-        solver.placeholder(kind(solver.store.op(leaf), number as u32))
-    }
-
-    fn leave_out(&mut self, solver: &mut Solver, term: Id) -> Id {
-        if !self.is_of_link {
-            return term;
+        if walkers.is_empty() {
+            return None;
         }
-        self.unknowns += 1;
-        solver.placeholder(Placeholder::Term(self.unknowns))
+        let mut guards = Vec::new();
+        for rule in &plan.rules {
+            add_guards(&mut guards, program, plan, &rule.instructions, |_, _| true);
+        }
+        let sieve = plan.sieves.iter().find(|sieve| sieve.input == input);
+        let links = signature.ops().map(|(head, construct)| {
+            let fitting = sieve.map_or(walkers, |it| it.by_head[usize::from(head.0)].and(walkers));
+            let is_link = !fitting.is_empty()
+                && construct.binders.is_empty()
+                && (2..=4).contains(&construct.slots.len());
+            let slots = construct.slots.iter().enumerate();
+            let own = slots.filter(|(_, slot)| is_link && slot.sort == construct.sort);
+            own.fold(0, |set, (slot, _)| set | 1 << slot)
+        });
+        Some(Self { input, walkers, links: links.collect(), guards, filters, ..Self::default() })
     }
+}
+
+/// If a rule asks its own judgment with only this input changed, and gives that answer: its register.
+fn answer_passed_on(code: &[Instruction], own: JudgmentId, input: usize) -> Option<Register> {
+    let Instruction::Yield(answer) = *code.last()? else { return None };
+    let is_as_wanted = |(place, register): (usize, &Register)| {
+        let is_kept = usize::from(register.0) == place || *register == Register::NONE;
+        is_kept == (place != input)
+    };
+    let passes_on = |instruction: &Instruction| {
+        matches!(instruction, Instruction::Call { judgment, inputs, into }
+            if (*judgment, *into) == (own, answer) && inputs.iter().enumerate().all(is_as_wanted))
+    };
+    code.iter().any(passes_on).then_some(answer)
+}
+
+/// Adds the judgments of one input that some code asks, if their input and answer are `wanted`.
+fn add_guards(
+    guards: &mut Vec<JudgmentId>,
+    program: &Program,
+    caller: &Plan,
+    code: &[Instruction],
+    wanted: impl Fn(Register, Register) -> bool,
+) {
+    for instruction in code {
+        if let Instruction::Call { judgment, inputs: [input, Register::NONE, ..], into } =
+            *instruction
+            && wanted(input, into)
+            && program.plans[judgment.index()].recursion_group != caller.recursion_group
+            && !guards.contains(&judgment)
+            && guards.len() < MOST_GUARDS
+        {
+            guards.push(judgment);
+        }
+    }
+}
+
+/// A goal further down a chain, which has the answers of the one above if they pass the filters.
+pub(super) struct Skip {
+    goal: Goal,
+    filters: SmallVec<[JudgmentId; 4]>,
 }
 
 impl Solver {
-    /// A goal further down the chain that has the same answers, if links can be skipped.
-    pub(super) fn skip_links(
+    /// Nothing, if an answer would not get back up the chain unchanged.
+    pub(super) fn take_skip(
+        &mut self,
+        program: &Program,
+        skip: &Skip,
+    ) -> Result<Option<Answers>, Halt> {
+        let answers = self.call(program, &skip.goal)?;
+        for filter in &skip.filters {
+            for answer in self.memo.list(answers) {
+                if !self.guard_holds(program, &Goal::unary(*filter, answer))? {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(answers))
+    }
+
+    /// Finds the next link that may matter to a goal, if some can be skipped.
+    pub(super) fn find_skip(
         &mut self,
         program: &Program,
         chains: &mut Chains,
         goal: &Goal,
-    ) -> Result<Option<Goal>, Halt> {
+        candidates: RuleSet,
+    ) -> Result<Option<Skip>, Halt> {
         let chain = goal.inputs[chains.input];
-        if !self.is_long_chain(chains, chain) {
+        if candidates.and(chains.walkers).is_empty() || !self.is_long_chain(chains, chain) {
             return Ok(None);
         }
-        let (mut outlined, mut outliner) = (*goal, Outliner::new(self.store.op(chain), false));
-        outlined.inputs[chains.input] = Id::NONE;
-        for input in outlined.inputs.iter_mut().filter(|input| **input != Id::NONE) {
-            if self.store.construct(*input).sort != sort::CONTEXT {
-                let Some(outline) = outliner.outline(self, *input) else { return Ok(None) };
-                *input = outline;
-            }
-        }
+        self.update_probe(chains, goal);
+        let Some(outline) = chains.latest.outline else { return Ok(None) };
         let (number, top) = self.index_chain(program, chains, chain)?;
-        let before = chains.skippable.get(&outlined.inputs).copied().unwrap_or_default();
         let last_of = |positions: &[u32]| {
             positions[..positions.partition_point(|it| *it <= top)].last().copied().unwrap_or(0)
         };
-        let with_key = outliner.keys.iter().filter_map(|key| chains.by_key.get(&(number, *key)));
+        let with_key =
+            chains.latest.keys.iter().filter_map(|key| chains.by_key.get(&(number, *key)));
         let mut next = with_key.map(|positions| last_of(positions)).max().unwrap_or(0);
-        let (spine, mut skippable) = (&chains.spines[number as usize], before);
+        let (spine, mut skippable) = (&chains.spines[number as usize], chains.latest.skippable);
         for (class, positions) in &spine.by_class {
-            let last = last_of(positions);
-            if last > next && skippable.tried >> class & 1 == 0 && *class != UNCLASSED {
+            if skippable.proved >> class & 1 == 1 || last_of(positions) <= next {
+                continue;
+            } else if skippable.tried >> class & 1 == 0 && *class != UNCLASSED {
+                let outlined = Goal { inputs: outline, ..*goal };
                 let proved = self.passes_link(program, chains, *class, outlined)?;
                 skippable.tried |= 1 << class;
                 skippable.proved |= u64::from(proved) << class;
             }
             if skippable.proved >> class & 1 == 0 {
-                next = next.max(last);
+                next = last_of(positions);
             }
         }
         let mut further = *goal;
         further.inputs[chains.input] = spine.terms[next as usize];
-        if skippable.tried != before.tried {
-            chains.skippable.insert(outlined.inputs, skippable);
+        if skippable.tried != chains.latest.skippable.tried {
+            chains.latest.skippable = skippable;
+            chains.skippable.insert(outline, skippable);
         }
-        Ok((next < top).then_some(further))
+        Ok((next < top).then(|| Skip { goal: further, filters: chains.filters[..].into() }))
     }
 
+    fn update_probe(&mut self, chains: &mut Chains, goal: &Goal) {
+        let mut inputs = goal.inputs;
+        let chain = std::mem::take(&mut inputs[chains.input]);
+        if inputs == chains.latest.inputs {
+            return;
+        }
+        let (mut outlined, mut outliner) = (inputs, Outliner::new(self.store.op(chain), Of::Goal));
+        let all = outlined.iter_mut().try_for_each(|input| {
+            if *input != Id::NONE && self.store.construct(*input).sort != sort::CONTEXT {
+                *input = outliner.outline(self, *input)?;
+            }
+            Some(())
+        });
+        let outline = all.map(|()| outlined);
+        let skippable =
+            outline.and_then(|it| chains.skippable.get(&it).copied()).unwrap_or_default();
+        chains.latest = Probe { inputs, outline, keys: outliner.keys, skippable };
+    }
+
+    fn is_long_chain(&self, chains: &Chains, term: Id) -> bool {
+        let rest = |link: Id| Some(self.store.kids(link)[self.rest_slot(chains, link)?]);
+        self.store.depth(term) >= WORTH_INDEXING && rest(term).and_then(rest).is_some()
+    }
+
+    /// If a term is a link, where the rest of its chain is: in a part of its own sort. Of several,
+    /// that is the largest of those with its own head.
     #[inline]
-    pub(super) fn is_long_chain(&self, chains: &Chains, term: Id) -> bool {
-        self.store.depth(term) >= WORTH_INDEXING
-            && self
-                .rest_slot(chains, term)
-                .is_some_and(|slot| self.rest_slot(chains, self.store.kids(term)[slot]).is_some())
-    }
-
-    /// If a term is a link, where the rest of its chain is: in the larger part of its own sort.
     fn rest_slot(&self, chains: &Chains, term: Id) -> Option<usize> {
-        if !chains.links.contains(&self.store.op(term)) {
-            return None;
-        }
-        let (construct, kids) = (self.store.construct(term), self.store.kids(term));
-        let own =
-            (0..construct.slots.len()).filter(|it| construct.slots[*it].sort == construct.sort);
-        // Beside a large item, the rest is still the part that goes on with the same head.
-        let weight = |slot: &usize| {
-            (self.store.op(kids[*slot]) == self.store.op(term), self.store.size(kids[*slot]))
-        };
-        own.rev().max_by_key(weight)
+        let (head, kids) = (self.store.op(term), self.store.kids(term));
+        let weight = |slot: usize| (self.store.op(kids[slot]) == head, self.store.size(kids[slot]));
+        let own = chains.links[usize::from(head.0)];
+        let slots = (0..kids.len()).filter(|slot| own >> slot & 1 == 1);
+        slots.reduce(|best, slot| if weight(slot) > weight(best) { slot } else { best })
     }
 
     /// The spine and the position of a chain's last link, once all its links are in the index.
@@ -316,7 +311,7 @@ impl Solver {
     ) -> Result<(usize, Keys), Halt> {
         let (head, kids, item) =
             (self.store.op(link), self.store.kids(link), usize::from(rest == 0));
-        let (mut outlined, mut outliner) = (kids, Outliner::new(head, true));
+        let (mut outlined, mut outliner) = (kids, Outliner::new(head, Of::Link));
         for (slot, kid) in outlined.iter_mut().enumerate().filter(|(_, kid)| **kid != Id::NONE) {
             if slot != item {
                 *kid = outliner.leave_out(self, *kid);
@@ -357,7 +352,9 @@ impl Solver {
     ) -> Result<bool, Halt> {
         let Class { parts, facts } = chains.classes[class];
         let goals = guard_goals(&chains.guards, parts).enumerate();
-        let facts: Vec<_> = goals.map(|(bit, goal)| (goal, facts >> bit & 1 == 1)).collect();
+        let mut facts: Vec<_> = goals.map(|(bit, goal)| (goal, facts >> bit & 1 == 1)).collect();
+        let answer = self.supposed_output(0);
+        facts.extend(chains.filters.iter().map(|filter| (Goal::unary(*filter, answer), true)));
         let (mut outer, mut inner) = (outlined, outlined);
         outer.inputs[chains.input] = parts[0];
         inner.inputs[chains.input] = parts[1];

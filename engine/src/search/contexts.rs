@@ -58,12 +58,36 @@ const RESTS: Facts = 1 << 6;
 /// Set for every term, so that no facts means that there is none, or that they are not yet known.
 const PRESENT: Facts = 1 << 7;
 
-/// What a proof may know of a term: its head, its facts, and those of its children.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// What a proof may know of a term. At a glance, that leaves out its children.
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Look {
     head: Op,
     own: Facts,
     kids: [Facts; 4],
+}
+
+impl Look {
+    const ABSENT: Self = Self { head: op::UNKNOWN, own: 0, kids: [0; 4] };
+
+    fn bits(self) -> u64 {
+        u64::from(u32::from_le_bytes(self.kids)) << 24
+            | u64::from(self.own) << 16
+            | u64::from(self.head.0)
+    }
+
+    fn is_glance(bits: u64) -> bool {
+        bits >> 24 == 0
+    }
+}
+
+/// Whether terms of some looks are frames.
+#[derive(Clone, Copy)]
+enum Finding {
+    /// With this slot as the hole, for as long as the term there has this look, kept as a number.
+    Frame(usize, Id),
+    NotProved,
+    /// No child could take a step.
+    Redex,
 }
 
 /// The frames of one calculus, found as they are met.
@@ -72,13 +96,10 @@ pub(super) struct Contexts {
     /// The judgments, such as `value`, that the rules of `step` ask of one term.
     guards: Vec<JudgmentId>,
     facts: Vec<Facts>,
-    /// Each look has a number, as a term, so that a stack can hold it.
-    look_numbers: FxHashMap<Look, Id>,
-    looks: FxHashMap<Id, Look>,
-    look_of_term: Vec<Id>,
-    resting: FxHashMap<Look, bool>,
-    /// By a term's head and the looks of its children, its hole if it is a frame.
-    holes: FxHashMap<(Op, Kids), Option<usize>>,
+    /// By a term's look.
+    resting: FxHashMap<u64, bool>,
+    /// By a term's head and the looks of its children.
+    findings: FxHashMap<(Op, [u64; 4]), Finding>,
 }
 
 impl Contexts {
@@ -172,16 +193,18 @@ impl Cutter<'_> {
         let term = &mut parts[self.reduction.reduced_part()];
         while stack != Id::NONE {
             let [outer, frame, look, _] = self.solver.store.kids(stack);
-            if self.look(*term)? == look {
+            let look = self.solver.store.int(look).unwrap_or_default().cast_unsigned();
+            let now = if Look::is_glance(look) { self.glance(*term)? } else { self.look(*term)? };
+            if now.bits() == look {
                 break;
             }
             (stack, *term, frames) =
                 (outer, fill(frame, *term, &mut self.solver.store), frames - 1);
         }
-        while let Some(hole) = self.hole(*term)? {
+        while let Finding::Frame(hole, look) = self.examine(*term)? {
             let (head, mut kids) = (self.solver.store.op(*term), self.solver.store.kids(*term));
             *term = std::mem::take(&mut kids[hole]);
-            let (frame, look) = (self.solver.store.make(head, kids), self.look(*term)?);
+            let frame = self.solver.store.make(head, kids);
             stack = self.solver.store.make(op::TUPLE, [stack, frame, look, Id::NONE]);
             frames += 1;
         }
@@ -211,13 +234,16 @@ impl Cutter<'_> {
         }
         if own != PRESENT {
             let look = deep(|| self.look_with(term, own))?;
-            let rests = match self.known.resting.get(&look) {
+            let rests = match self.known.resting.get(&look.bits()) {
                 Some(rests) => *rests,
                 None => self.prove_resting(look)?,
             };
             own |= if rests { RESTS } else { 0 };
         }
-        keep(&mut self.known.facts, term, own);
+        if self.known.facts.len() <= term.index() {
+            self.known.facts.resize((term.index() + 1).next_multiple_of(1024), 0);
+        }
+        self.known.facts[term.index()] = own;
         Ok(own)
     }
 
@@ -227,56 +253,64 @@ impl Cutter<'_> {
         Ok(Look { head: self.solver.store.op(term), own, kids })
     }
 
-    /// The number of a term's look.
-    #[inline]
-    fn look(&mut self, term: Id) -> Result<Id, Halt> {
-        match self.known.look_of_term.get(term.index()) {
-            _ if term == Id::NONE => Ok(Id::NONE),
-            Some(number) if *number != Id::NONE => Ok(*number),
-            _ => self.find_look(term),
-        }
-    }
-
-    fn find_look(&mut self, term: Id) -> Result<Id, Halt> {
+    fn look(&mut self, term: Id) -> Result<Look, Halt> {
         let own = self.facts(term)?;
-        let look = self.look_with(term, own)?;
-        let Contexts { look_numbers, looks, look_of_term, .. } = &mut *self.known;
-        let number = *look_numbers.entry(look).or_insert_with(|| {
-            let number = self.solver.store.make_int(looks.len() as i64);
-            looks.insert(number, look);
-            number
-        });
-        keep(look_of_term, term, number);
-        Ok(number)
+        self.look_with(term, own)
     }
 
-    /// Which child of a term takes all its steps, if one is proved to.
-    fn hole(&mut self, term: Id) -> Result<Option<usize>, Halt> {
-        let [a, b, c, d] = self.kids(term);
-        let key = (
-            self.solver.store.op(term),
-            [self.look(a)?, self.look(b)?, self.look(c)?, self.look(d)?],
-        );
-        if let Some(hole) = self.known.holes.get(&key) {
-            return Ok(*hole);
+    #[inline]
+    fn glance(&mut self, term: Id) -> Result<Look, Halt> {
+        Ok(Look { head: self.solver.store.op(term), own: self.facts(term)?, kids: [0; 4] })
+    }
+
+    /// A glance at the children is tried first, since a frame that rests on less stays longer.
+    fn examine(&mut self, term: Id) -> Result<Finding, Halt> {
+        let (head, [a, b, c, d]) = (self.solver.store.op(term), self.kids(term));
+        let glances = [self.glance(a)?, self.glance(b)?, self.glance(c)?, self.glance(d)?];
+        match self.find_hole(head, glances)? {
+            Finding::NotProved => {
+                let looks = [self.look(a)?, self.look(b)?, self.look(c)?, self.look(d)?];
+                self.find_hole(head, looks)
+            }
+            finding => Ok(finding),
         }
-        let (signature, mut hole) = (self.solver.store.signature.clone(), None);
-        let construct = signature.construct(key.0);
-        let looks = key.1.map(|number| self.known.looks.get(&number).copied());
+    }
+
+    #[inline]
+    fn find_hole(&mut self, head: Op, looks: [Look; 4]) -> Result<Finding, Halt> {
+        let key = (head, looks.map(Look::bits));
+        if let Some(finding) = self.known.findings.get(&key) {
+            return Ok(*finding);
+        }
+        let finding = self.prove_hole(head, looks)?;
+        self.known.findings.insert(key, finding);
+        Ok(finding)
+    }
+
+    /// Which child takes all the steps of a term, if one is proved to.
+    #[inline(never)]
+    fn prove_hole(&mut self, head: Op, looks: [Look; 4]) -> Result<Finding, Halt> {
+        let signature = self.solver.store.signature.clone();
+        let (construct, mut finding) = (signature.construct(head), Finding::Redex);
+        let stepped = self.reduction.sorts[self.reduction.reduced_part()];
         // Of more than four children, the fourth place holds several.
         let places = if construct.slots.len() > 4 { 3 } else { construct.slots.len() };
-        for slot in 0..places {
+        for (slot, look) in looks.into_iter().enumerate().take(places) {
             // Under a binder, terms that are equal up to its name would get different positions.
-            if construct.binders_over(slot).count() == 0
-                && looks[slot].is_some_and(|look| look.own & RESTS == 0)
-                && self.prove_frame(key.0, looks, slot)?
+            if look.own & RESTS != 0
+                || construct.binders_over(slot).count() > 0
+                || !signature.is_within(signature.construct(look.head).sort, stepped)
             {
-                hole = Some(slot);
-                break;
+                continue;
+            } else if self.prove_frame(head, looks, slot)? {
+                return Ok(Finding::Frame(
+                    slot,
+                    self.solver.store.make_int(look.bits().cast_signed()),
+                ));
             }
+            finding = Finding::NotProved;
         }
-        self.known.holes.insert(key, hole);
-        Ok(hole)
+        Ok(finding)
     }
 
     /// The goal of stepping `term`, in a configuration whose other parts are unknown.
@@ -287,7 +321,7 @@ impl Cutter<'_> {
     }
 
     fn suppose(&mut self, term: Id, facts: Facts, supposed: &mut Vec<(Goal, bool)>) {
-        for (bit, guard) in self.known.guards.iter().enumerate() {
+        for (bit, guard) in self.known.guards.iter().enumerate().filter(|_| facts != 0) {
             supposed.push((self.solver.goal(*guard, &[term]), facts >> bit & 1 == 1));
         }
         if facts & RESTS != 0 {
@@ -297,15 +331,15 @@ impl Cutter<'_> {
 
     /// A symbolic term with this look. Terms of different numbers share no placeholder.
     fn outline(&mut self, look: Look, number: u32, supposed: &mut Vec<(Goal, bool)>) -> Id {
-        let construct = self.solver.store.signature.construct(look.head);
+        let signature = self.solver.store.signature.clone();
+        let construct = signature.construct(look.head);
         let term = if construct.is_constant() {
             self.solver.store.build(look.head, &[])
         } else if construct.slots.is_empty() {
             self.solver.placeholder(Placeholder::Other(look.head, number))
         } else {
             let mut kids = [Id::NONE; 4];
-            for (slot, facts) in look.kids.into_iter().enumerate().filter(|(_, facts)| *facts != 0)
-            {
+            for (slot, facts) in look.kids.into_iter().enumerate().take(construct.slots.len()) {
                 kids[slot] =
                     self.solver.placeholder(Placeholder::Term(4 * (number + 1) + slot as u32));
                 self.suppose(kids[slot], facts, supposed);
@@ -321,19 +355,16 @@ impl Cutter<'_> {
         let term = self.outline(look, 0, &mut supposed);
         let goal = self.symbolic_step(term);
         let rests = Prover::new(self.solver, self.program, &supposed).decides(goal)? == Some(false);
-        self.known.resting.insert(look, rests);
+        self.known.resting.insert(look.bits(), rests);
         Ok(rests)
     }
 
-    fn prove_frame(
-        &mut self,
-        head: Op,
-        looks: [Option<Look>; 4],
-        hole: usize,
-    ) -> Result<bool, Halt> {
+    fn prove_frame(&mut self, head: Op, looks: [Look; 4], hole: usize) -> Result<bool, Halt> {
         let (mut kids, mut supposed) = ([Id::NONE; 4], Vec::new());
         for (number, (kid, look)) in (0..).zip(kids.iter_mut().zip(looks)) {
-            *kid = look.map_or(Id::NONE, |look| self.outline(look, number, &mut supposed));
+            if look != Look::ABSENT {
+                *kid = self.outline(look, number, &mut supposed);
+            }
         }
         let whole = self.solver.make_symbolic(head, kids);
         let (outer, inner) = (self.symbolic_step(whole), self.symbolic_step(kids[hole]));
@@ -353,11 +384,4 @@ impl Cutter<'_> {
                 outputs[part] = solver.make_symbolic(head, kids);
             })?)
     }
-}
-
-fn keep<T: Clone + Default>(by_term: &mut Vec<T>, term: Id, value: T) {
-    if by_term.len() <= term.index() {
-        by_term.resize((term.index() + 1).next_multiple_of(1024), T::default());
-    }
-    by_term[term.index()] = value;
 }

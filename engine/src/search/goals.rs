@@ -173,8 +173,8 @@ impl Solver {
         frame: &mut Frame<N>,
     ) -> Result<Answers, Halt> {
         let goal = Goal { judgment, inputs: *frame.inputs() };
-        if let Some(further) = self.further_down(program, &goal)? {
-            return self.call(program, &further);
+        if let Some(answers) = self.skip_links(program, &goal, candidates)? {
+            return Ok(answers);
         }
         let needed = match self.choose_rules(program, &goal)? {
             Route::Usual => candidates,

@@ -9,6 +9,7 @@ mod distribution;
 mod goals;
 mod machine;
 mod memo;
+mod outline;
 mod shortcuts;
 mod sieve;
 mod solver;

@@ -3,7 +3,7 @@
 
 use super::chains::Chains;
 use super::distribution::{Choice, Distribution};
-use super::memo::Goal;
+use super::memo::{Answers, Goal};
 use super::solver::{Halt, Solver};
 use crate::rules::{JudgmentId, Program, RuleSet};
 use crate::term::{Id, Kids};
@@ -60,17 +60,19 @@ impl Solver {
             && inputs.iter().map(|input| self.store.size(*input)).sum::<usize>() >= LARGE
     }
 
-    /// A goal that has the same answers as this large one, and a shorter chain in an input.
-    pub(super) fn further_down(
+    /// The answers of a large goal, if links of a chain in it can be skipped.
+    pub(super) fn skip_links(
         &mut self,
         program: &Program,
         goal: &Goal,
-    ) -> Result<Option<Goal>, Halt> {
-        self.with_derived(program, goal, |solver, derived| {
-            let mut skips =
-                derived.chains.iter_mut().map(|it| solver.skip_links(program, it, goal));
+        candidates: RuleSet,
+    ) -> Result<Option<Answers>, Halt> {
+        let skip = self.with_derived(program, goal, |solver, derived| {
+            let chains = derived.chains.iter_mut();
+            let mut skips = chains.map(|it| solver.find_skip(program, it, goal, candidates));
             skips.find_map(Result::transpose).transpose()
-        })
+        })?;
+        skip.map_or(Ok(None), |skip| self.take_skip(program, &skip))
     }
 
     /// Which rules to try on a large goal. Showing it follows the same choice as deciding it.
@@ -110,7 +112,9 @@ impl Solver {
             State::Unavailable => return Ok(None),
             State::Ready(derived) => derived,
             State::NotYetDerived => Box::new(Derived {
-                chains: Chains::of(&self.calculus, goal.judgment),
+                chains: (0..self.calculus.judgment(goal.judgment).inputs().count())
+                    .filter_map(|input| Chains::of(&self.calculus, goal.judgment, input))
+                    .collect(),
                 distribution: Distribution::of(program, goal.judgment),
             }),
         };

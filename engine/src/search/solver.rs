@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::contexts::Contexts;
 use super::memo::{Answers, Goal, Memo};
+use super::outline::Symbolic;
 use super::shortcuts::Shortcuts;
 use super::sieve::Sifted;
-use super::symbolic::Symbolic;
 use super::tabling::Tables;
 use super::trace::{Path, Recorder};
 use crate::limits::{Limits, Stop};
@@ -102,9 +102,9 @@ impl Solver {
 
     pub fn goal_in(&self, judgment: JudgmentId, context: Id, subjects: &[Id]) -> Goal {
         let (declared, mut subjects) = (self.calculus.judgment(judgment), subjects.iter());
-        let mut inputs = [Id::NONE; 4];
+        let (mut inputs, context_place) = ([Id::NONE; 4], declared.context());
         for (input, place) in inputs.iter_mut().zip(declared.inputs()) {
-            *input = if Some(place) == declared.context() {
+            *input = if Some(place) == context_place {
                 context
             } else {
                 subjects.next().copied().unwrap_or_default()

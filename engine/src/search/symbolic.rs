@@ -4,7 +4,6 @@
 //! This is how the shortcuts are derived from a calculus's own rules. What cannot be proved is
 //! left to the ordinary search, so giving up is always safe.
 
-use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::memo::Goal;
@@ -19,9 +18,6 @@ const DEEPEST: usize = 12;
 
 /// A symbolic goal takes about as long as this many ordinary ones.
 const STEPS_PER_GOAL: u64 = 8;
-
-/// The placeholders for the inner goal's answer are numbered from here, above any caller's.
-const FIRST_OUTPUT: u32 = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Truth {
@@ -62,31 +58,6 @@ struct Prospect {
 struct Reach {
     ends: Truth,
     commits: Truth,
-}
-
-/// The terms that hold a placeholder.
-#[derive(Default)]
-pub(super) struct Symbolic(FxHashSet<Id>);
-
-impl Solver {
-    pub(super) fn placeholder(&mut self, placeholder: Placeholder) -> Id {
-        let term = self.store.make_placeholder(placeholder);
-        self.symbolic.0.insert(term);
-        term
-    }
-
-    /// Builds a term whose children may hold placeholders.
-    pub(super) fn make_symbolic(&mut self, head: Op, kids: Kids) -> Id {
-        let term = self.store.make(head, kids);
-        if self.any_symbolic(&kids) {
-            self.symbolic.0.insert(term);
-        }
-        term
-    }
-
-    fn any_symbolic(&self, terms: &[Id]) -> bool {
-        terms.iter().any(|term| *term != Id::NONE && self.symbolic.0.contains(term))
-    }
 }
 
 /// An attempt to prove something of a symbolic goal.
@@ -130,8 +101,8 @@ impl<'a> Prover<'a> {
         }
         let count = self.solver.calculus.judgment(inner.judgment).outputs().count();
         let mut outputs = [Id::NONE; 4];
-        for (output, number) in outputs[..count].iter_mut().zip(FIRST_OUTPUT..) {
-            *output = self.solver.placeholder(Placeholder::Term(number));
+        for (output, number) in outputs[..count].iter_mut().zip(0..) {
+            *output = self.solver.supposed_output(number);
         }
         let answer = |solver: &mut Solver, outputs: Kids| match count {
             0 | 1 => outputs[0],
