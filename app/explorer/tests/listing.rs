@@ -1,6 +1,6 @@
 //! The Rules and Compare views.
 
-use super::Explorer;
+use super::{Explorer, sample};
 
 #[test]
 fn additions_are_folded_until_they_are_asked_for() {
@@ -34,4 +34,12 @@ fn a_variant_is_chosen_within_its_row() {
     explorer.press("↓").shows("app-disjoint and app part");
     // The calculus on the screen is set beside its rival, and not beside itself.
     explorer.press("⏎").shows("app  ✓ holds").shows("app-disjoint  ✗ fails");
+}
+
+#[test]
+fn a_rule_about_a_context_is_marked_when_one_of_its_frames_is_used() {
+    let rules = sample("textbook/references.rules");
+    let mut explorer =
+        Explorer::of(format!("calculus {}\neval !(ref 1)\n", rules.display()), (120, 40));
+    explorer.press("6 ").shows("● E-Context").shows("● E-RefV").hides("E-Assign");
 }

@@ -4,7 +4,7 @@
 //! own premises. But a rule may lean on the commits before it, and leave out the premise that a
 //! paper writes as "otherwise". Read alone it then claims too much, so its listing says so.
 
-use super::{Calculus, Kind, Premise, Primitive, Rule, RuleId};
+use super::{Calculus, Kind, Premise, Primitive, Role, Rule, RuleId};
 use crate::term::Id;
 
 impl Calculus {
@@ -13,6 +13,7 @@ impl Calculus {
         let rule = self.rule(id);
         let rivals: Vec<(RuleId, &Rule)> = self
             .rule_ids()
+            .filter(|(_, rival)| rival.role != Role::Generated)
             .filter(|(other, rival)| *other != id && self.may_both_match(rival, rule))
             .collect();
         let overriding =

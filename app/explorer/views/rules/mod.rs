@@ -52,6 +52,14 @@ fn rules_shown(derivation: &mut Derivation, view: derivo_engine::View) -> HashSe
     rules
 }
 
+/// The listed rules that these are. The search runs a rule about a context as one instance for each
+/// frame, and those have only its name in common with it.
+fn as_listed(calculus: &Calculus, rules: impl IntoIterator<Item = RuleId>) -> HashSet<RuleId> {
+    let names: HashSet<&str> = rules.into_iter().map(|rule| calculus.rule_name(rule)).collect();
+    let listed = calculus.judgments(Charset::Ascii).into_iter().flat_map(|judgment| judgment.rules);
+    listed.filter(|rule| names.contains(calculus.rule_name(*rule))).collect()
+}
+
 fn extent(preferences: &Preferences) -> Extent {
     if preferences.shows_routine { Extent::Everything } else { Extent::Paper }
 }
@@ -79,7 +87,11 @@ impl RulesView {
         }
         let (_, used) = self.used.get_or_insert_with(|| {
             let derivation = context.outcome.derivation();
-            (view, derivation.map(|derivation| rules_shown(derivation, view)).unwrap_or_default())
+            let shown = derivation.map(|derivation| {
+                let shown = rules_shown(derivation, view);
+                as_listed(derivation.calculus(), shown)
+            });
+            (view, shown.unwrap_or_default())
         });
         let charset = context.preferences.glyphs.charset;
         let plan = Plan {
@@ -107,8 +119,9 @@ impl RulesView {
     /// The rule of the node that was chosen in the tree, the first time that it is asked for.
     fn rule_to_follow(&mut self, context: &mut Context) -> Option<RuleId> {
         let node = context.selected.filter(|node| self.followed.replace(*node) != Some(*node))?;
-        match context.outcome.derivation()?.info(node).basis {
-            Basis::Rule(rule) => Some(rule),
+        let derivation = context.outcome.derivation()?;
+        match derivation.info(node).basis {
+            Basis::Rule(rule) => as_listed(derivation.calculus(), [rule]).into_iter().next(),
             _ => None,
         }
     }
