@@ -101,10 +101,7 @@ impl Request {
     fn answer(&self, limits: &Limits) -> Box<Answer> {
         let mut outcome = self.ask(limits);
         let is_huge = limits.monitor.steps() > HUGE_SEARCH;
-        // With no query, only the rules are shown, and to explain that would load every calculus.
-        let is_asked =
-            self.statement.kind() == StatementKind::Query || outcome.verdict() == Verdict::Error;
-        let why = if is_asked { outcome.why(self.style) } else { None };
+        let why = outcome.why(self.style);
         let chain = outcome.derivation().and_then(|derivation| {
             derivation.term_kind(0);
             derivation.chain(self.style.within(RESULT_WIDTH)).filter(|_| why.is_none())

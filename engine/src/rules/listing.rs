@@ -134,7 +134,8 @@ impl Calculus {
             refusal: rule.refusal.as_ref().map(|message| self.refusal_text(message)),
             written_at: (
                 file.name.clone(),
-                file.text[..rule.origin.span.start].matches('\n').count() + 1,
+                file.text[..rule.origin.span.start].bytes().filter(|byte| *byte == b'\n').count()
+                    + 1,
             ),
             role: rule.role,
             change: rule.change,

@@ -13,7 +13,9 @@ impl Calculus {
         let rule = self.rule(id);
         let rivals: Vec<(RuleId, &Rule)> = self
             .rule_ids()
-            .filter(|(_, rival)| rival.role != Role::Generated)
+            .filter(|(_, rival)| {
+                rival.judgment() == rule.judgment() && rival.role != Role::Generated
+            })
             .filter(|(other, rival)| *other != id && self.may_both_match(rival, rule))
             .collect();
         let overriding =
@@ -31,10 +33,10 @@ impl Calculus {
         })
     }
 
+    /// The two are rules of one judgment.
     fn may_both_match(&self, a: &Rule, b: &Rule) -> bool {
         let [left, right] = [a, b].map(|rule| &rule.conclusion.formula.places);
-        a.judgment() == b.judgment()
-            && a.is_searched()
+        a.is_searched()
             && b.is_searched()
             && self.judgment(a.judgment()).inputs().all(|at| self.overlap(left[at], right[at]))
     }

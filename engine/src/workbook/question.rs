@@ -221,7 +221,9 @@ fn form<'a>(
             .filter_map(|id| library.get(id).ok())
             .any(|other| other.keywords().any(|known| known == keyword))
     };
-    if STANDARD.contains(&keyword) || elsewhere() {
+    // Looking elsewhere loads every calculus, and none has a query named like a declaration.
+    if STANDARD.contains(&keyword) || (!super::Workbook::KEYWORDS.contains(&keyword) && elsewhere())
+    {
         return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: entry.keyword });
     }
     Err(super::keywordless::mistake(statement, calculus).into())
