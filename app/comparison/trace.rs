@@ -202,7 +202,7 @@ impl Trace {
 
 /// The rules that two calculi use where they part. One may have none to use.
 pub struct Parting {
-    /// The inputs of the goal that they part at, if both ask it.
+    /// The inputs of the goal that they part at, if both ask it and it is not the query.
     pub subject: Vec<String>,
     pub ours: Option<RuleId>,
     pub theirs: Option<RuleId>,
@@ -261,7 +261,8 @@ impl Parting {
     fn at(ours: &Trace, theirs: &Trace, positions: Option<(usize, usize)>) -> Option<Self> {
         let (own, their) = positions.unwrap_or_else(|| (ours.decisive(), theirs.decisive()));
         let (goal, counterpart) = (ours.goals.get(own)?, theirs.goals.get(their)?);
-        let subject = if positions.is_some() { goal.inputs.clone() } else { Vec::new() };
+        let subject =
+            if positions.is_some() && goal.depth > 0 { goal.inputs.clone() } else { Vec::new() };
         let we_differ = goal.rule.is_some_and(|rule| !ours.shares(rule, theirs));
         let they_differ = counterpart.rule.is_some_and(|rule| !theirs.shares(rule, ours));
         if we_differ || they_differ {

@@ -149,13 +149,12 @@ impl Plan<'_> {
             }
             return;
         };
-        table.panel_title =
-            name.and(" and ", Ink::Faint).and(&other.name, Ink::Key).and(" part", Ink::Faint);
-        if !parting.subject.is_empty() {
-            let title = std::mem::take(&mut table.panel_title);
-            table.panel_title =
-                title.and(" at ", Ink::Faint).and(parting.subject.join(" and "), Ink::Plain);
-        }
+        let place = match &parting.subject[..] {
+            [] => Line::new("these rules", Ink::Faint),
+            inputs => Line::plain(inputs.join(" and ")),
+        };
+        let both = name.and(" and ", Ink::Faint).and(&other.name, Ink::Key);
+        table.panel_title = both.and(" part at ", Ink::Faint).then(place);
         let [left, right] = [(variant, parting.ours), (*other, parting.theirs)]
             .map(|(of, rule)| self.figure(of, rule));
         let [left_width, right_width] =
