@@ -2,9 +2,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use derivo_engine::{Basis, Charset, Derivation, NodeId, Role, Status, Style, Verdict, View};
+use derivo_engine::{
+    Basis, Charset, Derivation, Limits, NodeId, Outcome, Role, StatementKind, Status, Style,
+    Verdict, View, Workbook,
+};
 
-use crate::support::{LIBRARY, each_case};
+use crate::support::{LIBRARY, each_case, files};
 
 #[test]
 fn every_expectation_is_met() {
@@ -100,7 +103,7 @@ fn every_rule_is_used_by_some_case() {
             .filter(|rule| rule.role != Role::Admissible);
         unused.extend(listings.map(|rule| (rule.written_at, rule.name)));
     }
-    each_case(|_, _, outcome| {
+    let mut note_use = |outcome: &mut Outcome| {
         // Some rules only ever serve an explanation.
         outcome.why(Style::default());
         outcome.ambiguity(Style::default());
@@ -108,6 +111,34 @@ fn every_rule_is_used_by_some_case() {
         for rule in derivation.rules_used() {
             unused.remove(&derivation.calculus().listing(rule, Charset::Ascii).written_at);
         }
-    });
+    };
+    each_case(|_, _, outcome| note_use(outcome));
+    refused_declarations().iter_mut().for_each(note_use);
     assert!(unused.is_empty(), "no case uses these rules: {unused:?}");
+}
+
+/// The outcomes of the queries in `tests/refused/`, once each error there has met its comment.
+fn refused_declarations() -> Vec<Outcome> {
+    let (mut outcomes, limits) = (Vec::new(), Limits::default());
+    for path in files("tests/refused", "derivo") {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let lines: Vec<&str> = text.lines().collect();
+        for statement in Workbook::parse(&text).statements() {
+            let calculus = statement.calculus(&LIBRARY).unwrap_or_default();
+            if statement.kind() == StatementKind::Query {
+                outcomes.push(statement.ask(&LIBRARY, calculus, &limits));
+            } else if statement.kind() != StatementKind::Calculus {
+                let error = statement.check(&LIBRARY, calculus, &limits).err();
+                let comment = lines[statement.line() - 2].strip_prefix("-- ");
+                assert_eq!(error.as_ref().map(|error| error.message.as_str()), comment);
+            }
+        }
+    }
+    outcomes
+}
+
+#[test]
+fn a_declaration_that_the_rules_refuse_is_an_error_with_a_derivation() {
+    let outcomes = refused_declarations();
+    assert!(outcomes.len() > 1 && outcomes.iter().all(|it| it.verdict() == Verdict::Holds));
 }

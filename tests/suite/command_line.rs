@@ -173,7 +173,7 @@ fn changing_a_premise_changes_the_verdict_the_tree_and_the_rules() {
 
 #[test]
 fn the_calculi_are_listed_one_a_line() {
-    assert_eq!((LIBRARY.ids().count(), derivo(&["calculi"], "").out.lines().count()), (24, 24));
+    assert_eq!((LIBRARY.ids().count(), derivo(&["calculi"], "").out.lines().count()), (31, 31));
     let first: Value = serde_json::from_str(
         derivo(&["calculi", "--format", "json"], "").out.lines().next().unwrap(),
     )

@@ -193,7 +193,7 @@ fn each_row_names_the_rule_that_sets_it_apart() {
         (
             "app-disjoint",
             "infer succ ({a = 1} ,, {a = 2}).a",
-            "in app-disjoint\n         at T-Mrg\n",
+            "in app-disjoint, fiplus\n         at T-Mrg in app-disjoint\n",
         ),
         ("union-dist", "sub Int & Bool <: Bot", "without union-empty's S-LOS"),
         ("union", "infer switch 1 { (x: Int) => 1, (y: Int) => 2 }", "at Typ-Switch in union"),

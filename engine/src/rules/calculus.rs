@@ -77,6 +77,11 @@ impl Calculus {
         (0..).map(JudgmentId).zip(&self.judgments)
     }
 
+    /// Whether its own rules say which declarations are mistakes.
+    pub(crate) fn checks_declarations(&self) -> bool {
+        self.judgments.iter().any(|judgment| judgment.refuses.is_some())
+    }
+
     pub(crate) fn judgment_named(&self, name: &str) -> Option<JudgmentId> {
         self.judgment_ids()
             .find(|(_, judgment)| judgment.kind == Kind::Defined && judgment.name == name)

@@ -33,13 +33,26 @@ impl Loader<'_> {
 
     pub(super) fn features(&mut self, list: Phrase, present: bool) -> Result<(), Fault> {
         for name in list.split(",") {
-            let (feature, features) =
-                (self.feature_named(name)?, &mut self.calculus.grammar.features);
-            if present {
-                features.insert(feature);
-            } else {
-                features.remove(&feature);
+            let (whole, grammar) = (self.feature_named(name)?, &mut self.calculus.grammar);
+            let parts = grammar.feature_parts.iter().filter(|(of, _)| *of == whole);
+            for feature in parts.map(|(_, part)| *part).chain([whole]) {
+                if present {
+                    grammar.features.insert(feature);
+                } else {
+                    grammar.features.remove(&feature);
+                }
             }
+        }
+        Ok(())
+    }
+
+    /// `feature F`, or `feature F includes G, H`: whatever has or lacks `F` does the same for those.
+    pub(super) fn feature(&mut self, text: Phrase) -> Result<(), Fault> {
+        let (name, parts) = text.split_optional(" includes ");
+        let whole = self.declare_feature(name)?;
+        for name in parts.into_iter().flat_map(|list| list.split(",")) {
+            let part = self.declare_feature(name)?;
+            self.calculus.grammar.feature_parts.push((whole, part));
         }
         Ok(())
     }

@@ -23,6 +23,7 @@ const OPTIONS: &[&str] = &[
     "congruence",
     "coinductive",
     "filters",
+    "refuses",
     "witness",
     "says",
     "ambiguity",
@@ -223,6 +224,15 @@ impl Loader<'_> {
                     judgment.says =
                         Some(self.message(&self.string(rest.span())?, rest.span(), &places)?)
                 }
+                "refuses" if judgment.context().is_some() && judgment.inputs().count() == 1 => {
+                    judgment.refuses =
+                        Some(self.message(&self.string(rest.span())?, rest.span(), &places)?)
+                }
+                "refuses" => {
+                    return Err(line.fault(
+                        "a judgment that refuses declarations has the context as its only input",
+                    ));
+                }
                 "witness" => judgment.witness = Some(self.companion(&judgment, rest)?),
                 "ambiguity" => {
                     let (proposer, rest) = rest.word();
@@ -263,6 +273,7 @@ impl Loader<'_> {
                         line.fault("only a judgment with one output can keep its least answers")
                     );
                 }
+                "shows" if rest.text == "itself" => judgment.shows = None,
                 "shows" => {
                     let shown = self.formula(&self.tokens(rest.span())?, rest.span())?;
                     let store = &self.calculus.store;

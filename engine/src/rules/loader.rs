@@ -297,7 +297,7 @@ impl<'a> Loader<'a> {
             "has" | "lacks" => self.features(rest, keyword.text == "has")?,
             "dialect" => self.dialect(rest)?,
             "compare" => self.comparison(rest)?,
-            "feature" => _ = self.declare_feature(rest)?,
+            "feature" => self.feature(rest)?,
             "sort" => self.sort(rest, &item.body)?,
             "form" => self.form(rest, &item.body)?,
             "sequence" => self.sequence(rest, &item.body)?,

@@ -104,6 +104,8 @@ pub(crate) struct Judgment {
     pub coinductive: bool,
     /// `derivo test` tries only the types and terms that it holds of.
     pub filters_cases: bool,
+    /// The error in a declaration, if this holds of the context that ends with it.
+    pub refuses: Option<Message>,
     /// Set if the loader wrote it.
     pub auxiliary: Option<super::Auxiliary>,
     pub origin: Origin,
@@ -137,6 +139,7 @@ impl Judgment {
             congruent: false,
             coinductive: false,
             filters_cases: false,
+            refuses: None,
             auxiliary: None,
             origin,
         }

@@ -83,6 +83,8 @@ pub(crate) struct Grammar {
     pub predefined: Vec<Arc<(String, String)>>,
     advice: Vec<Arc<Advice>>,
     pub features: FxHashSet<Feature>,
+    /// Each feature that includes another, with that other.
+    pub feature_parts: Vec<(Feature, Feature)>,
     pub definitions: Definitions,
     /// Whether plain values print in the notations that are otherwise kept for what was so written.
     pub values_as_written: bool,

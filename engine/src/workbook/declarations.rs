@@ -36,16 +36,27 @@ pub(super) fn read(parser: &mut Parser, keyword: &str, span: Span) -> Result<Dec
                 None => Ok(Declaration::Definition { name, parameters, body }),
             }
         }
-        [_, _, parent]
-            if ast[root].op == op::NOMINAL_ENTRY
-                && ![op::TOP, op::TYPE_VAR].contains(&ast[parent].op) =>
-        {
-            Err(Fault::new(ast[parent].span, "a nominal type extends another nominal type"))
-        }
+
         [_, name, ref rest @ ..] if signature.construct(ast[root].op).sort == sort::CONTEXT => {
             Ok(Declaration::Assumption { entry: ast[root].op, name, rest: rest.to_vec() })
         }
         _ => Err(malformed()),
+    }
+}
+
+/// Refuses a nominal type whose parent is not one name, for a calculus with no checks of its own.
+pub(super) fn check_parent(
+    declaration: &Declaration,
+    ast: &crate::syntax::Ast,
+) -> Result<(), Fault> {
+    let Declaration::Assumption { entry: op::NOMINAL_ENTRY, rest, .. } = declaration else {
+        return Ok(());
+    };
+    match rest.iter().find(|parent| ![op::TOP, op::TYPE_VAR].contains(&ast[**parent].op)) {
+        Some(other) => {
+            Err(Fault::new(ast[*other].span, "a nominal type extends another nominal type"))
+        }
+        None => Ok(()),
     }
 }
 

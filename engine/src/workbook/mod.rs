@@ -9,6 +9,7 @@ mod keywordless;
 mod lets;
 mod near;
 mod question;
+mod refusals;
 mod reread;
 mod resolve;
 mod spelling;
@@ -16,6 +17,7 @@ mod statements;
 
 pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
+pub(crate) use refusals::refusal;
 pub(crate) use reread::reread;
 pub(crate) use spelling::{Spelling, all_as_written, types_as_written};
 pub use statements::notes::Note;

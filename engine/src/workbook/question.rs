@@ -1,5 +1,6 @@
 //! Reads a query as one calculus does: which of its forms it is, its inputs, and what is expected.
 
+use super::refusals::refused_declaration;
 use super::resolve::{Resolver, Site};
 use super::statements::Namespace;
 use super::{Spelling, Statement, StatementKind};
@@ -306,6 +307,7 @@ pub(super) fn check(
     } else {
         let mut resolver = Resolver::new(&statement.source, &calculus, limits, &mut solver.store);
         declaration_mistake(&mut resolver, statement.index)
+            .or_else(|| refused_declaration(statement, &mut solver))
     };
     // A spent budget is no mistake in the statement.
     let fault = fault.filter(|fault| !matches!(fault.stop, Some(Stop::Steps(_) | Stop::Cancelled)));

@@ -173,9 +173,13 @@ impl<'a> Resolver<'a> {
                 self.parse((text, span), body, (Place::Query, site), |parser| parser.whole(sort))?;
             return Ok(Declaration::Definition { name: body, parameters: Vec::new(), body });
         }
-        self.parse((text, span), &tokens, (Place::Query, site), |parser| {
+        let declaration = self.parse((text, span), &tokens, (Place::Query, site), |parser| {
             declarations::read(parser, keyword, span)
-        })
+        })?;
+        if keyword == "nominal" && !self.calculus.checks_declarations() {
+            declarations::check_parent(&declaration, &self.ast)?;
+        }
+        Ok(declaration)
     }
 
     /// The assumptions that were used. Nominal types all matter, since each is a subtype of `Top`.
@@ -353,6 +357,11 @@ impl<'a> Resolver<'a> {
                 }
                 Id::NONE => self.node(kid, slot.sort, scope)?,
                 name if slot.inert && construct.introduces(index) => self.bound_name(name, scope),
+                // A label may name a nominal type that is declared later.
+                name if slot.inert && slot.sort == sort::NOMINAL => {
+                    let spelling = self.store.text(name).to_owned();
+                    self.store.named(op::NOMINAL, &spelling)
+                }
                 name if slot.inert => name,
                 _ => self.node(kid, slot.sort, scope)?,
             });
