@@ -107,6 +107,24 @@ fn every_planted_bug_is_caught() {
     }
 }
 
+/// These need a rare shape, such as a bound that is used and then instantiated.
+#[test]
+fn the_hardest_planted_bugs_are_caught_whatever_the_seed() {
+    let bugs = [
+        ("app-disjoint-inconsistent", "determinism"),
+        ("fiplus-unchecked-bound", "preservation"),
+        ("fiplus-unchecked-bound", "unique-values"),
+    ];
+    for (bug, property) in bugs {
+        let mut tester =
+            Tester::new(&LIBRARY, &format!("tests/rules/planted/{bug}.rules")).unwrap();
+        for seed in 1..=4 {
+            let report = tester.test(property, seed, Tester::CASES, |_| {}).unwrap();
+            assert!(report.counterexample.is_some(), "{bug} passes {property} with seed {seed}");
+        }
+    }
+}
+
 #[test]
 fn a_counterexample_is_shrunk() {
     let mut tester =

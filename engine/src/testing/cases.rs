@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::generator::Generator;
 use super::language::Language;
+use super::satisfy::INNER_SIZE;
 use super::spell::is_writable;
 use crate::rules::{Bindings, Calculus, Premise, Property, RuleId};
 use crate::search::Solver;
@@ -20,6 +21,9 @@ const LARGEST_TYPE: usize = 9;
 
 /// The rules that one case may try, for each unit of its size.
 const FUEL: u32 = 8;
+
+/// Where variables have bounds, one new term in this many is grown around a use of one.
+const GROWN: usize = 6;
 
 /// How far a case's reduction is followed, and how large its terms may grow.
 const MOST_STEPS: usize = 24;
@@ -139,6 +143,9 @@ impl<'a> Cases<'a> {
         if hypothesis.negated {
             return self.fill_variables(hypothesis, size, bindings);
         }
+        if self.generator.can_grow(&hypothesis.formula, bindings) && self.generator.one_in(GROWN) {
+            self.generator.by_growth(&hypothesis.formula, bindings)?;
+        }
         self.generator.satisfy(&hypothesis.formula, size, bindings)?;
         let store = &self.generator.solver.store;
         let mut contexts = bindings
@@ -156,6 +163,16 @@ impl<'a> Cases<'a> {
         size: i32,
         bindings: &mut Bindings,
     ) -> Option<()> {
+        // The types that follow may use the variables that a context declares.
+        let judgment = self.calculus.judgment(premise.formula.judgment);
+        if let Some(context) = judgment.context().map(|place| premise.formula.places[place]) {
+            let is_chosen =
+                |meta| self.property.variables.contains(&meta) || meta == self.property.context;
+            if self.calculus.store.is_determined(context, &is_chosen) {
+                self.generator.fill(context, size.min(INNER_SIZE), bindings)?;
+                self.generator.context = self.generator.solver.store.evaluate(context, bindings)?;
+            }
+        }
         let metas =
             premise.formula.places.iter().flat_map(|place| self.calculus.store.metas(*place));
         (metas.filter(|meta| self.property.variables.contains(meta)))

@@ -10,6 +10,7 @@ use super::layers::Layers;
 use crate::rules::{Calculus, Change, JudgmentId, Rule};
 use crate::search::{Goal, Solver};
 use crate::term::{Id, op, sort};
+use crate::workbook::refusal;
 
 /// The nominal types of every case, each with its parent.
 const NOMINALS: [(&str, Option<&str>); 3] = [("P", None), ("Q", Some("P")), ("R", None)];
@@ -58,6 +59,9 @@ impl<'a> Generator<'a> {
                 };
                 let kids = [solver.context, store.named(op::NOMINAL, name), parent];
                 solver.context = store.build(op::NOMINAL_ENTRY, &kids);
+            }
+            if calculus.checks_declarations() {
+                declare_two_parents(&mut solver, language);
             }
         }
         let mut draw =
@@ -172,5 +176,22 @@ impl<'a> Generator<'a> {
     pub fn recall(&mut self, judgment: JudgmentId, key: Id) -> Option<Goal> {
         let goals = self.proved.get(&(judgment, key))?;
         Some(goals[self.rng.u32(..goals.len() as u32) as usize])
+    }
+}
+
+/// Adds a nominal type `H` below both `Q` and `R`, if the calculus lets some construct join parents.
+fn declare_two_parents(solver: &mut Solver, language: &Language) {
+    let calculus = solver.calculus.clone();
+    let [name, left, right] = ["H", "Q", "R"].map(|name| solver.store.named(op::NOMINAL, name));
+    for join in language.forms(sort::TYPE) {
+        let slots = &calculus.store.signature.construct(*join).slots;
+        if slots.iter().map(|slot| slot.sort).eq([sort::TYPE; 2]) {
+            let kids = [solver.context, name, solver.store.build(*join, &[left, right])];
+            let context = solver.store.build(op::NOMINAL_ENTRY, &kids);
+            if refusal(solver, context).is_none() {
+                solver.context = context;
+                return;
+            }
+        }
     }
 }

@@ -23,9 +23,9 @@ impl Language {
         let (store, signature) = (&calculus.store, &calculus.store.signature);
         let grammar = &calculus.grammar;
         let is_offered = |op: Op| {
-            // Division is the one primitive that can fail, which no theorem about types speaks of.
             // A context is found by matching, and never made up.
-            ![op::DIVIDE, op::PLUG].contains(&op)
+            op != op::PLUG
+                && !is_left_out(op)
                 && grammar.has(signature.construct(op).feature)
                 && grammar.is_spoken(op)
                 && !without.contains(&op)
@@ -107,6 +107,11 @@ impl Language {
             || (!self.without.contains(&store.op(term))
                 && store.children(term).all(|kid| self.allows(store, kid)))
     }
+}
+
+/// Division is the one primitive that can fail, which no theorem about types speaks of.
+pub(super) fn is_left_out(op: Op) -> bool {
+    op == op::DIVIDE
 }
 
 /// The sorts narrower than `term` that some rule has a metavariable of, and the numbers to try.

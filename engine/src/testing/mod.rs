@@ -8,6 +8,7 @@ mod cases;
 mod decide;
 mod forms;
 mod generator;
+mod growth;
 mod instance;
 mod language;
 mod layers;
@@ -25,7 +26,7 @@ use crate::limits::Limits;
 use crate::rules::{Calculus, Instruction, JudgmentId, Kind, Property, Role};
 use cases::Cases;
 use decide::Finding;
-use language::Language;
+use language::{Language, is_left_out};
 
 /// The work that a test may do for each case that was asked of it.
 const STEPS_PER_CASE: u64 = 3_000;
@@ -160,7 +161,10 @@ impl Tester {
             .rule_ids()
             .filter(|(_, rule)| rule.is_searched() && rule.role != Role::Generated);
         let unreached = written.filter(|(id, rule)| {
-            self.asked.contains(&rule.judgment()) && !self.reached[id.index()]
+            let mut places = rule.formulas().flat_map(|formula| &formula.places);
+            self.asked.contains(&rule.judgment())
+                && !self.reached[id.index()]
+                && !places.any(|place| is_left_out(self.calculus.store.op(*place)))
         });
         unreached.map(|(_, rule)| rule.name.as_str()).collect()
     }

@@ -213,7 +213,7 @@ impl Generator<'_> {
             .collect()
     }
 
-    fn adopt(&mut self, formula: &Formula, goal: Goal, bindings: &mut Bindings) -> Option<()> {
+    pub fn adopt(&mut self, formula: &Formula, goal: Goal, bindings: &mut Bindings) -> Option<()> {
         for (place, term) in self.calculus.judgment(formula.judgment).inputs().zip(goal.inputs) {
             let pattern = formula.places[place];
             if !self.is_known(pattern, bindings)
