@@ -21,9 +21,11 @@ fn variants_go_round_the_paper_and_then_to_the_calculi_that_can_express_the_quer
         .shows("‹ app-disjoint ›")
         .shows("✗ A cast")
         .press("v")
+        .shows("‹ stlc-bi ›")
+        .press("vv")
         .shows("‹ union-merge ›");
     explorer
-        .press("VV")
+        .press("VVVV")
         .shows("‹ app ›")
         .press("VVV")
         .shows("‹ stlc-sub ›")

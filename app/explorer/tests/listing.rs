@@ -29,7 +29,7 @@ fn showing_every_rule_keeps_the_place() {
 fn a_variant_is_chosen_within_its_row() {
     let mut explorer = Explorer::of("calculus app-disjoint\ninfer succ (1 ,, 2)\n", (120, 40));
     explorer.press("5").shows("by T-Mrg in app").shows("app and app-disjoint part at 1 ,, 2");
-    explorer.press("→").shows("by Typ-Merga in union-merge");
+    explorer.press("→→").shows("by Typ-Merga in union-merge");
     explorer.click("app-mode").shows("by Ty-Mrg in app-mode");
     explorer.press("↓").shows("app-disjoint and app part");
     // The calculus on the screen is set beside its rival, and not beside itself.
