@@ -76,6 +76,20 @@ fn the_textbook_properties_pass() {
 }
 
 #[test]
+fn a_respelled_calculus_prints_in_its_own_notation_and_keeps_its_properties() {
+    let lisp = "samples/lisp.rules";
+    let answers = ask(lisp, "infer (M 1 (~> 2 #t) (λ (x : int) x top))").answers(Style::portable());
+    assert_eq!(answers, ["(& (& int (* 2 bool)) (-> int top))"]);
+    let mut tester = Tester::new(&LIBRARY, lisp).unwrap();
+    for property in LIBRARY.get(lisp).unwrap().properties().iter().filter(|it| !it.is_known_false())
+    {
+        let report = tester.test(property.name(), 1, 50, |_| {}).unwrap();
+        assert_eq!(report.counterexample, None);
+        assert!(report.cases > 0, "{}", property.name());
+    }
+}
+
+#[test]
 fn an_open_grammar_is_tested_only_on_what_its_rules_know() {
     let mut tester = Tester::new(&LIBRARY, "tests/rules/syntax/open-grammar.rules").unwrap();
     for seed in 1..20 {

@@ -200,3 +200,12 @@ fn a_users_calculus_can_give_hints_and_notes() {
     assert!(said_by(&library, "mine.rules", "eval 2 * 3 + 0").contains("`2 * 3` is enough."));
     assert!(said_by(&library, "mine.rules", "eval x << 1").ends_with("write `let x = 1 in …`"));
 }
+
+#[test]
+fn a_papers_notation_leaves_a_long_term_readable() {
+    let lambdas = format!("infer {}x", "λx : ℤ. ".repeat(500));
+    let switches = format!("infer {}1", "switch null as y case ℤ ⇒ y case Null ⇒ ".repeat(100));
+    for text in [lambdas, switches] {
+        assert_eq!(ask("iu", &text).verdict(), Verdict::Holds);
+    }
+}

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::{Category, Level, Parser, Token, TokenKind};
 use crate::error::Span;
 
-/// A hint is looked for from this many tokens before a mistake.
+/// Advice is looked for from this many tokens before a mistake or a symbol, and a part of it is
+/// read no further. So looking for it costs little in a long statement.
 const REACH: usize = 200;
 
 /// How much of the user's text a message repeats for one part.
@@ -100,7 +101,18 @@ impl<'a> Parser<'a> {
 
     /// The first place where `advice` fits.
     pub fn given_anywhere(&mut self, advice: &Advice) -> Option<Given> {
-        (0..self.tokens.len()).find_map(|start| self.given(advice, start))
+        let first = advice.steps.iter().find(|step| matches!(step, Step::Token { .. }))?;
+        let mut untried = 0;
+        for at in 0..self.tokens.len() {
+            if self.has_token(first, at) {
+                let mut starts = at.saturating_sub(REACH).max(untried)..=at;
+                if let Some(given) = starts.find_map(|start| self.given(advice, start)) {
+                    return Some(given);
+                }
+                untried = at + 1;
+            }
+        }
+        None
     }
 
     /// The advice, if it fits the tokens from `start` on.
@@ -160,7 +172,7 @@ impl<'a> Parser<'a> {
             let reading = parser.phrase(category, level, at).filter(|it| it.level >= level);
             reading.map(|reading| reading.end)
         };
-        let Some(longest) = read(self) else { return Vec::new() };
+        let Some(longest) = self.up_to(self.end.min(at + REACH), read) else { return Vec::new() };
         let Some(next) = next else { return vec![longest] };
         // A word that is to follow a phrase may have been taken for a part of it.
         let mut ends = self.places_of(next, at..longest + 1);
