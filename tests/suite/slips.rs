@@ -209,3 +209,13 @@ fn a_papers_notation_leaves_a_long_term_readable() {
         assert_eq!(ask("iu", &text).verdict(), Verdict::Holds);
     }
 }
+
+#[test]
+fn a_papers_notation_takes_nothing_from_a_calculus_that_extends_it() {
+    let rules = "calculus mine extends union\nconstruct when: term = when e1 => e2\n\
+                 judgment guard: guard (in e) = (out e')\nrule G\n  guard when e1 => e2 = e1\n";
+    let library = Library::new().with_rules("mine", "mine.rules", rules);
+    let statement = Workbook::parse("guard when succ 1 => 2").statements().next().unwrap();
+    let mut outcome = statement.ask(&library, "mine", &Limits::default());
+    assert_eq!(outcome.answers(Style::portable()), ["succ 1"]);
+}

@@ -27,6 +27,8 @@ pub(super) struct Entry {
     pub key: u64,
     /// Whether a term or a type can be this, and not only a place of its own narrow sort.
     pub is_offered: bool,
+    /// Whether a notation of last resort takes its place, when those are read.
+    pub is_first_resort: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -214,8 +216,14 @@ impl Grammar {
                 entry.scope = entry.scope.without(production.scope);
             }
             entries.retain(|entry| entry.scope != Scope::NOWHERE);
+        } else if production.restraints.is_last_resort {
+            let alike = entries.iter_mut().filter(|it| it.production.reads_like(&production));
+            alike.for_each(|entry| entry.is_first_resort = true);
         }
-        entries.insert(0, Entry { scope: production.scope, production, key, is_offered });
+        entries.insert(
+            0,
+            Entry { scope: production.scope, production, key, is_offered, is_first_resort: false },
+        );
     }
 
     /// The heads of the terms that a production can print.

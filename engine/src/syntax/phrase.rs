@@ -111,7 +111,10 @@ impl<'a> Parser<'a> {
     fn applies(&self, entry: &Entry) -> bool {
         entry.scope.has(self.place)
             && self.grammar.meets(entry.production.condition)
-            && (self.is_lenient || !entry.production.restraints.is_last_resort)
+            && match self.is_lenient {
+                true => !entry.is_first_resort,
+                false => !entry.production.restraints.is_last_resort,
+            }
     }
 
     fn best_opening(

@@ -18,7 +18,7 @@ pub(crate) struct Restraints {
 }
 
 impl Restraints {
-    /// Whether it leaves the notations that read alike in their place.
+    /// Whether, in the first try, it leaves the notations that read alike in their place.
     pub fn gives_way(&self) -> bool {
         self.is_last_resort || self.is_for_unbound
     }
