@@ -169,6 +169,7 @@ impl Tree {
                 format!("assumed{}", self.mark_assumed(derivation, node, parent))
             }
             (Basis::Mismatch, _) => format!("{} not the answer", glyphs.fails),
+            (Basis::Open, _) => "?".into(),
             (_, Status::Stopped) => format!("{} stopped", glyphs.stopped),
             (Basis::Unexplored, _) => format!("{} not unfolded", glyphs.stopped),
             (_, Status::Fails) => format!("{} false", glyphs.fails),

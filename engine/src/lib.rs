@@ -32,6 +32,7 @@ mod laws;
 mod library;
 mod limits;
 mod outcome;
+mod proof;
 mod rules;
 mod search;
 mod syntax;
@@ -53,6 +54,7 @@ pub use laws::{Chain, ChainStep};
 pub use library::Library;
 pub use limits::{Limits, Monitor};
 pub use outcome::{Expectation, Outcome, Verdict};
+pub use proof::{Choice, Hint, Proof, ProofStep};
 pub use rules::{
     Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
     Section, SectionKind,

@@ -63,6 +63,7 @@ pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> L
         Basis::Negation => Line::new("A negated premise", Ink::Rule),
         Basis::Mismatch => Line::new("Not the answer that is needed", Ink::Fails),
         Basis::Unexplored => Line::new("The search stopped here", Ink::Stopped),
+        Basis::Open => Line::new("An open goal", Ink::Stopped),
         _ => Line::new("A side condition", Ink::Rule),
     }
 }
@@ -71,6 +72,9 @@ pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> L
 pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> String {
     match (derivation.status(node), derivation.info(node).basis) {
         (Status::Fails, _) => derivation.reason(node, style),
+        (Status::Stopped, Basis::Open) => {
+            "This goal is not proved yet. `7` proves it by hand.".into()
+        }
         (Status::Stopped, _) => "What the search did below this goal was not kept.".into(),
         (Status::Holds, Basis::Unexplored) => {
             "This holds, but unfolding it passes the limit on output; --max-output raises it."

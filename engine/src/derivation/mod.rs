@@ -3,6 +3,7 @@
 
 mod assumptions;
 mod budget;
+mod by_hand;
 mod each;
 mod expand;
 mod fitting;
@@ -24,6 +25,7 @@ use crate::search::{Goal, Path, Solver};
 use crate::term::{Id, sort};
 use crate::workbook::Question;
 use assumptions::Scope;
+pub(crate) use by_hand::{ByHand, Words};
 pub use legend::{Definition, Legend};
 pub use node::{Basis, NodeId, Status, View};
 pub(crate) use node::{Node, Step, Subject};
@@ -44,6 +46,8 @@ pub struct Derivation {
     pub(crate) abandoned: Vec<(Goal, Path)>,
     /// Whether the search was stopped, so that having no answers does not mean failing.
     pub(crate) is_stopped: bool,
+    /// Set for a `prove` statement, whose query is not searched.
+    pub(crate) by_hand: Option<ByHand>,
     meter: budget::Meter,
     naming: legend::Naming,
     nodes: Vec<Node>,
@@ -86,6 +90,7 @@ impl Derivation {
             graph,
             abandoned,
             is_stopped,
+            by_hand: None,
             meter,
             nodes,
             shared,
@@ -104,6 +109,9 @@ impl Derivation {
 
     /// The nodes for the query itself: one for each answer, or one for its failure.
     pub(crate) fn query_nodes(&mut self, view: View) -> Vec<NodeId> {
+        if let Some(by_hand) = &self.by_hand {
+            return vec![by_hand.query];
+        }
         let subjects = match self.abandoned.first() {
             Some((goal, _)) if *goal == self.goal => vec![Subject::Abandoned(0)],
             _ if self.answers.is_empty() && self.is_stopped => {

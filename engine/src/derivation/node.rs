@@ -16,7 +16,7 @@ pub enum Status {
     Holds,
     /// It cannot be derived, or not by this node's rule.
     Fails,
-    /// The search was stopped inside it.
+    /// The search was stopped inside it, or a proof by hand leaves a goal of it open.
     Stopped,
 }
 
@@ -51,6 +51,8 @@ pub enum Basis {
     /// A budget ran out: the search's own, so that what it did here was not kept, or that for
     /// unfolding. The node's status still says what is known.
     Unexplored,
+    /// A goal of a proof by hand that is not proved yet.
+    Open,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -86,7 +86,7 @@ impl Derivation {
 impl Outcome {
     /// For a rejection that guards against ambiguity: a program that shows it, if one is found.
     pub fn ambiguity(&mut self, style: Style) -> Option<Ambiguity> {
-        let fails = self.verdict() == Verdict::Fails;
+        let fails = self.verdict() == Verdict::Fails && self.draft.is_none();
         let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
         let calculus = derivation.solver.calculus.clone();
         let (goal, targets) =

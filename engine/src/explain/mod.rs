@@ -40,6 +40,11 @@ impl Outcome {
             underlines: vec![Underline { span, label: String::new() }],
             ..sentence(text)
         };
+        if let Some((text, spans)) = self.proof().and_then(|mut proof| proof.shortfall(style)) {
+            let underlines = spans.into_iter().map(|span| Underline { span, label: String::new() });
+            let path = self.derivation()?.path_to_cause(View::Paper);
+            return Some(Why { path, underlines: underlines.collect(), ..sentence(text) });
+        }
         match (self.trouble.clone(), self.derivation.as_deref_mut()) {
             (Some(Trouble::Mistake(error)), _)
                 if error.file.is_none() && !error.text.is_empty() =>

@@ -26,6 +26,9 @@ pub struct DeadEnd {
 impl Derivation {
     /// The failing nodes from a root to the cause. It is empty if nothing fails.
     pub fn path_to_cause(&mut self, view: View) -> Vec<NodeId> {
+        if let Some(by_hand) = self.by_hand.as_ref().filter(|_| self.answers.is_empty()) {
+            return by_hand.path.clone();
+        }
         self.on_allowance(|this| {
             let roots = this.roots(view);
             let failing = roots.into_iter().find(|root| this.status(*root) != Status::Holds);

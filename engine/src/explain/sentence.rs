@@ -47,6 +47,9 @@ impl Derivation {
     /// Why a node fails, in one sentence.
     pub fn reason(&mut self, node: NodeId, style: Style) -> String {
         self.on_allowance(|this| {
+            if let Some(reason) = this.reason_by_hand(node, style) {
+                return reason;
+            }
             let path = this.descend(node);
             this.compose(None, &path, style)
         })

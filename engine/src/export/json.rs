@@ -108,6 +108,9 @@ struct Node {
     negated: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     stopped: bool,
+    /// A goal that a proof by hand has not proved yet.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    open: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     places: Vec<usize>,
 }
@@ -336,7 +339,8 @@ impl<'a> Writer<'a> {
             let stands_for = self.derivation.stands_for(node);
             let assumes =
                 self.derivation.assumed_from(node).map(|ancestor| self.numbers_of(ancestor)[0]);
-            let stopped = self.derivation.status(node) == Status::Stopped
+            let stopped = (self.derivation.status(node) == Status::Stopped
+                && self.derivation.by_hand.is_none())
                 || self.derivation.info(node).basis == Basis::Unexplored;
             let is_checked =
                 self.derivation.status(node) == Status::Holds && !stopped && !self.tree.truncated;
@@ -359,6 +363,7 @@ impl<'a> Writer<'a> {
                 query,
                 negated: info.negated,
                 stopped,
+                open: info.basis == Basis::Open,
                 places,
             });
         }

@@ -149,6 +149,7 @@ fn inference(derivation: &mut Derivation, id: NodeId) -> Inference {
         (Basis::Cycle, _) => "a cycle",
         (Basis::Assumed, _) => "assumed",
         (Basis::Mismatch, _) => "not the answer",
+        (Basis::Open, _) => "open",
         (_, Status::Stopped) => "stopped",
         (Basis::Unexplored, _) => "not unfolded",
         (_, Status::Fails) => "false",

@@ -75,7 +75,7 @@ impl Derivation {
     /// For `equiv` and `simplify`, the laws that rewrite the first type into the second or into
     /// the answer. Each call searches anew, and a query that does not hold has no steps.
     pub fn chain(&mut self, style: Style) -> Option<Chain> {
-        let rewriting = self.question.query.rewriting?;
+        let rewriting = self.question.query.rewriting.filter(|_| self.by_hand.is_none())?;
         let [from, to] = self.with_uniform_names([self.goal.inputs[0], self.goal.inputs[1]]);
         let steps = self
             .rewrites(rewriting, from, to)

@@ -8,6 +8,7 @@ use crate::derivation::Derivation;
 use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::{Limits, Stop};
+use crate::proof::{Draft, Halt, Proof};
 use crate::rules::Yields;
 use crate::search::Solver;
 use crate::syntax::{Occasion, Style};
@@ -51,6 +52,8 @@ pub struct Outcome {
     pub(crate) limits: Limits,
     pub(crate) trouble: Option<Trouble>,
     pub(crate) derivation: Option<Box<Derivation>>,
+    /// Set for a `prove` statement.
+    pub(crate) draft: Option<Box<Draft>>,
     /// The steps that reading and deciding it took.
     pub(crate) spent: u64,
     answers: Vec<Id>,
@@ -77,6 +80,7 @@ impl Outcome {
             limits,
             trouble,
             derivation,
+            draft: None,
             spent: 0,
             answers,
             expectation,
@@ -139,12 +143,35 @@ impl Outcome {
             Unasked::Unbound(fault) => Trouble::Unbound(fault),
         })?;
         solver.needs_every_translation = !matches!(question.query.yields, Yields::Answers(_));
-        let derivation = self.derivation.insert(Box::new(Derivation::new(solver, question)));
+        let mut derivation = Box::new(Derivation::new(solver, question));
+        self.draft = self.draft_of(&mut derivation)?;
+        let derivation = self.derivation.insert(derivation);
         let result = search(derivation, &mut self.answers);
         derivation.abandoned = derivation.solver.take_abandoned();
         derivation.is_stopped = result.is_err();
         self.spent = derivation.solver.spent();
         result.map_err(Trouble::Stopped)
+    }
+
+    /// Works out the proof of a `prove` statement.
+    fn draft_of(&self, derivation: &mut Derivation) -> Result<Option<Box<Draft>>, Trouble> {
+        let Some(parts) = self.statement.proof_parts(derivation.calculus()) else {
+            return Ok(None);
+        };
+        derivation.propose_smallest().map_err(Trouble::Stopped)?;
+        match Draft::new(&self.statement, parts, derivation) {
+            Ok(draft) => Ok(Some(Box::new(draft))),
+            Err(Halt::Stopped(stop) | Halt::Unreadable(Fault { stop: Some(stop), .. })) => {
+                Err(Trouble::Stopped(stop))
+            }
+            Err(Halt::Undecided) => Err(Trouble::Stopped(Stop::Steps(self.limits.steps))),
+            Err(Halt::Unreadable(fault)) => Err(Trouble::Mistake(self.statement.error(fault))),
+        }
+    }
+
+    /// The proof, if the statement is a `prove` that could be read.
+    pub fn proof(&mut self) -> Option<Proof<'_>> {
+        Some(Proof { draft: self.draft.as_mut()?, derivation: self.derivation.as_mut()? })
     }
 
     /// How the query came out.
@@ -259,8 +286,10 @@ impl Outcome {
 }
 
 fn search(derivation: &mut Derivation, answers: &mut Vec<Id>) -> Result<(), Stop> {
-    derivation.propose_smallest()?;
-    derivation.answers = derivation.solver.solve(derivation.goal)?;
+    if derivation.by_hand.is_none() {
+        derivation.propose_smallest()?;
+        derivation.answers = derivation.solver.solve(derivation.goal)?;
+    }
     let Some(reduction) = derivation.question.query.reduction.clone() else {
         answers.extend(derivation.answers.iter().filter(|answer| **answer != Id::NONE));
         return Ok(());

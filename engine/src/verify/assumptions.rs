@@ -6,7 +6,7 @@ use super::{Checker, Place, Wrong};
 use crate::rules::Formula;
 
 /// What such a leaf has for a rule.
-pub(super) const ASSUMED: &str = "assumed";
+pub(crate) const ASSUMED: &str = "assumed";
 
 impl Checker<'_> {
     /// Takes a leaf at its word for now, since its ancestor is checked after it.

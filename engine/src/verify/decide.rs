@@ -12,9 +12,9 @@ use crate::term::{Id, sort};
 const DEEPEST: usize = 100_000;
 
 /// The checker ran out of steps.
-pub(super) struct Undecided;
+pub(crate) struct Undecided;
 
-pub(super) type Decided<T> = Result<T, Undecided>;
+pub(crate) type Decided<T> = Result<T, Undecided>;
 
 /// A judgment and its inputs.
 type Goal = (JudgmentId, Vec<Id>);
@@ -22,7 +22,7 @@ type Goal = (JudgmentId, Vec<Id>);
 /// The outputs of each answer.
 type Answers = Vec<Vec<Id>>;
 
-pub(super) struct Decider<'a> {
+pub(crate) struct Decider<'a> {
     pub terms: Terms<'a>,
     steps_left: u64,
     /// Whether answers that differ only in their translations are all kept.

@@ -3,9 +3,9 @@
 use super::decide::Decided;
 use super::report::Report;
 use super::{Checker, Place, Wrong};
+use crate::Verdict;
 use crate::library::Library;
 use crate::limits::Limits;
-use crate::outcome::Verdict;
 use crate::rules::Yields;
 use crate::term::{Id, sort};
 use crate::workbook::{Expected, Question};

@@ -8,7 +8,7 @@ use crate::rules::{Bindings, Calculus, Formula, RuleId};
 use crate::term::{Children, Id, Store, op};
 
 /// The terms of one check, with the calculus's patterns.
-pub(super) struct Terms<'a> {
+pub(crate) struct Terms<'a> {
     pub calculus: &'a Calculus,
     pub store: Store,
     /// The workbook's context.
@@ -18,7 +18,7 @@ pub(super) struct Terms<'a> {
 
 /// What is known of one instance of a rule.
 #[derive(Clone, Default)]
-pub(super) struct Instance {
+pub(crate) struct Instance {
     pub bindings: Bindings,
     /// A type variable that is free in these is renamed when its binder is matched.
     pub avoided: Vec<Id>,

@@ -3,6 +3,7 @@
 
 mod answers;
 mod assumptions;
+mod by_hand;
 mod chain;
 mod decide;
 mod dialects;
@@ -27,7 +28,10 @@ use crate::limits::Limits;
 use crate::rules::{Calculus, Formula, Rewriting, Yields};
 use crate::term::Row;
 use crate::workbook::{FormulaReader, Question, Statement};
-use decide::Decider;
+pub(crate) use assumptions::ASSUMED;
+pub(crate) use by_hand::{Claim, Ground, check_claims};
+pub(crate) use decide::{Decider, Undecided};
+pub(crate) use matching::{Instance, Terms};
 use report::{Node, Report};
 
 /// A step of the checker costs about this many of the search's.
@@ -90,10 +94,12 @@ struct Checker<'a> {
     calculus: &'a Calculus,
     statement: &'a Statement,
     nodes: &'a [Node],
-    question: Question,
+    question: &'a mut Question,
     reader: FormulaReader<'a>,
     decider: Decider<'a>,
     table: Vec<Option<Row>>,
+    /// Each node's formula, if the nodes are a `prove` statement's and so have no text.
+    stated: Vec<Formula>,
     /// The conclusion of each node that has been found to follow from its rule, in each way that
     /// it can be read so.
     proved: Vec<Vec<Formula>>,
@@ -164,6 +170,7 @@ impl Checker<'_> {
         }
         let finding = match (report.verdict(), &report.graph) {
             (Verdict::Holds, _) => self.confirm_success(report, roots, library, limits)?,
+            (Verdict::Fails, _) if self.is_unfinished_proof(roots) => Finding::Refuted,
             (Verdict::Fails, _) if self.confirm_failure(report)? => Finding::Refuted,
             (_, Some(graph)) => self.check_reductions(graph).map(|_| report.unconfirmed())?,
             _ => report.unconfirmed(),
@@ -175,6 +182,12 @@ impl Checker<'_> {
             self.check_witness(why)?;
         }
         Ok(finding)
+    }
+
+    /// The verdict of a `prove` statement is about its proof, and not about its query.
+    fn is_unfinished_proof(&self, roots: &[usize]) -> bool {
+        self.statement.proof_parts(self.calculus).is_some()
+            && roots.iter().any(|root| !self.nodes[*root].holds())
     }
 
     fn confirm_success(

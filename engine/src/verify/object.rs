@@ -127,15 +127,16 @@ impl Report {
             (Err(Unasked::Lacks { what, .. }), _) => {
                 return Err(Error::unplaced(format!("{} has no {what}", calculus.id())));
             }
-            (Ok((mut decider, question)), _) => {
+            (Ok((mut decider, mut question)), _) => {
                 let mut checker = Checker {
                     calculus,
                     statement: &statement,
                     nodes,
                     table: decider.terms.store.read_table(&self.syntax),
                     reader: FormulaReader::new(&statement, &question, calculus, limits),
-                    question,
+                    question: &mut question,
                     decider,
+                    stated: Vec::new(),
                     proved: vec![Vec::new(); nodes.len()],
                 };
                 let checked = checker.check(self, roots, library, limits);

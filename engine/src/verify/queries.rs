@@ -15,7 +15,7 @@ use crate::workbook::{Question, Statement, Unasked};
 const STEPS_PER_TERM: u64 = 16;
 
 /// Where every path from some terms ends.
-pub(super) enum Ending {
+pub(crate) enum Ending {
     /// The plain values, each once.
     Values(Vec<Id>),
     Stuck(Id),

@@ -102,6 +102,9 @@ impl Checker<'_> {
         like: Option<&Formula>,
         place: Place,
     ) -> Result<Formula, String> {
+        if let Some(stated) = self.stated.get(index) {
+            return Ok(stated.clone());
+        }
         let (node, declared) = (&self.nodes[index], self.calculus.judgment(judgment));
         let exact = node
             .places

@@ -57,7 +57,7 @@ pub(super) struct Why {
     pub accepted_by: Vec<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 pub(super) struct Node {
     pub judgment: Option<String>,
     pub rule: Option<String>,

@@ -137,7 +137,12 @@ impl Checker<'_> {
 
     /// Reading up from the conclusion names a new type variable as the search does. Reading down
     /// from the premises lets them name it.
-    fn is_instance(&mut self, index: usize, formula: &Formula, rule: RuleId) -> Checked<Instance> {
+    pub(super) fn is_instance(
+        &mut self,
+        index: usize,
+        formula: &Formula,
+        rule: RuleId,
+    ) -> Checked<Instance> {
         self.instance(index, formula, rule, true)
             .or_else(|reason| self.instance(index, formula, rule, false).or(Err(reason)))
     }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod alternatives;
+mod by_hand;
 mod declarations;
 mod foreign;
 mod formulas;
@@ -15,6 +16,7 @@ mod resolve;
 mod spelling;
 mod statements;
 
+pub(crate) use by_hand::{BY, Parts};
 pub(crate) use formulas::FormulaReader;
 pub(crate) use question::{Expected, Question, Unasked};
 pub(crate) use refusals::refusal;

@@ -97,13 +97,14 @@ impl Question {
         expected: &mut Option<(Expected, Span)>,
     ) -> Result<(Self, Id), Unasked> {
         let source = &*statement.source;
-        let body = source.body(statement.index);
+        let (body, parts) = (source.body(statement.index), statement.parts(calculus));
+        let keyword = &source.text[parts.keyword.range()];
         let mut resolver = Resolver::new(source, calculus, limits, store);
         resolver.library = Some(library);
         let lex = |span| {
             calculus.grammar.lexicon.lex(&source.text, span).or_else(|fault| {
                 // A query that this calculus lacks is unsupported, whatever syntax it is in.
-                let is_lacking = calculus.keywords().all(|keyword| keyword != statement.keyword());
+                let is_lacking = calculus.keywords().all(|known| known != keyword);
                 calculus
                     .grammar
                     .lexicon
@@ -113,9 +114,14 @@ impl Question {
                     .ok_or(fault)
             })
         };
-        let (tokens, refusal) = match resolver.pay_for(body).and_then(|()| lex(body)) {
+        let around_proof = |()| {
+            let mut tokens = lex(parts.before)?;
+            tokens.extend(lex(parts.after)?);
+            Ok(tokens)
+        };
+        let (tokens, refusal) = match resolver.pay_for(body).and_then(around_proof) {
             // What a statement expects still counts when the rest is too long to read.
-            Err(fault) if fault.stop.is_some() => {
+            Err(fault @ Fault { stop: Some(_), .. }) => {
                 let arrow = source.text[body.range()].rfind("==>").filter(|_| statement.expects);
                 let end = arrow.and_then(|at| lex(Span::new(body.start + at, body.end)).ok());
                 (end.unwrap_or_default(), Some(fault))
@@ -139,12 +145,12 @@ impl Question {
             return Err(fault.into());
         }
         let site = Site::Workbook(statement.index);
-        let (query, trees) = form(statement, library, &mut resolver, asked)?;
+        let (query, trees) = form(statement, parts.keyword, library, &mut resolver, asked)?;
         let inputs =
             trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
         let context = resolver.context(statement.index)?;
         let unbound_variable =
-            resolver.unbound_variable.take().filter(|_| UNTYPED.contains(&statement.keyword()));
+            resolver.unbound_variable.take().filter(|_| UNTYPED.contains(&keyword));
         if let Some(fault) = resolver.unbound_type.take().or(unbound_variable) {
             return Err(Unasked::Unbound(fault));
         }
@@ -182,14 +188,14 @@ fn expected_verdict(
 /// The first of the calculus's forms for this keyword that the text fits, and its inputs.
 fn form<'a>(
     statement: &Statement,
+    place: Span,
     library: &Library,
     resolver: &mut Resolver<'a>,
     tokens: &[Token],
 ) -> Result<(&'a Query, Vec<(AstId, Sort)>), Unasked> {
-    let (calculus, keyword) = (resolver.calculus, statement.keyword());
-    let entry = &statement.source.entries[statement.index];
+    let (calculus, keyword) = (resolver.calculus, &statement.source.text[place.range()]);
     let queries = || calculus.queries.iter().filter(|query| query.keyword == keyword);
-    let (text, site) = ((&*statement.source.text, entry.keyword), Site::Workbook(statement.index));
+    let (text, site) = ((&*statement.source.text, place), Site::Workbook(statement.index));
     let fault = match resolver.parse(text, tokens, (Place::Query, site), |parser| {
         first_fitting(parser, calculus, queries())
     }) {
@@ -209,7 +215,7 @@ fn form<'a>(
         let whole = tokens
             .first()
             .zip(tokens.last())
-            .map_or(entry.keyword, |(first, last)| first.span.to(last.span));
+            .map_or(place, |(first, last)| first.span.to(last.span));
         return Err(Fault::new(
             whole,
             format!("expected {}", forms.collect::<Vec<_>>().join(" or ")),
@@ -225,7 +231,17 @@ fn form<'a>(
     // Looking elsewhere loads every calculus, and none has a query named like a declaration.
     if STANDARD.contains(&keyword) || (!super::Workbook::KEYWORDS.contains(&keyword) && elsewhere())
     {
-        return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: entry.keyword });
+        return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: place });
+    }
+    if place != statement.source.entries[statement.index].keyword {
+        let near = suggestion(keyword, calculus.keywords());
+        let message = format!("`prove` takes a query, as in `prove sub Int <: Top`{near}");
+        let word = if keyword.is_empty() {
+            statement.source.entries[statement.index].keyword
+        } else {
+            place
+        };
+        return Err(Fault::new(word, message).into());
     }
     Err(super::keywordless::mistake(statement, calculus).into())
 }

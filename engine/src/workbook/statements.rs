@@ -144,7 +144,7 @@ impl Workbook {
 }
 
 /// Letters, and the hyphens between them.
-fn keyword_length(statement: &str) -> usize {
+pub(super) fn keyword_length(statement: &str) -> usize {
     let continues = |(at, c): &(usize, char)| {
         c.is_ascii_alphanumeric()
             || *c == '_'

@@ -49,7 +49,7 @@ impl Statement {
             return Vec::new();
         };
         let given =
-            advice::notes(&calculus, (&self.source.text, self.source.body(self.index)), occasion);
+            advice::notes(&calculus, (&self.source.text, self.parts(&calculus).before), occasion);
         given.into_iter().map(|note| self.note(note.span, note.message)).collect()
     }
 
