@@ -162,7 +162,7 @@ fn on_programs() {
     let records = ["{a = _}.a", "({a = _} ,, {b = _} ,, {c = _} ,, {a = _}).a"];
     let calculi = [
         ("stlc", shared.to_vec()),
-        ("bowtie", shared.to_vec()),
+        ("bowtie", [&shared[..], &["{a = _, b = _, c = _}.a", "{a = _, b = _}.b"]].concat()),
         ("dunfield", [&shared[..], &merges[..1]].concat()),
         ("union-merge", [&shared[..], &merges].concat()),
         ("app", [&shared[..], &merges, &records].concat()),

@@ -14,10 +14,14 @@ use super::shortcuts::unless_testing;
 use super::solver::{Halt, Solver};
 use super::symbolic::Prover;
 use crate::rules::{Calculus, Instruction, JudgmentId, Plan, Program, Register, RuleSet};
-use crate::term::{Id, Kids, sort};
+use crate::term::{Id, Kids, op, sort};
 
 /// A chain shorter than this is quicker to walk than to index.
 const WORTH_INDEXING: usize = unless_testing(12);
+
+/// A proof takes about as long as walking this many links, so it waits until that has been spent or
+/// is about to be.
+const LINKS_PER_PROOF: u32 = unless_testing(100) as u32;
 
 /// A set of classes is one word. Links beyond these classes are all [`UNCLASSED`], and never skipped.
 const UNCLASSED: usize = 63;
@@ -47,10 +51,12 @@ struct Spine {
 }
 
 /// Which classes have been tried against a goal, and which of those it may skip.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Skippable {
     tried: u64,
     proved: u64,
+    /// How many such goals have gone without a proof.
+    walked: u32,
 }
 
 /// A goal without its chain.
@@ -128,9 +134,13 @@ fn answer_passed_on(code: &[Instruction], own: JudgmentId, input: usize) -> Opti
         let is_kept = usize::from(register.0) == place || *register == Register::NONE;
         is_kept == (place != input)
     };
+    // Several outputs are put in a new tuple. The proof finds out whether they are the same.
+    let has_several = code.iter().any(|it| matches!(it, Instruction::Make { op: op::TUPLE, .. }));
     let passes_on = |instruction: &Instruction| {
         matches!(instruction, Instruction::Call { judgment, inputs, into }
-            if (*judgment, *into) == (own, answer) && inputs.iter().enumerate().all(is_as_wanted))
+            if *judgment == own
+                && (*into == answer || has_several)
+                && inputs.iter().enumerate().all(is_as_wanted))
     };
     code.iter().any(passes_on).then_some(answer)
 }
@@ -203,9 +213,12 @@ impl Solver {
         let mut next = with_key.map(|positions| last_of(positions)).max().unwrap_or(0);
         let (spine, mut skippable) = (&chains.spines[number as usize], chains.latest.skippable);
         for (class, positions) in &spine.by_class {
+            let is_untried = skippable.tried >> class & 1 == 0 && *class != UNCLASSED;
             if skippable.proved >> class & 1 == 1 || last_of(positions) <= next {
                 continue;
-            } else if skippable.tried >> class & 1 == 0 && *class != UNCLASSED {
+            } else if is_untried && skippable.walked + top < LINKS_PER_PROOF {
+                skippable.walked += 1;
+            } else if is_untried {
                 let outlined = Goal { inputs: outline, ..*goal };
                 let proved = self.passes_link(program, chains, *class, outlined)?;
                 skippable.tried |= 1 << class;
@@ -217,7 +230,7 @@ impl Solver {
         }
         let mut further = *goal;
         further.inputs[chains.input] = spine.terms[next as usize];
-        if skippable.tried != chains.latest.skippable.tried {
+        if skippable != chains.latest.skippable {
             chains.latest.skippable = skippable;
             chains.skippable.insert(outline, skippable);
         }

@@ -6,6 +6,7 @@ mod chains;
 mod coinduction;
 mod contexts;
 mod distribution;
+mod frames;
 mod goals;
 mod machine;
 mod memo;

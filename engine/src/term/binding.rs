@@ -55,7 +55,7 @@ impl Store {
     }
 
     /// The set of slots in which `term` binds `name`, by its binders from `first` on.
-    fn hiding(&self, term: Id, name: Id, first: usize) -> u64 {
+    pub(super) fn hiding(&self, term: Id, name: Id, first: usize) -> u64 {
         let binders = self.construct(term).binders.iter().skip(first);
         let hiding = binders.filter(|binder| self.declares(self.child(term, binder.slot), name));
         hiding.fold(0, |slots, binder| slots | binder.scope)
@@ -88,7 +88,7 @@ impl Store {
     }
 
     pub fn is_free(&mut self, name: Id, term: Id) -> bool {
-        if !self.may_mention(term, name) {
+        if !self.may_mention(term, name) || self.is_deep_without(term, name) {
             return false;
         }
         let (mut pending, mut seen) = (vec![term], FxHashSet::default());
@@ -203,7 +203,7 @@ impl Store {
         if original == with.name {
             return with.value;
         }
-        if !self.may_mention(original, with.name) {
+        if !self.may_mention(original, with.name) || self.is_deep_without(original, with.name) {
             return original;
         }
         let remembered = self.size(original) >= WORTH_REMEMBERING;

@@ -2,6 +2,7 @@
 
 mod binding;
 mod collections;
+mod free;
 mod placeholder;
 mod primitives;
 mod released;

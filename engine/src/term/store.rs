@@ -96,6 +96,7 @@ pub(crate) struct Store {
     symbols: Vec<Arc<str>>,
     symbol_ids: FxHashMap<Arc<str>, u32>,
     pub(super) canonical: FxHashMap<Id, Id>,
+    pub(super) free_names: FxHashMap<Id, super::free::FreeNames>,
     /// Where type variables are lettered: the number of the first after all of a term's own.
     pub(super) variables_end: FxHashMap<Id, u64>,
     /// Steps spent inside primitives, which count against the search's budget.
@@ -120,6 +121,7 @@ impl Store {
             symbols: vec![Arc::from("")],
             symbol_ids: FxHashMap::from_iter([(Arc::from(""), 0)]),
             canonical: FxHashMap::default(),
+            free_names: FxHashMap::default(),
             variables_end: FxHashMap::default(),
             work: 0,
         }

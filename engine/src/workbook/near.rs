@@ -3,11 +3,14 @@
 use crate::error::most_edits;
 
 /// A search gives the best so far after this many letters of other names.
-const MOST_LETTERS: usize = 8_000;
+const MOST_LETTERS: usize = 4_000;
 
 /// Names in the order of their lower-case letters, so that those with one prefix are together.
 #[derive(Debug)]
-pub(super) struct NearNames(Vec<(Vec<char>, String)>);
+pub(super) struct NearNames(Vec<Name>);
+
+/// In lower case, and as it is written.
+type Name = (Vec<char>, String);
 
 fn letters(name: &str) -> Vec<char> {
     name.to_lowercase().chars().collect()
@@ -42,7 +45,7 @@ impl NearNames {
                 *letters_left = letters_left.saturating_sub(1);
             }
             if table.least() > edits {
-                rest = &rest[rest.partition_point(|(other, _)| other.starts_with(&table.prefix))..];
+                rest = after_prefix(rest, &table.prefix);
                 continue;
             }
             if table.whole() <= edits
@@ -55,6 +58,16 @@ impl NearNames {
         }
         best
     }
+}
+
+/// The names after those at the start that have `prefix`. These are mostly few.
+fn after_prefix<'a>(names: &'a [Name], prefix: &[char]) -> &'a [Name] {
+    let has_prefix = |(letters, _): &Name| letters.starts_with(prefix);
+    let mut end = 1;
+    while names.get(end).is_some_and(has_prefix) {
+        end *= 2;
+    }
+    &names[names[..end.min(names.len())].partition_point(has_prefix)..]
 }
 
 /// The edit distances from each prefix of a word to each prefix of another, which grows and
