@@ -185,6 +185,9 @@ fn expected_verdict(
     }
 }
 
+/// A query, and the tree and the sort of each of its inputs.
+type Form<'a> = (&'a Query, Vec<(AstId, Sort)>);
+
 /// The first of the calculus's forms for this keyword that the text fits, and its inputs.
 fn form<'a>(
     statement: &Statement,
@@ -192,7 +195,7 @@ fn form<'a>(
     library: &Library,
     resolver: &mut Resolver<'a>,
     tokens: &[Token],
-) -> Result<(&'a Query, Vec<(AstId, Sort)>), Unasked> {
+) -> Result<Form<'a>, Unasked> {
     let (calculus, keyword) = (resolver.calculus, &statement.source.text[place.range()]);
     let queries = || calculus.queries.iter().filter(|query| query.keyword == keyword);
     let (text, site) = ((&*statement.source.text, place), Site::Workbook(statement.index));
@@ -251,7 +254,7 @@ fn first_fitting<'a>(
     parser: &mut Parser,
     calculus: &Calculus,
     queries: impl Iterator<Item = &'a Query>,
-) -> Result<(&'a Query, Vec<(AstId, Sort)>), Option<Fault>> {
+) -> Result<Form<'a>, Option<Fault>> {
     for query in queries {
         for notation in &calculus.judgment(query.judgment).notations {
             if let Some(holes) = parser.notation(notation) {
