@@ -36,3 +36,26 @@ fn released_rules_load() {
 fn released_json_verifies() {
     assert_each_succeeds("verify", "json", 5);
 }
+
+/// Each variant declares, in its own sense, names that its parent has gained since.
+#[test]
+fn a_variant_keeps_the_names_that_a_supplement_uses() {
+    let variants = [
+        (
+            "bowtie",
+            "metavar V: term\njudgment covered: covered (in V)\nrule Cov-Con\n  covered 1\n",
+        ),
+        (
+            "selective",
+            "judgment hoist: lift (in M)\nrule Put\n  lift 1\nquery covered M\n  lift M\n",
+        ),
+    ];
+    for (parent, items) in variants {
+        let rules = format!("calculus mine extends {parent}\n{items}");
+        let library = derivo_engine::Library::new().with_rules("mine", "mine.rules", &rules);
+        let workbook = derivo_engine::Workbook::parse("covered 1");
+        let outcome =
+            workbook.statements().next().unwrap().ask(&library, "mine", &Default::default());
+        assert_eq!(outcome.verdict(), derivo_engine::Verdict::Holds, "{:?}", outcome.error());
+    }
+}

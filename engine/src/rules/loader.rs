@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::dialect::LANGUAGE_ITEMS;
 use super::items::{Item, Phrase, items};
+use super::supplements::WithoutSupplements;
 use super::{Calculus, Change, JudgmentId, Kind, Origin};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::syntax::{Families, Use};
@@ -121,8 +122,13 @@ impl From<Fault> for Mistake {
 }
 
 pub(crate) fn load(file: File, sources: &dyn Sources) -> Result<Calculus, Error> {
+    load_whole(&file, sources)
+        .or_else(|error| load_whole(&file, &WithoutSupplements(sources)).map_err(|_| error))
+}
+
+fn load_whole(file: &File, sources: &dyn Sources) -> Result<Calculus, Error> {
     let mut loader = super::prelude::loader(sources)?;
-    loader.read(&file)?;
+    loader.read(file)?;
     if loader.calculus.id.is_empty() {
         let fault =
             Fault::new(Span::default(), "this is no calculus: one starts with `calculus NAME`");

@@ -34,6 +34,7 @@ mod remedies;
 mod rule;
 mod sections;
 mod sequences;
+mod supplements;
 
 pub(crate) use auxiliary::Auxiliary;
 pub use calculus::Calculus;
