@@ -3,6 +3,7 @@
 mod cli;
 mod comparison;
 mod diagnostic;
+mod diff;
 mod document;
 mod explorer;
 mod exported;
@@ -11,6 +12,7 @@ mod layout;
 mod paths;
 mod report;
 mod settings;
+mod snippet;
 
 use std::process::ExitCode;
 

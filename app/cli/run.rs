@@ -141,6 +141,7 @@ impl Run {
         out: &mut impl Write,
     ) -> Result<()> {
         write!(out, "{}", report::outcome_text(outcome))?;
+        write!(out, "{}", crate::diff::causes_and_repairs(outcome))?;
         let (glyphs, room) = (settings.glyphs(), settings.limits().output);
         let holds = outcome.verdict() == Verdict::Holds;
         if let Some(derivation) = outcome.derivation().filter(|_| self.tree) {

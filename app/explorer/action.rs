@@ -30,6 +30,7 @@ pub enum Action {
     PreviousVariant,
     PickCalculus,
     Cause,
+    Repair,
     Outline,
     Whole,
     Attempts,
@@ -82,6 +83,7 @@ pub const SECTIONS: &[(&str, &[Binding])] = &[
         bind("v V", "next, previous variant", &[(Char('v'), A::NextVariant), (Char('V'), A::PreviousVariant)]),
         bind("c", "pick any calculus", &[(Char('c'), A::PickCalculus)]),
         bind("w", "why: go to the cause", &[(Char('w'), A::Cause)]),
+        bind("r", "choose a repair", &[(Char('r'), A::Repair)]),
         bind("esc", "cancel a search", &[(Code(KeyCode::Esc), A::Cancel)]),
     ]),
     ("Move", &[
@@ -161,6 +163,7 @@ impl Action {
         ) || matches!(
             self,
             A::Enter
+                | A::Repair
                 | A::Cause
                 | A::Outline
                 | A::Attempts

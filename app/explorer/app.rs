@@ -253,6 +253,7 @@ impl App {
         }
         match choice {
             Choice::Stay | Choice::Close => {}
+            Choice::Repair(statements) => self.ask_mended(&statements),
             Choice::Calculus(calculus) => self.switch_to(calculus),
             Choice::Export(format) => {
                 self.typing.prompt =

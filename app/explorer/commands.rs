@@ -55,6 +55,7 @@ impl App {
                 self.chrome.overlay = Some(Overlay::Export { selected: 0 })
             }
             Action::Copy if self.has_view() => self.copy(),
+            Action::Repair if self.has_view() => self.choose_repair(),
             Action::Whole if self.has_view() => self.open_whole(),
             Action::Save => self.save(false),
             Action::Present => self.present(!self.chrome.is_presenting),

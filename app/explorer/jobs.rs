@@ -5,8 +5,8 @@ use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
 use derivo_engine::{
-    Ambiguity, Chain, Library, Limits, Monitor, Outcome, Statement, StatementKind, Style, Survey,
-    Verdict, Why,
+    Ambiguity, Chain, Library, Limits, Monitor, Outcome, Repairs, Statement, StatementKind, Style,
+    Survey, Verdict, Why,
 };
 
 use super::book::Mark;
@@ -48,6 +48,7 @@ pub enum Report {
     Answer(Box<Answer>),
     Mark(usize, Mark),
     Ambiguity(Option<Ambiguity>),
+    Repairs(Repairs),
     Survey(Survey),
     Variant(Box<Variant>),
     Notice(Notice),
@@ -177,6 +178,10 @@ impl Jobs {
             let mut outcome = request.ask(limits);
             // Cancelled so early, it knows nothing of the variants.
             if outcome.verdict() != Verdict::Limit {
+                let repairs = outcome.repairs(request.style);
+                if !limits.monitor.is_cancelled() {
+                    report(Report::Repairs(repairs));
+                }
                 report(Report::Ambiguity(outcome.ambiguity(request.style)));
                 report(Report::Survey(outcome.survey(request.style.charset)));
             }

@@ -14,6 +14,7 @@ mod formula;
 mod jobs;
 mod journal;
 mod line;
+mod mending;
 mod origin;
 mod overlay;
 mod prompt;

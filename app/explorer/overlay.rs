@@ -31,6 +31,7 @@ pub enum Overlay {
     Quit {
         unsaved: usize,
     },
+    Repairs(super::mending::Menu),
     /// What earlier explorers of this file left unsaved.
     Recover(Vec<Unsaved>),
 }
@@ -40,6 +41,8 @@ pub enum Choice {
     Close,
     Calculus(String),
     Export(Format),
+    /// The mended statements.
+    Repair(String),
     SaveAndQuit,
     Quit,
     Recover(Vec<Unsaved>),
@@ -89,6 +92,7 @@ impl Overlay {
             (Self::Quit { .. }, KeyCode::Char('n')) | (_, KeyCode::Esc) => return Choice::Close,
             _ if is_control(key) && action == Some(Action::Quit) => return Choice::Close,
             (Self::Quit { .. }, _) => {}
+            (Self::Repairs(menu), _) => return menu.key(key),
             (Self::Help(viewport) | Self::Whole(_, viewport), _) => match action {
                 Some(Action::Up | Action::PageUp) => viewport.pan(0, -3),
                 Some(Action::Down | Action::PageDown) => viewport.pan(0, 3),
@@ -181,6 +185,16 @@ impl Overlay {
                     "esc leaves",
                     Format::MENU.iter().enumerate().map(row).collect(),
                     Some(*selected),
+                    &mut own,
+                )
+            }
+            Self::Repairs(menu) => {
+                let (rows, focus) = menu.rows();
+                (
+                    "Repair".into(),
+                    "enter or a number asks it   esc leaves",
+                    rows,
+                    Some(focus),
                     &mut own,
                 )
             }

@@ -1,6 +1,6 @@
 //! One query's outcome, and the state of each view of it.
 
-use derivo_engine::{NodeId, Verdict};
+use derivo_engine::{NodeId, Repair, Verdict};
 
 use super::jobs::{Answer, Job, JobId, Jobs, Report, Request};
 use super::views::{
@@ -71,6 +71,7 @@ impl Session {
         match report {
             _ if self.running.iter().all(|job| job.id != id) => {}
             Report::Ambiguity(ambiguity) => self.why.set_ambiguity(ambiguity),
+            Report::Repairs(repairs) => self.why.set_repairs(repairs),
             Report::Survey(survey) => self.why.set_survey(survey),
             Report::Variant(variant) => self.compare.add(*variant),
             Report::Answer(answer) => self.compare.set_beside(answer.outcome),
@@ -107,6 +108,15 @@ impl Session {
                 is_working,
             },
         )
+    }
+
+    /// If no job has sent them yet, they are sought here, within limits that do not hold up a key.
+    pub fn repairs(&mut self, jobs: &Jobs) -> &[Repair] {
+        if self.why.repairs().is_none() {
+            let mut outcome = self.request.ask(&jobs.quick_limits());
+            self.why.set_repairs(outcome.repairs(self.request.style));
+        }
+        self.why.repairs().unwrap_or_default()
     }
 
     pub fn is_side_by_side(&self) -> bool {

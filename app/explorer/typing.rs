@@ -92,7 +92,7 @@ impl App {
     }
 
     /// Text with a mistake stays in the prompt, with the mistake marked.
-    fn submit(&mut self, typed: &str) -> Result<(), Complaint> {
+    pub fn submit(&mut self, typed: &str) -> Result<(), Complaint> {
         let indent = first_indent(typed);
         let text = [&typed[..indent.start], &typed[indent.end..]].concat();
         let entry = Typed { calculus: self.book.calculus().into(), text: text.trim_end().into() };

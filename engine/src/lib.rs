@@ -33,6 +33,7 @@ mod library;
 mod limits;
 mod outcome;
 mod proof;
+mod repair;
 mod rules;
 mod search;
 mod syntax;
@@ -47,7 +48,7 @@ pub use derivation::{
     Basis, Branches, Definition, Derivation, Legend, NodeId, NodeInfo, Status, View,
 };
 pub use error::Error;
-pub use explain::{Acceptance, Ambiguity, DeadEnd, Survey, Underline, Why, Witness};
+pub use explain::{Acceptance, Ambiguity, Cause, DeadEnd, Survey, Underline, Why, Witness};
 pub use export::{DotDocument, LatexDocument};
 pub use graph::{TermId, TermKind};
 pub use laws::{Chain, ChainStep};
@@ -55,6 +56,7 @@ pub use library::Library;
 pub use limits::{Limits, Monitor};
 pub use outcome::{Expectation, Outcome, Verdict};
 pub use proof::{Choice, Hint, Proof, ProofStep};
+pub use repair::{Edit, Repair, Repairs};
 pub use rules::{
     Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
     Section, SectionKind,

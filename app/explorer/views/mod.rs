@@ -3,6 +3,7 @@
 mod compare;
 mod figures;
 mod graph;
+mod remedy;
 mod rules;
 mod steps;
 mod tree;
@@ -20,6 +21,7 @@ use crate::glyphs::Glyphs;
 pub use compare::CompareView;
 pub use figures::{mistake_lines, whole_verdict};
 pub use graph::GraphView;
+pub use remedy::repair_lines;
 pub use rules::RulesView;
 pub use steps::StepsView;
 pub use tree::TreeView;

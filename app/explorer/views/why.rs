@@ -1,17 +1,26 @@
 //! The Why view: why a query does not hold.
 
 use derivo_engine::{
-    Acceptance, Ambiguity, Basis, Derivation, Status, Style, Survey, Underline, Verdict, Why,
-    Width, visible,
+    Acceptance, Ambiguity, Basis, Cause, Derivation, Legend, Repair, Repairs, Status, Style,
+    Survey, Verdict, Why, Width,
 };
 
 use super::figures::{mistake_lines, rule_lines, verdict_line};
+use super::remedy::{repair_lines, underlined};
 use super::{Context, Effect, View, draw_page, scroll};
 use crate::explorer::action::Action;
 use crate::explorer::canvas::{Canvas, Viewport};
+use crate::explorer::formula::{formula_lines, hung, legend_lines, whole_style, within_rows};
 use crate::explorer::line::{Line, counted, status_ink};
 use crate::explorer::theme::Ink;
 use crate::report::{PathRow, short_path};
+
+/// What the heading of the repairs takes.
+const TRY: usize = 5;
+
+/// A goal on the path takes about this many rows, and the legend of their names this many.
+const ROWS_OF_GOAL: usize = 2;
+const ROWS_OF_LEGEND: usize = 12;
 
 /// The width of the column of headings.
 const HEADING: usize = 9;
@@ -23,6 +32,7 @@ const DEAD_ENDS_AT_FIRST: usize = 2;
 pub struct WhyView {
     ambiguity: Option<Ambiguity>,
     survey: Option<Survey>,
+    repairs: Option<Repairs>,
     /// The page, and the width that it was written for.
     page: Option<(usize, Vec<Line>)>,
     viewport: Viewport,
@@ -37,6 +47,16 @@ impl WhyView {
     pub fn set_survey(&mut self, survey: Survey) {
         self.survey = Some(survey);
         self.page = None;
+    }
+
+    pub fn set_repairs(&mut self, repairs: Repairs) {
+        self.repairs = Some(repairs);
+        self.page = None;
+    }
+
+    /// Nothing, until they have been sought.
+    pub fn repairs(&self) -> Option<&[Repair]> {
+        self.repairs.as_ref().map(|repairs| &repairs.found[..])
     }
 
     pub fn invalidate(&mut self) {
@@ -58,22 +78,35 @@ impl WhyView {
             );
             return sections.join(&Line::default());
         };
-        sections.push(underlined(
-            context.outcome.statement().workbook().text(),
-            &why.underlines,
-            width,
-        ));
+        let (workbook, glyphs) =
+            (context.outcome.statement().workbook(), context.preferences.glyphs);
+        sections[0].extend(underlined(workbook.text(), &why.underlines, width, glyphs));
+        for cause in self.other_causes(why) {
+            let mark = Line::new(format!("{} ", glyphs.verdict(Verdict::Fails)), Ink::Fails);
+            let sentence =
+                mark.then(Line::prose(&cause.text, Ink::Fails)).wrapped_within(width, 2, 6);
+            sections.push(
+                [sentence, underlined(workbook.text(), &cause.underlines, width, glyphs)].concat(),
+            );
+        }
+        let repairs = self.repairs().unwrap_or_default().iter().enumerate();
+        let rows = repairs
+            .flat_map(|it| repair_lines(it, workbook.text(), width.saturating_sub(TRY), glyphs));
+        sections.push(hung(Line::new("Try", Ink::Title).padded(TRY), rows.collect()));
         let (is_stopped, style, all_attempts) = (
             context.outcome.verdict() == Verdict::Limit,
             context.preferences.style(),
             context.preferences.attempts,
         );
-        sections.extend(
-            context
-                .outcome
-                .derivation()
-                .map(|derivation| path_lines(derivation, why, style, width, is_stopped)),
-        );
+        sections.extend(context.outcome.derivation().map(|derivation| {
+            let mut legend = Legend::default();
+            let rows =
+                |derivation: &mut Derivation| path_lines(derivation, why, style, width, is_stopped);
+            let path = derivation.with_legend(&mut legend, rows);
+            let names =
+                legend_lines(derivation, &mut legend, &path, style, (width, ROWS_OF_LEGEND));
+            [path, names].concat()
+        }));
         sections.push(self.evidence(why, width));
         let parent = context.parent();
         let accepted = self
@@ -90,6 +123,10 @@ impl WhyView {
         }
         sections.retain(|section| !section.is_empty());
         sections.join(&Line::default())
+    }
+
+    fn other_causes<'a>(&'a self, why: &'a Why) -> impl Iterator<Item = &'a Cause> {
+        why.causes.iter().skip(1).chain(self.repairs.iter().flat_map(|it| &it.later_causes))
     }
 
     fn evidence(&self, why: &Why, width: usize) -> Vec<Line> {
@@ -201,8 +238,10 @@ fn path_lines(
         .max()
         .unwrap_or_default();
     let row = |row: PathRow| match row {
-        PathRow::Skipped(count) => Line::indent(name_width + 1)
-            .and(format!("⋮ {}", counted(count, "similar goal")), Ink::Faint),
+        PathRow::Skipped(count) => vec![
+            Line::indent(name_width + 1)
+                .and(format!("⋮ {}", counted(count, "similar goal")), Ink::Faint),
+        ],
         PathRow::Needs { rule, node } => {
             let is_cause = Some(&node) == why.path.last();
             let ending = match (derivation.status(node), derivation.info(node).basis) {
@@ -215,16 +254,15 @@ fn path_lines(
             let start = Line::new(&rule, Ink::Rule)
                 .padded(name_width)
                 .and(if rule.is_empty() { " goal  " } else { " needs " }, Ink::Faint);
-            let goal = derivation.conclusion(
-                node,
-                style.within(width.saturating_sub(start.width() + ending.width()).max(12)),
-            );
-            start
-                .and(goal.string, if is_cause { Ink::Title } else { Ink::Plain })
-                .and(ending, status_ink(derivation.status(node)))
+            let room = width.saturating_sub(start.width() + ending.width()).max(12);
+            let goal = derivation.conclusion(node, within_rows(style, room, ROWS_OF_GOAL));
+            let mut rows = hung(start, formula_lines(&goal, room));
+            let last = rows.pop().unwrap_or_default();
+            rows.push(last.and(ending, status_ink(derivation.status(node))));
+            rows
         }
     };
-    rows.into_iter().map(row).collect()
+    rows.into_iter().flat_map(row).collect()
 }
 
 fn dead_end_lines(
@@ -258,84 +296,6 @@ fn dead_end_lines(
     lines
 }
 
-/// The user's own text, with each place underlined and labelled. Places that are near each other
-/// on one line share it.
-fn underlined(text: &str, places: &[Underline], width: usize) -> Vec<Line> {
-    let line_start = |at: usize| text[..at].rfind('\n').map_or(0, |newline| newline + 1);
-    let mut places: Vec<(usize, &Underline)> = places
-        .iter()
-        .enumerate()
-        .filter(|(_, place)| text.get(place.span.clone()).is_some())
-        .collect();
-    places.sort_by_key(|(_, place)| place.span.start);
-    let share_a_line = |(_, a): &(usize, &Underline), (_, b): &(usize, &Underline)| {
-        a.span.end <= b.span.start
-            && line_start(a.span.start) == line_start(b.span.end)
-            && text[a.span.start..b.span.end].width() + b.label.width() + 12 < width
-    };
-    places
-        .chunk_by(share_a_line)
-        .flat_map(|group| excerpt(text, line_start(group[0].1.span.start), group, width))
-        .collect()
-}
-
-fn excerpt(
-    text: &str,
-    line_start: usize,
-    places: &[(usize, &Underline)],
-    width: usize,
-) -> Vec<Line> {
-    let line = text[line_start..].split('\n').next().unwrap_or_default();
-    let gutter = format!("{:>3} │ ", text[..line_start].matches('\n').count() + 1);
-    let within = |place: &Underline| {
-        (place.span.start - line_start, (place.span.end - line_start).min(line.len()))
-    };
-    let (first, last) = (within(places[0].1).0, within(places[places.len() - 1].1).1);
-    let label_width = places[places.len() - 1].1.label.width();
-    let room = width.saturating_sub(gutter.width());
-    // As much of what comes before as leaves room for the places and the last label.
-    let after = line[last..].start_within(8).width();
-    let before = room.saturating_sub(
-        (line[first..last].width() + after).max(
-            line[first..last].width()
-                - places[places.len() - 1].1.span.len().min(line[first..last].width())
-                + label_width
-                + 2,
-        ) + 1,
-    );
-    let from = first - line[..first].end_within(before).len();
-    let from = from.max(line.len() - line.trim_start().len()).min(first);
-    let (mut source, mut at) = (
-        Line::new(&gutter, Ink::Faint)
-            .and(if line[..from].trim().is_empty() { "" } else { "…" }, Ink::Faint),
-        from,
-    );
-    let (mut marks, mut stems) = (Line::default(), Vec::new());
-    for (side, place) in places {
-        let ((start, end), ink) =
-            (within(place), if place.label.is_empty() { Ink::Fails } else { Ink::Binding(*side) });
-        source = source.and(&line[at..start], Ink::Plain);
-        let head = if place.label.is_empty() { "─" } else { "┬" };
-        let length = visible(&line[start..end]).width().min(width.saturating_sub(source.width()));
-        marks = marks
-            .padded(source.width())
-            .and(head, ink)
-            .and("─".repeat(length.saturating_sub(1)), ink);
-        stems.extend((!place.label.is_empty()).then_some((source.width(), &place.label, ink)));
-        source = source.and(&line[start..end], ink);
-        at = end;
-    }
-    let rest = line[at..].split("==>").next().unwrap_or_default().start_within(width);
-    let mut lines = vec![source.and(rest.trim_end(), Ink::Plain).clipped(width), marks];
-    while let Some((column, label, ink)) = stems.pop() {
-        let stems = stems
-            .iter()
-            .fold(Line::default(), |line, (column, _, ink)| line.padded(*column).and("│", *ink));
-        lines.push(stems.padded(column).and(format!("╰ {label}"), ink).clipped(width));
-    }
-    lines
-}
-
 impl View for WhyView {
     fn draw(&mut self, canvas: Canvas, context: &mut Context) {
         let width = canvas.width().saturating_sub(3);
@@ -361,15 +321,20 @@ impl View for WhyView {
 
     fn hints(&self, context: &mut Context) -> Vec<(Action, &'static str)> {
         let has_path = context.why.is_some_and(|why| !why.path.is_empty());
-        if has_path {
-            vec![
-                (Action::Up, "scroll"),
-                (Action::Cause, "see it in the tree"),
-                (Action::Attempts, "attempts"),
-            ]
-        } else {
-            Vec::new()
-        }
+        let has_repairs = self.repairs().is_some_and(|repairs| !repairs.is_empty());
+        let of_path = [
+            (Action::Up, "scroll"),
+            (Action::Cause, "see it in the tree"),
+            (Action::Attempts, "attempts"),
+        ];
+        let repair = has_repairs.then_some((Action::Repair, "repair"));
+        repair.into_iter().chain(of_path.into_iter().filter(|_| has_path)).collect()
+    }
+
+    fn whole(&mut self, context: &mut Context, width: usize) -> Option<Vec<Line>> {
+        let (cause, style) = (*context.why?.path.last()?, whole_style(context.preferences.style()));
+        let goal = formula_lines(&context.outcome.derivation()?.conclusion(cause, style), width);
+        Some([verdict_line(context).wrapped(width, 2), vec![Line::default()], goal].concat())
     }
 
     fn copy(&mut self, context: &mut Context, _: usize) -> (&'static str, String) {

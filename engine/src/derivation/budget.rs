@@ -59,7 +59,7 @@ impl Derivation {
         self.on_steps(self.solver.limits.allowance(), work)
     }
 
-    fn on_steps<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn on_steps<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         if self.meter.is_running {
             return work(self);
         }

@@ -134,6 +134,14 @@ impl Derivation {
         id
     }
 
+    /// Another node for the same goal, which went another way through its rule.
+    pub(crate) fn with_step(&mut self, id: NodeId, step: Step) -> NodeId {
+        let Node { ref formula, status, subject, view, .. } = *self.node(id);
+        let other = self.push(formula.clone(), status, subject, view);
+        self.node_mut(other).step = Some(step);
+        other
+    }
+
     /// A node for a goal that a spent budget left without a verdict.
     pub(super) fn undecided(&mut self, goal: Goal, view: View) -> NodeId {
         let formula = self.formula_of(goal, Id::NONE, view);

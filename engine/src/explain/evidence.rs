@@ -5,10 +5,17 @@ use crate::outcome::{Outcome, Verdict};
 use crate::rules::{Formula, JudgmentId};
 use crate::search::Goal;
 use crate::syntax::Style;
+use crate::term::Id;
 use crate::workbook::Workbook;
 
 /// How many proposed programs are run.
 const PROGRAMS_TRIED: usize = 16;
+
+/// To find the evidence that agrees with a cause, this many witnesses of this many goals are
+/// compared with it, each by this many of its parts.
+const WITNESSES_COMPARED: usize = 64;
+const GOALS_COMPARED: usize = 4;
+const PARTS_COMPARED: usize = 2000;
 
 /// How many of a program's values are shown.
 const VALUES_SHOWN: usize = 16;
@@ -64,22 +71,52 @@ impl Derivation {
         goals
     }
 
+    /// What the cause at the end of a path comes down to: its labels, and its last goal's inputs.
+    fn marks_of(&mut self, path: &[NodeId]) -> Vec<Id> {
+        let mut marks = self.labels_along(path);
+        marks.extend(path.last().map(|cause| self.subjects(*cause)).unwrap_or_default());
+        marks
+    }
+
+    /// How often each of the `marks` is a part of `term`.
+    fn mentions(&self, term: Id, marks: &[Id]) -> Vec<usize> {
+        let (mut counts, mut pending) = (vec![0; marks.len()], vec![term]);
+        for _ in 0..PARTS_COMPARED {
+            let Some(part) = pending.pop() else { break };
+            marks
+                .iter()
+                .zip(&mut counts)
+                .for_each(|(mark, count)| *count += usize::from(*mark == part));
+            pending.extend(self.solver.store.children(part));
+        }
+        counts
+    }
+
+    /// The rules may have a witness for each cause. That for this one mentions the most of it.
     pub(crate) fn witness(&mut self, path: &[NodeId], style: Style) -> Option<Witness> {
-        let calculus = self.solver.calculus.clone();
-        self.telling_goals(path).into_iter().find_map(|formula| {
-            let goal = self.companion_goal(&formula, calculus.judgment(formula.judgment).witness?);
-            let witness =
-                self.on_allowance(|this| this.solver.solve(goal)).ok()?.first().copied()?;
-            let (found, says) = (
-                self.formula_of(goal, witness, View::Search),
-                &calculus.judgment(goal.judgment).says,
-            );
-            let text = says
-                .as_ref()
-                .map(|message| self.fill_places(message, &found, style.within(60)))
-                .unwrap_or_default();
-            Some(Witness { term: self.print(witness, style).string, text })
-        })
+        let (calculus, marks) = (self.solver.calculus.clone(), self.marks_of(path));
+        let (mut best, mut sought) = (None::<(usize, Goal, Id)>, 0);
+        for formula in self.telling_goals(path) {
+            let Some(companion) = calculus.judgment(formula.judgment).witness else { continue };
+            let goal = self.companion_goal(&formula, companion);
+            let found = self.on_allowance(|this| this.solver.solve(goal)).unwrap_or_default();
+            for witness in found.into_iter().take(WITNESSES_COMPARED) {
+                let score = self.mentions(witness, &marks).iter().filter(|it| **it > 0).count();
+                if best.is_none_or(|(known, ..)| score > known) {
+                    best = Some((score, goal, witness));
+                }
+            }
+            // A goal further in speaks of less, so one that agrees at all is good enough.
+            sought += usize::from(best.is_some());
+            if best.is_some_and(|(score, ..)| score > 0) || sought == GOALS_COMPARED {
+                break;
+            }
+        }
+        let (_, goal, witness) = best?;
+        let found = self.formula_of(goal, witness, View::Search);
+        let says = calculus.judgment(goal.judgment).says.as_ref();
+        let text = says.map(|message| self.fill_places(message, &found, style.within(60)));
+        Some(Witness { term: self.print(witness, style).string, text: text.unwrap_or_default() })
     }
 }
 
@@ -89,13 +126,17 @@ impl Outcome {
         let fails = self.verdict() == Verdict::Fails && self.draft.is_none();
         let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
         let calculus = derivation.solver.calculus.clone();
-        let (goal, targets) =
-            derivation.path_to_cause(View::Paper).into_iter().rev().find_map(|node| {
-                let formula = derivation.searched_formula(node);
-                let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
-                Some((derivation.companion_goal(&formula, *proposer), targets))
-            })?;
-        let programs = derivation.on_allowance(|this| this.solver.solve(goal)).ok()?;
+        let path = derivation.path_to_cause(View::Paper);
+        let (goal, targets) = path.iter().rev().find_map(|node| {
+            let formula = derivation.searched_formula(*node);
+            let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
+            Some((derivation.companion_goal(&formula, *proposer), targets))
+        })?;
+        let mut programs = derivation.on_allowance(|this| this.solver.solve(goal)).ok()?;
+        let marks = derivation.on_allowance(|this| this.marks_of(&path));
+        programs.truncate(WITNESSES_COMPARED);
+        // Each has the whole merge in it, so the one for this cause mentions its labels once more.
+        programs.sort_by_cached_key(|it| std::cmp::Reverse(derivation.mentions(*it, &marks)));
         // All the runs together get one allowance.
         let mut left = self.limits.allowance().min(self.limits.steps);
         for program in programs.into_iter().take(PROGRAMS_TRIED) {

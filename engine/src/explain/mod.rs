@@ -1,17 +1,21 @@
 //! Why a query does not hold: a sentence, the path to the cause, and the evidence around it.
 
+mod causes;
 mod evidence;
+mod glosses;
 mod path;
 mod sentence;
 mod shares;
 mod underline;
 mod variants;
 
-use crate::derivation::{NodeId, View};
+use crate::derivation::{Derivation, NodeId, View};
 use crate::outcome::{Outcome, Trouble, Verdict};
 use crate::syntax::Style;
+pub(crate) use causes::{Trail, is_one_piece};
 pub use evidence::{Ambiguity, Witness};
 pub use path::DeadEnd;
+pub(crate) use sentence::capitalized;
 pub use underline::Underline;
 pub use variants::{Acceptance, Survey};
 
@@ -27,6 +31,24 @@ pub struct Why {
     pub underlines: Vec<Underline>,
     /// Something that the rules have checked, and that shows the failure to be real.
     pub witness: Option<Witness>,
+    /// If the query fails: each independent cause once. The first is the one above.
+    pub causes: Vec<Cause>,
+}
+
+/// One reason why a query fails.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Cause {
+    /// One sentence.
+    pub text: String,
+    /// The failing nodes from the query to it.
+    pub path: Vec<NodeId>,
+    /// The places in the workbook that it is about.
+    pub underlines: Vec<Underline>,
+    /// Something that the rules have checked, and that shows it to be real.
+    pub witness: Option<Witness>,
+    /// The goals of its path, if that is in the derivation of another query.
+    pub(crate) goals: Vec<String>,
 }
 
 impl Outcome {
@@ -52,7 +74,10 @@ impl Outcome {
                 Some(pointing(error.to_string(), error.span))
             }
             (Some(Trouble::Mistake(error)), _) => Some(sentence(error.to_string())),
-            (Some(Trouble::Unbound(fault)), _) => Some(pointing(fault.message, fault.span.range())),
+            (Some(Trouble::Unbound(fault)), _) => {
+                let Why { text, underlines, .. } = pointing(fault.message, fault.span.range());
+                Some(Why::of(vec![Cause { text, underlines, ..Cause::default() }]))
+            }
             (Some(Trouble::Lacks { what, span }), _) => {
                 Some(pointing(self.lacking(&what), span.range()))
             }
@@ -62,13 +87,45 @@ impl Outcome {
                     .unwrap_or_default();
                 Some(Why { path, ..sentence(stop.to_string()) })
             }
-            (None, derivation) => Some(derivation?.on_allowance(|derivation| {
-                let path = derivation.path_to_cause(View::Paper);
-                // Underlines come last, since they make do with whatever allowance is left.
-                let text = derivation.sentence(&path, style);
-                let witness = derivation.witness(&path, style);
-                Why { text, witness, underlines: derivation.underlines(&path, style), path }
-            })),
+            (None, derivation) => {
+                let workbook = self.statement.workbook();
+                Some(Why::of(derivation?.on_allowance(|it| it.causes(workbook.text(), style))))
+            }
         }
+    }
+}
+
+impl Why {
+    fn of(causes: Vec<Cause>) -> Self {
+        let Cause { text, path, underlines, witness, .. } =
+            causes.first().cloned().unwrap_or_default();
+        Self { text, path, underlines, witness, causes }
+    }
+}
+
+impl Derivation {
+    /// Failures that read the same are one cause, with the places of them all.
+    fn causes(&mut self, workbook: &str, style: Style) -> Vec<Cause> {
+        let Some(root) = self.failing_root(View::Paper) else {
+            return vec![Cause { text: self.sentence(&[], style), ..Cause::default() }];
+        };
+        let mut causes = Vec::<Cause>::new();
+        for Trail { mut path, mut told } in self.trails(root, workbook) {
+            let text = self.sentence(&told, style);
+            // What is shown leaves out each `for each`, whose premises have messages too.
+            path.retain(|node| !self.is_spliced(*node));
+            told.retain(|node| !self.is_spliced(*node));
+            // Underlines come last, since they make do with whatever allowance is left.
+            let witness = self.witness(&told, style);
+            let mut underlines = self.underlines(&told, style);
+            match causes.iter_mut().find(|known| known.text == text) {
+                Some(known) => {
+                    underlines.retain(|it| known.underlines.iter().all(|old| old.span != it.span));
+                    known.underlines.extend(underlines);
+                }
+                None => causes.push(Cause { text, path, underlines, witness, goals: Vec::new() }),
+            }
+        }
+        causes
     }
 }

@@ -30,8 +30,7 @@ impl Derivation {
             return by_hand.path.clone();
         }
         self.on_allowance(|this| {
-            let roots = this.roots(view);
-            let failing = roots.into_iter().find(|root| this.status(*root) != Status::Holds);
+            let failing = this.failing_root(view);
             let mut path = failing.map(|root| this.descend(root)).unwrap_or_default();
             path.retain(|node| !this.is_spliced(*node));
             path
@@ -55,13 +54,25 @@ impl Derivation {
             .then_some(last)
     }
 
+    /// The attempts at a goal. Those by a `fallback` count only if there are no others.
+    pub(super) fn serious_attempts(&mut self, node: NodeId) -> Vec<(NodeId, u32)> {
+        let mut ranked = self.ranked_attempts(node);
+        let serious = ranked.iter().take_while(|(attempt, _)| {
+            let basis = self.step(*attempt).basis;
+            !matches!(basis, Basis::Rule(rule) if self.calculus().rule(rule).fallback)
+        });
+        let count = serious.count();
+        ranked.truncate(if count == 0 { usize::MAX } else { count });
+        ranked
+    }
+
     /// Whether several rules apply and none gets anywhere. Following one would be arbitrary, so
     /// the goal itself is the cause.
     fn has_only_equal_attempts(&mut self, node: NodeId) -> bool {
         if !matches!(self.node(node).subject, Subject::Failed(_)) {
             return false;
         }
-        let ranked = self.ranked_attempts(node);
+        let ranked = self.serious_attempts(node);
         let ends: FxHashSet<_> =
             ranked.iter().map(|(attempt, _)| self.failed_premise(*attempt)).collect();
         ends.len() > 1 && ranked.iter().all(|(_, score)| *score == 0)

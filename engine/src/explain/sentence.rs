@@ -2,6 +2,7 @@
 //! what went wrong (`else`), where (`in`), and the cause (`fails`).
 
 use crate::derivation::{Basis, Derivation, NodeId, Status, Subject, View};
+use crate::error::closest;
 use crate::graph::TermId;
 use crate::rules::{Bindings, Formula, JudgmentId, Message, RuleId, Segment};
 use crate::syntax::Style;
@@ -12,6 +13,10 @@ const TERM_WIDTH: usize = 48;
 
 /// Of more places than this, the middle ones are left out.
 const MOST_PLACES_NAMED: usize = 6;
+
+/// A near label is sought in this many goals from the cause up, in types below this size.
+const GOALS_WITH_LABELS: usize = 16;
+const LARGEST_WITH_LABELS: usize = 1000;
 
 #[derive(Default)]
 struct Parts {
@@ -28,8 +33,6 @@ impl Derivation {
             .query_nodes(path.first().map(|root| self.node(*root).view).unwrap_or_default())
             .first()
             .copied();
-        // The path that is shown leaves out each `for each`, whose premises have messages too.
-        let path = &path.first().map(|root| self.descend(*root)).unwrap_or_default();
         match self.graph.stuck_term() {
             Some(term) => {
                 let stuck = self.print_configuration(term, style.within(TERM_WIDTH));
@@ -57,7 +60,9 @@ impl Derivation {
 
     fn compose(&mut self, opening: Option<String>, path: &[NodeId], style: Style) -> String {
         let style = style.within(TERM_WIDTH);
-        let Some((&cause, owners)) = path.split_last() else {
+        let gloss = self.glossed(path);
+        let told = gloss.as_ref().map_or(path, |(index, _)| &path[..=*index]);
+        let Some((&cause, owners)) = told.split_last() else {
             return "The query has no derivation.".into();
         };
         let mut parts = Parts::default();
@@ -69,9 +74,13 @@ impl Derivation {
             self.own_words(cause, style).is_some() || self.step(cause).basis == Basis::Cycle;
         let is_refused = self.refusal(cause, style).is_some();
         let is_cut_short = self.step(cause).basis == Basis::Unexplored;
-        let cause_text =
-            (!parts.explains_cause || (is_goal && has_words) || is_refused || is_cut_short)
-                .then(|| self.cause(cause, style));
+        let cause_text = match gloss {
+            Some((_, (gloss, bindings))) => Some(self.fill(&gloss.says, &bindings, style)),
+            None => (!parts.explains_cause || (is_goal && has_words) || is_refused || is_cut_short)
+                .then(|| self.cause(cause, style)),
+        };
+        let headline = parts.headline.map(|(text, _)| text);
+        let cause_text = cause_text.filter(|text| Some(text) != headline.as_ref());
         let mut places: Vec<String> = parts.places.into_iter().map(|(place, _)| place).collect();
         if places.len() > MOST_PLACES_NAMED {
             places.splice(2..places.len() - 2, ["and further in".to_string()]);
@@ -79,11 +88,11 @@ impl Derivation {
         let detail = places.into_iter().chain(cause_text).collect::<Vec<_>>().join(", ");
         let clauses = opening
             .into_iter()
-            .chain(parts.headline.map(|(text, _)| text))
+            .chain(headline)
             .chain(Some(detail).filter(|detail| !detail.is_empty()));
         let text = clauses.collect::<Vec<_>>().join(": ");
-        let hint = self.hint(cause);
-        capitalized(&text) + if hint.is_empty() { "." } else { &hint }
+        let hint = self.hint(cause).or_else(|| self.near_label(path, &text));
+        capitalized(&text) + hint.as_deref().unwrap_or(".")
     }
 
     /// Takes in what the failed premise of `owner` says.
@@ -107,11 +116,7 @@ impl Derivation {
             *parts = Parts::default();
         }
         let Some(message) = &premise.within else { return };
-        let label = message
-            .metas()
-            .next()
-            .and_then(|meta| step.bindings.get(meta))
-            .filter(|term| self.solver.store.sort(*term) == sort::NAME);
+        let label = self.label_in(message, &step.bindings);
         match (parts.places.last_mut(), label) {
             (Some((place, earlier)), Some(label)) if *earlier == id && place.ends_with('`') => {
                 place.insert_str(place.len() - 1, &format!(".{}", self.solver.store.text(label)));
@@ -121,7 +126,7 @@ impl Derivation {
     }
 
     /// A node's formula in the judgment that was searched, whatever it is shown as.
-    pub(super) fn searched_formula(&mut self, node: NodeId) -> Formula {
+    pub(crate) fn searched_formula(&mut self, node: NodeId) -> Formula {
         match self.node(node).subject {
             Subject::Failed(goal) => self.formula_of(goal, Id::NONE, View::Search),
             _ => self.node(node).formula.clone(),
@@ -200,14 +205,8 @@ impl Derivation {
         let (goal, calculus) = (self.searched_formula(node), self.solver.calculus.clone());
         let judgment = calculus.judgment(goal.judgment);
         judgment.fails.iter().rev().find_map(|(shape, message)| {
-            let (store, mut bindings) = (&mut self.solver.store, Bindings::default());
-            let mut written = judgment.inputs().filter(|place| {
-                shape.places.get(*place).is_some_and(|pattern| *pattern != Id::NONE)
-            });
-            let fits = written.all(|place| {
-                let pattern = store.expand_all(shape.places[place], &calculus.abbreviations);
-                store.matches(pattern, goal.places[place], &mut bindings)
-            });
+            let mut bindings = Bindings::default();
+            let fits = self.fits_goal(shape, &goal, &mut bindings);
             (fits && self.meets_guards(&bindings)).then(|| self.fill(message, &bindings, style))
         })
     }
@@ -223,7 +222,40 @@ impl Derivation {
         })
     }
 
-    fn hint(&self, cause: NodeId) -> String {
+    /// If the sentence ends at a label that is missing: a clause for the one that was likely meant.
+    fn near_label(&self, path: &[NodeId], sentence: &str) -> Option<String> {
+        let (store, goals) = (&self.solver.store, path.iter().rev().take(GOALS_WITH_LABELS));
+        let is_small = |it: &Id| *it != Id::NONE && store.size(*it) < LARGEST_WITH_LABELS;
+        let subjects = goals.flat_map(|node| self.subjects(*node)).filter(is_small);
+        let subjects = subjects.filter(|it| store.sort(*it) != sort::TERM);
+        let names =
+            subjects.flat_map(|it| store.names(it)).filter(|it| store.sort(*it) == sort::NAME);
+        let labels: Vec<&str> = names.map(|name| store.text(name)).collect();
+        let (before, after) = sentence.rsplit_once('`')?;
+        let (_, missing) = before.rsplit_once('`')?;
+        // A label that is named as a place, before the cause, is not missing.
+        let is_missing = labels.contains(&missing) && !after.contains(',');
+        let near = closest(missing, labels).filter(|_| is_missing)?;
+        Some(format!("; the nearest label is `{}`.", crate::syntax::visible(near)))
+    }
+
+    /// The labels of the fields that a path goes into.
+    pub(crate) fn labels_along(&mut self, path: &[NodeId]) -> Vec<Id> {
+        let calculus = self.solver.calculus.clone();
+        let label = |node: &NodeId| {
+            let step = self.step(*node).clone();
+            let Basis::Rule(rule) = step.basis else { return None };
+            let failed = calculus.rule(rule).premises.get(step.premises.len().checked_sub(1)?)?;
+            self.label_in(failed.within.as_ref()?, &step.bindings)
+        };
+        path.iter().filter_map(label).collect()
+    }
+
+    fn label_in(&self, place: &Message, bindings: &Bindings) -> Option<Id> {
+        bindings.get(place.metas().next()?).filter(|it| self.solver.store.sort(*it) == sort::NAME)
+    }
+
+    fn hint(&self, cause: NodeId) -> Option<String> {
         let store = &self.solver.store;
         let is_about = |name: Id| {
             self.node(cause)
@@ -237,12 +269,11 @@ impl Derivation {
             .hints
             .iter()
             .find(|(name, _)| is_about(*name))
-            .map(|(_, hint)| hint.clone())
-            .unwrap_or_default()
+            .map(|(_, hint)| if hint.is_empty() { ".".into() } else { hint.clone() })
     }
 
     /// A type reads as a noun by itself. Anything else is set off by backticks.
-    fn quoted(&mut self, term: Id, style: Style) -> String {
+    pub(crate) fn quoted(&mut self, term: Id, style: Style) -> String {
         let (text, store) = (self.print(term, style), &self.solver.store);
         if store.signature.is_within(store.sort(term), sort::TYPE) {
             text.string
@@ -274,7 +305,7 @@ impl Derivation {
 }
 
 /// Only a plain word is changed: a sentence may start with a type such as `forall X. X`.
-fn capitalized(text: &str) -> String {
+pub(crate) fn capitalized(text: &str) -> String {
     let first_word = text.split(' ').next().unwrap_or_default();
     let is_plain = first_word.chars().all(|c| c.is_ascii_lowercase())
         && !["", "forall", "int", "bool", "string", "unit"].contains(&first_word);

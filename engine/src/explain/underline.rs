@@ -38,24 +38,47 @@ struct Typed {
     ty: Id,
 }
 
+/// The start of a path, for as long as its goals are about terms.
+#[derive(Default)]
+struct Trace {
+    length: usize,
+    located: Vec<(usize, AstId)>,
+    /// The premises that hold beside the goal after those.
+    siblings: Vec<Typed>,
+}
+
 impl Derivation {
-    pub(super) fn underlines(&mut self, path: &[NodeId], style: Style) -> Vec<Underline> {
-        let (mut within, mut located, mut siblings, mut rest) =
-            (self.question.trees.clone(), None, Vec::new(), path);
-        while let [node, later @ ..] = rest
-            && let Some(term) = self.term_subject(*node)
+    fn trace(&mut self, path: &[NodeId]) -> Trace {
+        let mut trace = Trace::default();
+        while let Some(&node) = path.get(trace.length)
+            && let Some(term) = self.term_subject(node)
         {
-            let taken: Vec<AstId> = siblings.iter().map(|sibling: &Typed| sibling.tree).collect();
-            if let Some(tree) =
-                self.locate(term, &within, &taken).or_else(|| self.locate(term, &within, &[]))
-            {
-                within = vec![tree];
-                located = Some(tree);
-            }
-            siblings = self.typed_premises(*node, &within);
-            rest = later;
+            let taken: Vec<AstId> = trace.siblings.iter().map(|sibling| sibling.tree).collect();
+            // A clause's pattern is beside its body, so it is found from the term before.
+            let mut scopes: Vec<_> =
+                trace.located.iter().rev().take(2).map(|it| vec![it.1]).collect();
+            scopes.extend(scopes.is_empty().then(|| self.question.trees.clone()));
+            let found = scopes.iter().find_map(|within| {
+                self.locate(term, within, &taken).or_else(|| self.locate(term, within, &[]))
+            });
+            trace.located.extend(found.map(|tree| (trace.length, tree)));
+            let within = found.map_or(scopes.swap_remove(0), |tree| vec![tree]);
+            trace.siblings = self.typed_premises(node, &within);
+            trace.length += 1;
         }
-        let types = located.map_or(within.clone(), |tree| self.types_in_form(tree));
+        trace
+    }
+
+    /// The goals of `path` that are about a written term: the index of each, and that term.
+    pub(crate) fn located(&mut self, path: &[NodeId]) -> Vec<(usize, AstId)> {
+        self.trace(path).located
+    }
+
+    pub(super) fn underlines(&mut self, path: &[NodeId], style: Style) -> Vec<Underline> {
+        let Trace { located, mut siblings, length } = self.trace(path);
+        let (located, rest) = (located.last().map(|(_, tree)| *tree), &path[length..]);
+        let within = self.question.trees.clone();
+        let types = located.map_or(within, |tree| self.types_in_form(tree));
         let written = self.written_types(types, rest);
         if !written.is_empty() {
             return written.into_iter().map(|tree| self.underline(tree, String::new())).collect();
@@ -88,7 +111,12 @@ impl Derivation {
         Underline { span: self.question.ast[tree].span.range(), label }
     }
 
-    fn is_type(&self, term: Id) -> bool {
+    /// Whether it is anything but a type, or a part of a relation between types.
+    pub(crate) fn is_program(&self, input: Id) -> bool {
+        self.first_of_sort(vec![input], &[sort::TYPE, sort::MODE]).is_none()
+    }
+
+    pub(super) fn is_type(&self, term: Id) -> bool {
         self.first_of_sort(vec![term], &[sort::TYPE]).is_some()
     }
 
@@ -141,12 +169,7 @@ impl Derivation {
         else {
             return Vec::new();
         };
-        let written = |ty: Id, taken| {
-            types
-                .iter()
-                .copied()
-                .find(|tree| self.question.ast[*tree].resolved == ty && Some(*tree) != taken)
-        };
+        let mut written = |ty: Id, taken: Option<AstId>| self.locate(ty, &types, taken.as_slice());
         let first = written(left, None);
         let Some(mut sides) = first.zip(written(right, first)) else { return Vec::new() };
         for [left, right] in pairs.into_iter().flatten() {
@@ -181,17 +204,16 @@ impl Derivation {
     }
 
     /// A label is no term, though a variable may be spelled the same.
-    fn term_subject(&self, node: NodeId) -> Option<Id> {
-        let store = &self.solver.store;
-        self.names_and_others(node).1.into_iter().find(|term| {
-            let (signature, sort) = (&store.signature, store.sort(*term));
-            signature.is_within(sort, sort::TERM) || signature.sort(sort).is_part_of_term
-        })
+    pub(super) fn term_subject(&self, node: NodeId) -> Option<Id> {
+        let (store, subjects) = (&self.solver.store, self.names_and_others(node).1);
+        let is_part = |term: &Id| store.signature.sort(store.sort(*term)).is_part_of_term;
+        let part = subjects.iter().copied().find(is_part);
+        self.first_of_sort(subjects, &[sort::TERM]).or(part)
     }
 
     /// The outermost occurrence of `term` under `roots`, through definitions too. Once the allowance
     /// is spent nothing is found, so the underline stays on an enclosing part.
-    fn locate(&mut self, term: Id, roots: &[AstId], taken: &[AstId]) -> Option<AstId> {
+    pub(super) fn locate(&mut self, term: Id, roots: &[AstId], taken: &[AstId]) -> Option<AstId> {
         let (mut pending, mut seen) = (VecDeque::from(roots.to_vec()), FxHashSet::default());
         let mut visited = 0;
         while let Some(tree) = pending.pop_front() {
@@ -267,7 +289,7 @@ impl Derivation {
             .premises
             .clone()
             .into_iter()
-            .position(|premise| self.status(premise) != Status::Holds)?;
+            .rposition(|premise| self.status(premise) != Status::Holds)?;
         let (calculus, store) = (self.calculus(), &self.solver.store);
         let (conclusion, premise) = (
             &calculus.rule(rule).conclusion.formula,

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::remedy::{Cause, Repair};
 use crate::derivation::{Basis, Derivation, NodeId, Status, View};
 use crate::outcome::{Outcome, Verdict};
 use crate::syntax::{Charset, LONGEST_TEXT, Style};
@@ -73,6 +74,11 @@ struct Why {
     accepted_by: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     undecided: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    causes: Vec<Cause>,
+    /// A query that fails has this key, though it may have no repairs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    repairs: Option<Vec<Repair>>,
 }
 
 #[derive(Default, Serialize)]
@@ -178,20 +184,37 @@ impl Outcome {
         let (why, portable) = (self.why(Style::new(Charset::Ascii))?, Style::portable());
         let is_rejected = matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported);
         let room = (self.limits.output / SHARE_OF_PATH).max(LONGEST_TEXT);
-        let (mut path, mut witness) = (Vec::new(), None);
+        let repairs = self.repairs_in(Style::new(Charset::Ascii), portable);
+        let (mut path, mut causes) = (Vec::new(), Vec::new());
         if let Some(derivation) = self.derivation() {
             (path, _) = derivation.within(room, |derivation| goals(derivation, &why.path));
-            witness = why.witness.and_then(|_| derivation.witness(&why.path, portable));
         }
+        let share = room / why.causes.len().max(1);
+        for mut cause in why.causes.into_iter().chain(repairs.later_causes) {
+            if let Some(derivation) = self.derivation().filter(|_| !cause.path.is_empty()) {
+                cause.goals = match causes.is_empty() {
+                    true => path.clone(),
+                    false => {
+                        derivation.within(share, |derivation| goals(derivation, &cause.path)).0
+                    }
+                };
+                cause.witness =
+                    cause.witness.and_then(|_| derivation.witness(&cause.path, portable));
+            }
+            causes.push(Cause::from(cause));
+        }
+        let repairs = repairs.found.into_iter().map(Repair::from);
         let survey = self.ask_variants(None);
         let accepted = survey.accepted.into_iter().map(|other| other.calculus);
         Some(Why {
             text: why.text,
             path,
-            witness: witness.map(|witness| witness.term),
+            witness: causes.first().and_then(|first| first.witness.clone()),
             program: self.ambiguity(portable).map(|ambiguity| ambiguity.program),
             accepted_by: is_rejected.then(|| accepted.collect()),
             undecided: survey.undecided,
+            causes,
+            repairs: (self.verdict() == Verdict::Fails).then(|| repairs.collect()),
         })
     }
 }

@@ -3,6 +3,7 @@
 mod dot;
 mod json;
 mod latex;
+mod remedy;
 mod sketch;
 
 pub use dot::DotDocument;

@@ -32,6 +32,7 @@ pub struct Calculus {
     pub(crate) laws: Vec<Law>,
     pub(crate) queries: Vec<Query>,
     pub(crate) properties: Vec<Property>,
+    pub(crate) glosses: Vec<super::Gloss>,
     pub(crate) remedies: super::remedies::Remedies,
     /// Answers that are types match if this relates them both ways.
     pub(crate) compare_types_by: Option<JudgmentId>,

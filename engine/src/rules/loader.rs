@@ -57,6 +57,7 @@ const LONGER_ITEMS: &[&str] = &[
     "query",
     "law",
     "property",
+    "explain",
     "repair",
     "repairs",
 ];
@@ -331,6 +332,7 @@ impl<'a> Loader<'a> {
             "remove" => self.remove(rest)?,
             "figure" => self.figure(rest, &item.body)?,
             "law" => self.law(rest, &item.body)?,
+            "explain" => self.gloss(rest, &item.body)?,
             "repair" => self.remedy(rest, &item.body)?,
             "repairs" => rest.split(",").try_for_each(|name| self.include_for_repairs(name))?,
             "query" => self.query(rest, &item.body)?,

@@ -14,6 +14,7 @@ mod each;
 mod figures;
 mod finish;
 mod formulas;
+mod glosses;
 mod items;
 mod judgments;
 mod laws;
@@ -38,6 +39,7 @@ mod supplements;
 
 pub(crate) use auxiliary::Auxiliary;
 pub use calculus::Calculus;
+pub(crate) use glosses::Gloss;
 pub(crate) use laws::Law;
 pub use laws::LawListing;
 pub use listing::{Change, JudgmentListing, RuleListing};

@@ -65,6 +65,8 @@ pub(crate) struct Rewording {
     pub verb: Verb,
     pub text: Message,
     pub target: Id,
+    /// What is replaced goes on to the end of this.
+    pub through: Option<Id>,
     pub within: Option<Id>,
 }
 
@@ -120,7 +122,7 @@ impl Loader<'_> {
         })?;
         let it = self.generated_meta("it", sort::ANY);
         let (mut known, mut conditions) = (Vec::new(), Vec::new());
-        for written in body[..bar].iter().flat_map(|line| line.split(GAP)) {
+        for written in apart(&body[..bar]) {
             let condition = self.condition(written, &mut known)?;
             known.extend(matches!(condition, Condition::At(_)).then_some(it));
             conditions.push(condition);
@@ -205,8 +207,15 @@ impl Loader<'_> {
         };
         let (target, within) = place.split_optional(" in ");
         let within = within.map(|name| self.known_meta(name, known)).transpose()?;
-        Ok(Rewording { verb, text, target: self.known_meta(target, known)?, within })
+        let (target, through) = target.split_optional(" through ");
+        let through = through.map(|name| self.known_meta(name, known)).transpose()?;
+        Ok(Rewording { verb, text, target: self.known_meta(target, known)?, through, within })
     }
+}
+
+/// The conditions on some lines.
+pub(super) fn apart<'a>(lines: &[Phrase<'a>]) -> impl Iterator<Item = Phrase<'a>> {
+    lines.iter().flat_map(|line| line.split(GAP))
 }
 
 /// Up to the last quote, and the rest.

@@ -76,9 +76,14 @@ impl<'a> FormulaReader<'a> {
 }
 
 impl Statement {
-    /// The earlier declarations that it may need, in order: those of the words in it and in
-    /// them, and every nominal type.
+    /// The earlier declarations that it may need, in order.
     pub(crate) fn declarations(&self) -> Vec<String> {
+        let needed = self.needed_declarations().into_iter();
+        needed.map(|index| Self { index, ..self.clone() }.summary()).collect()
+    }
+
+    /// Those of the words in it and in them, and every nominal type.
+    pub(super) fn needed_declarations(&self) -> BTreeSet<usize> {
         let source = &self.source;
         let mut pending: Vec<usize> =
             source.nominals.iter().copied().filter(|index| *index < self.index).collect();
@@ -106,6 +111,6 @@ impl Statement {
                 }
             }
         }
-        needed.into_iter().map(|index| Self { index, ..self.clone() }.summary()).collect()
+        needed
     }
 }

@@ -13,6 +13,7 @@ mod question;
 mod refusals;
 mod reread;
 mod resolve;
+mod scope;
 mod spelling;
 mod statements;
 

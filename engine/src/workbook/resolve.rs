@@ -231,7 +231,7 @@ impl<'a> Resolver<'a> {
         if is_mode { Ok(self.ast[root].term) } else { self.tree((root, sort), site, &[]) }
     }
 
-    fn has(&self, op: Op) -> bool {
+    pub fn has(&self, op: Op) -> bool {
         self.calculus.grammar.has(self.store.signature.construct(op).feature)
     }
 
@@ -323,6 +323,7 @@ impl<'a> Resolver<'a> {
                 .entry(long)
                 .or_insert(expansion.map(|(_, abbreviation)| abbreviation));
         }
+        self.spelling.note_label(term, expansion.is_some(), self.store);
         self.spelling.as_written.extend((as_written && self.is_query).then_some(long));
         long
     }
@@ -431,6 +432,7 @@ impl<'a> Resolver<'a> {
         let written = self.ast.to_term(binding, self.store);
         let names = self.store.declared(written);
         self.spelling.binders.extend(&names);
+        self.note_half_bound(written);
         names
     }
 
@@ -471,7 +473,7 @@ impl<'a> Resolver<'a> {
                 Meaning { term: self.bound_name(name, scope), parameters: Vec::new(), body: None }
             }
             None if is_term || self.store.op(name) == op::TYPE_VAR => {
-                return Ok(self.undeclared(name, span));
+                return Ok(self.undeclared(name, span, scope.site));
             }
             None => return Ok(name),
         };
@@ -541,11 +543,13 @@ impl<'a> Resolver<'a> {
     }
 
     /// An unknown term variable is left for the typing rules to reject.
-    fn undeclared(&mut self, name: Id, span: Span) -> Id {
+    fn undeclared(&mut self, name: Id, span: Span, site: Site) -> Id {
         let is_type = self.store.op(name) == op::TYPE_VAR;
         if self.is_query && !self.free.contains(&name) && self.free.len() < 64 {
             let (text, near) = (self.store.text(name), self.near_name(name));
-            let hint = advice::on_unbound(self.calculus, &self.source.text, span.start, near);
+            let hint = self.out_of_scope(name, site).unwrap_or_else(|| {
+                advice::on_unbound(self.calculus, &self.source.text, span.start, near)
+            });
             let ending = if hint.is_empty() { "." } else { &hint };
             if is_type {
                 self.unbound_type.get_or_insert(Fault::new(

@@ -35,6 +35,10 @@ pub(crate) struct Spelling {
     pub(super) as_written: FxHashSet<Id>,
     /// The names that the user binds. A definition of the same name is not shown by it.
     pub(super) binders: FxHashSet<Id>,
+    /// The names that only some of a pattern's alternatives bind.
+    pub(super) half_bound: FxHashSet<Id>,
+    /// For each label that the user wrote: whether they ever did in an abbreviation.
+    labels: FxHashMap<Id, bool>,
     /// The undeclared variables, each with a clause that suggests what was meant.
     pub hints: Vec<(Id, String)>,
     /// What `fold` has given, by whether the style is standalone and whether it is rich.
@@ -89,6 +93,14 @@ impl Spelling {
     /// For a term that has a name, whether that is a predefined one.
     pub fn is_predefined(&self, term: Id) -> Option<bool> {
         self.names.get(&term).map(|name| name.is_predefined)
+    }
+
+    pub(super) fn note_label(&mut self, written: Id, is_abbreviated: bool, store: &Store) {
+        let construct = store.construct(written);
+        for (kid, _) in store.children(written).zip(&construct.slots).filter(|(_, slot)| slot.inert)
+        {
+            *self.labels.entry(kid).or_default() |= is_abbreviated;
+        }
     }
 
     pub fn binds(&self, name: Id) -> bool {
@@ -168,7 +180,11 @@ impl Spelling {
                 && store.matches(abbreviation.long, term, &mut bindings);
             let is_whole = fits
                 && store.is_determined(abbreviation.short, &|meta| bindings.get(meta).is_some());
-            is_whole.then_some((abbreviation.short, bindings))
+            // The type of a clause for a constructor is no record, though a record is encoded as one.
+            let is_encoding = written.is_none()
+                && store.sort(term) == sort::TYPE
+                && bindings.0.iter().any(|(_, part)| self.labels.get(part) == Some(&false));
+            (is_whole && !is_encoding).then_some((abbreviation.short, bindings))
         })
     }
 }

@@ -1,0 +1,41 @@
+//! `why.causes` and `why.repairs` in JSON.
+
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub(super) struct Cause {
+    text: String,
+    path: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<String>,
+}
+
+impl From<crate::Cause> for Cause {
+    fn from(cause: crate::Cause) -> Self {
+        Self { text: cause.text, path: cause.goals, witness: cause.witness.map(|it| it.term) }
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Repair {
+    text: String,
+    answers: Vec<String>,
+    edits: Vec<Edit>,
+}
+
+#[derive(Serialize)]
+struct Edit {
+    line: usize,
+    column: usize,
+    length: usize,
+    text: String,
+}
+
+impl From<crate::Repair> for Repair {
+    fn from(repair: crate::Repair) -> Self {
+        let edit =
+            |crate::Edit { line, column, length, text, .. }| Edit { line, column, length, text };
+        let edits = repair.edits.into_iter().map(edit).collect();
+        Self { text: repair.text, answers: repair.answers, edits }
+    }
+}

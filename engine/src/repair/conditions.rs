@@ -1,0 +1,246 @@
+//! Finds the ways in which a declared repair's conditions are met.
+
+use rustc_hash::FxHashSet;
+
+use super::scene::Scene;
+use crate::derivation::Derivation;
+use crate::limits::deep;
+use crate::rules::{Bindings, Condition, Remedy};
+use crate::syntax::AstId;
+use crate::term::{Id, op, sort};
+
+/// One repair is tried in at most this many ways, found by at most this many tests.
+const MOST_WAYS: usize = 10;
+const MOST_TESTS: usize = 600;
+
+/// Of a type that is not written, this many parts are looked at.
+const MOST_PARTS: usize = 64;
+
+/// What it costs to be about a term that is one further out than the failure.
+const COST_OF_OUTER_SITE: u32 = 6;
+
+/// What the metavariables of a repair stand for.
+#[derive(Clone, Default)]
+pub(super) struct Way {
+    pub values: Bindings,
+    /// Where the user wrote a value. The last entry for a metavariable counts.
+    trees: Vec<(Id, AstId)>,
+    /// The names by which values are in scope.
+    names: Vec<(Id, String)>,
+    /// What each `any` has matched. No two take the same place.
+    taken: Vec<AstId>,
+    /// How far from the failure it had to look.
+    pub cost: u32,
+}
+
+impl Way {
+    pub fn tree(&self, meta: Id) -> Option<AstId> {
+        self.trees.iter().rev().find(|(known, _)| *known == meta).map(|(_, tree)| *tree)
+    }
+
+    pub fn name(&self, meta: Id) -> Option<&str> {
+        self.names.iter().find(|(known, _)| *known == meta).map(|(_, name)| name.as_str())
+    }
+
+    fn further(&self, cost: u32) -> Self {
+        Self { cost: self.cost + cost, ..self.clone() }
+    }
+}
+
+pub(super) struct Matcher<'a> {
+    pub derivation: &'a mut Derivation,
+    pub scene: &'a mut Scene,
+    pub remedy: &'a Remedy,
+}
+
+impl Matcher<'_> {
+    pub fn ways(&mut self) -> Vec<Way> {
+        let (remedy, mut found) = (self.remedy, Vec::new());
+        self.meet(&remedy.conditions, Way::default(), &mut found, &mut { MOST_TESTS });
+        found
+    }
+
+    fn meet(
+        &mut self,
+        conditions: &[Condition],
+        way: Way,
+        found: &mut Vec<Way>,
+        tests: &mut usize,
+    ) {
+        let Some((first, rest)) = conditions.split_first() else { return found.push(way) };
+        for way in self.extend(first, &way) {
+            if *tests == 0 || found.len() == MOST_WAYS || self.derivation.solver.charge(16).is_err()
+            {
+                return;
+            }
+            *tests -= 1;
+            self.meet(rest, way, found, tests);
+        }
+    }
+
+    /// That of the innermost term.
+    fn context(&self) -> Id {
+        self.scene.sites.first().map_or(self.derivation.solver.context, |site| site.context)
+    }
+
+    fn extend(&mut self, condition: &Condition, way: &Way) -> Vec<Way> {
+        match *condition {
+            Condition::At(pattern) => self.at(pattern, way),
+            Condition::Against(left, right) => self.against(left, right, way),
+            Condition::Fails(ref shape) => (self.scene.goals.iter())
+                .filter_map(|goal| {
+                    let mut way = way.clone();
+                    self.derivation.fits_goal(shape, goal, &mut way.values).then_some(way)
+                })
+                .collect(),
+            Condition::Any(pattern, source) => self.any(pattern, source, way),
+            Condition::InScope(meta) => self.in_scope(meta, way),
+            Condition::Has(term, ty) => self.has(term, ty, way),
+            Condition::Defines(name, body) => self.defines(name, body, way),
+            Condition::Premise(ref premise) => {
+                let ways = self.derivation.meet(premise, &way.values, self.context());
+                (0..).zip(ways).map(|(rank, values)| Way { values, ..way.further(rank) }).collect()
+            }
+        }
+    }
+
+    fn at(&mut self, pattern: Id, way: &Way) -> Vec<Way> {
+        let sites = (0..).zip(self.scene.sites.clone());
+        let fitting = sites.filter_map(|(distance, site)| {
+            let mut way = way.further(COST_OF_OUTER_SITE * distance);
+            let tree = self.fits_tree(pattern, site.tree, &mut way)?;
+            way.values.0.retain(|(meta, _)| *meta != self.remedy.it);
+            way.values.0.push((self.remedy.it, self.derivation.question.ast[tree].resolved));
+            way.trees.push((self.remedy.it, tree));
+            Some(way)
+        });
+        fitting.collect()
+    }
+
+    /// A goal may have more inputs than the two, such as a mode.
+    fn against(&mut self, left: Id, right: Id, way: &Way) -> Vec<Way> {
+        let (calculus, mut ways) = (self.derivation.solver.calculus.clone(), Vec::new());
+        for goal in &self.scene.goals {
+            let judgment = calculus.judgment(goal.judgment);
+            let subjects: Vec<Id> = judgment.subjects().map(|place| goal.places[place]).collect();
+            for (index, first) in subjects.iter().enumerate() {
+                for second in &subjects[index + 1..] {
+                    let mut way = way.further(ways.len() as u32);
+                    let fits = self.derivation.fits(left, *first, &mut way.values)
+                        && self.derivation.fits(right, *second, &mut way.values);
+                    ways.extend(fits.then_some(way));
+                }
+            }
+        }
+        ways
+    }
+
+    fn any(&mut self, pattern: Id, source: Option<Id>, way: &Way) -> Vec<Way> {
+        let roots = match source.map(|source| (way.tree(source), way.values.get(source))) {
+            None => self.derivation.question.trees.clone(),
+            Some((Some(tree), _)) => vec![tree],
+            Some((None, value)) => return self.parts(pattern, value.unwrap_or(Id::NONE), way),
+        };
+        let reached = self.scene.reach(self.derivation, &roots);
+        self.derivation.solver.store.work += reached.len() as u64;
+        let (store, mut ways) = (&self.derivation.solver.store, Vec::new());
+        let head = Some(store.op(pattern)).filter(|head| *head != op::META);
+        for (tree, distance) in reached {
+            let is_alike = head.is_none_or(|head| head == self.derivation.question.ast[tree].op);
+            if is_alike && !way.taken.contains(&tree) {
+                // A pattern says what to look for, while a bare metavariable would take anything.
+                let mut way = way.further(if head.is_none() { 2 * distance } else { 0 });
+                way.taken.push(tree);
+                ways.extend(self.fits_tree(pattern, tree, &mut way).map(|_| way));
+            }
+        }
+        ways
+    }
+
+    fn parts(&mut self, pattern: Id, whole: Id, way: &Way) -> Vec<Way> {
+        let (mut pending, mut seen, mut ways) = (vec![whole], FxHashSet::default(), Vec::new());
+        while let Some(part) = pending.pop().filter(|_| seen.len() < MOST_PARTS) {
+            if part != Id::NONE && seen.insert(part) {
+                let mut way = way.further(ways.len() as u32);
+                ways.extend(self.derivation.fits(pattern, part, &mut way.values).then_some(way));
+                pending.extend(self.derivation.solver.store.children(part).rev());
+            }
+        }
+        ways
+    }
+
+    fn in_scope(&mut self, meta: Id, way: &Way) -> Vec<Way> {
+        let Scene { scope, query, .. } = &mut *self.scene;
+        let (terms, _) =
+            scope.get_or_insert_with(|| query.terms_in_scope(&mut self.derivation.solver));
+        let named = terms.iter().map(|(name, term)| {
+            let mut way = way.clone();
+            way.values.0.push((meta, *term));
+            way.names.push((meta, name.clone()));
+            way
+        });
+        named.collect()
+    }
+
+    fn has(&mut self, meta: Id, pattern: Id, way: &Way) -> Vec<Way> {
+        let of_scope = way.name(meta).and(self.scene.scope.as_ref()).map(|(_, context)| *context);
+        let context = of_scope.unwrap_or(self.context());
+        let types = way.values.get(meta).and_then(|term| self.types(term, context));
+        let fitting = types.into_iter().flatten().filter_map(|ty| {
+            let mut way = way.clone();
+            self.derivation.fits(pattern, ty, &mut way.values).then_some(way)
+        });
+        fitting.collect()
+    }
+
+    /// By the judgment that the query `infer` ends in.
+    fn types(&mut self, term: Id, context: Id) -> Option<Vec<Id>> {
+        let (calculus, solver) =
+            (self.derivation.solver.calculus.clone(), &mut self.derivation.solver);
+        let query = calculus.queries.iter().find(|query| query.keyword == "infer")?;
+        let rule = calculus.rules.iter().rfind(|rule| rule.judgment() == query.judgment)?;
+        let typing = rule.premises.last()?.formula.judgment;
+        let judgment = calculus.judgment(typing);
+        let outputs = judgment.outputs().count();
+        (judgment.subjects().count() == 1 && outputs > 0).then_some(())?;
+        let answers = solver.solve(solver.goal_in(typing, context, &[term])).ok()?;
+        let mut types: Vec<Id> =
+            answers.iter().map(|it| solver.store.untuple(*it, outputs)[0]).collect();
+        types.dedup();
+        Some(types)
+    }
+
+    fn defines(&mut self, name: Id, pattern: Id, way: &Way) -> Vec<Way> {
+        let (question, name) = (&self.derivation.question, way.values.get(name));
+        let uses = self.scene.reach(self.derivation, &question.trees).into_iter();
+        let mut uses = uses.map(|(tree, _)| &question.ast[tree]).filter(|it| Some(it.term) == name);
+        let (body, mut way) = (uses.find_map(|node| node.definition), way.clone());
+        body.and_then(|body| self.fits_tree(pattern, body, &mut way))
+            .map(|_| way)
+            .into_iter()
+            .collect()
+    }
+
+    /// Matches a tree as it was written. If it is a name, the tree that matched is in its definition.
+    fn fits_tree(&mut self, pattern: Id, tree: AstId, way: &mut Way) -> Option<AstId> {
+        let (store, node) =
+            (&mut self.derivation.solver.store, self.derivation.question.ast[tree].clone());
+        if let Some(wanted) = store.meta(pattern).map(|meta| meta.sort) {
+            // A label or a binder is no term, though a variable is written the same.
+            let is_inert = node.resolved == Id::NONE;
+            let value = if is_inert { node.term } else { node.resolved };
+            let may_fit =
+                value != Id::NONE && !(is_inert && [sort::TERM, sort::TYPE].contains(&wanted));
+            way.trees.push((pattern, tree));
+            return (may_fit && store.matches(pattern, value, &mut way.values)).then_some(tree);
+        } else if let Some(body) = node.definition {
+            return deep(|| self.fits_tree(pattern, body, way));
+        } else if store.op(pattern) != node.op || store.arity(pattern) != node.kids().len() {
+            return None;
+        } else if node.kids().is_empty() {
+            return (pattern == node.term).then_some(tree);
+        }
+        let mut pairs = store.children(pattern).zip(node.kids());
+        pairs.all(|(part, kid)| self.fits_tree(part, *kid, way).is_some()).then_some(tree)
+    }
+}

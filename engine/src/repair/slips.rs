@@ -1,0 +1,161 @@
+//! The repairs that need no rules: a misspelt word, and a constant in the wrong quotes.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::Candidate;
+use super::scene::Scene;
+use super::wording::COST_UNIT;
+use crate::derivation::Derivation;
+use crate::error::most_edits;
+use crate::rules::Calculus;
+use crate::syntax::{Token, TokenKind, visible};
+use crate::term::{Id, Shape, op, sort};
+
+pub(super) const MISSPELLING: &str = "misspelling";
+
+/// The failing goals are read up to this many constructors, for this many words.
+const MOST_READ: usize = 2000;
+const MOST_SUSPECTS: usize = 64;
+
+/// The words that a failure is about.
+#[derive(Default)]
+pub(super) struct Suspects {
+    /// Those of its goals.
+    words: Vec<String>,
+    /// The bytes of those that the failing term has itself.
+    own: Vec<Range<usize>>,
+}
+
+impl Suspects {
+    /// For a name that nothing declares.
+    pub fn at(scene: &Scene, span: Range<usize>) -> Self {
+        let first = scene.tokens[scene.tokens_in(&span)].iter().find(|token| is_word(token));
+        let (words, own) = first.map(|it| (it.text.clone(), it.span.range())).into_iter().unzip();
+        Self { words, own }
+    }
+
+    pub fn of(scene: &Scene, derivation: &Derivation) -> Self {
+        let (ast, store) = (&derivation.question.ast, &derivation.solver.store);
+        let is_term = |it: &Id| store.signature.is_within(store.sort(*it), sort::TERM);
+        let (mut pending, mut suspects) = (Vec::new(), Self::default());
+        for goal in scene.goals.iter().rev() {
+            let subjects = derivation.calculus().judgment(goal.judgment).subjects();
+            let subjects = subjects.map(|place| goal.places[place]).filter(|it| *it != Id::NONE);
+            pending.extend(subjects.filter(|it| !is_term(it) || store.arity(*it) == 0));
+        }
+        if let Some(site) = scene.sites.first() {
+            let own = [site.tree].into_iter().chain(ast[site.tree].kids().iter().copied());
+            let own = own.map(|tree| &ast[tree]).filter(|it| it.op == op::NAME);
+            // An operand is not at fault itself, or the failure would be there.
+            for node in own.filter(|it| it.resolved == Id::NONE || it.span == ast[site.tree].span) {
+                suspects.own.push(node.span.range());
+                pending.push(node.term);
+            }
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(part) = pending.pop().filter(|_| seen.len() < MOST_READ) {
+            if seen.insert(part) {
+                let is_word = store.construct(part).shape == Shape::Text
+                    && store.sort(part) != sort::LITERAL
+                    && suspects.words.len() < MOST_SUSPECTS;
+                suspects.words.extend(is_word.then(|| store.text(part).into()));
+                pending.extend(store.children(part));
+            }
+        }
+        suspects
+    }
+
+    /// Of two near words, either may be the misspelt one: that which is written just once, or
+    /// where the failure is.
+    pub fn respellings(&self, scene: &Scene, calculus: &Calculus) -> Vec<Candidate> {
+        let (grammar, mut uses) = (&calculus.grammar, BTreeMap::<&str, Vec<&Token>>::new());
+        let known = grammar.predefined.iter().map(|it| it.0.as_str());
+        let known =
+            known.chain(grammar.type_keywords.iter().chain(&grammar.constants).map(String::as_str));
+        let known: Vec<&str> =
+            known.chain(grammar.constant_words(sort::TERM, &calculus.store.signature)).collect();
+        uses.extend(known.iter().map(|word| (*word, Vec::new())));
+        let workbook = scene.query.workbook();
+        let starts: Vec<usize> = workbook.statements().map(|it| it.span().start).collect();
+        for token in
+            scene.tokens.iter().filter(|it| is_word(it) && !starts.contains(&it.span.start))
+        {
+            uses.entry(&token.text).or_default().push(token);
+        }
+        let mut candidates = Vec::new();
+        for (suspect, other) in
+            self.words.iter().flat_map(|it| uses.keys().map(move |other| (it.as_str(), *other)))
+        {
+            let Some(distance) = distance(suspect, other) else { continue };
+            for (wrong, right) in [(suspect, other), (other, suspect)] {
+                let tokens = uses.get(wrong).filter(|_| !known.contains(&wrong));
+                for token in tokens.into_iter().flatten() {
+                    let is_own = self.own.iter().any(|span| span.contains(&token.span.start));
+                    let typed = &workbook.text()[token.span.range()];
+                    let is_only = tokens.is_some_and(|all| all.len() == 1);
+                    let Some(at) = typed.find(wrong).filter(|_| is_own || is_only) else {
+                        continue;
+                    };
+                    // A word is more often right where it is introduced than where it is used.
+                    let is_first = uses
+                        .get(right)
+                        .into_iter()
+                        .flatten()
+                        .all(|it| it.span.start > token.span.start);
+                    let start = token.span.start + at;
+                    candidates.push(Candidate {
+                        kind: MISSPELLING.into(),
+                        says: format!("write `{}` for `{}`", visible(right), visible(wrong)),
+                        splices: vec![(start..start + wrong.len(), right.into())],
+                        cost: 2 * distance + 3 * u32::from(!is_own) + 3 * u32::from(is_first),
+                    });
+                }
+            }
+        }
+        candidates
+    }
+}
+
+fn is_word(token: &Token) -> bool {
+    matches!(token.kind, TokenKind::Word | TokenKind::Affixed(_))
+}
+
+/// How many edits apart two different words are, if one could be a slip for the other.
+fn distance(one: &str, other: &str) -> Option<u32> {
+    let allowed = most_edits(one).max(most_edits(other));
+    (one != other && one.len().abs_diff(other.len()) <= allowed).then_some(())?;
+    let distance = strsim::osa_distance(&one.to_lowercase(), &other.to_lowercase());
+    (distance <= allowed).then_some(distance as u32)
+}
+
+/// A number or a truth value in quotes, and a character in those of a string or the other way round.
+pub(super) fn requotings(scene: &Scene, derivation: &Derivation) -> Vec<Candidate> {
+    let (ast, workbook) = (&derivation.question.ast, scene.query.workbook());
+    let roots: Vec<_> = scene.sites.iter().take(1).map(|site| site.tree).collect();
+    let mut candidates = Vec::new();
+    for (tree, distance) in scene.reach(derivation, &roots) {
+        let typed = workbook.text().get(ast[tree].span.range()).unwrap_or_default();
+        let quoted = |quote: char| typed.strip_prefix(quote)?.strip_suffix(quote);
+        let text = match (ast[tree].op, quoted('"'), quoted('\'')) {
+            (op::STRING_LITERAL, Some(it), _) if is_constant(it) => it.to_string(),
+            (op::STRING_LITERAL, Some(it), _) if it.chars().count() == 1 => format!("'{it}'"),
+            (op::CHAR_LITERAL, _, Some(it)) => format!("\"{it}\""),
+            _ => continue,
+        };
+        candidates.push(Candidate {
+            kind: "quotes".into(),
+            says: format!("write `{}` for `{}`", visible(&text), visible(typed)),
+            splices: vec![(ast[tree].span.range(), text)],
+            cost: 3 * COST_UNIT + distance,
+        });
+    }
+    candidates
+}
+
+fn is_constant(text: &str) -> bool {
+    let is_number = text.starts_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
+    is_number || text.parse::<bool>().is_ok()
+}
