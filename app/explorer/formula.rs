@@ -28,11 +28,6 @@ pub fn formula_lines(text: &Text, width: usize) -> Vec<Line> {
     text.lines(width).iter().map(Line::formula).collect()
 }
 
-/// Likewise, with all but its marks faint.
-pub fn focused_lines(text: &Text, width: usize) -> Vec<Line> {
-    text.lines(width).iter().map(Line::dimmed).collect()
-}
-
 /// `rows` after `start`, each under the first.
 pub fn hung(start: Line, rows: Vec<Line>) -> Vec<Line> {
     let indent = Line::indent(start.width());

@@ -57,11 +57,20 @@ impl Line {
 
     /// Prose in which backticks set code apart. The code is drawn without them, in its own ink.
     pub fn prose(text: &str, ink: Ink) -> Self {
-        let is_paired = text.matches('`').count().is_multiple_of(2) && !text.contains('"');
-        if !is_paired {
+        let (mut in_code, mut in_string, mut is_escaped) = (false, false, false);
+        // A backtick in a string literal is the user's own.
+        let is_boundary = |c: char| {
+            in_string ^= in_code && c == '"' && !is_escaped;
+            is_escaped = in_string && c == '\\' && !is_escaped;
+            let is_boundary = c == '`' && !in_string;
+            in_code ^= is_boundary;
+            is_boundary
+        };
+        let parts: Vec<&str> = text.split(is_boundary).collect();
+        if in_code {
             return Self::new(text, ink);
         }
-        text.split('`').enumerate().fold(Self::default(), |line, (index, part)| {
+        parts.into_iter().enumerate().fold(Self::default(), |line, (index, part)| {
             line.and(part, if index % 2 == 1 { Ink::Key } else { ink })
         })
     }
@@ -188,9 +197,15 @@ pub fn verdict_ink(verdict: Verdict) -> Ink {
     }
 }
 
-/// `1 term`, `12,000 terms`.
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+/// `12,000`.
+pub fn grouped(count: impl TryInto<u64>) -> String {
     let digits = count.try_into().unwrap_or(u64::MAX).to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} {noun}{}", groups.join(","), if digits == "1" { "" } else { "s" })
+    groups.join(",")
+}
+
+/// `1 term`, `12,000 terms`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = grouped(count);
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

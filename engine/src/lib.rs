@@ -36,6 +36,7 @@ mod proof;
 mod repair;
 mod rules;
 mod search;
+mod story;
 mod syntax;
 mod term;
 mod testing;
@@ -61,6 +62,7 @@ pub use rules::{
     Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
     Section, SectionKind,
 };
+pub use story::{Branch, Branching, Fate, Scene, ShownTerm, Typing, Words};
 pub use syntax::{Charset, Mark, Style, Text, Word, visible};
 pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};

@@ -95,7 +95,7 @@ fn an_edge_opens_its_derivation_and_backspace_returns() {
     Explorer::of("eval 1 + 2", WIDE)
         .press("4↓⏎")
         .shows("[1 Tree]")
-        .shows("Step-Op-L")
+        .shows("Step-Op")
         .press("⌫")
         .shows("[4 Graph]");
 }
@@ -288,9 +288,9 @@ fn unification_plays_as_a_rewriting_of_equations() {
     Explorer::of("calculus selective\nunify a:int -> b:bool -> 'r == b:'x -> a:int -> int", WIDE)
         .press("3")
         .shows("Rewriting  step 1 of")
-        .shows("▼ Decomposition")
+        .shows("Decomposition")
         .press("→")
-        .shows("▼ Redundancy");
+        .shows("Redundancy");
 }
 
 #[test]

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use derivo_engine::{Basis, Derivation, Error, NodeId, RuleListing, Status, Style, Verdict, Width};
+use derivo_engine::{
+    Basis, Derivation, Error, NodeId, RuleListing, ShownTerm, Status, Style, TermId, Typing,
+    Verdict, Width,
+};
 
 use super::Context;
 use crate::diagnostic::excerpt;
-use crate::explorer::formula::formula_lines;
+use crate::explorer::formula::{formula_lines, hung};
 use crate::explorer::line::{Line, verdict_ink};
 use crate::explorer::theme::Ink;
 use crate::layout::{PREMISE_GAP, RuleRow, rule_remarks, rule_rows};
@@ -123,6 +126,44 @@ pub fn verdict_line(context: &mut Context) -> Line {
 /// The verdict with nothing left out.
 pub fn whole_verdict(context: &mut Context, width: usize) -> Vec<Line> {
     verdict_line(context).wrapped(width, 2)
+}
+
+/// Terms of a run, exactly as the rules have them. Each after the first has an arrow.
+pub fn whole_terms(
+    derivation: &mut Derivation,
+    terms: &[TermId],
+    style: Style,
+    width: usize,
+) -> Vec<Line> {
+    let rows = terms.iter().enumerate().flat_map(|(index, term)| {
+        let arrow = Line::new(if index == 0 { "  " } else { "→ " }, Ink::Focus);
+        hung(arrow, formula_lines(&derivation.term(*term, style), width.saturating_sub(2)))
+    });
+    rows.collect()
+}
+
+/// The row of a term, inside the name of its context if that is left out.
+pub fn in_context(term: &ShownTerm, row: Line) -> Line {
+    if term.outer_levels == 0 {
+        row
+    } else {
+        Line::new("C[", Ink::Faint).then(row).and("]", Ink::Faint)
+    }
+}
+
+/// What stands beside a term of a run.
+pub fn typing_line(typing: &Typing) -> Line {
+    match typing {
+        Typing::Own(types) => {
+            types.iter().enumerate().fold(Line::default(), |line, (index, it)| {
+                line.and(if index == 0 { "type " } else { " or " }, Ink::Faint)
+                    .then(Line::formula(it))
+            })
+        }
+        Typing::OfProgram(it) => Line::new(format!("the program's type {it}"), Ink::Faint),
+        Typing::Untyped => Line::new("no type", Ink::Fails),
+        _ => Line::default(),
+    }
 }
 
 /// A mistake, and the line that it is on.

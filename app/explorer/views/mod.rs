@@ -153,8 +153,12 @@ pub trait View {
 
     /// What `y` copies, and a name for it. It need not be longer than `room`.
     fn copy(&mut self, context: &mut Context, room: usize) -> (&'static str, String) {
-        ("The answer", super::export::whole_text(context.outcome, context.preferences.glyphs, room))
+        copied_answer(context, room)
     }
+}
+
+fn copied_answer(context: &mut Context, room: usize) -> (&'static str, String) {
+    ("The answer", super::export::whole_text(context.outcome, context.preferences.glyphs, room))
 }
 
 /// Moves through a page of text.

@@ -59,6 +59,8 @@ pub(super) struct Naming {
     pub survey: Option<Vec<Surveyed>>,
     /// How many more constructors may be looked at for names.
     pub work_left: usize,
+    /// The parts that get names in what is being printed, even if it would fit without.
+    pub wanted: Vec<Id>,
 }
 
 impl Legend {
@@ -160,8 +162,13 @@ impl Derivation {
             *legend = Legend { owner: identity.clone(), taken_letters, ..Legend::default() };
         }
         let lent = Some(std::mem::take(legend));
-        let inner =
-            Naming { identity, legend: lent, survey: None, work_left: super::naming::MOST_WORK };
+        let inner = Naming {
+            identity,
+            legend: lent,
+            survey: None,
+            work_left: super::naming::MOST_WORK,
+            wanted: Vec::new(),
+        };
         let outer = std::mem::replace(&mut self.naming, inner);
         let result = work(self);
         *legend = std::mem::replace(&mut self.naming, outer).legend.unwrap_or_default();

@@ -48,6 +48,7 @@ pub struct Derivation {
     pub(crate) is_stopped: bool,
     /// Set for a `prove` statement, whose query is not searched.
     pub(crate) by_hand: Option<ByHand>,
+    pub(crate) story: crate::story::Story,
     meter: budget::Meter,
     naming: legend::Naming,
     nodes: Vec<Node>,
@@ -82,6 +83,7 @@ impl Derivation {
         let (answers, graph, abandoned, is_stopped, meter, nodes, shared) = Default::default();
         let naming = legend::Naming::default();
         Self {
+            story: Default::default(),
             naming,
             solver,
             question,

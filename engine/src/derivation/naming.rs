@@ -94,6 +94,19 @@ struct Uses {
 }
 
 impl Derivation {
+    /// Runs `print` with names for `parts`, if a legend is in use.
+    pub(crate) fn with_names<T>(
+        &mut self,
+        parts: &[Id],
+        style: Style,
+        print: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.naming.wanted = parts.iter().map(|part| self.fold(*part, style.rich())).collect();
+        let printed = print(self);
+        self.naming.wanted.clear();
+        printed
+    }
+
     /// Prints a formula whose places are folded, with the names of the legend that is in use.
     pub(super) fn print_named(&mut self, formula: &Printable, style: Style) -> Option<Text> {
         let size: usize = formula.places.iter().map(|place| self.solver.store.size(*place)).sum();
@@ -114,7 +127,7 @@ impl Derivation {
                 way_to_marks(*place, *pattern, &self.solver.store, &mut on_the_way);
             }
         }
-        let mut chosen = FxHashSet::default();
+        let mut chosen = FxHashSet::from_iter(self.naming.wanted.iter().copied());
         let print = |this: &mut Self, legend: &mut Legend, chosen: &FxHashSet<Id>, style| {
             let is_named = |legend: &Legend, part| {
                 (legend.always.contains(&part) || chosen.contains(&part))

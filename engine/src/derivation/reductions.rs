@@ -3,11 +3,10 @@
 use super::show::Printable;
 use super::{Basis, Derivation, NodeId, Subject, View};
 use crate::graph::{TermId, TermKind};
-use crate::limits::deep;
-use crate::rules::{Bindings, Picture, Reduction, RuleId, Stage};
+use crate::rules::{Reduction, RuleId, Stage};
 use crate::search::Goal;
 use crate::syntax::{Mark, Notation, Style, Text};
-use crate::term::{Id, Store, op};
+use crate::term::{Id, op};
 
 impl Derivation {
     /// How many terms the reduction graph has. It is empty unless the query reduces.
@@ -41,7 +40,7 @@ impl Derivation {
     }
 
     /// Each part is marked where its pattern has the hole.
-    fn print_parts(
+    pub(crate) fn print_parts(
         &mut self,
         notation: Option<&Notation>,
         places: &[Id],
@@ -107,55 +106,6 @@ impl Derivation {
         if let Basis::Rule(rule) = self.info(redex).basis { Some(rule) } else { None }
     }
 
-    /// A step's two terms, with the redex marked in the first and what it becomes in the second.
-    pub fn marked_step(&mut self, step: NodeId, style: Style) -> [Text; 2] {
-        let (hole, calculus) = (self.hole(), self.solver.calculus.clone());
-        let judgment = calculus.judgment(self.node(step).formula.judgment);
-        let is_step = judgment.name == "step" || judgment.picture == Some(Picture::Reduction);
-        let sides = [self.subjects(step), self.results(step)];
-        if let Some(notation) = judgment.configuration().filter(|_| is_step && !sides[1].is_empty())
-        {
-            let places = [judgment.subjects().next(), judgment.outputs().next()];
-            // The redex is in the first part. Any other, such as a store, is marked if it changes.
-            let changes = sides[0]
-                .iter()
-                .zip(&sides[1])
-                .map(|(before, after)| if before == after { Id::NONE } else { hole });
-            let mut patterns: Vec<Id> = changes.collect();
-            return [0, 1].map(|side| {
-                patterns[0] = self.around_redex(step, places[side], hole);
-                self.print_parts(Some(&notation), &sides[side], &patterns, style)
-            });
-        }
-        let places = [judgment.subjects().last(), judgment.outputs().next()];
-        let terms = [self.subjects(step).pop(), self.results(step).first().copied()]
-            .map(Option::unwrap_or_default);
-        [0, 1].map(|side| {
-            let pattern = self.around_redex(step, places[side], hole);
-            self.print_parts(None, &[terms[side]], &[pattern], style)
-        })
-    }
-
-    /// A pattern for one place of a step, with `hole` at each redex.
-    fn around_redex(&mut self, step: NodeId, place: Option<usize>, hole: Id) -> Id {
-        let (inner, calculus) = (self.recursive_premises(step), self.solver.calculus.clone());
-        let Basis::Rule(rule) = self.step(step).basis else { return hole };
-        let rule = calculus.rule(rule);
-        let Some(place) = place
-            .filter(|_| !inner.is_empty() && rule.judgment() == self.node(step).formula.judgment)
-        else {
-            return hole;
-        };
-        let holes = inner.into_iter().map(|(index, premise)| {
-            (
-                rule.premises[index].formula.places[place],
-                deep(|| self.around_redex(premise, Some(place), hole)),
-            )
-        });
-        let bindings = Bindings(holes.collect());
-        only_towards(rule.conclusion.formula.places[place], &bindings, &mut self.solver.store)
-    }
-
     /// The failure of the first stuck term to take a step.
     pub(crate) fn stuck_node(&mut self, view: View) -> Option<NodeId> {
         self.failed_step(self.graph.stuck_term()?, view)
@@ -176,12 +126,4 @@ impl Derivation {
         let successors = self.first_roots(self.successors(0));
         successors.into_iter().filter_map(|to| self.step_between(0, to, view)).collect()
     }
-}
-
-/// `pattern` with `bindings` put in, and nothing of the parts that hold none of them.
-fn only_towards(pattern: Id, bindings: &Bindings, store: &mut Store) -> Id {
-    bindings.get(pattern).unwrap_or_else(|| {
-        let kept = store.map(pattern, |store, _, kid| only_towards(kid, bindings, store));
-        if store.children(kept).all(|kid| kid == Id::NONE) { Id::NONE } else { kept }
-    })
 }

@@ -37,7 +37,7 @@ impl Derivation {
         })
     }
 
-    pub(super) fn descend(&mut self, from: NodeId) -> Vec<NodeId> {
+    pub(crate) fn descend(&mut self, from: NodeId) -> Vec<NodeId> {
         let (mut path, mut seen, mut node) = (vec![from], FxHashSet::default(), from);
         while let Some(next) = self.failed_premise(node).filter(|next| seen.insert(*next))
             && !self.has_only_equal_attempts(node)

@@ -211,7 +211,7 @@ impl Derivation {
         })
     }
 
-    fn meets_guards(&mut self, bindings: &Bindings) -> bool {
+    pub(crate) fn meets_guards(&mut self, bindings: &Bindings) -> bool {
         let calculus = self.solver.calculus.clone();
         bindings.0.iter().all(|(meta, term)| {
             let guard =
@@ -295,7 +295,7 @@ impl Derivation {
         self.fill(message, &bindings, style)
     }
 
-    fn fill(&mut self, message: &Message, bindings: &Bindings, style: Style) -> String {
+    pub(crate) fn fill(&mut self, message: &Message, bindings: &Bindings, style: Style) -> String {
         let text = |segment: &Segment| match segment {
             Segment::Text(text) => crate::syntax::visible(text).into_owned(),
             Segment::Meta(meta) => self.quoted(bindings.get(*meta).unwrap_or_default(), style),

@@ -146,6 +146,7 @@ impl Outcome {
         let mut derivation = Box::new(Derivation::new(solver, question));
         self.draft = self.draft_of(&mut derivation)?;
         let derivation = self.derivation.insert(derivation);
+        derivation.story.library = Some(self.library.clone());
         let result = search(derivation, &mut self.answers);
         derivation.abandoned = derivation.solver.take_abandoned();
         derivation.is_stopped = result.is_err();

@@ -36,6 +36,7 @@ pub struct Calculus {
     pub(crate) remedies: super::remedies::Remedies,
     /// Answers that are types match if this relates them both ways.
     pub(crate) compare_types_by: Option<JudgmentId>,
+    pub(crate) telling: super::Telling,
     pub(crate) program: Program,
 }
 

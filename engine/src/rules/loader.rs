@@ -38,6 +38,8 @@ const ONE_LINE_ITEMS: [&str; 18] = [
 ];
 
 const LONGER_ITEMS: &[&str] = &[
+    "hide",
+    "choice",
     "figure",
     "sequence",
     "context",
@@ -335,6 +337,8 @@ impl<'a> Loader<'a> {
             "explain" => self.gloss(rest, &item.body)?,
             "repair" => self.remedy(rest, &item.body)?,
             "repairs" => rest.split(",").try_for_each(|name| self.include_for_repairs(name))?,
+            "hide" => self.hiding(rest, &item.body)?,
+            "choice" => self.choice(rest, &item.body)?,
             "query" => self.query(rest, &item.body)?,
             other => {
                 return Err(keyword
@@ -360,16 +364,16 @@ impl<'a> Loader<'a> {
             "rule" => self.remove_rule(name),
             "judgment" => self.remove_judgment(name),
             "law" => self.remove_law(name),
+            "choice" => self.remove_choice(name),
             "query" => self.remove_query(name),
             "property" => self.remove_property(name),
             "repair" => {
                 self.remove_remedy(name);
                 Ok(())
             }
-            _ => {
-                Err(kind
-                    .fault("expected `rule`, `judgment`, `law`, `query`, `property` or `repair`"))
-            }
+            _ => Err(kind.fault(
+                "expected `rule`, `judgment`, `law`, `query`, `property`, `repair` or `choice`",
+            )),
         })
     }
 }

@@ -36,6 +36,7 @@ mod rule;
 mod sections;
 mod sequences;
 mod supplements;
+mod telling;
 
 pub(crate) use auxiliary::Auxiliary;
 pub use calculus::Calculus;
@@ -54,3 +55,4 @@ pub use properties::Property;
 pub(crate) use reduction::{Reduction, Stage};
 pub(crate) use remedies::{Condition, Remedy, Rewording, Verb};
 pub use sections::{Section, SectionKind};
+pub(crate) use telling::{BranchRule, ChoiceRule, Telling, Wording};

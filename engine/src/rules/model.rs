@@ -296,6 +296,10 @@ pub(crate) struct Rule {
     pub fallback: bool,
     /// Where it applies, the goal fails for this reason.
     pub refusal: Option<Message>,
+    /// What a step by it does, in words.
+    pub says: Vec<super::Wording>,
+    /// Readers usually skip a step by it.
+    pub routine: bool,
     pub expands: Option<Proof>,
     pub instances: Vec<Instance>,
     /// A context that the conclusion does not bind, and that is therefore the workbook's.
@@ -322,6 +326,8 @@ impl Rule {
             commits_after: None,
             fallback: false,
             refusal: None,
+            says: Vec::new(),
+            routine: false,
             expands: None,
             instances: Vec::new(),
             ambient: None,

@@ -10,7 +10,7 @@ use crate::error::{Fault, suggestion};
 use crate::term::{Id, sort};
 
 const MARKS: &[&str] =
-    &["from", "added", "invertible", "fallback", "declarative", "admissible", "before"];
+    &["from", "added", "invertible", "fallback", "declarative", "admissible", "routine", "before"];
 
 /// Proofs are written by hand and are walked by plain recursion.
 const LONGEST_PROOF: usize = 1000;
@@ -70,6 +70,7 @@ impl Loader<'_> {
                 "added" => rule.source = None,
                 "invertible" => rule.commits_after = Some(0),
                 "fallback" => rule.fallback = true,
+                "routine" => rule.routine = true,
                 "declarative" => rule.role = Role::Declarative,
                 "admissible" => rule.role = Role::Admissible,
                 "before" => position = Some(self.rule_position(text)?),
@@ -82,7 +83,14 @@ impl Loader<'_> {
         Ok(position)
     }
 
-    fn rule_body(&mut self, name: Phrase, mut body: &[Phrase]) -> Result<Rule, Fault> {
+    fn rule_body<'a>(&mut self, name: Phrase, mut body: &[Phrase<'a>]) -> Result<Rule, Fault> {
+        let quoted = |line: &Phrase<'a>, word| {
+            line.after(word).filter(|rest| rest.text.starts_with(['"', '“']))
+        };
+        let mut says: Vec<Phrase> =
+            body.iter().rev().map_while(|line| quoted(line, "says")).collect();
+        says.reverse();
+        body = &body[..body.len() - says.len()];
         let mut stands_for = Vec::new();
         while let [earlier @ .., last] = body
             && let Some(instance) = last.after("stands for")
@@ -90,10 +98,7 @@ impl Loader<'_> {
             stands_for.insert(0, instance);
             body = earlier;
         }
-        let refusal = body
-            .last()
-            .and_then(|line| line.after("fails"))
-            .filter(|rest| rest.text.starts_with(['"', '“']));
+        let refusal = body.last().and_then(|line| quoted(line, "fails"));
         body = &body[..body.len() - usize::from(refusal.is_some())];
         let expansion = body.last().and_then(|line| line.after("expands"));
         body = &body[..body.len() - usize::from(expansion.is_some())];
@@ -140,6 +145,7 @@ impl Loader<'_> {
             conclusion,
             commits_after,
             refusal,
+            says: self.wordings(&says, &known)?,
             expands,
             instances,
             change: Change::Added,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use derivo_engine::{TermKind, Width};
+use derivo_engine::TermKind;
 
 use super::Selection;
 use super::window::Window;
@@ -101,14 +101,9 @@ pub fn draw(canvas: &mut Canvas, window: &Window, selection: Selection) {
             frame,
             if is_selected { Ink::Focus } else { ink },
         );
-        let text_ink = if is_selected {
-            Ink::Selected
-        } else if cell.length > 1 {
-            Ink::Faint
-        } else {
-            Ink::Plain
-        };
-        canvas.put(x + (width - cell.text.width()) / 2, y + 1, &cell.text, text_ink);
+        let text =
+            if is_selected { cell.text.clone().inked(Ink::Selected) } else { cell.text.clone() };
+        canvas.line(x + (width - text.width()) / 2, y + 1, &text);
         if !cell.remark.is_empty() {
             canvas.put(x + 1, *y, &format!(" {} ", cell.remark), ink);
         }

@@ -1,22 +1,28 @@
 //! The Graph view: the reduction graph in layers.
 
+mod detail;
 mod draw;
+mod outline;
 mod window;
 
-use derivo_engine::{Derivation, Style, TermId};
+use std::ops::Range;
+
+use derivo_engine::{Derivation, Legend, Style, TermId};
 use ratatui::layout::Position;
 
-use super::figures::verdict_line;
-use super::{Context, Effect, View, scroll};
+use super::figures::{verdict_line, whole_terms};
+use super::{Context, Effect, Preferences, View, scroll};
 use crate::explorer::action::Action;
 use crate::explorer::canvas::{Canvas, Viewport};
+use crate::explorer::formula::{legend_lines, whole_style};
 use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
 use crate::layout::BOX_HEIGHT;
-use window::{Folds, Window, straight_run};
+use outline::Outline;
+use window::{Folds, Grouping, Window, straight_run};
 
-/// A graph of at most this many terms starts with nothing folded.
-const SHOWN_WHOLE: usize = 5;
+/// A graph of at most this many boxes starts with nothing folded.
+const SHOWN_WHOLE: usize = 16;
 
 /// How many terms one key press searches.
 const TERMS_SEARCHED: usize = 20_000;
@@ -30,7 +36,8 @@ enum Selection {
 
 #[derive(Default)]
 pub struct GraphView {
-    folds: Option<Folds>,
+    grouping: Option<Grouping>,
+    legend: Legend,
     /// The window, the selection in it, and the style and width that it was made for.
     shown: Option<(Window, Selection, (Style, usize))>,
     /// The term to select when the window is next made.
@@ -40,23 +47,33 @@ pub struct GraphView {
 }
 
 impl GraphView {
-    fn shown(&mut self, derivation: &mut Derivation, style: Style) -> (&Window, &mut Selection) {
-        let wanted = (style, self.width.unwrap_or(80));
-        let folds = self.folds.get_or_insert_with(|| Folds {
-            all_open: derivation.term_count() <= SHOWN_WHOLE,
-            ..Folds::default()
+    fn shown(
+        &mut self,
+        derivation: &mut Derivation,
+        preferences: &Preferences,
+    ) -> (&Window, &mut Selection) {
+        let (wanted, shows_all) =
+            ((preferences.style(), self.width.unwrap_or(80)), preferences.shows_routine);
+        let is_stale = self.grouping.take_if(|it| it.shows_all != shows_all).is_some();
+        let grouping = self.grouping.get_or_insert_with(|| {
+            let outline = Outline::new(derivation, shows_all);
+            let all_open = derivation.term_count() - outline.hidden_steps() <= SHOWN_WHOLE;
+            Grouping { outline, folds: Folds { all_open, ..Folds::default() }, shows_all }
         });
-        self.shown.take_if(|(.., made_for)| *made_for != wanted);
+        self.shown.take_if(|(.., made_for)| is_stale || *made_for != wanted);
         let (window, selection, _) = self.shown.get_or_insert_with(|| {
-            let window = Window::new(derivation, self.centre, folds, style, wanted.1);
-            let run = straight_run(derivation, self.centre);
-            let holds = |first: TermId| window.cells.iter().position(|cell| cell.first == first);
-            let selected = holds(self.centre).or_else(|| {
-                run.iter()
-                    .rev()
-                    .skip_while(|term| **term != self.centre)
-                    .find_map(|term| holds(*term))
-            });
+            let window = Window::new(
+                derivation,
+                self.centre,
+                grouping,
+                &mut self.legend,
+                wanted.0,
+                wanted.1,
+            );
+            let centre = grouping.outline.first(derivation, self.centre);
+            let run = straight_run(derivation, &grouping.outline, centre);
+            let holds = |first: &TermId| window.cells.iter().position(|cell| cell.first == *first);
+            let selected = run.iter().rev().skip_while(|term| **term != centre).find_map(holds);
             (window, Selection::Cell(selected.unwrap_or(0)), wanted)
         });
         (window, selection)
@@ -98,7 +115,8 @@ impl GraphView {
                 counted(count.min(TERMS_SEARCHED), "term")
             ));
         };
-        if let Some(folds) = &mut self.folds {
+        if let Some(Grouping { outline, folds, .. }) = &mut self.grouping {
+            let term = outline.first(derivation, term);
             if folds.all_open {
                 folds.exceptions.remove(&term)
             } else {
@@ -109,59 +127,20 @@ impl GraphView {
         Effect::None
     }
 
-    /// The selected term, or the two ends of the selected step.
-    fn detail(
-        window: &Window,
-        selection: Selection,
+    /// The legend of the names in the boxes on these rows and in `also`, in at most `size`.
+    fn legend(
+        &mut self,
         derivation: &mut Derivation,
-        context: (Style, derivo_engine::View),
-        width: usize,
-    ) -> (Line, Vec<Line>) {
-        let (style, view) = context;
-        match selection {
-            Selection::Cell(index) if window.cells[index].length > 1 => (
-                Line::new("A straight run", Ink::Key),
-                vec![Line::prose(
-                    &format!(
-                        "Press `Space` to unfold its {}.",
-                        counted(window.cells[index].length, "term")
-                    ),
-                    Ink::Comment,
-                )],
-            ),
-            Selection::Cell(index) => {
-                let term = window.cells[index].first;
-                let title = Line::new(
-                    format!("Term {} of {}", term + 1, derivation.term_count()),
-                    Ink::Key,
-                );
-                (
-                    title,
-                    Line::plain(derivation.term(term, style.within(2 * width)).string)
-                        .wrapped_within(width, 2, 2),
-                )
-            }
-            Selection::Step(index) => {
-                let step = &window.steps[index];
-                let node = derivation.step_between(
-                    window.cells[step.from].last,
-                    window.cells[step.to].first,
-                    view,
-                );
-                let ends = node
-                    .map(|node| derivation.marked_step(node, style.within(width.saturating_sub(2))))
-                    .unwrap_or_default();
-                let rows = ["  ", "→ "]
-                    .into_iter()
-                    .zip(&ends)
-                    .map(|(arrow, term)| Line::new(arrow, Ink::Focus).then(Line::formula(term)));
-                (
-                    Line::new(&step.rule, Ink::Rule)
-                        .and(" · Enter opens its derivation", Ink::Faint),
-                    rows.collect(),
-                )
-            }
-        }
+        rows: Range<usize>,
+        also: &[Line],
+        style: Style,
+        size: (usize, usize),
+    ) -> Vec<Line> {
+        let Some((window, ..)) = &self.shown else { return Vec::new() };
+        let boxes = window.cells.iter().zip(&window.layers.boxes);
+        let seen = boxes.filter(|(_, ((_, top), _))| rows.contains(&(top + 1)));
+        let shown: Vec<Line> = seen.map(|(cell, _)| &cell.text).chain(also).cloned().collect();
+        legend_lines(derivation, &mut self.legend, &shown, style, size)
     }
 }
 
@@ -208,14 +187,19 @@ fn neighbour(window: &Window, selection: Selection, action: Action) -> Option<Se
     }
 }
 
+/// The verdict, and how many steps lie inside the boxes if there is room to say.
+fn heading(verdict: Line, hidden: usize, width: usize) -> Line {
+    let remark = format!("{} hidden", counted(hidden, "routine step"));
+    match width.checked_sub(remark.len()).filter(|room| hidden > 0 && *room > 12) {
+        Some(room) => verdict.clipped(room - 2).padded(room).and(remark, Ink::Comment),
+        None => verdict.clipped(width),
+    }
+}
+
 impl View for GraphView {
     fn draw(&mut self, mut canvas: Canvas, context: &mut Context) {
-        let (width, height, style, view) = (
-            canvas.width(),
-            canvas.height(),
-            context.preferences.style(),
-            context.preferences.rules(),
-        );
+        let (width, height, preferences) = (canvas.width(), canvas.height(), &*context.preferences);
+        let (style, shows_all) = (preferences.style(), preferences.shows_routine);
         let verdict = verdict_line(context);
         let Some(derivation) =
             context.outcome.derivation().filter(|derivation| derivation.term_count() > 0)
@@ -236,18 +220,22 @@ impl View for GraphView {
             );
         };
         self.width = Some(width);
-        canvas.line(1, 0, &verdict.clipped(width.saturating_sub(2)));
-        self.shown(derivation, style);
+        self.shown(derivation, context.preferences);
+        let inner = width.saturating_sub(2);
+        let hidden = self.grouping.as_ref().map_or(0, |it| it.outline.hidden_steps());
+        canvas.line(1, 0, &heading(verdict, hidden, inner));
         let Some((window, selection, _)) = &self.shown else { return };
-        let detail_height = if height < 12 { 0 } else { 3 };
-        let (title, rows) =
-            Self::detail(window, *selection, derivation, (style, view), width.saturating_sub(2));
-        let mut detail = canvas.below(height - detail_height);
-        detail.divider(
-            0,
-            title.and(if window.is_whole { "" } else { " · showing what is near" }, Ink::Faint),
-        );
-        detail.lines(1, 1, &rows);
+        let (title, rows) = derivation.with_legend(&mut self.legend, |derivation| {
+            detail::detail(window, *selection, derivation, (style, shows_all), inner)
+        });
+        let title =
+            title.and(if window.is_whole { "" } else { " · showing what is near" }, Ink::Faint);
+        // The legend has the rows that all the boxes would need, so the graph keeps its place.
+        let detailed = [std::slice::from_ref(&title), &rows].concat();
+        let legend_height =
+            self.legend(derivation, 0..usize::MAX, &detailed, style, (inner, height / 4)).len();
+        let detail_height = if height < 12 { 0 } else { 3 + legend_height };
+        let Some((window, selection, _)) = &self.shown else { return };
         let (layers, room) = (&window.layers, height.saturating_sub(1 + detail_height));
         let has_self_loop = window.steps.iter().any(|step| step.from == step.to);
         let size = (layers.width + if has_self_loop { 20 } else { 0 }, layers.height);
@@ -271,6 +259,12 @@ impl View for GraphView {
         let mut area = area.scrolled(self.viewport.scroll);
         draw::draw(&mut area, window, *selection);
         area.overflow_marks(size);
+        let seen = self.viewport.scroll.1..self.viewport.scroll.1 + room;
+        let legend = self.legend(derivation, seen, &detailed, style, (inner, legend_height));
+        let mut detail = canvas.below(height - detail_height);
+        detail.divider(0, title);
+        detail.lines(1, 1, &rows);
+        detail.lines(1, 3, &legend);
     }
 
     fn act(&mut self, action: Action, context: &mut Context) -> Effect {
@@ -279,7 +273,7 @@ impl View for GraphView {
         else {
             return Effect::None;
         };
-        let (window, &mut selection) = self.shown(derivation, preferences.style());
+        let (window, &mut selection) = self.shown(derivation, preferences);
         match (action, selection) {
             (Action::Up | Action::Down | Action::Left | Action::Right, _) => {
                 neighbour(window, selection, action).into_iter().for_each(|next| self.select(next))
@@ -299,8 +293,8 @@ impl View for GraphView {
             }
             (Action::Toggle | Action::Enter, Selection::Cell(index)) => {
                 let (first, opens) = (window.cells[index].first, window.cells[index].length > 1);
-                let folds = self.folds.get_or_insert_default();
-                for term in straight_run(derivation, first) {
+                let Grouping { outline, folds, .. } = self.grouping.get_or_insert_default();
+                for term in straight_run(derivation, outline, first) {
                     if opens == folds.all_open {
                         folds.exceptions.remove(&term)
                     } else {
@@ -310,8 +304,8 @@ impl View for GraphView {
                 self.go_to(first);
             }
             (Action::FoldAll | Action::UnfoldAll, _) => {
-                self.folds =
-                    Some(Folds { all_open: action == Action::UnfoldAll, ..Folds::default() });
+                self.grouping.get_or_insert_default().folds =
+                    Folds { all_open: action == Action::UnfoldAll, ..Folds::default() };
                 self.go_to(self.centre);
             }
             (Action::First, _) => self.go_to(0),
@@ -324,7 +318,7 @@ impl View for GraphView {
         Effect::None
     }
 
-    fn hints(&self, _: &mut Context) -> Vec<(Action, &'static str)> {
+    fn hints(&self, context: &mut Context) -> Vec<(Action, &'static str)> {
         if self.shown.is_none() {
             Vec::new()
         } else {
@@ -332,6 +326,10 @@ impl View for GraphView {
                 (Action::Up, "follow"),
                 (Action::Enter, "open"),
                 (Action::Toggle, "fold"),
+                (
+                    Action::Routine,
+                    if context.preferences.shows_routine { "hide routine" } else { "show all" },
+                ),
                 (Action::Right, "across"),
                 (Action::Find, "search"),
             ]
@@ -355,6 +353,19 @@ impl View for GraphView {
             .or(step.map(Selection::Step))
             .into_iter()
             .for_each(|wanted| self.select(wanted));
+    }
+
+    fn whole(&mut self, context: &mut Context, width: usize) -> Option<Vec<Line>> {
+        let (window, selection, _) = self.shown.as_ref()?;
+        let terms = match *selection {
+            Selection::Cell(index) => vec![window.cells[index].last],
+            Selection::Step(index) => {
+                let step = &window.steps[index];
+                vec![window.cells[step.from].last, window.cells[step.to].first]
+            }
+        };
+        let style = whole_style(context.preferences.style());
+        Some(whole_terms(context.outcome.derivation()?, &terms, style, width))
     }
 
     fn copy(&mut self, context: &mut Context, _: usize) -> (&'static str, String) {

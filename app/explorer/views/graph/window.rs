@@ -3,9 +3,12 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use derivo_engine::{Derivation, Style, TermId, TermKind, Width};
+use derivo_engine::{Derivation, Legend, Style, TermId, TermKind, View, Width};
 
-use crate::explorer::line::counted;
+use super::outline::Outline;
+use crate::explorer::line::{Line, counted};
+use crate::explorer::theme::Ink;
+use crate::explorer::views::figures::in_context;
 use crate::layout::{Edge, Layers};
 
 /// A graph of more boxes than this is shown only near the selection.
@@ -20,14 +23,14 @@ const SHORTEST_RUN: usize = 2;
 /// A run is followed at most this far, so a longer one is several boxes.
 const LONGEST_RUN: usize = 5000;
 
-/// One box: a term, or a run of them from `first` to `last`.
+/// One box: the terms from `first` to `last`. A reader would count `length` of them.
 #[derive(Clone)]
 pub struct Cell {
     pub first: TermId,
     pub last: TermId,
     pub length: usize,
     pub kind: TermKind,
-    pub text: String,
+    pub text: Line,
     /// What the box's border says of it.
     pub remark: String,
     /// Whether it has a neighbour that is not in the window.
@@ -54,38 +57,52 @@ pub struct Folds {
     pub exceptions: HashSet<TermId>,
 }
 
+/// What decides which terms make one box.
+#[derive(Default)]
+pub struct Grouping {
+    pub outline: Outline,
+    pub folds: Folds,
+    pub shows_all: bool,
+}
+
 struct Builder<'a> {
-    derivation: &'a mut Derivation,
+    derivation: &'a Derivation,
+    outline: &'a Outline,
     folds: &'a Folds,
 }
 
 impl Builder<'_> {
-    fn is_foldable(&self, term: TermId) -> bool {
-        let is_straight = term != 0
-            && self.derivation.successors(term).len() == 1
-            && self.derivation.predecessors(term).len() == 1;
-        is_straight && self.folds.all_open == self.folds.exceptions.contains(&term)
+    fn first(&self, term: TermId) -> TermId {
+        self.outline.first(self.derivation, term)
     }
 
-    /// The terms of the box that `term` is in.
+    fn last(&self, term: TermId) -> TermId {
+        self.outline.last(self.derivation, term)
+    }
+
+    fn is_foldable(&self, first: TermId) -> bool {
+        let is_straight = first != 0
+            && self.derivation.successors(self.last(first)).len() == 1
+            && self.derivation.predecessors(first).len() == 1;
+        is_straight && self.folds.all_open == self.folds.exceptions.contains(&first)
+    }
+
+    /// The first term of each box that is folded into the one that `term` is in.
     fn run(&self, term: TermId) -> Vec<TermId> {
+        let term = self.first(term);
         if !self.is_foldable(term) {
             return vec![term];
         }
         // Runs are cut at fixed terms, so that a box is the same from whichever end it is found.
         let starts_run = |term: TermId| term.is_multiple_of(LONGEST_RUN);
         let earlier = |term: &TermId| {
-            self.derivation
-                .predecessors(*term)
-                .pop()
-                .filter(|other| !starts_run(*term) && self.is_foldable(*other))
+            let other = self.first(self.derivation.predecessors(*term).pop()?);
+            (!starts_run(*term) && self.is_foldable(other)).then_some(other)
         };
         let first = std::iter::successors(Some(term), earlier).last().unwrap_or(term);
         let later = |term: &TermId| {
-            self.derivation
-                .successors(*term)
-                .pop()
-                .filter(|other| !starts_run(*other) && self.is_foldable(*other))
+            let other = self.derivation.successors(self.last(*term)).pop()?;
+            (!starts_run(other) && self.is_foldable(other)).then_some(other)
         };
         let run: Vec<TermId> = std::iter::successors(Some(first), later).collect();
         if run.len() < SHORTEST_RUN { vec![term] } else { run }
@@ -102,7 +119,7 @@ impl Builder<'_> {
                 return (found, false);
             }
             let run = self.run(term);
-            let (first, last) = (run[0], run[run.len() - 1]);
+            let (first, last) = (run[0], self.last(run[run.len() - 1]));
             seen.extend([term, first, last]);
             found.push((first, last, run.len()));
             pending.extend(
@@ -117,20 +134,21 @@ impl Builder<'_> {
     }
 }
 
-/// The terms of the straight run that `term` is in, whether or not it is folded.
-pub fn straight_run(derivation: &mut Derivation, term: TermId) -> Vec<TermId> {
-    Builder { derivation, folds: &Folds::default() }.run(term)
+/// The boxes of the straight run that `term` is in, whether or not it is folded.
+pub fn straight_run(derivation: &Derivation, outline: &Outline, term: TermId) -> Vec<TermId> {
+    Builder { derivation, outline, folds: &Folds::default() }.run(term)
 }
 
 impl Window {
     pub fn new(
         derivation: &mut Derivation,
         centre: TermId,
-        folds: &Folds,
+        Grouping { outline, folds, shows_all }: &Grouping,
+        legend: &mut Legend,
         style: Style,
         room: usize,
     ) -> Self {
-        let builder = Builder { derivation, folds };
+        let builder = Builder { derivation, outline, folds };
         let (mut found, is_whole) = Some(builder.gather(centre, LARGEST_WHOLE))
             .filter(|(_, is_whole)| *is_whole)
             .unwrap_or_else(|| builder.gather(centre, NEARBY));
@@ -151,7 +169,7 @@ impl Window {
             .iter()
             .map(|step| Edge { from: step.from, to: step.to, label_width: step.rule.width() })
             .collect();
-        // Terms are elided until their layer has a chance to fit.
+        // Parts of terms are named until their layer has a chance to fit.
         let trial = Layers::new(&vec![5; found.len()], &edges);
         let abreast = |index: usize| {
             trial.boxes.iter().filter(|((_, y), _)| *y == trial.boxes[index].0.1).count()
@@ -159,11 +177,13 @@ impl Window {
         let style = |index: usize| {
             style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100))
         };
-        let cells: Vec<Cell> = found
-            .into_iter()
-            .enumerate()
-            .map(|(index, run)| describe(derivation, run, index, &steps, style(index)))
-            .collect();
+        let cells: Vec<Cell> = derivation.with_legend(legend, |derivation| {
+            let cell = |(index, run): (usize, &(TermId, TermId, usize))| {
+                let text = text(derivation, *run, style(index), *shows_all);
+                describe(derivation, *run, index, &steps, text)
+            };
+            found.iter().enumerate().map(cell).collect()
+        });
         let widths: Vec<usize> =
             cells.iter().map(|cell| cell.text.width().max(cell.remark.width() + 2) + 4).collect();
         Self { layers: Layers::new(&widths, &edges), cells, steps, is_whole }
@@ -177,17 +197,41 @@ fn rule_of(derivation: &mut Derivation, from: TermId, to: TermId) -> String {
         .unwrap_or_default()
 }
 
+/// A box's term, with what the step into it made marked, since that is how it differs.
+fn text(
+    derivation: &mut Derivation,
+    (first, last, length): (TermId, TermId, usize),
+    style: Style,
+    shows_all: bool,
+) -> Line {
+    if length > 1 {
+        return Line::new(format!("⋮ {}", counted(length, "term")), Ink::Faint);
+    }
+    let scene = match derivation.predecessors(first)[..] {
+        [from] if first != 0 && !derivation.successors(last).is_empty() => {
+            derivation.scene_from(from, first, View::Paper, shows_all)
+        }
+        _ => None,
+    };
+    let term = match scene {
+        Some(scene) => derivation.scene_term(&scene, true, style),
+        None => derivation.shown_term(last, style, shows_all),
+    };
+    let draw = if term.text.marks.is_empty() { Line::formula } else { Line::dimmed };
+    in_context(&term, draw(&term.text))
+}
+
 fn describe(
     derivation: &mut Derivation,
     (first, last, length): (TermId, TermId, usize),
     index: usize,
     steps: &[Step],
-    style: Style,
+    text: Line,
 ) -> Cell {
     let (ways_in, ways_out, kind) = (
         derivation.predecessors(first).len(),
         derivation.successors(last).len(),
-        derivation.term_kind(first),
+        derivation.term_kind(last),
     );
     let hidden = ways_in + ways_out
         - steps
@@ -210,10 +254,6 @@ fn describe(
         .map(|(_, remark)| remark)
         .collect::<Vec<_>>()
         .join(" ");
-    let text = if length > 1 {
-        format!("⋮ {}", counted(length, "term"))
-    } else {
-        derivation.term(first, style).string
-    };
+
     Cell { first, last, length, kind, text, remark, is_at_edge: hidden > 0 }
 }

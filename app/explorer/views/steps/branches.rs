@@ -1,220 +1,252 @@
-//! A dispatch or a cast: each branch of a merge is tested, and taken or dropped.
+//! The one picture of branches: each is tested in turn, and is taken or dropped for a reason.
 
-use derivo_engine::{Branches, Derivation, NodeId, Picture, Status};
+use derivo_engine::{Branch, Branching, Fate, NodeId, Status};
 
-use super::{Easel, Slide};
-use crate::explorer::line::Line;
+use super::{Easel, Slide, sentence};
+use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
 
-/// Of the cases of one node, at most this many get a table.
-const MOST_CASES: usize = 40;
-
-/// In a table longer than this, the branches that are dropped go by several at a step.
+/// In a table longer than this, the branches that are dropped go by several at a time.
 const TESTED_SINGLY: usize = 6;
 
-struct Words {
-    title: &'static str,
-    other_input: &'static str,
-    taken: &'static str,
-    opening: &'static str,
+/// Of a long table, this many rows around the branch being tested are drawn.
+const MOST_ROWS: usize = 40;
+
+/// The columns of `  ├━▶ `.
+const STEM: usize = 6;
+
+/// A reason's terms get this many columns each.
+const TERM_IN_REASON: usize = 36;
+
+/// Some choices, played one after the other. A beat is one frame of that.
+#[derive(Default)]
+pub struct Table {
+    choices: Vec<Branching>,
+    /// For each beat but the last: its choice, and how many of that one's branches are tested.
+    beats: Vec<(usize, usize)>,
 }
 
-const DISPATCH: Words = Words {
-    title: "Dispatch",
-    other_input: "argument",
-    taken: "taken",
-    opening: "Each branch is tested against the argument.",
-};
-const CAST: Words = Words {
-    title: "Cast",
-    other_input: "cast to",
-    taken: "kept",
-    opening: "Each part of the value is tested against the type.",
-};
-
-pub struct Table {
-    node: NodeId,
-    words: &'static Words,
-    cases: Vec<(NodeId, Branches)>,
-    /// For each step but the last: its case, and how many of that case's branches are tested.
-    steps: Vec<(usize, usize)>,
+/// A table at one beat.
+#[derive(Default)]
+pub struct Drawn {
+    pub rows: Vec<Line>,
+    pub focus: usize,
+    /// What the beat is about, unless it is the last.
+    pub caption: Option<String>,
+    pub node: Option<NodeId>,
 }
 
 impl Table {
-    pub fn new(derivation: &mut Derivation, node: NodeId, picture: Picture) -> Self {
-        let cases: Vec<_> = derivation
-            .cases(node)
-            .into_iter()
-            .take(MOST_CASES)
-            .map(|case| (case, derivation.branches(case)))
-            .collect();
-        let mut steps = Vec::new();
-        for (index, (_, branches)) in cases.iter().enumerate() {
-            let count = branches.parts.len();
-            let is_worth_a_step = |tested: &usize| {
-                count <= TESTED_SINGLY
-                    || *tested == count
-                    || derivation.status(branches.parts[tested - 1].0) == Status::Holds
+    pub fn new(choices: Vec<Branching>) -> Self {
+        let mut beats = Vec::new();
+        for (index, Branching { branches, .. }) in choices.iter().enumerate() {
+            let is_worth_a_beat = |tested: &usize| match *tested {
+                0 => index == 0,
+                _ if branches.len() <= TESTED_SINGLY || *tested == branches.len() => true,
+                _ => branches[tested - 1].fate != Fate::Dropped,
             };
-            steps.extend((count > 1).then_some((index, 0)));
-            steps.extend((1..=count).filter(is_worth_a_step).map(|tested| (index, tested)));
+            beats
+                .extend((0..=branches.len()).filter(is_worth_a_beat).map(|tested| (index, tested)));
         }
-        Self { node, words: if picture == Picture::Cast { &CAST } else { &DISPATCH }, cases, steps }
+        // A lone branch is not played.
+        if choices.iter().map(|choice| choice.branches.len()).sum::<usize>() == 1 {
+            beats.clear();
+        }
+        Self { choices, beats }
     }
 
-    /// A lone branch needs no step to put the result together.
-    pub fn step_count(&self) -> usize {
-        self.steps.len() + usize::from(self.steps.len() > 1)
+    pub fn title(&self) -> Option<&str> {
+        self.choices.first().map(|choice| choice.title.as_str())
     }
 
-    /// The table with every branch tested.
-    pub(super) fn finished(&self, easel: &mut Easel) -> Vec<Line> {
-        self.slide(easel, self.step_count().saturating_sub(1)).picture
+    /// The beat at which every branch is tested, and the result is shown.
+    pub fn last_beat(&self) -> usize {
+        self.beats.len()
     }
 
-    pub(super) fn slide(&self, easel: &mut Easel, step: usize) -> Slide {
-        let (is_last, (case, tested)) = (
-            step + 1 >= self.step_count(),
-            self.steps.get(step).or(self.steps.last()).copied().unwrap_or_default(),
-        );
-        let is_summary = step >= self.steps.len();
-        let mut slide = Slide {
-            title: self.words.title,
-            caption: self.words.opening.into(),
-            node: Some(self.node),
-            ..Slide::default()
-        };
-        if self.cases.len() > 1 {
-            slide.picture.push(
-                self.other_inputs(easel, self.node, 0)
-                    .and(format!("  has {} parts", self.cases.len()), Ink::Faint),
-            );
-        }
-        for (index, (node, branches)) in self.cases.iter().enumerate().take(case + 1) {
-            let tested = if index < case { branches.parts.len() } else { tested };
-            slide.picture.extend((index > 0 || self.cases.len() > 1).then(Line::default));
-            slide.picture.push(self.other_inputs(easel, *node, branches.input));
-            slide.focus = slide.picture.len() + tested.saturating_sub(1);
-            slide.picture.extend(self.rows(easel, branches, tested, index == case && !is_summary));
-        }
-        if let Some((node, is_used)) = tested
-            .checked_sub(1)
-            .and_then(|index| self.cases[case].1.parts.get(index))
-            .filter(|_| !is_summary)
-        {
-            slide.caption = self.finding(easel, *node, *is_used);
-            slide.node = Some(*node);
-        }
-        if is_last {
-            let holds = easel.derivation.status(self.node) == Status::Holds;
-            let result = if holds {
-                Line::new(outputs(easel, self.node, easel.width.saturating_sub(10)), Ink::Title)
-            } else {
-                Line::new("none", Ink::Fails)
+    pub(super) fn draw(&self, easel: &mut Easel, beat: usize) -> Drawn {
+        let current = self.beats.get(beat).copied();
+        let mut drawn = Drawn::default();
+        for (index, choice) in self.choices.iter().enumerate() {
+            let tested = match current {
+                Some((playing, tested)) if playing == index => tested,
+                Some((playing, _)) if playing < index => 0,
+                _ => choice.branches.len(),
             };
-            slide
-                .picture
-                .extend([Line::default(), Line::new("result", Ink::Faint).padded(9).then(result)]);
-            if is_summary {
-                slide.focus = slide.picture.len() - 1;
-                slide.caption = if holds {
-                    format!("The result is put together from what was {}.", self.words.taken)
-                } else {
-                    easel.derivation.reason(self.node, easel.style)
-                };
+            let is_playing = current.is_some_and(|(playing, _)| playing == index);
+            let heading = easel.say(&choice.heading, easel.width.saturating_sub(24).max(12));
+            drawn.rows.extend((index > 0).then(Line::default));
+            drawn.rows.extend(Line::prose(&heading, Ink::Title).wrapped(easel.width, 2));
+            let (rows, focus) = rows(easel, &choice.branches, tested, is_playing);
+            if is_playing || current.is_none() {
+                drawn.focus = drawn.rows.len() + focus;
+            }
+            drawn.rows.extend(rows);
+            if is_playing {
+                let branch = tested.checked_sub(1).map(|index| &choice.branches[index]);
+                drawn.node = branch.and_then(|branch| branch.node).or(Some(choice.node));
+                drawn.caption = Some(match branch {
+                    Some(branch) => finding(easel, branch, tested, choice.branches.len()),
+                    None => opening(easel, choice),
+                });
             }
         }
-        slide
+        drawn
     }
 
-    fn other_inputs(&self, easel: &mut Easel, node: NodeId, divided: usize) -> Line {
-        let inputs = easel
-            .derivation
-            .inputs(node, easel.style.within(easel.width.saturating_sub(24).max(12)))
-            .into_iter()
-            .enumerate();
-        let others: Vec<String> =
-            inputs.filter(|(index, _)| *index != divided).map(|(_, input)| input.string).collect();
-        Line::new(self.words.other_input, Ink::Faint).padded(9).and(others.join(", "), Ink::Key)
-    }
-
-    fn rows(
-        &self,
-        easel: &mut Easel,
-        branches: &Branches,
-        tested: usize,
-        has_current: bool,
-    ) -> Vec<Line> {
-        let room = (easel.width * 9 / 20).max(10);
-        let text = |(node, _): &(NodeId, bool)| {
-            easel
-                .derivation
-                .inputs(*node, easel.style.within(room))
-                .into_iter()
-                .nth(branches.input)
-                .unwrap_or_default()
-                .string
+    /// How many branches were taken, and which of the user's definitions they come from.
+    pub(super) fn summary(&self, easel: &mut Easel) -> String {
+        let [choice] = &self.choices[..] else { return String::new() };
+        let taken: Vec<&Branch> =
+            choice.branches.iter().filter(|it| it.fate == Fate::Taken).collect();
+        let origin = |branch: &&Branch| easel.branch(branch, TERM_IN_REASON).1;
+        let origins: Option<Vec<String>> = taken.iter().take(TESTED_SINGLY).map(origin).collect();
+        let mut origins = origins.filter(|_| taken.len() <= TESTED_SINGLY).unwrap_or_default();
+        origins.dedup();
+        let from = match &origins[..] {
+            [] => String::new(),
+            [only] => format!(", from `{only}`"),
+            [earlier @ .., last] => format!(", from `{}` and `{last}`", earlier.join("`, `")),
         };
-        let texts: Vec<Line> = branches.parts.iter().map(text).map(Line::plain).collect();
-        let column = texts.iter().map(Line::width).max().unwrap_or_default();
-        let row = |(index, ((node, is_used), text)): (usize, (&(NodeId, bool), Line))| {
-            let (holds, room) = (
-                easel.derivation.status(*node) == Status::Holds,
-                easel.width.saturating_sub(column + 20),
-            );
-            let (arrow, verdict, ink) = match (index < tested, holds, is_used) {
-                (false, ..) => ("── ", Line::default(), Ink::Border),
-                (_, true, true) => (
-                    "━▶ ",
-                    Line::new(format!("✓ {} → ", self.words.taken), Ink::Holds)
-                        .and(outputs(easel, *node, room), Ink::Title),
-                    Ink::Holds,
-                ),
-                (_, true, false) => (
-                    "─▶ ",
-                    Line::new("○ fits too → ", Ink::Stopped)
-                        .and(outputs(easel, *node, room), Ink::Plain),
-                    Ink::Stopped,
-                ),
-                _ if easel.derivation.status(*node) == Status::Stopped => {
-                    ("╌╌ ", Line::new("? undecided", Ink::Stopped), Ink::Stopped)
-                }
-                (_, false, _) => ("╌╌ ", Line::new("✗ dropped", Ink::Fails), Ink::Fails),
-            };
-            let text = if has_current && index + 1 == tested {
-                text.inked(Ink::Selected)
-            } else if index < tested && !holds {
-                text.inked(Ink::Faint)
-            } else {
-                text
-            };
-            let stem = if index + 1 == branches.parts.len() { "  ╰" } else { "  ├" };
-            Line::new(stem, Ink::Border).and(arrow, ink).then(text.padded(column + 2)).then(verdict)
-        };
-        branches.parts.iter().zip(texts).enumerate().map(row).collect()
-    }
-
-    fn finding(&self, easel: &mut Easel, node: NodeId, is_used: bool) -> String {
-        match easel.derivation.status(node) {
-            Status::Holds if is_used => {
-                format!("This one fits, and gives `{}`.", outputs(easel, node, 80))
-            }
-            Status::Holds => format!(
-                "This one fits too, and would give `{}`, but this derivation does not use it.",
-                outputs(easel, node, 60)
-            ),
-            Status::Stopped => "Testing this one was stopped at a limit.".into(),
-            Status::Fails => format!("Dropped. {}", easel.derivation.reason(node, easel.style)),
+        match (choice.branches.len(), taken.len()) {
+            (0 | 1, _) => String::new(),
+            (_, 1) if from.is_empty() => String::new(),
+            (all, 0) => format!("None of the {all} branches is taken."),
+            (all, 1) => format!("Of the {all} branches, one is taken{from}."),
+            (2, 2) => format!("Both branches are taken{from}."),
+            (all, taken) => format!("Of the {all} branches, {taken} are taken{from}."),
         }
+    }
+
+    /// The slide for a node whose own judgment makes these choices.
+    pub(super) fn slide(&self, easel: &mut Easel, node: NodeId, beat: usize) -> Slide {
+        let Drawn { mut rows, mut focus, caption, node: tested } = self.draw(easel, beat);
+        let caption = caption.unwrap_or_else(|| {
+            let holds = easel.derivation.status(node) == Status::Holds;
+            let style = easel.style.within(easel.width.saturating_sub(10).max(8));
+            let outputs = easel.derivation.shown_outputs(node, style, easel.shows_all);
+            let result =
+                outputs.iter().enumerate().fold(Line::default(), |line, (index, output)| {
+                    line.and(if index == 0 { "" } else { ", " }, Ink::Plain)
+                        .then(Line::formula(output))
+                });
+            let result = if holds { result } else { Line::new("none", Ink::Fails) };
+            rows.extend([Line::default(), Line::new("result  ", Ink::Faint).then(result)]);
+            focus = rows.len() - 1;
+            if holds {
+                let summary = self.summary(easel);
+                format!("{summary} The result is put together from what was taken.").trim().into()
+            } else {
+                easel.derivation.reason(node, easel.style)
+            }
+        });
+        let (title, node) = (self.title().unwrap_or_default().into(), tested.or(Some(node)));
+        Slide { title, caption, picture: rows, focus, node, ..Slide::default() }
     }
 }
 
-fn outputs(easel: &mut Easel, node: NodeId, width: usize) -> String {
-    easel
-        .derivation
-        .outputs(node, easel.style.within(width.max(8)))
-        .into_iter()
-        .map(|text| text.string)
-        .collect::<Vec<_>>()
-        .join(", ")
+/// The rows of some branches, and the row of the last that is tested.
+fn rows(
+    easel: &mut Easel,
+    branches: &[Branch],
+    tested: usize,
+    is_playing: bool,
+) -> (Vec<Line>, usize) {
+    let first = tested.saturating_sub(MOST_ROWS / 2).min(branches.len().saturating_sub(MOST_ROWS));
+    let shown = &branches[first..branches.len().min(first + MOST_ROWS)];
+    let width = easel.width.saturating_sub(STEM).max(12);
+    let (mut starts, mut verdicts) = (Vec::new(), Vec::new());
+    for branch in shown {
+        starts.push(easel.branch(branch, width.saturating_sub(16).clamp(10, 60)));
+        verdicts.push(verdict(easel, branch));
+    }
+    let column =
+        starts.iter().map(|(text, _)| Line::formula(text).width()).max().unwrap_or_default();
+    let starts =
+        starts.iter().zip(shown).zip(first + 1..).map(|(((text, origin), branch), number)| {
+            let text = match Line::formula(text) {
+                text if is_playing && number == tested => text.inked(Ink::Selected),
+                text if number <= tested && branch.fate == Fate::Dropped => text.inked(Ink::Faint),
+                text => text,
+            };
+            let origin = origin.as_ref().map(|name| format!("  in {name}")).unwrap_or_default();
+            text.padded(column).and(origin, Ink::Comment)
+        });
+    let starts: Vec<Line> = starts.collect();
+    let column = starts.iter().map(Line::width).max().unwrap_or_default() + 2;
+    let is_beside = verdicts.iter().all(|verdict| column + verdict.width() <= width);
+    let more =
+        |count: usize| (count > 0).then(|| Line::new(format!("  ⋮   {} more", count), Ink::Faint));
+    let (mut rows, mut focus) = (Vec::from_iter(more(first)), 0);
+    for (((start, verdict), branch), number) in
+        starts.into_iter().zip(verdicts).zip(shown).zip(first + 1..)
+    {
+        let (is_tested, is_last) = (number <= tested, number == branches.len());
+        let (arrow, ink) = if is_tested { arrow(branch.fate) } else { ("── ", Ink::Border) };
+        let row = Line::new(if is_last { "  ╰" } else { "  ├" }, Ink::Border).and(arrow, ink);
+        focus = if number == tested { rows.len() } else { focus };
+        if is_beside {
+            rows.push(row.then(start.padded(column)).then(if is_tested {
+                verdict
+            } else {
+                Line::default()
+            }));
+            continue;
+        }
+        rows.push(row.then(start));
+        // The rows of a verdict are there before it is, so that nothing moves when it comes.
+        rows.extend(verdict.wrapped_within(width.saturating_sub(2), 2, 2).into_iter().map(
+            |part| {
+                let trunk =
+                    Line::new(if is_last { "" } else { "  │" }, Ink::Border).padded(STEM + 2);
+                if is_tested { trunk.then(part) } else { trunk }
+            },
+        ));
+    }
+    rows.extend(more(branches.len() - first - shown.len()));
+    (rows, focus)
+}
+
+fn arrow(fate: Fate) -> (&'static str, Ink) {
+    match fate {
+        Fate::Taken => ("━▶ ", Ink::Holds),
+        Fate::Spare => ("─▶ ", Ink::Stopped),
+        Fate::Dropped => ("╌╌ ", Ink::Fails),
+        _ => ("╌╌ ", Ink::Stopped),
+    }
+}
+
+fn verdict(easel: &mut Easel, branch: &Branch) -> Line {
+    let word = match branch.fate {
+        Fate::Taken => "✓ taken",
+        Fate::Spare => "○ fits too",
+        Fate::Dropped => "✗ dropped",
+        _ => "? undecided",
+    };
+    let reason = easel.say(&branch.reason, TERM_IN_REASON);
+    let verdict = Line::new(word, arrow(branch.fate).1);
+    if reason.is_empty() {
+        return verdict;
+    }
+    verdict.and(": ", Ink::Faint).then(Line::prose(&reason, Ink::Plain))
+}
+
+fn opening(easel: &mut Easel, choice: &Branching) -> String {
+    let (count, heading) = (choice.branches.len(), easel.say(&choice.heading, TERM_IN_REASON));
+    let branches = if count == 1 { counted(1, "branch") } else { format!("{count} branches") };
+    sentence(&format!("{heading}: {branches} to test, one at a time"))
+}
+
+fn finding(easel: &mut Easel, branch: &Branch, number: usize, count: usize) -> String {
+    let origin = easel.branch(branch, TERM_IN_REASON).1;
+    let origin = origin.map(|name| format!(", from `{name}`,")).unwrap_or_default();
+    let fate = match branch.fate {
+        Fate::Taken => "is taken",
+        Fate::Spare => "fits too, and is not used here",
+        Fate::Dropped => "is dropped",
+        _ => "could not be tested within the limits",
+    };
+    let reason = easel.say(&branch.reason, 2 * TERM_IN_REASON);
+    let colon = if reason.is_empty() { "" } else { ": " };
+    format!("Branch {number} of {count}{origin} {fate}{colon}{reason}.")
 }

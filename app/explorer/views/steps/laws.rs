@@ -38,5 +38,5 @@ pub(super) fn slide(chain: &Chain, done: usize, width: usize) -> Slide {
         None if chain.steps.is_empty() => "No law is needed.".into(),
         None => format!("This type is rewritten in {}, each by one law.", counted(chain.steps.len(), "step")),
     };
-    Slide { title: "Laws", caption, picture, focus, node: None }
+    Slide { title: "Laws".into(), caption, picture, focus, ..Slide::default() }
 }

@@ -2,41 +2,89 @@
 
 mod branches;
 mod laws;
-mod reduction;
+mod route;
 mod rules;
+mod scene;
 mod script;
 mod split;
+mod terms;
+mod walk;
 
-use derivo_engine::{Derivation, NodeId, Style};
+use derivo_engine::{Branch, Derivation, Legend, NodeId, Style, Text, Words};
 
-use super::figures::verdict_line;
+use super::figures::{verdict_line, whole_terms};
 use super::{Context, Effect, View, draw_page, scroll};
 use crate::explorer::action::Action;
 use crate::explorer::canvas::{Canvas, Viewport};
-use crate::explorer::line::Line;
+use crate::explorer::formula::{formula_lines, legend_lines, whole_style};
+use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
-use reduction::Walk;
+pub(super) use route::LOOKAHEAD;
 use script::Script;
+use walk::Walk;
+
+/// The rows under the divider, in a pane that is tall enough.
+const CAPTION_ROWS: usize = 3;
 
 /// What one step shows.
 #[derive(Default)]
 struct Slide {
-    title: &'static str,
+    title: String,
+    /// The rule that does the work, for a picture that does not name it.
+    rule: String,
     caption: String,
     picture: Vec<Line>,
+    /// One row for each earlier step, the latest last. They fill what room the picture leaves.
+    earlier: Vec<Line>,
     /// The row of the picture to keep in sight.
     focus: usize,
     /// The derivation that Enter opens.
     node: Option<NodeId>,
+    /// How many routine steps were passed over, and whether a term has something left out.
+    hidden_steps: usize,
+    has_hidden: bool,
 }
 
 /// What a picture is drawn with, and for.
 struct Easel<'a> {
     derivation: &'a mut Derivation,
     style: Style,
+    shows_all: bool,
     width: usize,
+    height: usize,
     /// How many rows a whole term may take.
     term_rows: usize,
+}
+
+impl Easel<'_> {
+    /// Each term in the words gets `width` columns.
+    fn say(&mut self, words: &Words, width: usize) -> String {
+        self.derivation.in_words(words, self.style.within(width), self.shows_all)
+    }
+
+    fn branch(&mut self, branch: &Branch, width: usize) -> (Text, Option<String>) {
+        self.derivation.branch(branch, self.style.within(width), self.shows_all)
+    }
+
+    fn narrowed<T>(&mut self, by: usize, draw: impl FnOnce(&mut Easel) -> T) -> T {
+        draw(&mut Easel {
+            derivation: self.derivation,
+            width: self.width.saturating_sub(by),
+            ..*self
+        })
+    }
+}
+
+/// A clause as a sentence. Only a plain word takes a capital.
+fn sentence(clause: &str) -> String {
+    let is_plain = clause.split([' ', ':']).next().is_some_and(|word| {
+        !word.is_empty() && word.chars().all(|letter| letter.is_ascii_lowercase())
+    });
+    if is_plain {
+        format!("{}{}.", clause[..1].to_uppercase(), &clause[1..])
+    } else {
+        format!("{clause}.")
+    }
 }
 
 enum Show {
@@ -48,6 +96,7 @@ enum Show {
 pub struct StepsView {
     /// What is being played, and the choice in the tree and the rules that it was made for.
     show: Option<(Show, (Option<NodeId>, derivo_engine::View))>,
+    legend: Legend,
     viewport: Viewport,
 }
 
@@ -55,17 +104,25 @@ impl StepsView {
     /// The node chosen in the tree; or else the query's reduction, its chain of laws, or its roots.
     fn show(&mut self, context: &mut Context) -> Option<&mut Show> {
         let wanted = (context.selected, context.preferences.rules());
-        let derivation = context.outcome.derivation()?;
+        let (derivation, shows_all) =
+            (context.outcome.derivation()?, context.preferences.shows_routine);
         if self.show.as_ref().is_none_or(|(_, made_for)| *made_for != wanted) {
             let show = match (wanted.0, context.chain) {
-                (Some(node), _) => Show::Script(Script::of_nodes(vec![node])),
-                (None, _) if derivation.term_count() > 0 => Show::Walk(Walk::new(wanted.1)),
+                (Some(node), _) => Show::Script(Script::of_nodes(vec![node], shows_all)),
+                (None, _) if derivation.term_count() > 0 => {
+                    Show::Walk(Walk::new(derivation, wanted.1, shows_all))
+                }
                 (None, Some(chain)) => Show::Script(Script::of_chain(chain)),
-                (None, _) => Show::Script(Script::of_nodes(derivation.roots(wanted.1))),
+                (None, _) => Show::Script(Script::of_nodes(derivation.roots(wanted.1), shows_all)),
             };
             self.show = Some((show, wanted));
         }
-        self.show.as_mut().map(|(show, _)| show)
+        let (show, _) = self.show.as_mut()?;
+        match show {
+            Show::Script(script) => script.show_all(derivation, shows_all),
+            Show::Walk(walk) => walk.show_all(derivation, shows_all),
+        }
+        Some(show)
     }
 
     /// The slide, how far along it is, and whether it is the last.
@@ -74,56 +131,96 @@ impl StepsView {
         context: &mut Context,
         (width, height): (usize, usize),
     ) -> Option<(Slide, String, bool)> {
-        let (show, style) = (self.show(context)?, context.preferences.style());
-        let mut easel = Easel {
-            derivation: context.outcome.derivation()?,
-            style,
-            width,
-            term_rows: (height.saturating_sub(10) / 3).max(2),
-        };
-        match show {
-            Show::Script(script) => Some((
-                script.slide(&mut easel, context.chain)?,
-                script.progress(),
-                script.is_at_end(),
-            )),
-            Show::Walk(walk) => {
-                Some((walk.slide(&mut easel), walk.progress(), walk.is_at_end(easel.derivation)))
+        self.show(context)?;
+        let ((show, _), chain) = (self.show.as_mut()?, context.chain);
+        let (style, shows_all) = (context.preferences.style(), context.preferences.shows_routine);
+        let term_rows = (height.saturating_sub(4) / 4).max(2);
+        context.outcome.derivation()?.with_legend(&mut self.legend, |derivation| {
+            let easel = &mut Easel { derivation, style, shows_all, width, height, term_rows };
+            Some(match show {
+                Show::Script(script) => {
+                    (script.slide(easel, chain)?, script.progress(), script.is_at_end())
+                }
+                Show::Walk(walk) => (walk.slide(easel), walk.progress(), walk.is_at_end()),
+            })
+        })
+    }
+
+    /// The picture, under as many earlier steps as fit and over the legend of both and of the
+    /// caption; and the row that the picture starts at.
+    fn page(
+        &mut self,
+        context: &mut Context,
+        slide: Slide,
+        caption: &[Line],
+        (width, height): (usize, usize),
+    ) -> (Vec<Line>, usize) {
+        let style = context.preferences.style();
+        let Some(derivation) = context.outcome.derivation() else { return (slide.picture, 0) };
+        let (free, mut earlier) = (height.saturating_sub(slide.picture.len()), &slide.earlier[..]);
+        let spaced = |rows: usize| rows + usize::from(rows > 0);
+        loop {
+            let shown = [earlier, &slide.picture, caption].concat();
+            let size = (width, free.saturating_sub(1).max(height / 4));
+            let legend = legend_lines(derivation, &mut self.legend, &shown, style, size);
+            let excess = (spaced(earlier.len()) + spaced(legend.len())).saturating_sub(free);
+            if excess > 0 && !earlier.is_empty() {
+                earlier = &earlier[excess.div_ceil(2).min(earlier.len())..];
+                continue;
             }
+            let gap = |rows: &[Line]| Vec::from_iter((!rows.is_empty()).then(Line::default));
+            let page = [earlier, &gap(earlier), &slide.picture, &gap(&legend), &legend].concat();
+            return (page, spaced(earlier.len()));
         }
+    }
+}
+
+/// What the slide is, where it stands, and what is left out of it.
+fn heading(slide: &Slide, progress: &str, is_playing: bool, width: usize) -> Line {
+    let start = Line::new(&slide.title, Ink::Key)
+        .and(format!("  {progress}"), Ink::Faint)
+        .and(if slide.rule.is_empty() { "" } else { "  " }, Ink::Plain)
+        .and(&slide.rule, Ink::Rule)
+        .and(if is_playing { "  ▶ playing" } else { "" }, Ink::Focus);
+    let steps = counted(slide.hidden_steps, "routine step");
+    // The longest way of saying it that fits is used.
+    let remarks = match (slide.hidden_steps, slide.has_hidden) {
+        (0, false) => vec![],
+        (0, true) => vec!["annotations hidden".into(), "abridged".into()],
+        (count, false) => vec![format!("{steps} hidden"), format!("{count} hidden")],
+        (count, true) => vec![
+            format!("{steps} and annotations hidden"),
+            format!("{steps} hidden"),
+            format!("{count} hidden"),
+        ],
+    };
+    match remarks.into_iter().find(|remark| start.width() + 2 + remark.len() <= width) {
+        Some(remark) => start.padded(width - remark.len()).and(remark, Ink::Comment),
+        None => start,
     }
 }
 
 impl View for StepsView {
     fn draw(&mut self, mut canvas: Canvas, context: &mut Context) {
         let (width, height) = (canvas.width().saturating_sub(3), canvas.height());
-        let Some((slide, progress, is_last)) = self.slide(context, (width, height)) else {
+        let least_caption = if height > 14 { CAPTION_ROWS } else { 1 };
+        let room = height.saturating_sub(least_caption + 2);
+        let Some((slide, progress, is_last)) = self.slide(context, (width, room)) else {
             return super::WhyView::default().draw(canvas, context);
         };
-        let playing = if context.preferences.is_playing { "  ▶ playing" } else { "" };
-        canvas.line(
-            1,
-            0,
-            &Line::new(slide.title, Ink::Key)
-                .and(format!("  {progress}"), Ink::Faint)
-                .and(playing, Ink::Focus),
-        );
-        let mut caption = Line::prose(&slide.caption, Ink::Plain).wrapped_within(width, 0, 3);
+        canvas.line(1, 0, &heading(&slide, &progress, context.preferences.is_playing, width));
+        let mut caption = Line::prose(&slide.caption, Ink::Plain).wrapped_within(width, 0, 4);
         if is_last && context.selected.is_none() {
             caption.extend(verdict_line(context).wrapped_within(width, 2, 3));
         }
-        let caption_top =
-            height.saturating_sub(caption.len().max(if height > 14 { 3 } else { 1 }) + 1);
+        let caption_top = height.saturating_sub(caption.len().max(least_caption) + 1);
         canvas.divider(caption_top, Line::default());
         canvas.lines(1, caption_top + 1, &caption);
-        let top = 1 + usize::from(caption_top > slide.picture.len() + 1);
-        let focus = slide.focus.saturating_sub(1)..slide.focus + 3;
-        draw_page(
-            canvas.part(0, top, usize::MAX, caption_top.saturating_sub(top)),
-            &mut self.viewport,
-            &slide.picture,
-            Some(focus),
-        );
+        let top = 1 + usize::from(caption_top > slide.picture.len() + 3);
+        let (room, focus) = (caption_top.saturating_sub(top), slide.focus);
+        let (page, start) = self.page(context, slide, &caption, (width, room));
+        let focus = (start + focus).saturating_sub(1)..start + focus + 3;
+        draw_page(canvas.part(0, top, usize::MAX, room), &mut self.viewport, &page, Some(focus));
     }
 
     fn act(&mut self, action: Action, context: &mut Context) -> Effect {
@@ -161,7 +258,35 @@ impl View for StepsView {
         vec![
             (Action::Right, "step"),
             (Action::Toggle, if context.preferences.is_playing { "pause" } else { "play" }),
+            (
+                Action::Routine,
+                if context.preferences.shows_routine { "hide routine" } else { "show all" },
+            ),
             (Action::Enter, "derivation"),
         ]
+    }
+
+    fn whole(&mut self, context: &mut Context, width: usize) -> Option<Vec<Line>> {
+        let style = whole_style(context.preferences.style());
+        let node = self.slide(context, (80, 24))?.0.node;
+        match (self.show(context)?, context.outcome.derivation()?) {
+            (Show::Walk(walk), derivation) => {
+                Some(whole_terms(derivation, &walk.terms(), style, width))
+            }
+            (_, derivation) => Some(formula_lines(&derivation.conclusion(node?, style), width)),
+        }
+    }
+
+    fn copy(&mut self, context: &mut Context, room: usize) -> (&'static str, String) {
+        let term = match self.show(context) {
+            Some(Show::Walk(walk)) if !walk.is_at_end() => Some(walk.term()),
+            _ => None,
+        };
+        match term.zip(context.outcome.derivation()) {
+            Some((term, derivation)) => {
+                ("This term", derivation.term(term, Style::portable()).string)
+            }
+            None => super::copied_answer(context, room),
+        }
     }
 }

@@ -37,11 +37,12 @@ pub(super) fn slide(
             Ink::Title,
         ));
         return Slide {
-            title: "Rule",
+            title: "Rule".into(),
             caption: basis_remark(derivation, node, style),
             focus: picture.len(),
             picture,
             node: Some(node),
+            ..Slide::default()
         };
     };
     let mut rule = derivation.calculus().listing(rule, style.charset);
@@ -84,5 +85,5 @@ pub(super) fn slide(
             )
         }
     };
-    Slide { title: "Rule", caption, picture, focus, node: Some(node) }
+    Slide { title: "Rule".into(), caption, picture, focus, node: Some(node), ..Slide::default() }
 }

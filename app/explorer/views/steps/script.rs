@@ -6,9 +6,11 @@ use std::rc::Rc;
 use derivo_engine::{Basis, Chain, Derivation, NodeId, Picture, Status};
 
 use super::branches::Table;
+use super::scene::Staged;
 use super::split::Splitting;
-use super::{Easel, Slide, laws, reduction, rules};
+use super::{Easel, Slide, laws, rules};
 use crate::explorer::action::Action;
+use crate::explorer::line::Line;
 
 /// How many steps are written ahead, to say how many there are. `G` goes this far at a time.
 const LOOKAHEAD: usize = 300;
@@ -28,12 +30,26 @@ enum Step {
     Rule(NodeId, Trail),
     /// After this many splits.
     Split(Rc<Splitting>, usize),
-    /// After this many branches have been tested.
-    Branch(Rc<Table>, usize),
-    Reduction(NodeId),
-    Rewriting(NodeId),
+    /// At this beat of the node's branches.
+    Branch(NodeId, Rc<Table>, usize),
+    Reduction(Rc<Staged>, usize),
+    Rewriting(Rc<Staged>),
     /// After this many laws.
     Law(usize),
+}
+
+impl Step {
+    /// What tells it from the other steps of a script, whether or not the routine ones are shown.
+    fn place(&self) -> (Option<NodeId>, usize) {
+        match self {
+            Self::Rule(node, _) => (Some(*node), 0),
+            Self::Branch(node, _, beat) => (Some(*node), *beat),
+            Self::Reduction(staged, beat) => (Some(staged.scene.node), *beat),
+            Self::Rewriting(staged) => (Some(staged.scene.node), 0),
+            Self::Split(splitting, done) => (Some(splitting.node()), *done),
+            Self::Law(done) => (None, *done),
+        }
+    }
 }
 
 /// Whether a rewriting takes a step here, and is not at its end.
@@ -48,14 +64,28 @@ pub struct Script {
     steps: Vec<Step>,
     pending: Vec<(NodeId, Trail)>,
     position: usize,
+    roots: Vec<NodeId>,
+    shows_all: bool,
 }
 
 impl Script {
-    pub fn of_nodes(nodes: Vec<NodeId>) -> Self {
-        Self {
-            pending: nodes.into_iter().rev().map(|node| (node, Trail::default())).collect(),
-            ..Self::default()
+    pub fn of_nodes(roots: Vec<NodeId>, shows_all: bool) -> Self {
+        let pending = roots.iter().rev().map(|node| (*node, Trail::default())).collect();
+        Self { pending, roots, shows_all, ..Self::default() }
+    }
+
+    /// Shows or hides what is routine, and stays at the same step if that is still shown.
+    pub fn show_all(&mut self, derivation: &mut Derivation, shows_all: bool) {
+        if self.shows_all == shows_all || self.roots.is_empty() {
+            return;
         }
+        let passed: Vec<_> = self.steps.iter().take(self.position + 1).map(Step::place).collect();
+        let mut anew = Self::of_nodes(std::mem::take(&mut self.roots), shows_all);
+        anew.position = self.position;
+        anew.write_ahead(derivation);
+        let places: Vec<_> = anew.steps.iter().map(Step::place).collect();
+        let kept = passed.iter().rev().find_map(|place| places.iter().position(|it| it == place));
+        *self = Self { position: kept.unwrap_or(0), ..anew };
     }
 
     pub fn of_chain(chain: &Chain) -> Self {
@@ -69,10 +99,17 @@ impl Script {
             let info = derivation.info(node);
             let (is_routine, status, basis) =
                 (info.routine || info.basis == Basis::Condition, info.status, info.basis);
-            match info
-                .picture
-                .filter(|_| !info.negated && status != Status::Stopped && basis != Basis::Mismatch)
-            {
+            let is_drawn = !info.negated && status != Status::Stopped && basis != Basis::Mismatch;
+            let picture = info.picture.filter(|_| is_drawn);
+            let is_step = picture == Some(Picture::Reduction) && status == Status::Holds;
+            let choices = if is_drawn && !is_step { derivation.choices(node) } else { Vec::new() };
+            match picture {
+                _ if choices.iter().any(|choice| !choice.branches.is_empty()) => {
+                    let table = Rc::new(Table::new(choices));
+                    self.steps.extend(
+                        (0..=table.last_beat()).map(|beat| Step::Branch(node, table.clone(), beat)),
+                    );
+                }
                 Some(Picture::Split) => {
                     let splitting = Rc::new(Splitting::new(derivation, node, trail.0.is_none()));
                     self.steps.extend(
@@ -80,25 +117,28 @@ impl Script {
                             .map(|done| Step::Split(splitting.clone(), done)),
                     );
                 }
-                Some(picture @ (Picture::Dispatch | Picture::Cast)) => {
-                    let table = Rc::new(Table::new(derivation, node, picture));
-                    self.steps.extend(
-                        (0..table.step_count()).map(|tested| Step::Branch(table.clone(), tested)),
-                    );
-                }
-                Some(Picture::Reduction) if status == Status::Holds => {
-                    self.steps.push(Step::Reduction(node));
-                    let redex = derivation.redex(node);
-                    self.descend(derivation, redex, trail);
+                _ if is_step => {
+                    let staged = Rc::new(Staged::new(derivation.scene(node, self.shows_all)));
+                    let beats = 0..=staged.table.last_beat();
+                    self.steps.extend(beats.map(|beat| Step::Reduction(staged.clone(), beat)));
+                    // The branches have shown what the premises would.
+                    if staged.table.title().is_none() {
+                        let redex = derivation.redex(node);
+                        self.descend(derivation, redex, trail);
+                    }
                 }
                 Some(Picture::Rewriting) if goes_on(derivation, node) => {
                     let premises = derivation.premises(node);
                     let (step, rest) = (premises[0], premises[premises.len() - 1]);
-                    self.steps.push(Step::Rewriting(step));
+                    let scene = derivation.scene(step, self.shows_all);
+                    self.steps.push(Step::Rewriting(Rc::new(Staged::new(scene))));
                     self.pending.push((rest, trail));
                 }
                 // A side condition that holds is already shown among its rule's premises.
-                _ if is_routine && status == Status::Holds && trail.0.is_some() => {}
+                _ if is_routine
+                    && !self.shows_all
+                    && status == Status::Holds
+                    && trail.0.is_some() => {}
                 _ => {
                     self.steps.push(Step::Rule(node, trail.clone()));
                     self.descend(derivation, node, trail);
@@ -146,10 +186,17 @@ impl Script {
         Some(match self.steps.get(self.position)? {
             Step::Rule(node, trail) => rules::slide(easel, *node, trail),
             Step::Split(splitting, done) => splitting.slide(easel, *done),
-            Step::Branch(table, tested) => table.slide(easel, *tested),
-            Step::Reduction(step) => reduction::step_slide(easel, *step),
-            Step::Rewriting(step) => {
-                Slide { title: "Rewriting", ..reduction::step_slide(easel, *step) }
+            Step::Branch(node, table, beat) => table.slide(easel, *node, *beat),
+            Step::Reduction(staged, beat) => {
+                let result = staged.result(easel);
+                staged.slide(easel, Line::default(), *beat, result)
+            }
+            Step::Rewriting(staged) => {
+                let (result, beat) = (staged.result(easel), staged.table.last_beat());
+                Slide {
+                    title: "Rewriting".into(),
+                    ..staged.slide(easel, Line::default(), beat, result)
+                }
             }
             Step::Law(done) => laws::slide(chain?, *done, easel.width),
         })

@@ -51,6 +51,10 @@ impl Splitting {
         Self(parts)
     }
 
+    pub fn node(&self) -> NodeId {
+        self.0[0].node
+    }
+
     pub fn count(&self) -> usize {
         self.0.iter().filter_map(|part| part.split_by).max().unwrap_or(0)
     }
@@ -82,7 +86,14 @@ impl Splitting {
             0 => "This type is not ordinary, so it comes apart.".into(),
             _ => how(easel, current) + &ending,
         };
-        Slide { title: "Split", caption, picture, focus, node: Some(current) }
+        Slide {
+            title: "Split".into(),
+            caption,
+            picture,
+            focus,
+            node: Some(current),
+            ..Slide::default()
+        }
     }
 }
 
