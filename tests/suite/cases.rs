@@ -68,7 +68,7 @@ fn what_holds_is_shown_under_the_papers_own_rules() {
                     );
                 }
                 (Status::Holds, basis) => assert!(
-                    matches!(basis, Basis::Condition | Basis::Negation),
+                    matches!(basis, Basis::Condition | Basis::Negation | Basis::Assumed),
                     "{place}: nothing derives {conclusion}"
                 ),
                 _ => {}

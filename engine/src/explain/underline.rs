@@ -142,7 +142,7 @@ impl Derivation {
         parts
     }
 
-    /// The types written in a term's own form, such as those of a switch's cases.
+    /// The types written in a term's own form, such as a parameter's.
     fn types_in_form(&self, tree: AstId) -> Vec<AstId> {
         self.form(tree).into_iter().filter(|part| self.is_written_type(*part)).collect()
     }

@@ -48,6 +48,9 @@ impl Loader<'_> {
             ("syntax", "shared") => self.share(),
             ("syntax", _) => self.close(required(rest, "closed")?)?,
             ("symbols", _) => {
+                if rest.text.contains(char::is_alphanumeric) {
+                    return Err(rest.fault("a symbol has only signs"));
+                }
                 let lexicon = Arc::make_mut(&mut grammar.lexicon);
                 rest.text.split_whitespace().for_each(|symbol| lexicon.add_compound(symbol));
             }

@@ -68,6 +68,7 @@ impl Loader<'_> {
         });
         let code = code.collect::<Result<_, _>>()?;
         self.calculus.program = Program::new(&self.calculus, code)?;
+        self.calculus.grammar.complete(&self.calculus.store.signature);
         Ok(())
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::parser::Pass;
 use super::{Category, Level, Parser, Token, TokenKind};
 use crate::error::Span;
 
@@ -87,10 +88,8 @@ impl<'a> Parser<'a> {
     /// The latest hint that reaches the token `at`.
     pub(super) fn hint_at(&mut self, at: usize) -> Option<Given> {
         let near = at.saturating_sub(REACH)..=at;
-        let sought: FxHashSet<(usize, Category)> = (self.remembered.keys())
-            .map(|key| (key.0 as usize, key.2))
-            .filter(|(start, _)| near.contains(start))
-            .collect();
+        let sought: FxHashSet<(usize, Category)> =
+            self.memory.sought().filter(|(start, _)| near.contains(start)).collect();
         self.grammar.advice(Occasion::Mistake).find_map(|advice| {
             let is_in_context =
                 |start: &usize| advice.context.is_none_or(|it| sought.contains(&(*start, it)));
@@ -123,11 +122,11 @@ impl<'a> Parser<'a> {
             return None;
         }
         // Looking for advice leaves no trace on what is said of the text itself.
-        let said = (std::mem::take(&mut self.complaint), self.given_up.clone(), self.is_lenient);
-        self.is_lenient = true;
+        let said = (std::mem::take(&mut self.complaint), self.given_up.clone(), self.pass);
+        self.pass = Pass::Lenient;
         let mut ends = Vec::new();
         let fits = self.follow(&advice.steps, start, &mut ends);
-        (self.complaint, self.given_up, self.is_lenient) = said;
+        (self.complaint, self.given_up, self.pass) = said;
         let end = ends.last().copied().filter(|_| fits)?;
         let last = advice.steps.iter().rposition(|step| matches!(step, Step::Token { .. }));
         let has_phrase_after =

@@ -45,7 +45,7 @@ impl Ast {
     pub fn add(&mut self, op: Op, children: &[AstId], term: Id, span: Span) -> AstId {
         self.push(AstNode {
             op,
-            kids: children.into(),
+            kids: Trees::from_slice(children),
             term,
             resolved: Id::NONE,
             span,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::outlook::Outlook;
 use super::{
     Advice, Condition, Lexicon, Occasion, Piece, Place, Production, Rewrite, Scope, Template,
 };
@@ -29,6 +30,7 @@ pub(super) struct Entry {
     pub is_offered: bool,
     /// Whether a notation of last resort takes its place, when those are read.
     pub is_first_resort: bool,
+    pub outlook: Outlook,
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +47,7 @@ pub(super) struct Productions {
     pub printed: Vec<Arc<Production>>,
     /// Whether no production has a hole.
     pub is_flat: bool,
+    pub outlook: Outlook,
 }
 
 /// What a production is for.
@@ -106,7 +109,11 @@ impl Grammar {
         &self.categories[usize::from(category.0)]
     }
 
-    fn productions_mut(&mut self, category: Category) -> &mut Productions {
+    pub(super) fn categories(&self) -> impl Iterator<Item = Category> + use<> {
+        (0..self.categories.len() as u16).map(Category)
+    }
+
+    pub(super) fn productions_mut(&mut self, category: Category) -> &mut Productions {
         &mut self.categories[usize::from(category.0)]
     }
 
@@ -139,6 +146,7 @@ impl Grammar {
             continuations: Vec::new(),
             printed: Vec::new(),
             is_flat: true,
+            outlook: Outlook::default(),
         });
         Category(self.categories.len() as u16 - 1)
     }
@@ -222,7 +230,14 @@ impl Grammar {
         }
         entries.insert(
             0,
-            Entry { scope: production.scope, production, key, is_offered, is_first_resort: false },
+            Entry {
+                scope: production.scope,
+                production,
+                key,
+                is_offered,
+                is_first_resort: false,
+                outlook: Outlook::default(),
+            },
         );
     }
 

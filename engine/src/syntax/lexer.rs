@@ -83,7 +83,12 @@ impl Lexicon {
 
     /// Roughly the tokens of a statement that may be written for another lexicon.
     pub fn lex_loosely(&self, text: &str, span: Span) -> Result<Vec<Token>, Fault> {
-        Lexer::new(self, text, span, Manner::Loose).run()
+        let tokens = Lexer::new(self, text, span, Manner::Loose).run()?;
+        // A quote that is left over may have been escaped by the last character of a raw string.
+        if self.has_raw_strings || !tokens.iter().any(|token| token.is("\"")) {
+            return Ok(tokens);
+        }
+        Self { has_raw_strings: true, ..self.clone() }.lex_loosely(text, span)
     }
 
     fn is_word_char(&self, c: char) -> bool {
@@ -178,7 +183,7 @@ impl<'a> Lexer<'a> {
             Ok(self.push_respelled(spellings, first.len_utf8()))
         } else if matches!(first, '"' | '“' | '”' | '\'' | '‘' | '’') {
             self.quotation(rest, first)
-        } else if let Some(symbol) = lexicon.compounds.iter().find(|it| opens(rest, it)) {
+        } else if let Some(symbol) = self.compound(rest) {
             Ok(match lexicon.respellings.get(symbol) {
                 Some(spellings) => self.push_respelled(spellings, symbol.len()),
                 None => self.push(TokenKind::Symbol, symbol.clone(), symbol.len()),
@@ -189,6 +194,15 @@ impl<'a> Lexer<'a> {
         } else {
             Ok(self.push(TokenKind::Symbol, first.into(), first.len_utf8()))
         }
+    }
+
+    fn compound(&self, rest: &str) -> Option<&'a String> {
+        // Most symbols stand before a space or a word, and so are no start of a longer one.
+        let second = rest.as_bytes().get(1)?;
+        if second.is_ascii_alphanumeric() || *second == b' ' {
+            return None;
+        }
+        self.lexicon.compounds.iter().find(|symbol| opens(rest, symbol))
     }
 
     fn comment(&mut self, rest: &str) -> Option<usize> {

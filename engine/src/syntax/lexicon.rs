@@ -130,6 +130,10 @@ impl Lexeme {
         self.key == token.key && (self.text.len() < KEY_BYTES || self.text == token.text)
     }
 
+    pub(super) fn is_symbol(&self) -> bool {
+        self.text.starts_with(|c: char| c.is_ascii_punctuation() && c != '_') && self.key != 0
+    }
+
     pub fn is_word(&self) -> bool {
         self.text.starts_with(char::is_alphabetic)
     }

@@ -11,8 +11,10 @@ mod grammar;
 mod lexer;
 mod lexicon;
 mod lines;
+mod memory;
 mod metavariables;
 mod notation;
+mod outlook;
 mod parser;
 mod phrase;
 mod printer;
@@ -21,6 +23,8 @@ mod restraint;
 mod sequence;
 mod structure;
 mod template;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use advice::{Advice, Given, Occasion, Step};

@@ -5,11 +5,10 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::complaint::{Complaint, Wanted};
 use super::lexicon::summary_bit;
-use super::phrase::{Key, Reading};
+use super::memory::Memory;
+use super::outlook;
 use super::template::Unwritten;
 use super::{Ast, AstId, Category, Families, Grammar, Level, Place, Token};
 use crate::error::{Fault, Span};
@@ -31,6 +30,16 @@ const SPARE_FUEL: usize = 1_000_000;
 /// Whether a workbook has defined a word, as something of this sort.
 pub(crate) type IsDefined<'a> = &'a dyn Fn(&str, Sort) -> bool;
 
+/// A workbook's text is read in these ways, one after the other, until one succeeds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pass {
+    /// Only what may fit is tried, and no complaint is kept.
+    Quick,
+    Careful,
+    /// The notations of last resort are read too.
+    Lenient,
+}
+
 pub(crate) struct Parser<'a> {
     pub(super) grammar: &'a Grammar,
     pub(super) text: &'a str,
@@ -51,9 +60,10 @@ pub(crate) struct Parser<'a> {
     pub(super) closers: Vec<u32>,
     /// Where the text ends, for an error that has no token to point at.
     finish: Span,
-    pub(super) remembered: FxHashMap<Key, Option<Reading>>,
-    /// Whether the notations of last resort are read.
-    pub(super) is_lenient: bool,
+    pub(super) memory: Memory,
+    /// The symbols among the tokens.
+    pub(super) symbols: outlook::Tokens,
+    pub(super) pass: Pass,
     pub(super) complaint: Complaint<'a>,
     /// Why reading was given up altogether.
     pub(super) given_up: Option<Fault>,
@@ -88,8 +98,9 @@ impl<'a> Parser<'a> {
             end: tokens.len(),
             closers: Vec::new(),
             finish: Span::new(finish, finish),
-            remembered: FxHashMap::default(),
-            is_lenient: false,
+            memory: Memory::for_tokens(tokens.len()),
+            symbols: outlook::symbols(tokens),
+            pass: Pass::Careful,
             complaint: Complaint::default(),
             given_up: None,
             unwritten: Unwritten::default(),
@@ -176,7 +187,7 @@ impl<'a> Parser<'a> {
         {
             return Some(meta);
         }
-        let reading = self.or_leniently(|parser| {
+        let reading = self.in_passes(|parser| {
             let read = |parser: &mut Self| parser.phrase(category, Level::LOOSEST, range.start);
             let reading = parser.up_to(range.end, read)?;
             if reading.end < range.end {
@@ -186,6 +197,27 @@ impl<'a> Parser<'a> {
             }
         })?;
         self.expanded(reading.tree).filter(|_| self.given_up.is_none())
+    }
+
+    fn in_passes<T>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
+        if self.families.is_some() || self.pass != Pass::Careful {
+            return read(self);
+        }
+        self.pass = Pass::Quick;
+        let mut result = self.quietly(self.tokens.len() + 1, &read);
+        self.pass = Pass::Careful;
+        result = result.or_else(|| read(self));
+        if result.is_none() {
+            let first = self.complaint.clone();
+            self.pass = Pass::Lenient;
+            result = read(self);
+            self.pass = Pass::Careful;
+            // A message offers the usual notations, unless the text is plainly in another.
+            if !self.complaint.is_beyond(&first) {
+                self.complaint = first;
+            }
+        }
+        result
     }
 
     /// Reads with the tokens from `end` on out of sight.

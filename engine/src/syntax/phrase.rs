@@ -8,8 +8,13 @@
 use super::ast::Trees;
 use super::complaint::Wanted;
 use super::grammar::Entry;
+use super::memory::Key;
+use super::parser::Pass;
 use super::{AstId, Category, Level, Parser, Place, Token, TokenKind};
 use crate::term::{Op, Sort, WILDCARD, op, sort};
+
+/// An ambiguous text can ask for many phrases at one token, and looking through them is work too.
+const SLOTS_PER_FUEL: usize = 16;
 
 /// Of two readings of the same length, the one of the higher rank is taken, or else the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,10 +52,6 @@ fn keep_longer(best: &mut Option<Reading>, other: Option<Reading>) {
     }
 }
 
-/// What a phrase is read from: its start, the end of what it can see, its category, its level,
-/// and whether the parser is lenient.
-pub(super) type Key = (u32, u32, Category, Level, bool);
-
 /// How a sort's openings are asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Asked {
@@ -75,12 +76,14 @@ impl<'a> Parser<'a> {
         // A phrase stays within its brackets, so what is in sight beyond them makes no difference.
         let end =
             self.closers.get(at).map_or(self.end, |closer| self.end.min(*closer as usize + 1));
-        let key = (at as u32, end as u32, category, least, self.is_lenient);
-        // Until it is known, it counts as failed. That ends left recursion through other sorts.
-        if let Some(known) = self.remembered.insert(key, None) {
-            self.remembered.insert(key, known);
+        let key = Key { end: end as u32, category, least, pass: self.pass };
+        let (known, passed) = self.memory.recall(at, key);
+        self.spend(passed / SLOTS_PER_FUEL)?;
+        if let Some(known) = known {
             return known;
         }
+        // Until it is known, it counts as failed. That ends left recursion through other sorts.
+        let slot = self.memory.begin(at, key);
         let reading = self.nested(|parser| {
             let mut left = parser.opening(category, least, at)?;
             while let Some(longer) = parser.continuation(category, least, at, left) {
@@ -88,7 +91,7 @@ impl<'a> Parser<'a> {
             }
             Some(left)
         })?;
-        self.remembered.insert(key, Some(reading));
+        self.memory.finish(slot, reading);
         Some(reading)
     }
 
@@ -111,7 +114,7 @@ impl<'a> Parser<'a> {
     fn applies(&self, entry: &Entry) -> bool {
         entry.scope.has(self.place)
             && self.grammar.meets(entry.production.condition)
-            && match self.is_lenient {
+            && match self.pass == Pass::Lenient {
                 true => !entry.is_first_resort,
                 false => !entry.production.restraints.is_last_resort,
             }
@@ -141,7 +144,8 @@ impl<'a> Parser<'a> {
             }
         }
         let mut for_unbound = None;
-        for entry in &productions.openings {
+        let sight = self.sight(at);
+        for entry in productions.openings.iter().filter(|entry| sight.allows(entry.outlook)) {
             let production = &*entry.production;
             // A form has no name to be missed by, so its first tokens are tried, and missed.
             let is_passed = (entry.key != 0 && entry.key != key && !productions.is_form)
@@ -193,6 +197,9 @@ impl<'a> Parser<'a> {
         for index in 0..signature.sort(outer).includes.len() {
             let inner = grammar.category(self.store.signature.sort(outer).includes[index]);
             let reading = if grammar.productions(inner).continuations.is_empty() {
+                if !self.sight(at).allows(grammar.productions(inner).outlook) {
+                    continue;
+                }
                 self.best_opening(inner, least, at, asked)
             } else {
                 self.phrase(inner, Level::LOOSEST, at)
@@ -243,7 +250,8 @@ impl<'a> Parser<'a> {
             return None;
         }
         let (mut best, mut for_unbound) = (None::<Reading>, None);
-        for entry in &productions.continuations {
+        let sight = self.sight(left.end);
+        for entry in productions.continuations.iter().filter(|entry| sight.allows(entry.outlook)) {
             let production = &*entry.production;
             let is_passed = (entry.key != 0 && Some(entry.key) != key && !is_list)
                 || production.level < least

@@ -2,6 +2,7 @@
 //! changing what any text meant before.
 
 use super::complaint::Wanted;
+use super::parser::Pass;
 use super::phrase::Reading;
 use super::{Parser, Production};
 
@@ -52,25 +53,8 @@ impl<'a> Parser<'a> {
                 self.ast[tree].alternative = Some(other.tree);
                 Some(Reading { tree, ..usual })
             }
-            (None, other) if self.is_lenient => other,
+            (None, other) if self.pass == Pass::Lenient => other,
             _ => usual,
         }
-    }
-
-    /// Reads as `read` does; and if that fails, once more with the notations of last resort.
-    pub(super) fn or_leniently<T>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
-        let result = read(self);
-        if result.is_some() || self.families.is_some() || self.is_lenient {
-            return result;
-        }
-        let first = self.complaint.clone();
-        self.is_lenient = true;
-        let result = read(self);
-        self.is_lenient = false;
-        // A message offers the usual notations, unless the text is plainly in another.
-        if !self.complaint.is_beyond(&first) {
-            self.complaint = first;
-        }
-        result
     }
 }

@@ -20,7 +20,7 @@ struct Progress {
 
 impl Progress {
     fn new(start: usize, at: usize, parts: &[AstId]) -> Self {
-        Self { start, at, parts: parts.into(), is_tolerated: false }
+        Self { start, at, parts: Trees::from_slice(parts), is_tolerated: false }
     }
 }
 

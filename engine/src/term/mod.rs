@@ -10,6 +10,8 @@ pub(crate) mod reserved;
 mod signature;
 mod store;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use collections::HOLE;
 pub(crate) use placeholder::Placeholder;

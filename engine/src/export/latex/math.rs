@@ -128,7 +128,7 @@ fn tokens(formula: &str) -> Vec<Token> {
                 push(format!(r"\mbox{{\texttt{{{}}}}}", text(&piece)), piece.len(), false);
             }
         } else if first == ':' && follows_word && !rest[1..].starts_with([' ', '>']) {
-            // A label of the ML dialect, which is glued to what it labels.
+            // A label such as `base:`, which is glued to what it labels.
             push("{:}".into(), 1, false);
         } else if let Some((written, source)) =
             OPERATORS.iter().find(|(written, _)| rest.starts_with(written))
@@ -153,7 +153,7 @@ fn is_in_word(c: char) -> bool {
 
 /// The length of the string or character literal that `rest` starts with, to its end if it was cut short.
 fn quoted_length(rest: &str) -> Option<usize> {
-    // In the ML dialect, `'a` is a type variable.
+    // A grammar may have `'a` for a type variable.
     let is_character = rest.starts_with("'\\") || rest.chars().nth(2) == Some('\'');
     let quote = rest.chars().next().filter(|c| *c == '"' || (*c == '\'' && is_character))?;
     let mut is_escaped = false;
