@@ -10,16 +10,12 @@ const CONTEXT: usize = 60;
 
 /// The line that `error` is on, made safe to print, and the bytes of it that are at fault.
 pub fn excerpt(error: &Error) -> (String, std::ops::Range<usize>) {
-    excerpt_of(&error.text, error.span.clone())
-}
-
-pub fn excerpt_of(text: &str, span: std::ops::Range<usize>) -> (String, std::ops::Range<usize>) {
-    let (before, rest) = text.split_at_checked(span.start).unwrap_or_default();
+    let (before, rest) = error.text.split_at_checked(error.span.start).unwrap_or_default();
     let (before, rest) = (
         before.rsplit('\n').next().unwrap_or_default(),
         rest.split('\n').next().unwrap_or_default(),
     );
-    let (inside, after) = rest.split_at_checked(span.len()).unwrap_or((rest, ""));
+    let (inside, after) = rest.split_at_checked(error.span.len()).unwrap_or((rest, ""));
     let clipped = |text: &str, most: usize| match text.start_within(most) {
         start if start.len() < text.len() => format!("{start}..."),
         whole => whole.to_string(),

@@ -1,13 +1,13 @@
 //! Reading a user's file in whatever encoding it has, and writing it back in the same one.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::paths::expand_home;
+use crate::paths::{expand_home, real};
 
 /// A text with `\n` for its line ends, and how it was stored.
 #[derive(Clone, Debug)]
@@ -62,14 +62,17 @@ impl Document {
 
     /// `text` as it would be stored at the end of this document, or `None` if the encoding cannot hold it.
     fn encode_addition(&self, text: &str) -> Option<Vec<u8>> {
-        let text = text.replace('\n', self.line_end);
+        self.encode(&text.replace('\n', self.line_end))
+    }
+
+    fn encode(&self, text: &str) -> Option<Vec<u8>> {
         // encoding_rs reads UTF-16, but writes UTF-8 when asked for it.
         if self.encoding == UTF_16LE {
             Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
         } else if self.encoding == UTF_16BE {
             Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
         } else {
-            let (bytes, _, had_unmappable) = self.encoding.encode(&text);
+            let (bytes, _, had_unmappable) = self.encoding.encode(text);
             (!had_unmappable).then(|| bytes.into_owned())
         }
     }
@@ -98,6 +101,76 @@ impl Document {
             return Err(error.into());
         }
         Ok(document.text + &addition)
+    }
+
+    /// Takes a file through the `versions` of its text, and gives the last. Only the bytes where
+    /// one differs from the next are changed. It is written in place, so it keeps its owner and its
+    /// links, and meanwhile a copy stands beside it.
+    pub fn rewrite(
+        path: &Path,
+        limit: u64,
+        versions: impl FnOnce(&str) -> Vec<String>,
+    ) -> Result<String> {
+        ensure!(!path.metadata()?.permissions().readonly(), "{} is read-only", path.display());
+        let mut file = File::options().read(true).write(true).open(path)?;
+        let old = read_bytes(&file, limit)?;
+        let mut document = Self::decode(&old, &path.to_string_lossy())?;
+        let mut bytes = old.clone();
+        for version in versions(&document.text) {
+            bytes = document.with_text(&bytes, &version).with_context(|| {
+                format!(
+                    "the file is in {}, which cannot hold what you typed",
+                    document.encoding.name()
+                )
+            })?;
+            document.text = version;
+        }
+        let folder = real(path).parent().map(Path::to_path_buf).unwrap_or_default();
+        let mut copy = tempfile::Builder::new()
+            .prefix("before-saving-")
+            .suffix(".derivo")
+            .tempfile_in(folder)?;
+        copy.write_all(&old).and_then(|()| copy.as_file().sync_all())?;
+        ensure!(
+            file.metadata()?.len() == old.len() as u64,
+            "the file changed just now; save again"
+        );
+        let mut write = |bytes: &[u8]| {
+            file.rewind()?;
+            file.write_all(bytes)?;
+            file.set_len(bytes.len() as u64).and_then(|()| file.sync_all())
+        };
+        if let Err(error) = write(&bytes) {
+            if write(&old).is_err() {
+                bail!("{error}; what the file held is in {}", copy.keep()?.1.display());
+            }
+            return Err(error.into());
+        }
+        Ok(document.text)
+    }
+
+    /// `bytes`, which hold this document, changed as little as makes them hold `text`.
+    fn with_text(&self, bytes: &[u8], text: &str) -> Option<Vec<u8>> {
+        let (old, new): (Vec<char>, Vec<char>) =
+            (self.text.chars().collect(), text.chars().collect());
+        let same_start = old.iter().zip(&new).take_while(|(a, b)| a == b).count();
+        let ends = old[same_start..].iter().rev().zip(new[same_start..].iter().rev());
+        let same_end = ends.take_while(|(a, b)| a == b).count();
+        let mark = Encoding::for_bom(bytes).map_or(0, |(_, length)| length);
+        let stored = self.encoding.decode_without_bom_handling(&bytes[mark..]).0;
+        // The bytes of the first `count` characters. A line end may be two characters as it is stored.
+        let offset = |count: usize| {
+            let starts = stored.char_indices().map(|(at, _)| at);
+            let mut starts = starts
+                .filter(|at| !(stored[..*at].ends_with('\r') && stored[*at..].starts_with('\n')));
+            Some(mark + self.encode(&stored[..starts.nth(count).unwrap_or(stored.len())])?.len())
+        };
+        let middle =
+            self.encode_addition(&String::from_iter(&new[same_start..new.len() - same_end]))?;
+        Some(
+            [&bytes[..offset(same_start)?], &middle, &bytes[offset(old.len() - same_end)?..]]
+                .concat(),
+        )
     }
 }
 

@@ -2,9 +2,7 @@
 
 use std::fmt::Write;
 
-use derivo_engine::{
-    Basis, Charset, Derivation, NodeId, Note, Outcome, Status, Style, Width, visible,
-};
+use derivo_engine::{Basis, Charset, Derivation, NodeId, Note, Outcome, Status, Style, visible};
 
 /// A goal on the path to a cause is elided to this many columns.
 const GOAL_WIDTH: usize = 120;
@@ -57,7 +55,11 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
     let _ = writeln!(text, "  {verdict}: {}", why.text);
     if outcome.proof().is_some() {
         let workbook = outcome.statement().workbook();
-        text.extend(why.underlines.first().map(|it| underlined(workbook.text(), it.span.clone())));
+        for row in
+            crate::snippet::rows(workbook.text(), &why.underlines, GOAL_WIDTH, Charset::Ascii)
+        {
+            let _ = writeln!(text, "    {}{}", row.gutter, row.text);
+        }
     } else if let Some(derivation) = outcome.derivation() {
         let rows = short_path(derivation, &why.path);
         let name_width = rows
@@ -103,13 +105,6 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
         );
     }
     visible(&text).into_owned()
-}
-
-/// The line of a proof that `span` is on, with a mark under it.
-fn underlined(text: &str, span: std::ops::Range<usize>) -> String {
-    let (line, span) = crate::diagnostic::excerpt_of(text, span);
-    let (before, marks) = (line[..span.start].trim_start().width(), line[span].width());
-    format!("    {}\n    {:before$}{}\n", line.trim_start(), "", "^".repeat(marks))
 }
 
 /// A note on one line, with its place in the workbook called `name`.

@@ -37,6 +37,9 @@ pub enum Action {
     Definitions,
     Routine,
     SearchRules,
+    Hint,
+    Finish,
+    Undo,
     Type,
     Edit,
     Find,
@@ -84,12 +87,14 @@ pub const SECTIONS: &[(&str, &[Binding])] = &[
         bind("c", "pick any calculus", &[(Char('c'), A::PickCalculus)]),
         bind("w", "why: go to the cause", &[(Char('w'), A::Cause)]),
         bind("r", "choose a repair", &[(Char('r'), A::Repair)]),
+        bind("i _ u", "in Prove: hint, search, undo", &[(Char('i'), A::Hint), (Char('_'), A::Finish), (Char('u'), A::Undo)]),
         bind("esc", "cancel a search", &[(Code(KeyCode::Esc), A::Cancel)]),
     ]),
     ("Move", &[
-        bind("1-6", "choose a view", &[
+        bind("1-7", "choose a view", &[
             (Char('1'), A::Show(ViewKind::Tree)), (Char('2'), A::Show(ViewKind::Why)), (Char('3'), A::Show(ViewKind::Steps)),
             (Char('4'), A::Show(ViewKind::Graph)), (Char('5'), A::Show(ViewKind::Compare)), (Char('6'), A::Show(ViewKind::Rules)),
+            (Char('7'), A::Show(ViewKind::Prove)),
         ]),
         bind("tab", "move between panes", &[(Code(KeyCode::Tab), A::SwitchPane), (Code(KeyCode::BackTab), A::SwitchPane)]),
         bind("↑↓←→", "move, step; or h j k l", &[
@@ -169,6 +174,9 @@ impl Action {
                 | A::Attempts
                 | A::FindNext
                 | A::FindPrevious
+                | A::Hint
+                | A::Finish
+                | A::Undo
                 | A::Copy
         )
     }
@@ -179,6 +187,9 @@ impl Action {
             Self::Up => "↑↓",
             Self::Right => "←→",
             Self::NextVariant => "v",
+            Self::Hint => "i",
+            Self::Finish => "_",
+            Self::Undo => "u",
             _ => bindings()
                 .find(|binding| binding.keys.iter().any(|(_, action)| *action == self))
                 .map_or("", |binding| binding.label),

@@ -197,6 +197,11 @@ impl App {
         if may_type {
             self.keep_unsaved();
         }
+        self.prepare_view();
+    }
+
+    /// Starts what the view on the screen needs.
+    pub fn prepare_view(&mut self) {
         let is_answered = !self.work.is_searching() && self.book.query().is_some();
         if let Some(session) = self.session.as_mut().filter(|_| is_answered) {
             session.prepare(self.chrome.view, &mut self.work.jobs);
@@ -211,6 +216,7 @@ impl App {
                 self.session = self
                     .request()
                     .map(|request| Session::new(*answer, request, self.session.take()));
+                self.prepare_view();
                 for action in std::mem::take(&mut self.work.waiting) {
                     self.act(action);
                 }
@@ -296,9 +302,15 @@ impl App {
             && let Some(session) = &mut self.session
         {
             self.chrome.focus = Focus::View;
-            session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
-                view.click(at, context)
-            });
+            let button =
+                session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
+                    let button = view.action_at(at);
+                    if button.is_none() {
+                        view.click(at, context);
+                    }
+                    button
+                });
+            button.into_iter().for_each(|action| self.act(action));
         }
     }
 }

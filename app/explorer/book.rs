@@ -1,5 +1,6 @@
 //! The workbook being explored: its file, what the user has typed since, and the selected query.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +9,7 @@ use derivo_engine::{Library, Statement, StatementKind, Verdict, Workbook};
 use serde::{Deserialize, Serialize};
 
 use super::origin::Origin;
+use super::revision::{Revision, text_of};
 use crate::document::Document;
 use crate::exported::read_statements;
 use crate::paths::{FileKind, cite};
@@ -44,6 +46,8 @@ pub struct Book {
     stored: String,
     /// What is not saved yet.
     typed: Vec<Typed>,
+    /// The unsaved changes to proofs, each to the text that those before it leave.
+    revisions: Vec<Revision>,
     pub workbook: Workbook,
     pub statements: Vec<Statement>,
     pub marks: Vec<Option<Mark>>,
@@ -70,6 +74,7 @@ impl Book {
             settings,
             stored,
             typed: Vec::new(),
+            revisions: Vec::new(),
             workbook: Workbook::parse(""),
             statements: Vec::new(),
             marks: Vec::new(),
@@ -88,9 +93,26 @@ impl Book {
         &self.typed
     }
 
+    pub fn revisions(&self) -> &[Revision] {
+        &self.revisions
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.typed.is_empty() && self.revisions.is_empty()
+    }
+
     /// How many statements are not saved.
     pub fn unsaved(&self) -> usize {
-        self.typed.iter().map(Typed::count).sum()
+        let typed = self.typed.iter().map(Typed::count).sum();
+        if self.revisions.is_empty() {
+            return typed;
+        }
+        let stored: HashSet<String> =
+            Workbook::parse(&self.stored).statements().map(|it| text_of(&it)).collect();
+        let is_new = |it: &&Statement| {
+            it.kind() != StatementKind::Calculus && !stored.contains(&text_of(it))
+        };
+        self.statements.iter().filter(is_new).count().max(typed).max(1)
     }
 
     pub fn query(&self) -> Option<&Statement> {
@@ -157,8 +179,59 @@ impl Book {
     }
 
     pub fn unsaved_text(&self) -> Option<String> {
-        Some(self.addition(&self.stored, &self.typed).trim().to_string())
-            .filter(|text| !text.is_empty())
+        let mut parts = vec![self.addition(&self.stored, &self.typed)];
+        parts.extend(self.revisions.iter().map(|revision| revision.after.clone()));
+        Some(parts.join("\n").trim().to_string()).filter(|text| !text.is_empty())
+    }
+
+    /// `stored` with what was typed, and then after each revision.
+    fn versions(&self, stored: &str) -> Vec<String> {
+        let mut versions = vec![stored.to_string() + &self.addition(stored, &self.typed)];
+        for revision in &self.revisions {
+            versions.push(revision.apply(&versions[versions.len() - 1]));
+        }
+        versions
+    }
+
+    /// Gives the selected query this text, which may be several statements.
+    pub fn revise(&mut self, text: String) {
+        let (Some(index), Some(query)) = (self.selected, self.query()) else { return };
+        let home = self.origin.home();
+        let revision = Revision::new(query, text, cite(self.calculus_of(Some(query)), home, home));
+        let mut versions = self.versions(&self.stored);
+        versions.pop();
+        let last = self.revisions.last_mut().zip(versions.last());
+        if !last.is_some_and(|(last, text)| last.absorb(&revision, text)) {
+            self.revisions.push(revision);
+        }
+        let versions = self.versions(&self.stored);
+        if versions.first() == versions.last() {
+            self.revisions.clear();
+        }
+        let mut marks = std::mem::take(&mut self.marks);
+        self.rebuild();
+        marks.splice(index..=index, vec![None; self.marks.len() + 1 - marks.len()]);
+        (self.marks, self.selected) = (marks, Some(index));
+    }
+
+    /// Adds a query in the calculus on the screen just below the selected one, and selects it.
+    pub fn insert(&mut self, text: &str) {
+        let (Some(index), Some(query)) = (self.selected, self.query()) else { return };
+        let line =
+            |name| format!("calculus {}", cite(name, self.origin.home(), self.origin.home()));
+        let (own, shown) = (line(self.calculus_of(Some(query))), line(self.calculus()));
+        let added = if own == shown { text.into() } else { format!("{shown}\n{text}\n{own}") };
+        self.revise(format!("{}\n{added}", text_of(query)));
+        let inserted = self.queries().find(|query| *query > index);
+        self.selected = inserted.or(self.selected);
+        self.variant = None;
+    }
+
+    pub fn add_revisions(&mut self, revisions: Vec<Revision>) {
+        if !revisions.is_empty() {
+            self.revisions.extend(revisions);
+            self.rebuild();
+        }
     }
 
     /// The statements of `entry` as they would be read if it were added now, and the byte of their
@@ -186,8 +259,7 @@ impl Book {
     /// Keeps the selection on the same query, or else as near to its place as can be.
     fn rebuild(&mut self) {
         let (before, summary) = (self.selected.unwrap_or(0), self.query().map(Statement::summary));
-        self.workbook =
-            Workbook::parse(&(self.stored.clone() + &self.addition(&self.stored, &self.typed)));
+        self.workbook = Workbook::parse(&self.versions(&self.stored).pop().unwrap_or_default());
         self.statements = self.workbook.statements().collect();
         self.marks = vec![None; self.statements.len()];
         let mut nearest: Vec<usize> = self.queries().collect();
@@ -216,7 +288,9 @@ impl Book {
     /// Adds the typed statements to the file as it is now, whatever an editor has done to it.
     pub fn save(&mut self) -> Result<()> {
         let Origin::Workbook(path) = &self.origin else { bail!("{} is no workbook", self.name()) };
-        let text = if path.exists() {
+        let text = if path.exists() && !self.revisions.is_empty() {
+            Document::rewrite(path, self.settings.max_file_size, |now| self.versions(now))?
+        } else if path.exists() {
             Document::append(path, self.settings.max_file_size, |now| {
                 self.addition(now, &self.typed)
             })?
@@ -265,6 +339,7 @@ impl Book {
         let is_same = text == self.workbook.text();
         self.stored = text;
         self.typed = Vec::new();
+        self.revisions = Vec::new();
         if !is_same {
             self.rebuild();
         }

@@ -7,6 +7,7 @@ use super::app::App;
 use super::chrome::Focus;
 use super::overlay::Overlay;
 use super::prompt::{Prompt, Purpose};
+use super::session::Session;
 use super::terminal::{Ending, Errand};
 use super::views::{Effect, ViewKind, whole_verdict};
 
@@ -22,7 +23,8 @@ impl App {
         let needs_outcome = action.needs_outcome() && self.chrome.focus == Focus::View;
         if self.work.is_searching()
             && (needs_outcome
-                || (matches!(action, Action::Show(_)) && !self.work.waiting.is_empty()))
+                || (matches!(action, Action::Show(_) | Action::Save)
+                    && !self.work.waiting.is_empty()))
         {
             return self.work.waiting.push(action);
         }
@@ -67,6 +69,9 @@ impl App {
             }
             Action::Quit => self.host.ending = Some(Ending::Chosen),
             Action::Suspend => self.host.errand = Some(Errand::Suspend),
+            Action::Hint | Action::Finish | Action::Undo if self.chrome.view != ViewKind::Prove => {
+                self.chrome.say("That key is for proofs by hand. Press 7 to prove this query.")
+            }
             _ if self.chrome.focus == Focus::Workbook => self.in_workbook(action),
             _ => self.in_view(action),
         }
@@ -83,6 +88,7 @@ impl App {
         self.chrome.view = view;
         self.chrome.focus = Focus::View;
         self.preferences.is_playing = false;
+        self.prepare_view();
     }
 
     fn in_workbook(&mut self, action: Action) {
@@ -118,6 +124,8 @@ impl App {
             }
             (Effect::Show(view), _) => self.show(view),
             (Effect::Cause, _) => self.cause(),
+            (Effect::AskFor(label), _) => self.typing.prompt = Some(Prompt::asking(label)),
+            (Effect::Revise(text), _) => self.revise(text),
             (Effect::SetBeside(calculus), Some(session)) => {
                 session.set_beside(calculus, &mut self.work.jobs)
             }
@@ -131,6 +139,22 @@ impl App {
             (Effect::BeforeStart, _) if self.chrome.is_presenting => self.move_selection(-1),
             _ => {}
         }
+    }
+
+    /// The first step of a proof of a plain query adds the proof below that query.
+    fn revise(&mut self, text: String) {
+        let own = self.book.calculus_of(self.book.query());
+        if !self.session.as_ref().is_some_and(Session::is_proof) {
+            self.book.insert(&text);
+        } else if own == self.book.calculus() {
+            self.book.revise(text);
+        } else {
+            return self
+                .chrome
+                .warn(format!("This proof is in {own}. Go back there to change it."));
+        }
+        self.ask_again();
+        self.keep_unsaved();
     }
 
     fn move_selection(&mut self, by: isize) {
@@ -235,7 +259,8 @@ impl App {
 
     fn present(&mut self, on: bool) {
         self.chrome.is_presenting = on;
-        self.show(if on { ViewKind::Steps } else { self.chrome.view });
+        let stays = !on || self.chrome.view == ViewKind::Prove;
+        self.show(if stays { self.chrome.view } else { ViewKind::Steps });
     }
 
     fn open_whole(&mut self) {

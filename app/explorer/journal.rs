@@ -8,6 +8,7 @@ use etcetera::BaseStrategy;
 use serde::{Deserialize, Serialize};
 
 use super::book::Typed;
+use super::revision::Revision;
 
 /// The user's state folder, or on Windows their local application data.
 pub fn default_folder() -> Option<PathBuf> {
@@ -20,13 +21,16 @@ pub struct Unsaved {
     /// The real path of the file that was open. The tour has none.
     pub file: Option<String>,
     pub typed: Vec<Typed>,
+    /// The proofs that were worked on.
+    #[serde(default)]
+    pub revisions: Vec<Revision>,
     /// What was in the prompt, and not yet entered.
     pub draft: String,
 }
 
 impl Unsaved {
     fn is_empty(&self) -> bool {
-        self.typed.is_empty() && self.draft.trim().is_empty()
+        self.typed.is_empty() && self.revisions.is_empty() && self.draft.trim().is_empty()
     }
 }
 

@@ -19,6 +19,7 @@ mod origin;
 mod overlay;
 mod prompt;
 mod recovery;
+mod revision;
 mod screen;
 mod session;
 #[cfg(unix)]

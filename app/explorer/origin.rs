@@ -13,7 +13,7 @@ const TOUR: &str = include_str!("../../samples/tour.derivo");
 
 pub enum Origin {
     Tour,
-    /// It need not exist yet. This is the only file that saving adds to.
+    /// It need not exist yet. This is the only file that saving changes.
     Workbook(PathBuf),
     Rules(PathBuf),
     Json(PathBuf),

@@ -255,9 +255,10 @@ fn option(key: &str, meaning: &str) -> Line {
 }
 
 fn recovery(found: &[Unsaved]) -> Vec<Line> {
-    let texts = found
-        .iter()
-        .flat_map(|unsaved| unsaved.typed.iter().map(|typed| &typed.text).chain([&unsaved.draft]));
+    let texts = found.iter().flat_map(|unsaved| {
+        let proofs = unsaved.revisions.iter().map(|revision| &revision.after);
+        unsaved.typed.iter().map(|typed| &typed.text).chain(proofs).chain([&unsaved.draft])
+    });
     let lines: Vec<&str> = texts.flat_map(|text| text.lines()).collect();
     let mut rows =
         vec![Line::plain(" You typed this here before, and it was not saved:"), Line::default()];

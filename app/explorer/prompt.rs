@@ -22,7 +22,11 @@ pub enum Purpose {
     Statement,
     Find,
     Export(Format),
-    SaveAs { then_quit: bool },
+    SaveAs {
+        then_quit: bool,
+    },
+    /// What the view has asked for.
+    Answer,
 }
 
 /// What is wrong with the text, and which of its characters are at fault.
@@ -39,6 +43,8 @@ impl From<String> for Complaint {
 
 pub struct Prompt {
     pub purpose: Purpose,
+    /// What is asked, if the purpose does not say.
+    label: String,
     input: TextArea<'static>,
     pub complaint: Option<Complaint>,
     /// How far back in the history the text is from, and what had been typed before going there.
@@ -52,6 +58,7 @@ impl Prompt {
     pub fn new(purpose: Purpose, text: &str) -> Self {
         let mut prompt = Self {
             purpose,
+            label: String::new(),
             input: empty_input(),
             complaint: None,
             recalled: None,
@@ -60,6 +67,10 @@ impl Prompt {
         };
         prompt.insert(text);
         prompt
+    }
+
+    pub fn asking(label: String) -> Self {
+        Self { label, ..Self::new(Purpose::Answer, "") }
     }
 
     pub fn text(&self) -> String {
@@ -192,6 +203,9 @@ impl Prompt {
             }
             Purpose::Find => {
                 (" search / ".into(), "enter searches formulas and rule names   esc leaves")
+            }
+            Purpose::Answer => {
+                (format!(" {} ", self.label), "enter applies the rule   tab completes   esc leaves")
             }
             Purpose::Export(_) => (" export to ".into(), "enter writes the file   esc leaves"),
             Purpose::SaveAs { .. } => {

@@ -36,6 +36,7 @@ impl App {
         let unsaved = Unsaved {
             file: self.journal_key(),
             typed: self.book.typed().iter().map(from_anywhere).collect(),
+            revisions: self.book.revisions().to_vec(),
             draft: self.typing.unfinished(),
         };
         if let Err(error) = self.journal.keep(unsaved) {
@@ -51,6 +52,7 @@ impl App {
         if !drafts.is_empty() {
             self.typing.prompt = Some(Prompt::new(Purpose::Statement, &drafts.join("\n")));
         }
+        let revisions: Vec<_> = found.iter().flat_map(|it| it.revisions.clone()).collect();
         let home = self.book.origin.home();
         let mut typed: Vec<Typed> = found.into_iter().flat_map(|unsaved| unsaved.typed).collect();
         for entry in &mut typed {
@@ -59,8 +61,9 @@ impl App {
             }
             self.typing.history.push(entry.text.clone());
         }
-        if !typed.is_empty() {
+        if !typed.is_empty() || !revisions.is_empty() {
             self.book.add(typed);
+            self.book.add_revisions(revisions);
             let count = counted(self.book.unsaved(), "statement");
             self.chrome.say(format!("Recovered {count}. Press Ctrl-S to save."));
             self.ask_again();

@@ -15,6 +15,9 @@ use super::workbook_pane::summary;
 /// Below this width, only the pane in focus is shown.
 const NARROWEST_FOR_TWO_PANES: usize = 70;
 
+/// Below this width, a proof by hand has the whole screen.
+const NARROWEST_TO_PROVE_BESIDE: usize = 100;
+
 impl App {
     pub fn draw(&mut self, buffer: &mut Buffer) {
         let theme = self.chrome.themes[0].clone();
@@ -45,7 +48,7 @@ impl App {
         let right = canvas.width().saturating_sub(calculus.width());
         let tabs_width: usize = ViewKind::ALL.iter().map(|view| view.name().len() + 4).sum();
         let mut x =
-            if right >= tabs_width + 8 { canvas.put(0, 0, " derivo ", Ink::Title) } else { 0 };
+            if right > tabs_width + 8 { canvas.put(0, 0, " derivo ", Ink::Title) } else { 0 };
         self.chrome.buttons.clear();
         for (number, view) in (1..).zip(ViewKind::ALL) {
             let name = if right >= tabs_width || view == self.chrome.view {
@@ -128,7 +131,9 @@ impl App {
                 if canvas.width() < NARROWEST_FOR_TWO_PANES
                     || self.chrome.hides_workbook
                     || self.chrome.is_presenting
-                    || is_side_by_side =>
+                    || is_side_by_side
+                    || (self.chrome.view == ViewKind::Prove
+                        && canvas.width() < NARROWEST_TO_PROVE_BESIDE) =>
             {
                 0
             }
@@ -152,7 +157,7 @@ impl App {
         workbook.caption(
             bottom,
             Line::new(self.book.name(), Ink::Faint)
-                .and(if self.book.typed().is_empty() { "" } else { " ●" }, Ink::Stopped),
+                .and(if self.book.is_saved() { "" } else { " ●" }, Ink::Stopped),
         );
         let mut view = canvas.part(left, 0, usize::MAX, usize::MAX);
         let title = Line::new(self.book.query().map(summary).unwrap_or_default(), Ink::Title);

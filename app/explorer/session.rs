@@ -1,12 +1,20 @@
 //! One query's outcome, and the state of each view of it.
 
-use derivo_engine::{NodeId, Repair, Verdict};
+use derivo_engine::{Limits, NodeId, Outcome, Repair, Verdict, Why, Workbook};
 
 use super::jobs::{Answer, Job, JobId, Jobs, Report, Request};
 use super::views::{
-    CompareView, Context, GraphView, Preferences, RulesView, StepsView, TreeView, View, ViewKind,
-    WhyView,
+    CompareView, Context, GraphView, Preferences, ProveView, RulesView, StepsView, TreeView, View,
+    ViewKind, WhyView,
 };
+
+/// The selected query, or a node of its tree, as a `prove` statement that the workbook does not
+/// have until a step is made.
+struct Exercise {
+    node: Option<NodeId>,
+    outcome: Outcome,
+    why: Option<Why>,
+}
 
 pub struct Session {
     pub answer: Answer,
@@ -17,6 +25,8 @@ pub struct Session {
     graph: GraphView,
     compare: CompareView,
     rules: RulesView,
+    prove: ProveView,
+    exercise: Option<Exercise>,
     /// The jobs for this session's views: each view that has asked for one, and those still running.
     prepared: Vec<ViewKind>,
     running: Vec<Job>,
@@ -24,7 +34,9 @@ pub struct Session {
 
 impl Session {
     /// If `previous` was of the same query and calculus, as after a reload, its place is kept.
-    pub fn new(answer: Answer, request: Request, previous: Option<Self>) -> Self {
+    pub fn new(answer: Answer, request: Request, mut previous: Option<Self>) -> Self {
+        let prove = previous.as_mut().map(|it| std::mem::take(&mut it.prove)).unwrap_or_default();
+        let (prove, exercise) = (prove.anew(&request.statement), None);
         let is_same = |previous: &Self| {
             previous.request.calculus == request.calculus
                 && previous.request.statement.summary() == request.statement.summary()
@@ -34,7 +46,20 @@ impl Session {
             .map(|previous| (previous.tree.anew(), previous.rules.anew()))
             .unwrap_or_default();
         let (why, steps, graph, compare, prepared, running) = Default::default();
-        Self { answer, request, tree, why, steps, graph, compare, rules, prepared, running }
+        Self {
+            answer,
+            request,
+            tree,
+            why,
+            steps,
+            graph,
+            compare,
+            rules,
+            prove,
+            exercise,
+            prepared,
+            running,
+        }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -48,6 +73,9 @@ impl Session {
 
     /// Starts the work that a view needs, the first time that it is shown.
     pub fn prepare(&mut self, view: ViewKind, jobs: &mut Jobs) {
+        if view == ViewKind::Prove {
+            self.set_exercise(&jobs.quick_limits());
+        }
         if !self.prepared.contains(&view) {
             self.prepared.push(view);
             self.running.extend(match view {
@@ -60,6 +88,30 @@ impl Session {
                 _ => None,
             });
         }
+    }
+
+    pub fn is_proof(&self) -> bool {
+        self.request.statement.is_proof(&self.request.library, &self.request.calculus)
+    }
+
+    /// An exercise searches nothing, so it needs no job.
+    fn set_exercise(&mut self, limits: &Limits) {
+        let node = self.tree.chosen_node();
+        if self.exercise.as_ref().is_some_and(|exercise| exercise.node == node) || self.is_proof() {
+            return;
+        }
+        let Request { statement, library, calculus, style } = &self.request;
+        let of_node = node.zip(self.answer.outcome.derivation()).and_then(|(node, derivation)| {
+            let around = |proof| format!("{}\n  {proof}", statement.summary());
+            derivation.query(node).or_else(|| derivation.proof_around(node).map(around))
+        });
+        let (workbook, query) =
+            (statement.workbook(), of_node.unwrap_or_else(|| statement.summary()));
+        let text = format!("{}\nprove {query}", &workbook.text()[..statement.span().end]);
+        let Some(exercise) = Workbook::parse(&text).statements().next_back() else { return };
+        let mut outcome = exercise.ask(library, calculus, limits);
+        self.exercise = Some(Exercise { node, why: outcome.why(*style), outcome });
+        self.prove = ProveView::default();
     }
 
     /// Says whether there was a job to cancel.
@@ -94,8 +146,13 @@ impl Session {
             ViewKind::Graph => &mut self.graph,
             ViewKind::Compare => &mut self.compare,
             ViewKind::Rules => &mut self.rules,
+            ViewKind::Prove => &mut self.prove,
         };
         let Answer { outcome, why, chain, .. } = &mut self.answer;
+        let (outcome, why) = match self.exercise.as_mut().filter(|_| kind == ViewKind::Prove) {
+            Some(exercise) => (&mut exercise.outcome, &mut exercise.why),
+            None => (outcome, why),
+        };
         work(
             view,
             &mut Context {

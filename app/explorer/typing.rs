@@ -61,6 +61,7 @@ impl App {
             let result = match prompt.purpose {
                 _ if text.trim().is_empty() => Ok(()),
                 Purpose::Statement => self.submit(&text),
+                Purpose::Answer => self.answer(&text),
                 Purpose::Find => {
                     self.find(text);
                     Ok(())
@@ -73,13 +74,25 @@ impl App {
             let Err(complaint) = result else { return };
             prompt.complain(complaint);
         } else if key.code == KeyCode::Tab {
-            prompt.complete(
-                |before| if is_statement { self.completions(before) } else { Vec::new() },
-            );
+            let purpose = prompt.purpose;
+            prompt.complete(|before| match purpose {
+                Purpose::Statement => self.completions(before),
+                Purpose::Answer => self.words(),
+                _ => Vec::new(),
+            });
         } else {
             prompt.edit(key, if is_statement { &self.typing.history } else { &[] });
         }
         self.typing.prompt = Some(prompt);
+    }
+
+    fn answer(&mut self, text: &str) -> Result<(), Complaint> {
+        let Some(session) = &mut self.session else { return Ok(()) };
+        let effect = session.in_view(self.chrome.view, &mut self.preferences, |view, context| {
+            view.answer(text, context)
+        });
+        self.apply(effect?);
+        Ok(())
     }
 
     fn find(&mut self, text: String) {
@@ -139,23 +152,21 @@ impl App {
         let library = &self.book.library;
         let calculus = library.get(self.book.calculus()).ok();
         match before.trim() {
-            "" => calculus
+            "" | "prove" => calculus
                 .iter()
                 .flat_map(|calculus| calculus.keywords())
                 .chain(Workbook::KEYWORDS)
+                .chain(["prove"])
                 .map(String::from)
                 .collect(),
             "calculus" => library.ids().map(String::from).collect(),
-            _ => {
-                let words = WORDS.iter().copied().chain(EXPECTED.map(Verdict::name));
-                self.book
-                    .workbook
-                    .names()
-                    .map(String::from)
-                    .chain(words.map(String::from))
-                    .collect()
-            }
+            _ => self.words(),
         }
+    }
+
+    fn words(&self) -> Vec<String> {
+        let words = WORDS.iter().copied().chain(EXPECTED.map(Verdict::name));
+        self.book.workbook.names().map(String::from).chain(words.map(String::from)).collect()
     }
 }
 

@@ -22,7 +22,13 @@ pub struct WorkbookPane {
 /// A statement on one line, or its start if it is very long.
 pub fn summary(statement: &derivo_engine::Statement) -> String {
     if statement.span().len() <= LONG_STATEMENT {
-        return statement.summary();
+        let summary = statement.summary();
+        // A proof is drawn as a tree, so its query is enough.
+        let query = summary.strip_prefix("prove ").and_then(|_| summary.rsplit_once(" by "));
+        let is_proof =
+            |text: &str| text.starts_with(|c: char| c.is_uppercase() || "?_".contains(c));
+        let query = query.filter(|(_, rest)| is_proof(rest));
+        return query.map_or(summary.clone(), |(query, _)| query.into());
     }
     statement.workbook().text()[statement.span()].chars().take(LONG_STATEMENT / 4).collect()
 }

@@ -18,6 +18,7 @@ mod listing;
 mod notes;
 mod own_calculi;
 mod own_syntax;
+mod proofs;
 mod properties;
 mod released;
 mod round_trip;

@@ -271,3 +271,26 @@ fn a_signal_restores_the_terminal_and_keeps_what_was_typed() {
     assert!(std::process::Command::new("sh").args(["-c", &command]).status().unwrap().success());
     terminal.sees("were not saved").sees("infer 'k'").ends();
 }
+
+#[test]
+fn proving_an_exercise_and_having_it_graded() {
+    let exercise =
+        "-- The first exercise.\nprove sub Int & Bool <: Bool & Int\n  ==> holds\nsub Int <: Top\n";
+    let mut terminal = Terminal::open(Some(exercise), (80, 24), "");
+    let path = terminal.folder.path().join("book.derivo");
+    let grade = || {
+        let mut run = std::process::Command::new(env!("CARGO_BIN_EXE_derivo"));
+        run.arg("run").arg(&path).output().unwrap().status.code()
+    };
+    assert_eq!(grade(), Some(1));
+    terminal.press("7").sees("1 goal open").press("\r").sees("2 goals open");
+    terminal.press("\r").sees("No rule fits this goal");
+    terminal.press("i").sees("This goal cannot be derived").sees("astray is Sub-And-L");
+    terminal.press("u").sees("▸ Sub-And-L").press("ii").sees("Sub-And-R leads on");
+    terminal.press("\r").sees("▸ Sub-Base").press("\r").sees("1 goal open");
+    terminal.press("_").sees("Proved").press("\x13").sees("Saved 1 statement");
+    terminal.press("q").ends();
+    let proof = "  by Sub-And(_, Sub-And-R(Sub-Base), _)\n  ==>";
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), exercise.replace("  ==>", proof));
+    assert_eq!(grade(), Some(0));
+}

@@ -6,6 +6,7 @@ mod behaviour;
 mod budgets;
 mod keeping;
 mod listing;
+mod proving;
 mod robustness;
 mod screens;
 mod widths;

@@ -18,7 +18,7 @@ eval ((1 ,, 2) + 0) * 0
 eval fix x. if true ,, false then x else 0 : Int
 "#;
 
-fn snapshot(name: &str, explorer: &mut Explorer) {
+pub fn snapshot(name: &str, explorer: &mut Explorer) {
     let name = format!("{name}_{}x{}", explorer.size.0, explorer.size.1);
     insta::with_settings!({ snapshot_path => "../../../tests/snapshots", prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name, explorer.screen());

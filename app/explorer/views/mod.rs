@@ -1,8 +1,9 @@
-//! The six views. Each reads a query's outcome through the engine's public types alone.
+//! The seven views. Each reads a query's outcome through the engine's public types alone.
 
 mod compare;
 mod figures;
 mod graph;
+mod prove;
 mod remedy;
 mod rules;
 mod steps;
@@ -21,6 +22,7 @@ use crate::glyphs::Glyphs;
 pub use compare::CompareView;
 pub use figures::{mistake_lines, whole_verdict};
 pub use graph::GraphView;
+pub use prove::ProveView;
 pub use remedy::repair_lines;
 pub use rules::RulesView;
 pub use steps::StepsView;
@@ -38,14 +40,15 @@ pub enum ViewKind {
     Graph,
     Compare,
     Rules,
+    Prove,
 }
 
 impl ViewKind {
-    pub const ALL: [Self; 6] =
-        [Self::Tree, Self::Why, Self::Steps, Self::Graph, Self::Compare, Self::Rules];
+    pub const ALL: [Self; 7] =
+        [Self::Tree, Self::Why, Self::Steps, Self::Graph, Self::Compare, Self::Rules, Self::Prove];
 
     pub fn name(self) -> &'static str {
-        ["Tree", "Why", "Steps", "Graph", "Compare", "Rules"][self as usize]
+        ["Tree", "Why", "Steps", "Graph", "Compare", "Rules", "Prove"][self as usize]
     }
 }
 
@@ -131,6 +134,10 @@ pub enum Effect {
     Cause,
     /// Ask the query in this calculus too, to set the two derivations side by side.
     SetBeside(String),
+    /// Ask at the prompt for a text, and give it to [`View::answer`].
+    AskFor(String),
+    /// Give the proof on the screen this text.
+    Revise(String),
     PastEnd,
     BeforeStart,
 }
@@ -144,6 +151,16 @@ pub trait View {
     fn hints(&self, context: &mut Context) -> Vec<(Action, &'static str)>;
 
     fn click(&mut self, _at: Position, _context: &mut Context) {}
+
+    /// The action of a button at this point, which takes the place of a click.
+    fn action_at(&self, _at: Position) -> Option<Action> {
+        None
+    }
+
+    /// Takes what it asked for at the prompt, or says what is wrong with that.
+    fn answer(&mut self, _text: &str, _context: &mut Context) -> Result<Effect, String> {
+        Ok(Effect::None)
+    }
 
     /// What `o` opens: the selected formulas with nothing left out, in rows of `width` columns.
     /// Without this, it is the verdict.

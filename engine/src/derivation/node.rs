@@ -186,7 +186,7 @@ impl Derivation {
         self.viewed(Formula { judgment: goal.judgment, places }, view)
     }
 
-    pub(super) fn viewed(&mut self, formula: Formula, view: View) -> Formula {
+    pub(crate) fn viewed(&mut self, formula: Formula, view: View) -> Formula {
         let solver = &mut self.solver;
         let is_shown_otherwise =
             view == View::Paper && solver.calculus.judgment(formula.judgment).shows.is_some();

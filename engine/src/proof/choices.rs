@@ -92,6 +92,8 @@ impl Prover<'_> {
         });
         self.cells = cells;
         self.restart(script);
+        // A rule that guesses fits nearly every goal, so it is not the first to be offered.
+        choices.sort_by_key(|choice| !choice.needs.is_empty());
         tried.map(|()| choices)
     }
 

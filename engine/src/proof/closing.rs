@@ -3,7 +3,7 @@
 use super::cell::{Application, CellId, Posed, State};
 use super::prover::{Halt, Prover, in_order};
 use crate::derivation::{View, Words};
-use crate::rules::{Auxiliary, Bindings, Formula, JudgmentId, Kind, Primitive};
+use crate::rules::{Auxiliary, Bindings, Calculus, Formula, JudgmentId, Kind, Premise, Primitive};
 use crate::search::Goal;
 use crate::term::Id;
 use crate::verify::Instance;
@@ -180,5 +180,13 @@ impl Prover<'_> {
             }
         }
         Ok(false)
+    }
+}
+
+impl Calculus {
+    /// Whether a premise of a query takes a proof.
+    pub(super) fn is_root(&self, premise: &Premise) -> bool {
+        let judgment = self.judgment(premise.formula.judgment);
+        !premise.quiet && !premise.negated && judgment.kind == Kind::Defined
     }
 }

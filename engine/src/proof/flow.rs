@@ -218,8 +218,7 @@ impl Prover<'_> {
         let rule = self.calculus.rule(application.rule);
         let (premise, is_query) =
             (&rule.premises[index], self.calculus.judgment(rule.judgment()).kind == Kind::Query);
-        let is_given = premise.quiet || self.is_side_condition(&premise.formula, premise.negated);
-        !(self.calculus.is_each(&premise.formula) || (is_query && is_given))
+        !self.calculus.is_each(&premise.formula) && (!is_query || self.calculus.is_root(premise))
     }
 
     fn add_premise(

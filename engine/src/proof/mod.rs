@@ -1,6 +1,7 @@
 //! Proofs by hand. The formulas of a written proof are found by matching, the search fills in each
 //! `_`, and `verify`'s checker judges every step that was written.
 
+mod around;
 mod cell;
 mod choices;
 mod closing;

@@ -69,6 +69,14 @@ impl Statement {
         Some(Parts { keyword, before, proof, after })
     }
 
+    /// Of the tokens from `==>` on, those of a proof that is written below the expectation.
+    pub(super) fn proof_after_expectation<'t>(&self, tokens: &'t [Token]) -> &'t [Token] {
+        let is_by =
+            |token: &Token| token.is(BY) && line_break_before(&self.source.text, token).is_some();
+        let by = tokens.iter().position(is_by).filter(|_| self.keyword() == PROVE);
+        by.map_or(&[], |by| &tokens[by..])
+    }
+
     /// The `by` that starts the proof. Any other is a name, or a word of the query's notation.
     fn separator(&self, calculus: &Calculus, keyword: &str, tokens: &[Token]) -> Option<usize> {
         let (text, end) = (&*self.source.text, self.span().end);

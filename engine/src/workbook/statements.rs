@@ -278,7 +278,9 @@ impl Statement {
             return text[self.span()].split_whitespace().collect::<Vec<_>>().join(" ");
         };
         let (mut summary, mut end) = (String::new(), self.entry().span.start);
-        for token in tokens.iter().take_while(|token| !token.is("==>")) {
+        let arrow = tokens.iter().position(|token| token.is("==>")).unwrap_or(tokens.len());
+        let (asked, rest) = tokens.split_at(arrow);
+        for token in asked.iter().chain(self.proof_after_expectation(rest)) {
             summary.extend((token.span.start > end).then_some(' '));
             summary.push_str(&text[token.span.start.max(end)..token.span.end]);
             end = token.span.end;

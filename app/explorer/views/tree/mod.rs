@@ -20,7 +20,7 @@ use crate::explorer::theme::Ink;
 use crate::layout::tree_text;
 use find::Finder;
 pub use outline::draw_outline;
-use shown::Shown;
+pub use shown::Shown;
 
 /// A node that has been made the root.
 struct Level {
