@@ -76,7 +76,7 @@ impl Branching {
 
 impl Derivation {
     /// A branch as text, and the name of the user's definition that it is a part of.
-    pub fn branch(
+    pub fn shown_branch(
         &mut self,
         branch: &Branch,
         style: Style,

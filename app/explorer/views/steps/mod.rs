@@ -63,7 +63,7 @@ impl Easel<'_> {
     }
 
     fn branch(&mut self, branch: &Branch, width: usize) -> (Text, Option<String>) {
-        self.derivation.branch(branch, self.style.within(width), self.shows_all)
+        self.derivation.shown_branch(branch, self.style.within(width), self.shows_all)
     }
 
     fn narrowed<T>(&mut self, by: usize, draw: impl FnOnce(&mut Easel) -> T) -> T {
