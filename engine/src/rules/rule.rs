@@ -5,9 +5,9 @@ use super::formulas::span_of;
 use super::items::Phrase;
 use super::loader::{Loader, required};
 use super::model::Instance;
-use super::{Change, Kind, Message, Premise, Proof, Role, Rule};
+use super::{Calculus, Change, Kind, Message, Premise, Proof, Role, Rule};
 use crate::error::{Fault, suggestion};
-use crate::term::{Id, sort};
+use crate::term::{Id, Provenance, sort};
 
 const MARKS: &[&str] =
     &["from", "added", "invertible", "fallback", "declarative", "admissible", "routine", "before"];
@@ -24,7 +24,17 @@ impl Loader<'_> {
         })
     }
 
-    fn require_unused(&self, name: Phrase) -> Result<(), Fault> {
+    /// No verdict needs a built-in admissible rule, so it gives way to a user's rule of its name,
+    /// which may be older than it.
+    fn require_unused(&mut self, name: Phrase) -> Result<(), Fault> {
+        let Calculus { rules, files, .. } = &mut self.calculus;
+        if self.provenance == Provenance::User {
+            rules.retain(|it| {
+                it.name != name.text
+                    || it.role != Role::Admissible
+                    || !files[it.origin.file].is_built_in
+            });
+        }
         if name.text.is_empty() {
             Err(name.fault("expected the rule's name"))
         } else if self.calculus.rule_named(name.text).is_some() {
@@ -186,9 +196,11 @@ impl Loader<'_> {
     pub(super) fn rename(&mut self, rest: Phrase) -> Result<(), Fault> {
         let (old, rest) = rest.word();
         let (new, marks) = required(rest, "to")?.word();
+        if new.text != old.text {
+            self.require_unused(new)?;
+        }
         let position = self.rule_position(old)?;
         let mut rule = self.calculus.rules.remove(position);
-        self.require_unused(new)?;
         rule.name = new.text.into();
         let position = self.apply_marks(&mut rule, marks)?.unwrap_or(position);
         self.calculus.rules.insert(position, rule);

@@ -341,11 +341,8 @@ impl<'a> Resolver<'a> {
         let mut labels = Vec::new();
         for (index, slot) in construct.slots.iter().enumerate() {
             let kid = self.ast[tree].kids()[index];
-            let binders = construct
-                .binders
-                .iter()
-                .zip(&bound)
-                .chain(construct.label_binder.iter().zip([&labels]));
+            let of_labels = construct.label_binder.as_ref().map(|binder| (binder, &labels));
+            let binders = construct.binders.iter().zip(&bound).chain(of_labels);
             let in_scope: Vec<Id> = binders
                 .filter(|(binder, _)| binder.covers(index))
                 .flat_map(|(_, names)| names)
