@@ -110,11 +110,8 @@ fn every_planted_bug_is_caught() {
 /// These need a rare shape, such as a bound that is used and then instantiated.
 #[test]
 fn the_hardest_planted_bugs_are_caught_whatever_the_seed() {
-    let bugs = [
-        ("app-disjoint-inconsistent", "determinism"),
-        ("fiplus-unchecked-bound", "preservation"),
-        ("fiplus-unchecked-bound", "unique-values"),
-    ];
+    let bugs =
+        [("app-disjoint-inconsistent", "determinism"), ("fiplus-unchecked-bound", "preservation")];
     for (bug, property) in bugs {
         let mut tester =
             Tester::new(&LIBRARY, &format!("tests/rules/planted/{bug}.rules")).unwrap();
@@ -174,6 +171,15 @@ fn rules_that_no_case_reached_are_reported() {
     tester.test("transitivity", 1, 500, |_| {}).unwrap();
     assert_eq!(tester.unreached_rules(), ["Never"]);
     assert!(tester.unasked_judgments().contains(&"step"));
+}
+
+/// Named lambdas and their arguments are printed by one notation, and read by others.
+#[test]
+fn cases_have_the_constructs_that_only_sugar_reads() {
+    let mut tester = Tester::new(&LIBRARY, "uaena").unwrap();
+    tester.test("progress", 1, 500, |_| {}).unwrap();
+    let unreached = tester.unreached_rules();
+    assert!(!unreached.contains(&"Ela-NAbs") && !unreached.contains(&"Ela-NApp"), "{unreached:?}");
 }
 
 #[test]

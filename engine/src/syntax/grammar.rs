@@ -187,6 +187,11 @@ impl Grammar {
         self.printed.get(usize::from(head.0)).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a query can use some notation that prints this construct.
+    pub fn reads_what_prints(&self, head: Op) -> bool {
+        self.printed(head).iter().any(|production| production.scope.has(super::Place::Query))
+    }
+
     /// Adds a production. It takes the place of any that reads alike.
     pub fn add(&mut self, production: Production, purpose: Use, is_offered: bool) {
         let production = Arc::new(production);

@@ -147,7 +147,10 @@ impl<'a> Generator<'a> {
 
     pub fn is_well_formed(&mut self, term: Id) -> bool {
         let (grammar, store) = (&self.calculus.grammar, &mut self.solver.store);
-        *self.well_formed.entry(term).or_insert_with(|| is_well_formed(grammar, store, term))
+        *self
+            .well_formed
+            .entry(term)
+            .or_insert_with(|| is_well_formed(grammar, self.language, store, term))
     }
 
     /// Says whether `goal` holds, and if so keeps it to build later cases from.

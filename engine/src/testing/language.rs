@@ -15,6 +15,9 @@ pub(super) struct Language {
     of_either: u64,
     /// The numbers to try: a few, or else just those that the rules have.
     pub integers: Vec<i64>,
+    /// Whether a whole case is read back before it counts. A construct that is printed by one
+    /// notation and read by others can then be tried, though only reading tells if it is right.
+    pub is_reread: bool,
     without: Vec<Op>,
 }
 
@@ -85,7 +88,15 @@ impl Language {
         };
         let forms: Vec<Vec<Op>> = signature.all_sorts().map(forms_of).collect();
         let (term_holders, of_either) = holders_of_terms(signature);
-        Self { forms, rules, term_holders, of_either, integers, without: without.to_vec() }
+        Self {
+            forms,
+            rules,
+            term_holders,
+            of_either,
+            integers,
+            is_reread: true,
+            without: without.to_vec(),
+        }
     }
 
     pub fn forms(&self, sort: Sort) -> &[Op] {
@@ -162,7 +173,12 @@ fn collect_ops(store: &Store, pattern: Id, ops: &mut Vec<Op>) {
 }
 
 /// Whether a workbook reads this node back as it is. Rules are free to take more than that.
-pub(super) fn is_well_formed(grammar: &Grammar, store: &mut Store, term: Id) -> bool {
+pub(super) fn is_well_formed(
+    grammar: &Grammar,
+    language: &Language,
+    store: &mut Store,
+    term: Id,
+) -> bool {
     let annotated = match store.construct(term).typed_part {
         Some(slot) => Some((store.child(term, slot), store.child(term, slot - 1))),
         None => store.unpack(term, op::ANNOTATION).map(|[term, ty, ..]| (term, ty)),
@@ -173,7 +189,8 @@ pub(super) fn is_well_formed(grammar: &Grammar, store: &mut Store, term: Id) -> 
     annotated.is_none_or(|(term, ty)| store.push_annotation(term, ty) == term)
         && store.repeated_key(term).is_none()
         && is_in_order
-        && Printer::new(grammar, store, Style::portable(), &[]).is_writable(term)
+        && ((language.is_reread && !grammar.reads_what_prints(store.op(term)))
+            || Printer::new(grammar, store, Style::portable(), &[]).is_writable(term))
 }
 
 /// A term and all its parts, each once, outermost first. Labels and binding names are no parts.

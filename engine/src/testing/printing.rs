@@ -25,6 +25,7 @@ const TRIES_PER_CASE: u64 = 3;
 pub(super) fn test(calculus: &Arc<Calculus>, name: &str, seed: u64, cases: u64) -> Report {
     let (mut language, sorts) = (Language::new(calculus, &[]), written_sorts(calculus));
     language.integers = vec![0, 1, -2];
+    language.is_reread = false;
     let (mut generator, mut seen) =
         (Generator::new(calculus, &language, seed), FxHashSet::default());
     let mut report = Report { percent: 100, ..Report::default() };
