@@ -113,6 +113,8 @@ pub(crate) enum Stop {
     Ambiguity,
     Depth(usize),
     Terms(usize),
+    /// A term that is being reduced has become this deep.
+    Growth(usize),
     IntOverflow,
     FloatOverflow,
     NegatedCycle,
@@ -148,6 +150,10 @@ impl fmt::Display for Stop {
                     "The reduction graph stopped at its limit of {n} terms; --max-terms raises it."
                 )
             }
+            Self::Growth(n) => write!(
+                f,
+                "The term kept growing, and the reduction stopped at its depth limit of {n}; --max-nesting raises it."
+            ),
             Self::IntOverflow => f.write_str("An Int overflows its limit of 64 bits."),
             Self::FloatOverflow => f.write_str("A Float overflows its limit of 64 bits."),
             Self::NegatedCycle => {

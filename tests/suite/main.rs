@@ -10,6 +10,7 @@ mod duotyping;
 mod elaboration;
 mod exports;
 mod generate;
+mod growth;
 mod input;
 #[cfg(unix)]
 mod interruptions;

@@ -99,9 +99,10 @@ impl Derivation {
         })
     }
 
-    /// The rule that does the work of the step between two terms. Finding it unfolds the nodes above it.
+    /// The rule that does the work of the step between two terms. It costs the same however deep that is.
     pub fn step_rule(&mut self, from: TermId, to: TermId) -> Option<RuleId> {
-        let step = self.step_between(from, to, View::Paper)?;
+        let (before, after) = self.graph.step_of_focus(from, to)?;
+        let step = self.node_for(Subject::Proved(self.step_goal(before)?, after), View::Paper);
         let redex = self.redex(step);
         if let Basis::Rule(rule) = self.info(redex).basis { Some(rule) } else { None }
     }

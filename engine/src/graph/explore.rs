@@ -16,12 +16,47 @@ const STEPS_PER_TERM: u64 = 4;
 const DEPTH_OF_FOCUS: usize = 2;
 const DEPTH_OF_CONTEXT: usize = 5;
 
-/// The graph's terms, up to bound names. Taking the names out of a term copies it, so that is done
-/// only for those that share a fingerprint.
+/// A table by id grows by this much more than it must.
+const SPARE_IDS: usize = 1024;
+
+/// The graph's terms, up to bound names. Each table has only those that the one before cannot tell
+/// from an earlier term.
 #[derive(Default)]
 struct Known {
+    /// By the id of a focus that has no binders. Most are new, so this stays in the cache.
+    first_with_focus: Vec<NodeIndex>,
     first_with_fingerprint: FxHashMap<[u64; 2], NodeIndex>,
-    others: FxHashMap<[Id; 2], NodeIndex>,
+    /// Taking the names out of a term copies it, so this is the last resort.
+    nameless: FxHashMap<[Id; 2], NodeIndex>,
+}
+
+impl Known {
+    /// The node of a term. If there is none, it is to be the graph's next.
+    fn node(&mut self, term: Position, graph: &Graph, store: &mut Store) -> NodeIndex {
+        let (parts, new) = ([term.stack, term.focus], NodeIndex::new(graph.term_count()));
+        let is_its = |index: NodeIndex, store: &mut Store| {
+            graph.terms.node_weight(index).is_none_or(|(other, _)| {
+                store.same(other.focus, term.focus) && store.same(other.stack, term.stack)
+            })
+        };
+        if !store.has_binders(term.focus) {
+            if self.first_with_focus.len() <= term.focus.index() {
+                self.first_with_focus.resize(term.focus.index() + SPARE_IDS, NodeIndex::end());
+            }
+            let first = &mut self.first_with_focus[term.focus.index()];
+            // The mark for none comes after every node.
+            *first = new.min(*first);
+            if is_its(*first, store) {
+                return *first;
+            }
+        }
+        let fingerprint = parts.map(|part| store.fingerprint(part));
+        let first = *self.first_with_fingerprint.entry(fingerprint).or_insert(new);
+        if is_its(first, store) {
+            return first;
+        }
+        *self.nameless.entry(parts.map(|part| store.canonical(part))).or_insert(new)
+    }
 }
 
 impl Graph {
@@ -41,13 +76,14 @@ impl Graph {
         for start in starts {
             self.add(solver.position(reduction, *start)?, solver, &mut known)?;
         }
-        let mut next = 0;
+        let (mut next, mut successors) = (0, Vec::new());
         while next < self.terms.node_count() {
             let (from, position) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
             next += 1;
-            for successor in solver.successors(reduction, position)? {
+            solver.successors(reduction, position, &mut successors)?;
+            for &(focus, successor) in &successors {
                 let to = self.add(successor, solver, &mut known)?;
-                self.terms.add_edge(from, to, successor);
+                self.terms.add_edge(from, to, focus);
                 self.terms[from].1 = TermKind::Reducible;
             }
             if self.terms[from].1 == TermKind::Reducible {
@@ -80,25 +116,21 @@ impl Graph {
     ) -> Result<NodeIndex, Stop> {
         let (limits, store) = (&solver.limits, &mut solver.store);
         store.work += STEPS_PER_TERM;
-        let (parts, new) = ([term.stack, term.focus], NodeIndex::new(self.terms.node_count()));
-        let fingerprint = parts.map(|part| store.fingerprint(part));
-        let mut index = *known.first_with_fingerprint.entry(fingerprint).or_insert(new);
-        if let Some((first, _)) = self.terms.node_weight(index)
-            && !(store.same(first.focus, term.focus) && store.same(first.stack, term.stack))
-        {
-            index = *known.others.entry(parts.map(|part| store.canonical(part))).or_insert(new);
+        let index = known.node(term, self, store);
+        if index.index() < self.term_count() {
+            return Ok(index);
+        } else if self.term_count() >= limits.terms {
+            return Err(Stop::Terms(limits.terms));
         }
-        if index != new {
-            Ok(index)
-        } else if self.terms.node_count() >= limits.terms {
-            Err(Stop::Terms(limits.terms))
-        } else if store.depth(term.focus) > limits.nesting.saturating_mul(DEPTH_OF_FOCUS)
-            || term.frames as usize > limits.nesting.saturating_mul(DEPTH_OF_CONTEXT)
+        for (depth, times) in
+            [(store.depth(term.focus), DEPTH_OF_FOCUS), (term.frames as usize, DEPTH_OF_CONTEXT)]
         {
-            Err(Stop::Nesting(limits.nesting))
-        } else {
-            Ok(self.terms.add_node((term, TermKind::Unexplored)))
+            let deepest = limits.nesting.saturating_mul(times);
+            if depth > deepest {
+                return Err(Stop::Growth(deepest));
+            }
         }
+        Ok(self.terms.add_node((term, TermKind::Unexplored)))
     }
 }
 

@@ -31,9 +31,9 @@ pub enum TermKind {
 
 #[derive(Default)]
 pub(crate) struct Graph {
-    /// An edge holds its target as the step gave it, which may differ from the node's term in
-    /// bound names.
-    terms: DiGraph<(Position, TermKind), Position>,
+    /// An edge holds what its step made of the focus. Put in its context, that may differ from the
+    /// target's term in bound names.
+    terms: DiGraph<(Position, TermKind), Id>,
     reduction: Option<Reduction>,
     /// The first term that is stuck.
     stuck: Option<Id>,
@@ -65,8 +65,15 @@ impl Graph {
 
     /// What the step between two terms gave, if there is such a step.
     pub fn target(&self, from: TermId, to: TermId, store: &mut Store) -> Option<Id> {
+        let (_, focus) = self.step_of_focus(from, to)?;
+        let (position, _) = self.terms[NodeIndex::new(from)];
+        Some(Position { focus, ..position }.whole(self.reduction.as_ref()?, store))
+    }
+
+    /// That step without the frames around it: the focus before and after.
+    pub fn step_of_focus(&self, from: TermId, to: TermId) -> Option<(Id, Id)> {
         let edge = self.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?;
-        Some(self.terms[edge].whole(self.reduction.as_ref()?, store))
+        Some((self.terms[NodeIndex::new(from)].0.focus, self.terms[edge]))
     }
 
     /// Tells [`TermKind::Looping`] from [`TermKind::Reducible`], which only a picture needs.

@@ -4,8 +4,6 @@
 //! hole changes, so a step costs its redex and not its depth. Where a term is cut depends on that
 //! term alone, so equal terms have equal positions.
 
-use smallvec::SmallVec;
-
 use super::frames::{Examiner, Finding, Frames};
 use super::memo::Goal;
 use super::solver::{Halt, Solver};
@@ -73,21 +71,22 @@ impl Solver {
         self.examining(reduction, start, |examiner, _| examiner.settle(start))
     }
 
-    /// The positions one step after this one.
+    /// For each step from here: what the focus becomes, and where the result is cut.
     pub fn successors(
         &mut self,
         reduction: &Reduction,
         from: Position,
-    ) -> Result<SmallVec<[Position; 4]>, Stop> {
+        successors: &mut Vec<(Id, Position)>,
+    ) -> Result<(), Stop> {
         let parts = self.store.untuple(from.focus, reduction.sorts.len());
         let goal = self.goal(reduction.step.judgment, &parts);
         self.examining(reduction, from, |examiner, recent| {
             let answers = examiner.solver.call(examiner.program, &goal)?;
-            let mut successors = SmallVec::new();
+            successors.clear();
             for index in 0..answers.count() {
                 let next = Position { focus: examiner.solver.memo.answer(answers, index), ..from };
                 if answers.count() == 1 {
-                    successors.push(examiner.settle(next)?);
+                    successors.push((next.focus, examiner.settle(next)?));
                     continue;
                 } else if recent.is_empty() {
                     recent.resize(RECENT_STEPS, Default::default());
@@ -96,9 +95,9 @@ impl Solver {
                 if entry.0 != next {
                     *entry = (next, examiner.settle(next)?);
                 }
-                successors.push(entry.1);
+                successors.push((next.focus, entry.1));
             }
-            Ok(successors)
+            Ok(())
         })
     }
 
@@ -106,7 +105,7 @@ impl Solver {
         &mut self,
         reduction: &Reduction,
         position: Position,
-        work: impl Fn(&mut Examiner, &mut Vec<(Position, Position)>) -> Result<T, Halt>,
+        mut work: impl FnMut(&mut Examiner, &mut Vec<(Position, Position)>) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
         let judgment = reduction.step.judgment;
         // The size of these sets how deep the search may go.

@@ -13,7 +13,7 @@ use super::tabling::Tables;
 use super::trace::{Path, Recorder};
 use crate::limits::{Limits, Stop};
 use crate::rules::{Calculus, JudgmentId, RuleId};
-use crate::term::{Id, Store};
+use crate::term::{Id, Store, sort};
 
 /// The budget and the monitor are looked at once in this many steps.
 const CHECK_INTERVAL: u64 = 256;
@@ -101,14 +101,12 @@ impl Solver {
     }
 
     pub fn goal_in(&self, judgment: JudgmentId, context: Id, subjects: &[Id]) -> Goal {
-        let (declared, mut subjects) = (self.calculus.judgment(judgment), subjects.iter());
-        let (mut inputs, context_place) = ([Id::NONE; 4], declared.context());
-        for (input, place) in inputs.iter_mut().zip(declared.inputs()) {
-            *input = if Some(place) == context_place {
-                context
-            } else {
-                subjects.next().copied().unwrap_or_default()
-            };
+        let (mut subjects, mut context) = (subjects.iter().copied(), Some(context));
+        let places = self.calculus.judgment(judgment).places.iter().filter(|place| place.is_input);
+        let mut inputs = [Id::NONE; 4];
+        for (input, place) in inputs.iter_mut().zip(places) {
+            let own = context.take_if(|_| place.sort == sort::CONTEXT);
+            *input = own.or_else(|| subjects.next()).unwrap_or_default();
         }
         Goal { judgment, inputs }
     }
@@ -166,7 +164,7 @@ impl Solver {
     pub(super) fn guarded<T>(
         &mut self,
         goal: Goal,
-        search: impl Fn(&mut Self, &Calculus) -> Result<T, Halt>,
+        mut search: impl FnMut(&mut Self, &Calculus) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
         let calculus = self.calculus.clone();
         let size: usize = goal.inputs.iter().map(|input| self.store.size(*input)).sum();

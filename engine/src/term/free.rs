@@ -20,6 +20,11 @@ const MOST_NAMES: usize = 6;
 pub(super) type FreeNames = Option<SmallVec<[Id; MOST_NAMES]>>;
 
 impl Store {
+    /// Without binders, a term is the same only as itself.
+    pub fn has_binders(&self, term: Id) -> bool {
+        self.node(term).binders > 0
+    }
+
     /// Whether `name` is known not to be free in `term`, which is asked only of a deep one.
     #[inline]
     pub(super) fn is_deep_without(&mut self, term: Id, name: Id) -> bool {
