@@ -6,21 +6,23 @@ The targets are the same. They keep a shortcut from fitting only the shape that 
 
 import itertools
 import sys
-from pathlib import Path
 
 from shapes import report
 
-ROOT = Path(__file__).resolve().parent.parent.parent
 TYPES = ["Int", "Bool", "String", "Int -> Int", "{x: Int}", "Bool -> Int & String"]
 
 
-def combinations(calculus, ask):
-    """`ask` makes a query from an intersection's unions, and the combinations of their parts."""
+def unions(calculus, ask):
+    """`ask` makes a query from n groups of two types."""
     def shape(n):
         groups = [[f"#c{i}x{j} Top" if calculus == "bowtie" else f"C{i}x{j}" for j in range(2)] for i in range(n)]
         declared = "" if calculus == "bowtie" else "".join(f"nominal {name}\n" for group in groups for name in group)
-        return f"calculus {calculus}\n{declared}{ask(groups, list(itertools.product(*groups)))}\n"
+        return f"calculus {calculus}\n{declared}{ask(groups)}\n"
     return shape
+
+
+def combinations(groups):
+    return list(itertools.product(*groups))
 
 
 def all_of(groups):
@@ -31,34 +33,27 @@ def any_of(groups):
     return " | ".join(" & ".join(group) for group in groups)
 
 
-def equivalent(groups, choices):
+def equivalent(groups):
+    choices = combinations(groups)
     return f"sub {all_of(groups)} <: {any_of(choices[::-1])} ==> holds\nsub {any_of(choices)} <: {all_of(groups)} ==> holds"
 
 
-def dual(groups, choices):
-    return f"sub {all_of(choices)} <: {any_of(groups)} ==> holds"
+def dual(groups):
+    return f"sub {all_of(combinations(groups))} <: {any_of(groups)} ==> holds"
 
 
-def one_missing(groups, choices):
+def one_missing(groups):
+    choices = combinations(groups)
     return f"sub {all_of(groups)} <: {any_of(choices[:-3] + choices[-2:])} ==> fails"
 
 
-def needless(groups, _):
+def needless(groups):
     """Only the first six unions matter."""
-    return f"sub {all_of(groups)} <: {any_of(itertools.product(*groups[:6]))} ==> holds"
+    return f"sub {all_of(groups)} <: {any_of(combinations(groups[:6]))} ==> holds"
 
 
-def few_clauses(groups, _):
+def few_clauses(groups):
     return f"sub {all_of(groups)} <: {any_of([[a for a, _ in groups]] + [[b] for _, b in groups])} ==> holds"
-
-
-def sparse(calculus, ask):
-    """Like `combinations`, without listing them."""
-    def shape(n):
-        groups = [[f"#c{i}x{j} Top" if calculus == "bowtie" else f"C{i}x{j}" for j in range(2)] for i in range(n)]
-        declared = "" if calculus == "bowtie" else "".join(f"nominal {name}\n" for group in groups for name in group)
-        return f"calculus {calculus}\n{declared}{ask(groups, None)}\n"
-    return shape
 
 
 def record(labels, ty=lambda i: TYPES[i % len(TYPES)]):
@@ -98,6 +93,14 @@ def cast(n):
     return f"calculus app-disjoint\neval ({{{fields}}} : {record(range(n - 1, -1, -1), lambda _: 'Int')}).l7 ==> 7\n"
 
 
+def field(calculus):
+    return lambda n: f"calculus {calculus}\neval {{{', '.join(f'l{i} = {i}' for i in range(n))}}}.l7 ==> 7\n"
+
+
+def lets(n):
+    return "calculus union-merge\neval let x0 = 0 in " + "".join(f"let x{i + 1} = x{i} + 1 in " for i in range(n)) + f"x{n} ==> {n}\n"
+
+
 def long_sum(calculus):
     return lambda n: f"calculus {calculus}\neval {' + '.join(map(str, range(n)))} ==> {n * (n - 1) // 2}\n"
 
@@ -109,24 +112,27 @@ def recursion(calculus, program):
 FIX = r"(fix (go: Int -> Int). \(n: Int). if n == 0 then 0 else n + go (n - 1))"
 
 SHAPES = {
-    **{f"{ask.__name__}/{calculus}": (combinations(calculus, ask), 4, 8, False)
-       for ask in (equivalent, dual, one_missing) for calculus in ("bowtie", "union-dist")},
-    **{f"{ask.__name__}/{calculus}": (sparse(calculus, ask), 8, 40, False)
+    **{f"{ask.__name__}/{calculus}": (unions(calculus, ask), 4, 8, False)
+       for ask in (equivalent, dual, one_missing) for calculus in ("bowtie", "union-dist", "union-classes")},
+    **{f"{ask.__name__}/{calculus}": (unions(calculus, ask), 8, 40, False)
        for ask in (needless, few_clauses) for calculus in ("bowtie", "union-dist")},
     **{f"width/{calculus}": (width(calculus), 900, 9000, True)
-       for calculus in ("app", "app-overload", "app-disjoint", "bowtie", "iu")},
+       for calculus in ("app", "app-overload", "app-disjoint", "fiplus", "bowtie", "iu")},
     "nested": (width("app", lambda i: f"{{m{i}: Int}}"), 900, 9000, True),
     "mismatch": (mismatch, 900, 9000, True),
     "disjoint": (apart("app-disjoint", "disjoint", "*"), 900, 9000, True),
+    "disjoint/fiplus": (apart("fiplus", "disjoint", "*"), 900, 9000, True),
     "overlap": (apart("app-disjoint", "disjoint", "*", 1), 900, 9000, True),
     "mergeable": (apart("bowtie", "mergeable", "><"), 900, 9000, True),
     "variants": (variants("sub", "<:", lambda n: range(n, -1, -1)), 900, 9000, True),
     "distinguishable": (variants("distinguishable", "<>", lambda n: range(n, 2 * n)), 900, 9000, True),
     "pairs": (pairs, 900, 9000, True),
     **{f"projections/{calculus}": (projections(calculus), 900, 9000, True) for calculus in ("app", "bowtie", "iu")},
+    **{f"field/{calculus}": (field(calculus), 900, 9000, True) for calculus in ("app", "fiplus", "bowtie", "iu")},
+    "lets": (lets, 900, 9000, True),
     "cast": (cast, 900, 9000, True),
     **{f"sum/{calculus}": (long_sum(calculus), 900, 9000, True)
-       for calculus in ("stlc", "app", "app-disjoint", "bowtie", "union", "iu", "duo", "dunfield", "selective")},
+       for calculus in ("stlc", "app", "app-disjoint", "bowtie", "union", "iu", "duo", "fiplus", "dunfield", "selective")},
     "recursion/dunfield": (recursion("dunfield", r"(fix go. \n. if n == 0 then 0 else n + go (n - 1) : Int -> Int)"), 2000, 20000, True),
     "recursion/selective": (recursion("selective", "let rec go n = if n = 0 then 0 else n + go (n - 1) in go"), 2000, 20000, True),
 }
