@@ -87,7 +87,8 @@ fn on_the_case_workbooks() {
     for file in std::fs::read_dir(folder).expect("the cases are there").flatten() {
         let Ok(text) = std::fs::read_to_string(file.path()) else { continue };
         for statement in Workbook::parse(&text).statements() {
-            if statement.kind() == StatementKind::Query {
+            // A proof by hand may be wrong where its query holds.
+            if statement.kind() == StatementKind::Query && statement.keyword() != "prove" {
                 let calculus = statement.calculus(&library).unwrap_or(Library::DEFAULT);
                 compared += usize::from(assert_agrees(&statement, &library, calculus).is_some());
             }

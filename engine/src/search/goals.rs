@@ -111,11 +111,10 @@ impl Solver {
         let answers =
             answers.inspect_err(|_| self.abandoned.push(Goal { judgment, inputs: *inputs }))?;
         let cost = self.unsaved_steps() - unsaved_before;
-        let worth = if plan.has_outputs { WORTH_REMEMBERING_OUTPUTS } else { WORTH_REMEMBERING };
         if inputs[1] == Id::NONE {
             // A goal of one input is kept by its term's id, which is too cheap to refuse.
             self.memo.keep_for_term(judgment, inputs[0], answers);
-        } else if cost >= worth {
+        } else if self.is_worth_remembering(plan, inputs, cost) {
             self.store.work += STEPS_PER_ENTRY;
             self.memo.keep(&Goal { judgment, inputs: *inputs }, answers);
         } else {
@@ -124,6 +123,16 @@ impl Solver {
         // To the goals above, this one now costs a single step: looking it up.
         self.saved += cost - 1;
         Ok(answers)
+    }
+
+    #[inline(always)]
+    fn is_worth_remembering(&self, plan: &Plan, inputs: &Kids, cost: u64) -> bool {
+        if !plan.has_outputs {
+            return cost >= WORTH_REMEMBERING;
+        }
+        // Leaves are few, so a goal about nothing else is soon asked again.
+        let is_about_leaves = || inputs.iter().all(|input| self.store.size(*input) <= 1);
+        cost >= WORTH_REMEMBERING_OUTPUTS || (cost > 1 && is_about_leaves())
     }
 
     /// The slow way into a goal: it checks the depth and the stack, and knows about cycles.
