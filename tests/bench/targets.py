@@ -108,7 +108,6 @@ def main(derivo):
     for make, sizes in peers.SIZES.items():
         print(f"memory, {make.__name__:<12} {measure(quiet, workload(make, sizes['prolog']), 1)[1]:.0f} MB")
     scalings = {
-        "fields (100x the nodes)": lambda k: workload(peers.disjoint, 300 * k),
         "queries": lambda k: "".join(f"eval (succ ,, not) {n} ==> {n + 1}\n" for n in range(1000 * k)),
         "steps": lambda k: f"calculus selective\neval let rec f n = if n = 0 then 0 else f (n - 1) in f {10_000 * k} ==> 0\n",
     }

@@ -15,6 +15,7 @@ const LEAST_ALLOWANCE: u64 = 1_000_000;
 
 /// Unfolding a node takes about as long as printing this many bytes.
 const BYTES_OF_A_NODE: usize = 128;
+const BYTES_OF_A_FRAME: usize = 2 * BYTES_OF_A_NODE;
 
 /// About what the markup or the indentation around one formula takes.
 const MARKUP: usize = 64;
@@ -109,6 +110,12 @@ impl Derivation {
 
     pub(crate) fn spend(&mut self, bytes: usize) {
         self.meter.printed = self.meter.printed.saturating_add(bytes);
+    }
+
+    /// Pays for putting a term of the graph together. Each frame is new, so nothing known of the
+    /// terms before it helps to print it.
+    pub(super) fn spend_on_frames(&mut self, frames: usize) {
+        self.spend(frames.saturating_mul(BYTES_OF_A_FRAME));
     }
 
     /// Pays for the text of a formula that has `size` constructors.

@@ -20,6 +20,7 @@ impl Derivation {
 
     /// A term of the graph. Term 0 is the start.
     pub fn term(&mut self, term: TermId, style: Style) -> Text {
+        self.spend_on_frames(self.graph.frames(term));
         let configuration = self.term_at(term).map_or(Id::NONE, |(term, _)| term);
         self.print_configuration(configuration, style)
     }

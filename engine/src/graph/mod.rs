@@ -49,6 +49,13 @@ impl Graph {
         Some(self.terms.node_weight(NodeIndex::new(term))?.1)
     }
 
+    /// How many frames are around a term's focus.
+    pub fn frames(&self, term: TermId) -> usize {
+        self.terms
+            .node_weight(NodeIndex::new(term))
+            .map_or(0, |(position, _)| position.frames as usize)
+    }
+
     /// A term is held in pieces, and putting it together costs the depth of its redex.
     pub fn term(&self, term: TermId, store: &mut Store) -> Option<(Id, TermKind)> {
         let (position, kind) = *self.terms.node_weight(NodeIndex::new(term))?;
