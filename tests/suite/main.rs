@@ -9,6 +9,7 @@ mod command_line;
 mod duotyping;
 mod elaboration;
 mod exports;
+mod formulas;
 mod generate;
 mod growth;
 mod input;

@@ -5,6 +5,7 @@
 mod behaviour;
 mod budgets;
 mod keeping;
+mod legible;
 mod listing;
 mod proving;
 mod robustness;

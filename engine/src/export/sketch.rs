@@ -6,6 +6,7 @@ use crate::derivation::{Basis, Definition, Derivation, Legend, NodeId, Status, V
 use crate::graph::{TermId, TermKind};
 use crate::outcome::Outcome;
 use crate::syntax::{Style, Text};
+use crate::width::Width;
 
 /// A formula is elided to this many columns, which is about a third of a page.
 pub(super) const LONGEST_FORMULA: usize = 1000;
@@ -13,6 +14,9 @@ pub(super) const LONGEST_FORMULA: usize = 1000;
 /// In trees of up to this many nodes, a formula has its parts named until it fits this many columns.
 const MOST_NAMED: usize = 1000;
 const LONGEST_NAMED: usize = 240;
+
+/// A tree whose formulas all fit this many columns needs no names.
+const WIDEST_UNNAMED: usize = 120;
 
 pub(super) const TRUNCATED: &str =
     "The rest is left out at the limit on output; --max-output raises it.";
@@ -113,10 +117,12 @@ impl Trees {
         Self { roots, nodes, ids, legend: Vec::new() }
     }
 
-    /// Prints the conclusions again with names for their large parts, unless there are very many.
+    /// Prints the conclusions again with names for their large parts, unless all are short or
+    /// there are very many.
     /// One that names cannot fit stays as it was.
     pub fn named(mut self, derivation: &mut Derivation) -> Self {
-        if self.nodes.len() > MOST_NAMED {
+        let is_wide = |node: &Inference| node.conclusion.string.width() > WIDEST_UNNAMED;
+        if self.nodes.len() > MOST_NAMED || !self.nodes.iter().any(is_wide) {
             return self;
         }
         let (mut legend, narrow) = (Legend::default(), Style::default().within(LONGEST_NAMED));

@@ -179,3 +179,25 @@ impl Printer<'_> {
 fn may_fit(size: usize, width: usize) -> bool {
     size <= 2 * width
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Library, Limits, Style, View, Width, Workbook};
+
+    #[test]
+    fn elision_never_splits_a_grapheme() {
+        for grapheme in ["❤️", "👩‍🔬", "🇳🇿", "q\u{301}"] {
+            let workbook = Workbook::parse(&format!("infer \"{}\"", grapheme.repeat(40)));
+            let query = workbook.statements().next().expect("there is a query");
+            let mut outcome = query.ask(&Library::new(), "app", &Limits::default());
+            let derivation = outcome.derivation().expect("the query was read");
+            let root = derivation.roots(View::Paper)[0];
+            for width in 24..48 {
+                let text = derivation.conclusion(root, Style::default().within(width)).string;
+                let kept = text.split(['"', '…']).nth(1).unwrap_or_default();
+                assert!(text.contains('…') && text.width() <= width, "{text}");
+                assert!(!kept.is_empty() && kept.replace(grapheme, "").is_empty(), "{text}");
+            }
+        }
+    }
+}
