@@ -7,6 +7,9 @@ use derivo_engine::{Basis, Charset, Derivation, NodeId, Note, Outcome, Status, S
 /// A goal on the path to a cause is elided to this many columns.
 const GOAL_WIDTH: usize = 120;
 
+/// The value behind an answer is elided to this many columns.
+const LONGEST_VALUE: usize = 1000;
+
 /// One row of the short path from a query to its cause.
 pub enum PathRow {
     /// `rule` was tried on the row before, and needs `node`. The first row has no rule.
@@ -50,6 +53,9 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
         let answers = answers_text(outcome, style);
         let _ =
             writeln!(text, "  {verdict}{}{answers}", if answers.is_empty() { "" } else { ": " });
+        for value in outcome.values(style.within(LONGEST_VALUE)) {
+            let _ = writeln!(text, "  value: {value}");
+        }
         return visible(&text).into_owned();
     };
     let _ = writeln!(text, "  {verdict}: {}", why.text);

@@ -7,7 +7,8 @@ use super::theme::Ink;
 
 const WHERE: &str = "where ";
 
-const LONGEST_WHOLE: usize = 40_000;
+/// Nobody would scroll through more columns of one formula.
+pub const LONGEST_WHOLE: usize = 40_000;
 
 /// A remark stands this far from its definition.
 const REMARK_GAP: usize = 2;
@@ -18,7 +19,7 @@ pub fn within_rows(style: Style, width: usize, rows: usize) -> Style {
     style.within(width + width * rows.saturating_sub(1) / 2)
 }
 
-/// `style`, for a formula with nothing left out that anyone would scroll through.
+/// `style`, for a formula with nothing left out.
 pub fn whole_style(style: Style) -> Style {
     style.within(LONGEST_WHOLE)
 }

@@ -58,6 +58,8 @@ pub struct Entry {
     /// The conclusion, once [`Tree::print`] has been called.
     pub lines: Vec<Text>,
     pub width: usize,
+    /// Whether those are only blank room for it.
+    pub is_deferred: bool,
     /// The rule's name, or what stands in for one. Empty for a side condition that holds.
     pub label: String,
     pub status: Status,
@@ -190,6 +192,7 @@ impl Tree {
             is_open: false,
             lines: Vec::new(),
             width: 0,
+            is_deferred: false,
             label,
             status,
             interest,
@@ -282,12 +285,21 @@ impl Tree {
         let mut texts = texts.into_iter();
         for id in ids {
             let entry = &mut self.entries[*id];
+            entry.is_deferred = false;
             entry.lines = match entry.summary() {
                 Some(summary) => vec![Text::from(summary)],
                 None => texts.next().unwrap_or_default().lines(width),
             };
             entry.width = entry.lines.iter().map(|it| it.string.width()).max().unwrap_or_default();
         }
+    }
+
+    /// Keeps room for a large conclusion, which can be printed once it is in sight.
+    pub fn defer(&mut self, id: EntryId, width: usize) {
+        let entry = &mut self.entries[id];
+        entry.lines = vec![Text::default(); 2];
+        entry.width = width;
+        entry.is_deferred = true;
     }
 
     /// A conclusion may fill two lines, and a root's three, since it is the query itself.

@@ -177,8 +177,9 @@ fn a_users_constructs_break_too() {
         "run total := 0; while count <= 100 do (total := total + count; count := count + 1)";
     let mut outcome = ask("samples/textbook/imp.rules", program);
     let text = outcome.derivation().unwrap().term(0, rich());
-    let expected = "total := 0;\nwhile count ⇐ 100\n";
-    assert!(lines(&text, 36).replace("<=", "⇐").starts_with(expected), "{}", lines(&text, 36));
+    let lines = lines(&text, 36).replace(['(', ')'], "");
+    let expected = "total := 0;\nwhile count <= 100\ndo total := total + count;\n    count :=";
+    assert!(lines.starts_with(expected), "{lines}");
 }
 
 #[test]
@@ -218,4 +219,17 @@ fn latex_cites_each_part_with_its_conclusion_and_defines_each_name() {
     for number in 1..=names {
         assert_eq!(latex.matches(&format!("}}{{{{T_{{{number}}}}}}}{{")).count(), 1, "T{number}");
     }
+}
+
+#[test]
+fn where_an_answer_is_a_function_its_value_is_shown() {
+    let values = |calculus, query| {
+        let values = ask(calculus, query).values(Style::default());
+        values.into_iter().map(|value| value.string).collect::<Vec<_>>()
+    };
+    assert_eq!(ask("bowtie", "eval {a = 1, b = true}").answers(Style::default()), ["<fun>"]);
+    let record = "{a = 1, b = {c = true, d = succ}, e = 'x'}";
+    assert_eq!(values("bowtie", &format!("eval {record}")), [record]);
+    assert_eq!(values("app", "eval 1 ,, succ"), ["1 ,, succ"]);
+    assert!(values("app", "eval succ 1").is_empty() && values("app", "infer succ").is_empty());
 }

@@ -40,7 +40,7 @@ fn folding_and_making_a_node_the_root() {
         .press("-")
         .hides("T-Mrg")
         .press("+")
-        .press("G")
+        .press("↓↓↓")
         .shows("Sig-Add")
         .press("-↑↑↑⏎")
         .shows("query › T-Mrg")

@@ -51,9 +51,23 @@ fn first_screens_have_names_and_not_ellipses() {
 #[test]
 fn a_wide_proof_is_cut_and_never_scrolls_sideways() {
     let mut explorer = interpreter((80, 24));
-    explorer.press("+").shows("D₁").shows("━ T-App");
+    explorer.press("+").shows("D₂").shows("━ T-App");
     for _ in 0..30 {
         explorer.press("↓").hides("▶").hides("◀");
+    }
+}
+
+#[test]
+fn a_large_formula_is_printed_when_it_comes_into_sight() {
+    let fields: Vec<String> = (0..120).map(|field| format!("f{field}: Int")).collect();
+    let record = format!("{{{}}}", fields.join(", "));
+    let mut explorer = Explorer::of(format!("sub {record} & Bool <: {record}"), (100, 30));
+    explorer.press("+");
+    for _ in 0..8 {
+        let screen = explorer.press("↓↓↓↓↓").screen();
+        let rows: Vec<&str> = screen.lines().collect();
+        let line = rows.iter().position(|row| row.contains("━━━")).unwrap();
+        assert!(rows[line + 1].contains(['{', 'T']) && rows[line + 1].contains('D'), "{screen}");
     }
 }
 
@@ -89,6 +103,12 @@ fn a_failure_opens_on_its_cause() {
     let mut explorer = interpreter((120, 40));
     explorer.press("[[").shows("━ ✗ no rule").shows("Int <: Float").shows("─ No rule applies");
     explorer.press("g").shows("▸   ⊢ four [Int | Float]");
+}
+
+#[test]
+fn a_record_of_functions_reads_as_a_record() {
+    Explorer::of("calculus bowtie\neval {a = 1, b = true}", (80, 24))
+        .shows("holds: <fun>, that is {a = 1, b = true}");
 }
 
 #[test]

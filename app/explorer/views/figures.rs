@@ -9,13 +9,17 @@ use derivo_engine::{
 
 use super::Context;
 use crate::diagnostic::excerpt;
-use crate::explorer::formula::{formula_lines, hung};
+use crate::explorer::formula::{LONGEST_WHOLE, formula_lines, hung, whole_style};
 use crate::explorer::line::{Line, verdict_ink};
 use crate::explorer::theme::Ink;
 use crate::layout::{PREMISE_GAP, RuleRow, rule_remarks, rule_rows};
 
 /// Of a set of answers, at most this many are printed.
 const ANSWERS_SHOWN: usize = 40;
+
+/// The columns that a verdict gives to each answer, and to the values behind them all.
+const LONGEST_ANSWER: usize = 300;
+const LONGEST_VALUE: usize = 130;
 
 /// A rule as its paper prints it, with `label` after its line. A formula wider than `room` is broken.
 pub fn rule_lines(rule: &RuleListing, room: usize, label: Line) -> Vec<Line> {
@@ -96,6 +100,19 @@ pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> 
 
 /// The verdict, with the answers or the reason that there are none.
 pub fn verdict_line(context: &mut Context) -> Line {
+    let values = context.outcome.values(context.preferences.style().within(2 * LONGEST_VALUE));
+    let line = answers_line(context, LONGEST_ANSWER);
+    if values.iter().map(|value| value.string.width()).sum::<usize>() > LONGEST_VALUE {
+        return line.and("   ▸ ", Ink::Focus).then(Line::prose("its value: press `o`", Ink::Faint));
+    }
+    values.iter().enumerate().fold(line, |line, (index, value)| {
+        line.and(if index == 0 { ", that is " } else { " or " }, Ink::Faint)
+            .then(Line::formula(value))
+    })
+}
+
+/// Each answer is elided to `longest` columns.
+fn answers_line(context: &mut Context, longest: usize) -> Line {
     let (verdict, style) = (context.outcome.verdict(), context.preferences.style());
     let mut line = Line::new(
         format!("{} ", context.preferences.glyphs.verdict(verdict)),
@@ -104,7 +121,7 @@ pub fn verdict_line(context: &mut Context) -> Line {
     line = match context.why {
         Some(why) => line.then(Line::prose(&why.text, verdict_ink(verdict))),
         None => {
-            let answers = context.outcome.first_answers(ANSWERS_SHOWN, style.within(300));
+            let answers = context.outcome.first_answers(ANSWERS_SHOWN, style.within(longest));
             let holds = line.and(if answers.is_empty() { "holds" } else { "holds: " }, Ink::Holds);
             answers.iter().enumerate().fold(holds, |line, (index, answer)| {
                 line.and(if index == 0 { "" } else { " or " }, Ink::Faint).and(answer, Ink::Title)
@@ -125,7 +142,13 @@ pub fn verdict_line(context: &mut Context) -> Line {
 
 /// The verdict with nothing left out.
 pub fn whole_verdict(context: &mut Context, width: usize) -> Vec<Line> {
-    verdict_line(context).wrapped(width, 2)
+    let mut lines = answers_line(context, LONGEST_WHOLE / ANSWERS_SHOWN).wrapped(width, 2);
+    for value in context.outcome.values(whole_style(context.preferences.style())) {
+        let start = Line::new("  value ", Ink::Faint);
+        let rows = formula_lines(&value, width.saturating_sub(start.width()));
+        lines.extend(hung(start, rows));
+    }
+    lines
 }
 
 /// Terms of a run, exactly as the rules have them. Each after the first has an arrow.

@@ -105,7 +105,7 @@ impl Derivation {
     }
 
     /// How many constructors a node's formula has, written out. Sharing can make that exponential.
-    pub(crate) fn formula_size(&self, id: NodeId) -> usize {
+    pub fn formula_size(&self, id: NodeId) -> usize {
         self.node(id).formula.places.iter().map(|place| self.solver.store.size(*place)).sum()
     }
 

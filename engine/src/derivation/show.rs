@@ -8,6 +8,7 @@ use crate::limits::deep;
 use crate::rules::Bindings;
 use crate::syntax::{Mark, Notation, Printer, Style, Text};
 use crate::term::{Id, Meta, Store, op};
+use crate::workbook::all_as_written;
 
 /// A formula or a term, and what to mark in it.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +32,15 @@ impl Derivation {
 
     pub(crate) fn print(&mut self, term: Id, style: Style) -> Text {
         self.show(&Printable { places: &[term], ..Printable::default() }, style)
+    }
+
+    /// A value without what its calculus hides, and with a merge of fields as one record.
+    pub(crate) fn print_value(&mut self, value: Id, style: Style) -> Text {
+        let folded = self.fold(value, style);
+        let store = &mut self.solver.store;
+        let is_small = store.size(folded) <= LARGEST_NAMED;
+        let written = if is_small { all_as_written(folded, store) } else { folded };
+        self.print_folded(written, style)
     }
 
     /// Prints with the user's names and those of any legend in use, and pays for the text.

@@ -9,6 +9,9 @@ use crate::rules::{Reduction, Stage};
 use crate::search::{Position, Solver};
 use crate::term::{Id, Shape, Store, sort};
 
+/// How many values are kept to be shown beside their answers.
+const FIRST_VALUES: usize = 8;
+
 /// A term's node and its edges take memory, so each costs this many steps.
 const STEPS_PER_TERM: u64 = 4;
 
@@ -99,6 +102,9 @@ impl Graph {
                     Some(plain) => solver.solve(goal(solver, plain, term))?.first().copied(),
                     None => None,
                 };
+                if let Some(plain) = plain.filter(|_| self.first_values.len() < FIRST_VALUES) {
+                    self.first_values.push((plain, reduction.answer(term, &solver.store)));
+                }
                 let shown = plain.unwrap_or_else(|| reduction.answer(term, &solver.store));
                 let shown = solver.store.flatten_chains(shown);
                 values.extend(seen_values.insert(solver.store.canonical(shown)).then_some(shown));

@@ -35,6 +35,8 @@ pub(crate) struct Graph {
     /// target's term in bound names.
     terms: DiGraph<(Position, TermKind), Id>,
     reduction: Option<Reduction>,
+    /// The first values that have a plain form, each after that form.
+    pub first_values: Vec<(Id, Id)>,
     /// The first term that is stuck.
     stuck: Option<Id>,
     has_loops_marked: bool,

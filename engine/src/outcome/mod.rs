@@ -1,6 +1,7 @@
 //! Asking one query of one calculus, and what comes of it.
 
 mod compare;
+mod values;
 
 use std::sync::OnceLock;
 

@@ -91,8 +91,9 @@ impl Text {
         mut rest: Range<usize>,
         width: usize,
     ) -> Vec<(usize, Range<usize>)> {
-        let (mut rows, mut indent) = (Vec::new(), indent.min(width - 1));
-        let hanging = (indent + INDENT).min(width / 2);
+        // A grapheme may take two columns.
+        let (mut rows, mut indent) = (Vec::new(), indent.min(width.saturating_sub(2)));
+        let hanging = (indent + INDENT).min(width.saturating_sub(2) / 2);
         loop {
             let text = &self.string[rest.clone()];
             let fitting = text.start_within(width - indent).len();

@@ -39,12 +39,12 @@ impl Printer<'_> {
             hole.is_some_and(|hole| self.grammar.productions(hole.category).sort == sort::OPERATOR)
         };
         let next = next.map_or(Id::NONE, |part| self.unwrapped(part).term);
+        let mut slots = store.children(whole).enumerate();
+        let precedes_scope =
+            slots.any(|(slot, kid)| kid == next && construct.binders_over(slot).next().is_some());
         let neighbours = Neighbours {
-            precedes_scope: store
-                .children(whole)
-                .enumerate()
-                .any(|(slot, kid)| kid == next && construct.binders_over(slot).next().is_some()),
-            precedes_its_like: store.op(next) == store.op(whole),
+            precedes_scope,
+            precedes_its_like: precedes_scope && store.op(next) == store.op(whole),
             precedes_operator: is_operator(index + 1),
             follows_operator: index.checked_sub(1).is_some_and(is_operator),
         };

@@ -14,7 +14,7 @@ use crate::layout::{EntryId, Kind, ProofBox, Stroke, Tree, formula_width};
 const ROWS_ABOVE: usize = 6;
 
 /// The legend of `shown`, after a blank row, under a picture of `height` rows. It takes the rows
-/// that the picture leaves, or else up to two fifths of them all.
+/// that the picture leaves, or else up to a third of them all.
 pub(super) fn legend_under(
     derivation: &mut Derivation,
     tree: &mut Tree,
@@ -22,7 +22,7 @@ pub(super) fn legend_under(
     height: usize,
     (width, room): (usize, usize),
 ) -> Vec<Line> {
-    let rows = room.saturating_sub(height + 1).max(room * 2 / 5);
+    let rows = room.saturating_sub(height + 1).max(room / 3);
     let mut lines =
         legend_lines(derivation, &mut tree.legend, shown, tree.options.style, (width, rows));
     if !lines.is_empty() && (height + lines.len() < room || room >= 16) {
@@ -38,6 +38,7 @@ impl Shown {
             let shown = (&mut self.tree, &self.rows[..], self.selected);
             return draw_outline(canvas, &mut self.viewport, shown, derivation);
         }
+        self.print_in_sight(canvas, derivation);
         let (size, height) = ((self.made.size.0, canvas.height()), self.proof.height);
         // The legend is of the rows in sight, and it leaves fewer of them.
         let (mut legend, mut room, mut viewport) = (Vec::new(), size.1, self.viewport);
@@ -56,6 +57,23 @@ impl Shown {
         let widest = legend.iter().map(Line::width).max().unwrap_or_default();
         canvas.lines(left.min(size.0.saturating_sub(widest)), room.min(top + height), &legend);
         legend
+    }
+
+    /// Prints the deferred conclusions that are in sight, or that a legend could bring into it.
+    fn print_in_sight(&mut self, canvas: &Canvas, derivation: &mut Derivation) {
+        loop {
+            let top = self.settled(canvas).scroll.1;
+            let rows = top.saturating_sub(2)..top + canvas.height() * 3 / 2;
+            let boxes = self.proof.boxes.iter().filter(|placed| rows.contains(&placed.y));
+            let mut deferred: Vec<EntryId> =
+                boxes.map(|placed| placed.entry).filter(|id| self.tree[*id].is_deferred).collect();
+            if deferred.is_empty() {
+                return;
+            }
+            deferred.sort_unstable();
+            deferred.dedup();
+            self.lay_out_printing(derivation, &deferred);
+        }
     }
 
     /// The rows that the legend of the whole tree would take.

@@ -11,7 +11,7 @@ mod shown;
 use derivo_engine::{Derivation, NodeId};
 use ratatui::layout::Position;
 
-use super::figures::verdict_line;
+use super::figures::{verdict_line, whole_verdict};
 use super::{Context, Effect, Preferences, View, ViewKind};
 use crate::explorer::action::Action;
 use crate::explorer::canvas::Canvas;
@@ -224,9 +224,11 @@ impl View for TreeView {
     }
 
     fn whole(&mut self, context: &mut Context, width: usize) -> Option<Vec<Line>> {
+        let verdict = whole_verdict(context, width);
         let (derivation, preferences) = context.parts()?;
         let node = self.current(derivation, preferences)?.node();
-        Some(panel::in_full(derivation, node, preferences.style(), width))
+        let in_full = panel::in_full(derivation, node, preferences.style(), width);
+        Some([in_full, vec![Line::default()], verdict].concat())
     }
 
     fn click(&mut self, at: Position, context: &mut Context) {

@@ -24,7 +24,8 @@ impl Shown {
             Action::PageUp if self.is_outline() => self.down_outline(-page),
             Action::PageDown if self.is_outline() => self.down_outline(page),
             Action::First => self.rows.first().map(|id| (*id, true)),
-            Action::Last => self.rows.last().map(|id| (*id, true)),
+            Action::Last if self.is_outline() => self.rows.last().map(|id| (*id, true)),
+            Action::Last => self.proof.boxes.last().map(|placed| (placed.entry, true)),
             Action::UnfoldAll => return self.unfold_all(derivation),
             Action::FoldAll => {
                 (0..self.tree.len()).for_each(|id| self.tree.close(id));

@@ -9,6 +9,9 @@ use crate::layout::{EntryId, Options, Proof, ProofBox, Tree, formula_width};
 /// Up to this many entries are printed again when more are shown, so that all use the same names.
 const PRINTED_AGAIN: usize = 40;
 
+/// Among more than that, a formula of this many constructors is not printed until it is in sight.
+const LARGE_FORMULA: usize = 150;
+
 /// A tree of more entries than this is not made again for a change of layout.
 const LARGE_TREE: usize = 120;
 
@@ -137,6 +140,13 @@ impl Shown {
         let mut unprinted = self.tree.rows();
         if unprinted.len() > PRINTED_AGAIN || !unprinted.iter().any(is_new) {
             unprinted.retain(is_new);
+        }
+        if unprinted.len() > PRINTED_AGAIN && !self.is_outline() {
+            let is_large =
+                |id: &EntryId| derivation.formula_size(self.tree[*id].node) >= LARGE_FORMULA;
+            let (large, small): (Vec<_>, Vec<_>) = unprinted.into_iter().partition(is_large);
+            large.into_iter().for_each(|id| self.tree.defer(id, formula_width(self.made.size.0)));
+            unprinted = small;
         }
         self.lay_out_printing(derivation, &unprinted);
     }
