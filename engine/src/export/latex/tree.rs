@@ -5,13 +5,13 @@ use std::fmt::Write;
 
 use super::escape::text;
 use super::math::{Math, broken_math, math};
-use crate::derivation::Status;
+use crate::derivation::{Definition, Status};
 use crate::export::sketch::{Room, Trees};
 use crate::limits::deep;
 
 /// The most that one part takes of a page on its side. It is also far within TeX's limits on
 /// nesting and on the size of a box.
-const PAGE: Size = Size { columns: 135, lines: 18 };
+const PAGE: Size = Size { columns: 160, lines: 18 };
 
 /// The columns between two premises.
 const GAP: usize = 4;
@@ -58,8 +58,15 @@ pub(super) fn write(out: &mut String, trees: &Trees, room: &mut Room) {
         out.push_str("}\n");
         room.spend(out.len() - before);
         next += 1;
+        // The legend goes where its names are first met.
+        if next == 1 {
+            write_legend(out, &trees.legend, room);
+        }
     }
-    for (index, definition) in trees.legend.iter().enumerate() {
+}
+
+fn write_legend(out: &mut String, legend: &[Definition], room: &mut Room) {
+    for (index, definition) in legend.iter().enumerate() {
         if !room.admits_more() {
             return;
         }
