@@ -223,7 +223,7 @@ fn latex_cites_each_part_with_its_conclusion_and_defines_each_name() {
 
 #[test]
 fn where_an_answer_is_a_function_its_value_is_shown() {
-    let values = |calculus, query| {
+    let values = |calculus: &str, query: &str| {
         let values = ask(calculus, query).values(Style::default());
         values.into_iter().map(|value| value.string).collect::<Vec<_>>()
     };

@@ -18,7 +18,10 @@ const MOST_NAMES_TO_FIT: usize = 12;
 /// A part's score, counted in the columns that it would hide needlessly.
 const WORTH_OF_A_COLUMN: isize = 4;
 const BONUS_IF_KNOWN: isize = 60;
-const MALUS_OF_A_PIECE: isize = 40;
+const MALUS_IF_POOR: isize = 40;
+
+/// A name that saves fewer columns is a poor one, as is one for a piece of a list.
+const LEAST_GOOD_SAVING: usize = 24;
 
 /// One occurrence of a part that could be named.
 pub(super) struct Candidate {
@@ -90,7 +93,8 @@ impl Fitting {
             let (useful, wasted) = (excess.min(*saving), saving.saturating_sub(excess));
             let score = WORTH_OF_A_COLUMN * useful.cast_signed() - wasted.cast_signed();
             let bonus = if candidate.is_known { BONUS_IF_KNOWN } else { 0 };
-            let malus = if candidate.is_phrase { 0 } else { MALUS_OF_A_PIECE };
+            let is_poor = !candidate.is_phrase || *saving < LEAST_GOOD_SAVING;
+            let malus = if is_poor { MALUS_IF_POOR } else { 0 };
             score + bonus - malus
         };
         let rank =

@@ -1,6 +1,6 @@
 //! The selected node's rule, with what each metavariable is bound to.
 
-use derivo_engine::{Basis, Derivation, NodeId, Style, Text, Word};
+use derivo_engine::{Basis, Derivation, NodeId, Style, Text, Width, Word};
 
 use crate::explorer::canvas::Canvas;
 use crate::explorer::formula::{formula_lines, hung, whole_style};
@@ -29,18 +29,38 @@ pub fn draw(
     let (width, height) = (canvas.width(), canvas.height());
     let remark = match derivation.info(node).basis {
         _ if is_gathered => "These all hold. `Space` shows them, and `a` shows all such.".into(),
-        Basis::Rule(rule) => {
-            let rule = derivation.calculus().listing(rule, style.charset);
-            let rule = rule_lines(&rule, width, Line::default());
-            canvas.lines(0, 0, &rule);
-            let bound = derivation.with_legend(&mut tree.legend.clone(), |derivation| {
-                derivation.bindings(node, style.within(4 * width))
-            });
-            return draw_bindings(&mut canvas, &rule, &bound, legend);
-        }
+        Basis::Rule(_) => return draw_rule(canvas, derivation, (tree, node), legend, false),
         _ => basis_remark(derivation, node, style),
     };
-    canvas.lines(0, 0, &Line::prose(&remark, Ink::Comment).wrapped_within(width, 0, height));
+    let remark = Line::prose(&remark, Ink::Comment).wrapped_within(width, 0, height);
+    canvas.lines(0, 0, &remark);
+    // With no rule of its own, it is best understood by the rule that needs it.
+    if let Some(parent) = tree[id].parent {
+        draw_rule(canvas.below(remark.len()), derivation, (tree, tree[parent].node), legend, true);
+    }
+}
+
+/// A rule that `is_an_aside` is named after its line, and left out if it does not fit.
+fn draw_rule(
+    mut canvas: Canvas,
+    derivation: &mut Derivation,
+    (tree, node): (&Tree, NodeId),
+    legend: &[Line],
+    is_an_aside: bool,
+) {
+    let Basis::Rule(rule) = derivation.info(node).basis else { return };
+    let (style, width) = (tree.options.style, canvas.width());
+    let rule = derivation.calculus().listing(rule, style.charset);
+    let label = if is_an_aside { format!(" {}", rule.name) } else { String::new() };
+    let rule = rule_lines(&rule, width.saturating_sub(label.width()), Line::new(label, Ink::Rule));
+    if is_an_aside && rule.len() > canvas.height() {
+        return;
+    }
+    canvas.lines(0, 0, &rule);
+    let bound = derivation.with_legend(&mut tree.legend.clone(), |derivation| {
+        derivation.bindings(node, style.within(4 * width))
+    });
+    draw_bindings(&mut canvas, &rule, &bound, legend);
 }
 
 /// Sets each binding at the first place beside or under the rule that has room for all of it. The
