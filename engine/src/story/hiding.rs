@@ -108,7 +108,7 @@ impl Derivation {
     }
 
     /// `term` as it is shown. `written` is what the query has in its place, if that is known.
-    pub(super) fn hidden(&mut self, term: Id, written: Id) -> Id {
+    pub(crate) fn hidden(&mut self, term: Id, written: Id) -> Id {
         if !(2..=LARGEST_HIDDEN).contains(&self.solver.store.size(term)) {
             return term;
         }
