@@ -121,6 +121,19 @@ fn a_users_judgments_may_be_called_prove_and_by() {
 }
 
 #[test]
+fn a_rule_that_leans_on_its_place_in_the_order_proves_nothing_false() {
+    let rules = "calculus own\nmetavar A, B: type\njudgment kind: (in A) ~> (out B)\n\
+                 rule Number   invertible\n  Int ~> Int\nrule Other\n  A ~> Top\n";
+    let library = Library::new().with_reader(|_| Ok(rules.into()));
+    let workbook = Workbook::parse("prove kind Bool by Other\nprove kind Int by Other");
+    let whys: Vec<_> = (workbook.statements())
+        .map(|it| it.ask(&library, "own.rules", &Limits::default()).why(Style::portable()))
+        .collect();
+    assert!(whys[0].is_none());
+    assert!(whys[1].as_ref().unwrap().text.contains("Number comes first, and applies here"));
+}
+
+#[test]
 fn an_export_has_the_open_goals_and_no_solution() {
     let mut outcome = ask("app", "prove equiv Int & Top == Int by ?, Sub-And(_, ?, Sub-Top)");
     let json: Value = serde_json::from_str(&outcome.to_json(true)).unwrap();
@@ -155,7 +168,7 @@ fn follow_hints(calculus: &str, before: &str, mut statement: String) -> Result<O
         let given: Vec<String> = choice.needs.iter().map(term).collect();
         statement = proof.apply(step, choice, &given).unwrap();
     }
-    panic!("the hints go on for ever: {statement}")
+    panic!("the hints go on for ever: {statement:.200}")
 }
 
 #[test]
@@ -176,8 +189,12 @@ fn the_hints_solve_every_exercise_but_the_one_that_cannot_be_proved() {
 }
 
 #[test]
-fn the_hints_lead_through_a_users_calculus() {
+fn the_hints_lead_through_rules_that_guess_and_a_users_calculus() {
     for (calculus, query) in [
+        ("union-merge", "infer (succ ,, showInt) 1"),
+        ("dunfield", "infer 1 ,, true"),
+        ("duo", r"check \x. x : Top"),
+        ("selective", "infer (fun x -> x) a:1"),
         (RECORDS, "infer case <b = 2> as <a: Bool, b: Int> of <a = x> => 0 | <b = y> => y + 1"),
         (RECORDS, "step {a = 1, b = 1 + 2 + 3}"),
         ("samples/textbook/recursive.rules", "sub (mu X. Int -> X) <: (mu X. Int -> Int -> X)"),

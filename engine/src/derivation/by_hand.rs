@@ -64,6 +64,11 @@ impl Words {
 }
 
 impl Derivation {
+    /// Whether it is that of a `prove` statement, where a node that is `Stopped` has open goals.
+    pub fn is_by_hand(&self) -> bool {
+        self.by_hand.is_some()
+    }
+
     /// A node that is yet to get its status and its step.
     pub(crate) fn open_node(&mut self, formula: Formula, negated: bool) -> NodeId {
         let step = Step::bare(Basis::Open, Vec::new());

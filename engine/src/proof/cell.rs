@@ -1,9 +1,8 @@
 //! One goal of a proof, with what is known of it so far.
 
 use super::script::StepId;
-use crate::derivation::Words;
+use crate::derivation::{NodeId, Words};
 use crate::rules::{Bindings, Formula, RuleId};
-use crate::search::Goal;
 use crate::term::Id;
 use crate::verify::Instance;
 
@@ -44,7 +43,7 @@ pub(super) enum State {
     Open,
     /// To be searched or decided, once enough of it is known.
     Waiting,
-    Found(Goal, Id),
+    Found(NodeId),
     /// A side condition or a negation that holds.
     Decided,
     Assumed(CellId),

@@ -24,7 +24,7 @@ pub struct Choice {
     pub given: Vec<(String, String)>,
     /// The metavariables that the user must give.
     pub needs: Vec<String>,
-    /// Its premises as far as they are known, each with whether it closes itself.
+    /// Its premises as far as they are known, each with whether it has closed itself.
     pub premises: Vec<(Text, bool)>,
     /// The goal, with any output that the rule gives.
     pub conclusion: Text,
@@ -135,10 +135,12 @@ impl Prover<'_> {
         }
         for id in self.shown_premises() {
             let cell = &self.cells[id];
-            let (is_closed, posed) = (!cell.is_open(), cell.posed.clone());
-            let formula = match cell.state {
-                State::Found(..) | State::Decided => cell.formula.clone(),
-                _ => self.filled(&posed.shown, &posed.known),
+            let is_closed = matches!(cell.state, State::Found(_) | State::Decided);
+            let posed = cell.posed.clone();
+            let formula = if is_closed {
+                cell.formula.clone()
+            } else {
+                self.filled(&posed.shown, &posed.known)
             };
             choice.premises.push((self.text(formula, posed.negated, style), is_closed));
         }

@@ -2,7 +2,7 @@
 
 use super::cell::{Application, CellId, Posed, State};
 use super::prover::{Halt, Prover, in_order};
-use crate::derivation::{View, Words};
+use crate::derivation::{NodeId, Subject, View, Words};
 use crate::rules::{Auxiliary, Bindings, Calculus, Formula, JudgmentId, Kind, Premise, Primitive};
 use crate::search::Goal;
 use crate::term::Id;
@@ -10,8 +10,8 @@ use crate::verify::Instance;
 
 /// What the search makes of a goal.
 pub(super) enum Finding {
-    /// Each answer that fits, with its formula.
-    Answers(Goal, Vec<(Id, Formula)>),
+    /// The node of each answer that fits.
+    Answers(Vec<NodeId>),
     /// None fits. One might yet, once more is known of the goal, unless this `is_final`.
     Nothing { why: Words, is_final: bool },
     /// It cannot be asked.
@@ -131,16 +131,16 @@ impl Prover<'_> {
         for goal in goals {
             let mut answers = self.searching(|derivation| {
                 let answers = derivation.solver.solve(goal)?.into_iter();
-                let stated = |answer| (answer, derivation.formula_of(goal, answer, View::Paper));
-                Ok::<Vec<_>, Halt>(answers.map(stated).collect())
+                let node = |answer| derivation.node_for(Subject::Proved(goal, answer), View::Paper);
+                Ok::<Vec<_>, Halt>(answers.map(node).collect())
             })?;
             match answers.first() {
-                Some((_, formula)) => other = other.or(Some(formula.clone())),
+                Some(node) => other = other.or(Some(self.formula_at(*node))),
                 None => failure = failure.or(Some(goal)),
             }
-            answers.retain(|(_, formula)| self.answers(posed, formula));
+            answers.retain(|node| self.answers(posed, &self.formula_at(*node)));
             if !answers.is_empty() {
-                return Ok(Finding::Answers(goal, answers));
+                return Ok(Finding::Answers(answers));
             }
         }
         let why = match (failure, other) {
@@ -158,15 +158,39 @@ impl Prover<'_> {
             return Ok(());
         }
         match self.find(&posed)? {
-            Finding::Answers(goal, mut answers) => {
-                let (answer, formula) = answers.swap_remove(self.fork(answers.len()));
-                (self.cells[id].formula, self.cells[id].state) =
-                    (formula, State::Found(goal, answer));
+            Finding::Answers(answers) => {
+                let node = answers[self.fork(answers.len())];
+                self.close_with(id, node);
             }
             Finding::Nothing { why, is_final } if is_final || is_last_chance => self.blame(id, why),
             _ => {}
         }
         Ok(())
+    }
+
+    fn formula_at(&self, node: NodeId) -> Formula {
+        self.derivation.node(node).formula.clone()
+    }
+
+    fn close_with(&mut self, id: CellId, node: NodeId) {
+        self.cells[id].formula = self.formula_at(node);
+        self.cells[id].state = State::Found(node);
+    }
+
+    /// Closes the first `_` that waits for no other premise and has a guide, and says whether there is one.
+    pub(super) fn follow_guide(&mut self) -> Result<bool, Halt> {
+        for id in in_order(&self.cells) {
+            let cell = &self.cells[id];
+            if cell.is_waiting()
+                && !self.is_condition(id)
+                && self.is_ready(&cell.posed)
+                && let Some(node) = self.guide(id)?
+            {
+                self.close_with(id, node);
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Searches the first `_` that can be asked at all, and says whether there is one.

@@ -135,7 +135,7 @@ impl Prover<'_> {
         // A context that is only its hole leads back to the goal, so it comes last.
         ways.sort_by_key(|way| self.restates(application, way, &posed));
         if ways.is_empty() {
-            return Err(self.concludes(application));
+            return Err(self.concludes(id, application));
         }
         self.choose(application, ways);
         self.check_guards(application)
@@ -194,9 +194,22 @@ impl Prover<'_> {
         Err(words.term(meta).text(needs).term(term).text(".").into())
     }
 
-    fn concludes(&mut self, application: &Application) -> Break {
+    fn concludes(&mut self, id: CellId, application: &Application) -> Break {
         let conclusion = self.filled(application.conclusion(), &application.instance.bindings);
-        Words::new("It concludes ").formula(conclusion, false).text(".").into()
+        let (store, goal) = (&self.decider.terms.store, &self.cells[id].formula);
+        // A metavariable seems to match anything, so its sort is named where that is the trouble.
+        let narrow = conclusion.places.iter().copied().zip(&goal.places).find(|(own, term)| {
+            conclusion.judgment == goal.judgment
+                && store.meta(*own).is_some()
+                && **term != Id::NONE
+                && !store.signature.is_within(store.sort(**term), store.sort(*own))
+        });
+        let remark = narrow.map(|(meta, _)| {
+            let sort = &store.signature.sort(store.sort(meta)).name;
+            Words::new(", where ").term(meta).text(format!(" is of the sort {sort}"))
+        });
+        let words = Words::new("It concludes ").formula(conclusion, false);
+        words.then(remark.unwrap_or_default()).text(".").into()
     }
 
     /// A pattern, as far as `bindings` fill it in.
@@ -361,7 +374,7 @@ impl Prover<'_> {
         if formula != self.cells[id].formula
             && !self.answers(&self.cells[id].posed.clone(), &formula)
         {
-            return Err(self.concludes(application));
+            return Err(self.concludes(id, application));
         }
         self.cells[id].formula = formula;
         Ok(())

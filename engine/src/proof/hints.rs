@@ -3,7 +3,7 @@
 use super::cell::CellId;
 use super::closing::Finding;
 use super::prover::{Halt, Prover};
-use crate::derivation::{Basis, Subject, View};
+use crate::derivation::{Basis, NodeId};
 use crate::syntax::Style;
 use crate::verify::ASSUMED;
 
@@ -39,25 +39,32 @@ impl Prover<'_> {
             return Ok(Hint::Unknown);
         }
         let is_coinductive = self.calculus.judgment(self.cells[id].formula.judgment).coinductive;
+        let may_be_assumed = is_coinductive && self.repeated(id).is_some();
+        if !may_be_assumed && let Some(guide) = self.guide(id)? {
+            return Ok(self.first_step(guide));
+        }
         match self.find(&self.cells[id].posed.clone())? {
-            Finding::Answers(..) if is_coinductive && self.repeated(id).is_some() => {
+            Finding::Answers(_) if may_be_assumed => {
                 Ok(Hint::Derivable { rule: ASSUMED.into(), terms: Vec::new() })
             }
-            Finding::Answers(goal, answers) => Ok(self.searching(|derivation| {
-                let node = derivation.node_for(Subject::Proved(goal, answers[0].0), View::Paper);
-                let Basis::Rule(rule) = derivation.step(node).basis else { return Hint::Stopped };
-                let terms = derivation.bindings(node, Style::portable()).into_iter();
-                Hint::Derivable {
-                    terms: terms.map(|(name, term)| (name.string, term.string)).collect(),
-                    rule: derivation.calculus().rule_name(rule).into(),
-                }
-            })),
+            Finding::Answers(answers) => Ok(self.first_step(answers[0])),
             Finding::Nothing { why, is_final: true } => {
                 let reason = self.searching(|derivation| derivation.say(&why, style));
                 Ok(Hint::Hopeless { reason, astray: self.astray(id)? })
             }
             Finding::Nothing { .. } | Finding::Unasked => Ok(Hint::Unknown),
         }
+    }
+
+    fn first_step(&mut self, node: NodeId) -> Hint {
+        self.searching(|derivation| {
+            let Basis::Rule(rule) = derivation.step(node).basis else { return Hint::Stopped };
+            let terms = derivation.bindings(node, Style::portable()).into_iter();
+            Hint::Derivable {
+                terms: terms.map(|(name, term)| (name.string, term.string)).collect(),
+                rule: derivation.calculus().rule_name(rule).into(),
+            }
+        })
     }
 
     fn astray(&mut self, mut id: CellId) -> Result<Option<CellId>, Halt> {

@@ -6,6 +6,7 @@ mod cell;
 mod choices;
 mod closing;
 mod flow;
+mod guides;
 mod hints;
 mod nodes;
 mod prover;

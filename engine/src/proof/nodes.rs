@@ -3,7 +3,7 @@
 use super::cell::{CellId, State};
 use super::prover::{Prover, first_mistake, in_order};
 use super::script::Tactic;
-use crate::derivation::{Basis, ByHand, NodeId, Status, Step, Subject, View, Words};
+use crate::derivation::{Basis, ByHand, NodeId, Status, Step, View, Words};
 use crate::rules::{Formula, Kind};
 use crate::term::{Id, Meta};
 
@@ -56,16 +56,10 @@ impl Prover<'_> {
         let mut nodes = Vec::new();
         for id in 0..self.cells.len() {
             let (formula, negated) = (self.stated(id), self.cells[id].posed.negated);
-            let found = match self.cells[id].state {
-                State::Found(goal, answer) if self.cells[id].mistake.is_none() => {
-                    Some(Subject::Proved(goal, answer))
-                }
-                _ => None,
-            };
-            nodes.push(self.searching(|derivation| match found {
-                Some(subject) => derivation.node_for(subject, View::Paper),
-                None => derivation.open_node(formula, negated),
-            }));
+            nodes.push(match self.cells[id].state {
+                State::Found(node) if self.cells[id].mistake.is_none() => node,
+                _ => self.derivation.open_node(formula, negated),
+            });
         }
         let mut mistakes = Vec::new();
         for id in (0..self.cells.len()).rev() {

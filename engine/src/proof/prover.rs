@@ -147,8 +147,10 @@ impl<'a> Prover<'a> {
             self.settle(0)?;
             let steps = STEPS_PER_CELL * self.cells.len() as u64;
             self.searching(|derivation| derivation.solver.charge(steps))?;
-            let is_stuck = progress(&self.cells) == before;
-            if is_stuck && !(is_all_said && self.is_whole() && self.search_anyway()?) {
+            let goes_on = progress(&self.cells) > before
+                || (is_all_said
+                    && (self.follow_guide()? || (self.is_whole() && self.search_anyway()?)));
+            if !goes_on {
                 return Ok(());
             }
         }

@@ -113,7 +113,8 @@ impl Prover<'_> {
         let notation = Notation(vec![NotationPiece::Hole { place: 0, sort }]);
         let mut read = |place| reader.read(store, &given.text, &notation, place, false);
         let holes = read(Place::Query).or_else(|fault| read(Place::Result).or(Err(fault)));
-        let expected = format!("{} stands for a {}", given.name, store.signature.sort(wanted).name);
+        let expected =
+            format!("{} is of the sort {}", given.name, store.signature.sort(wanted).name);
         let term = match holes.map(|holes| holes[0].1) {
             Ok(term) if store.signature.is_within(store.sort(term), wanted) => term,
             Err(Some(mut fault)) => {

@@ -9,7 +9,7 @@ use crate::term::Id;
 
 impl Calculus {
     /// The unwritten premise that a rule has by its place in the order, in words.
-    pub(super) fn proviso(&self, id: RuleId) -> Option<String> {
+    pub(crate) fn proviso(&self, id: RuleId) -> Option<String> {
         let rule = self.rule(id);
         let rivals: Vec<(RuleId, &Rule)> = self
             .rule_ids()

@@ -179,6 +179,18 @@ impl<'a> Decider<'a> {
         Ok(None)
     }
 
+    /// A rule before `id` that commits to a formula's goal.
+    pub fn commit_before(&mut self, id: RuleId, formula: &Formula) -> Decided<Option<RuleId>> {
+        let inputs = self.terms.calculus.judgment(formula.judgment).inputs();
+        let inputs: Vec<Id> = inputs.map(|place| formula.places[place]).collect();
+        for other in self.rules.get(&formula.judgment).cloned().unwrap_or_default() {
+            if other < id && self.apply(other, &inputs)?.1 {
+                return Ok(Some(other));
+            }
+        }
+        Ok(None)
+    }
+
     fn try_rules(&mut self, (judgment, inputs): &Goal, answers: &mut Answers) -> Decided<()> {
         let (calculus, declared) = (self.terms.calculus, self.terms.calculus.judgment(*judgment));
         for id in self.rules.get(judgment).cloned().unwrap_or_default() {

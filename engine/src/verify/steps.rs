@@ -374,6 +374,16 @@ impl Checker<'_> {
                 declared.name
             ));
         }
+        // Stored JSON was checked without the premise "unless … applies", and must still pass.
+        if !self.stated.is_empty()
+            && formula.judgment == rule.judgment()
+            && self.calculus.proviso(id).is_some()
+            && let Some(earlier) = self.decider.commit_before(id, formula)?
+            && !self.decider.holds(formula)?
+        {
+            let earlier = self.calculus.rule_name(earlier);
+            return Err(format!("{earlier} comes first, and applies here"));
+        }
         Ok(())
     }
 

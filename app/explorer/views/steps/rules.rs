@@ -70,6 +70,10 @@ pub(super) fn slide(
         (Status::Holds, _) => {
             format!("{} gives this from {needed} premises, taken from left to right.", rule.name)
         }
+        (Status::Fails, _) if derivation.is_by_hand() => derivation.reason(node, style),
+        (Status::Stopped, _) if derivation.is_by_hand() => {
+            format!("{} fits this goal, but not all its premises are proved yet.", rule.name)
+        }
         (Status::Fails, _) => {
             format!(
                 "{} fits this goal, but its premise {} of {needed} fails.",
