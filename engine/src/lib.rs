@@ -36,7 +36,6 @@ mod proof;
 mod repair;
 mod rules;
 mod search;
-mod story;
 mod syntax;
 mod term;
 mod testing;
@@ -45,6 +44,7 @@ mod verify;
 mod width;
 mod workbook;
 
+pub use derivation::story::{Branch, Branching, Fate, Scene, ShownTerm, Typing, Words};
 pub use derivation::{
     Basis, Branches, Definition, Derivation, Legend, NodeId, NodeInfo, Status, View,
 };
@@ -62,7 +62,6 @@ pub use rules::{
     Calculus, Change, JudgmentListing, LawListing, Picture, Property, Role, RuleId, RuleListing,
     Section, SectionKind,
 };
-pub use story::{Branch, Branching, Fate, Scene, ShownTerm, Typing, Words};
 pub use syntax::{Charset, Mark, Style, Text, Word, visible};
 pub use testing::{Report, Tester};
 pub use verify::{Finding, Verification, verify};

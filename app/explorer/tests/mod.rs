@@ -10,6 +10,7 @@ mod listing;
 mod proving;
 mod robustness;
 mod screens;
+mod steps;
 mod widths;
 
 use std::path::{Path, PathBuf};

@@ -40,7 +40,7 @@ fn every_view() {
             ("steps_split", "]→→"),
             ("steps_dispatch", "]G"),
             ("steps_cast", "]G"),
-            ("steps_fork", "]→→↓"),
+            ("steps_fork", "]→→→↓"),
             ("graph", "4"),
             ("steps_laws", "]3→"),
             ("graph_join", "]4"),
@@ -79,5 +79,5 @@ fn the_extensible_interpreter() {
         "bowtie_typing",
         explorer.press("b:eval four [Int | Float] (evalInt ,, evalFloat ,, evalExt)⏎"),
     );
-    snapshot("bowtie_reduction", explorer.press("3→→→"));
+    snapshot("bowtie_reduction", explorer.press("3").press(&"→".repeat(37)));
 }

@@ -15,6 +15,7 @@ mod query;
 mod rank;
 mod reductions;
 mod show;
+pub(crate) mod story;
 mod unfold;
 
 use rustc_hash::FxHashMap;
@@ -48,7 +49,7 @@ pub struct Derivation {
     pub(crate) is_stopped: bool,
     /// Set for a `prove` statement, whose query is not searched.
     pub(crate) by_hand: Option<ByHand>,
-    pub(crate) story: crate::story::Story,
+    pub(crate) story: story::Story,
     meter: budget::Meter,
     naming: legend::Naming,
     nodes: Vec<Node>,
