@@ -99,7 +99,11 @@ impl Table {
         let [choice] = &self.choices[..] else { return String::new() };
         let taken: Vec<&Branch> =
             choice.branches.iter().filter(|it| it.fate == Fate::Taken).collect();
-        let origin = |branch: &&Branch| easel.branch(branch, TERM_IN_REASON).1;
+        // A branch that is all of a definition is shown as its name.
+        let origin = |branch: &&Branch| {
+            let (text, origin) = easel.branch(branch, 2 * TERM_IN_REASON);
+            origin.or(text.string.chars().all(char::is_alphabetic).then_some(text.string))
+        };
         let origins: Option<Vec<String>> = taken.iter().take(TESTED_SINGLY).map(origin).collect();
         let mut origins = origins.filter(|_| taken.len() <= TESTED_SINGLY).unwrap_or_default();
         origins.dedup();
@@ -157,7 +161,7 @@ fn rows(
     let width = easel.width.saturating_sub(STEM).max(12);
     let (mut starts, mut verdicts) = (Vec::new(), Vec::new());
     for branch in shown {
-        starts.push(easel.branch(branch, width.saturating_sub(16).clamp(10, 60)));
+        starts.push(easel.branch(branch, width.saturating_sub(16).clamp(10, 84)));
         verdicts.push(verdict(easel, branch));
     }
     let column =

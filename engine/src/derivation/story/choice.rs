@@ -83,7 +83,7 @@ impl Derivation {
         shows_all: bool,
     ) -> (Text, Option<String>) {
         let hidden = self.hidden(branch.term, Id::NONE);
-        let origin = if self.is_a_type(hidden) { None } else { self.origin(hidden) };
+        let origin = self.origin(hidden);
         (self.print(if shows_all { branch.term } else { hidden }, style), origin)
     }
 

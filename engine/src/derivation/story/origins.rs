@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::derivation::Derivation;
 use crate::limits::deep;
 use crate::syntax::Style;
-use crate::term::{Id, Store, op};
+use crate::term::{Id, Store, op, sort};
 
 /// No more parts of definitions are compared with a branch.
 const MOST_PARTS: usize = 4000;
@@ -38,6 +38,13 @@ impl Derivation {
 
     /// The one definition that has `shown` as a part, perhaps with values put in for its variables.
     pub(super) fn origin(&mut self, shown: Id) -> Option<String> {
+        let (signature, construct) =
+            (&self.solver.store.signature, self.solver.store.construct(shown));
+        let sorts = construct.slots.iter().filter(|slot| !slot.inert).map(|slot| slot.sort);
+        // A type, or a field's name and type, is written alike in too many places.
+        if !sorts.chain([construct.sort]).any(|it| signature.is_within(it, sort::TERM)) {
+            return None;
+        }
         let origins = self.story.origins.take().unwrap_or_else(|| self.find_origins());
         let is_named = self.fold(shown, Style::default());
         let store = &mut self.solver.store;

@@ -8,7 +8,7 @@ use crate::term::{Id, op};
 use crate::width::Width;
 
 /// A term of at most this many columns is read as it is.
-const WIDEST_PLAIN: usize = 72;
+const WIDEST_PLAIN: usize = 56;
 
 /// A value of fewer columns is not worth a name.
 const NARROWEST_NAMED: usize = 28;
