@@ -31,6 +31,7 @@ impl Resolver<'_> {
                     term = self
                         .store
                         .build(op::LET, &[self.ast[name].term, self.ast[body].resolved, term]);
+                    self.spelling.lets += 1;
                     // The root becomes the `let`, so that a failure is traced into the definition.
                     let inner = self.ast.add(op::UNKNOWN, &[], Id::NONE, Span::default());
                     let outer =

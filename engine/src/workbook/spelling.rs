@@ -39,6 +39,8 @@ pub(crate) struct Spelling {
     pub(super) half_bound: FxHashSet<Id>,
     /// For each label that the user wrote: whether they ever did in an abbreviation.
     labels: FxHashMap<Id, bool>,
+    /// How many of the `let`s around the query are the workbook's definitions.
+    pub lets: usize,
     /// The undeclared variables, each with a clause that suggests what was meant.
     pub hints: Vec<(Id, String)>,
     /// What `fold` has given, by whether the style is standalone and whether it is rich.

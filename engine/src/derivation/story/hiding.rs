@@ -7,7 +7,7 @@ use super::types::Typer;
 use crate::derivation::Derivation;
 use crate::limits::deep;
 use crate::rules::Bindings;
-use crate::syntax::{Definitions, Style};
+use crate::syntax::Style;
 use crate::term::{Id, Store, op, sort};
 
 /// No screen shows the inside of a larger term, so it is left as it is.
@@ -67,20 +67,14 @@ impl Derivation {
         }
     }
 
-    /// Where definitions are the `let`s around a program, each is shown by its name. The user's own
-    /// `let`s are told from them by being known as binders.
+    /// Where definitions are the `let`s around a program, each is shown by its name.
     fn recognize_lets(&mut self) {
         let start = self.configuration(0).first().copied();
         for mut term in [self.program()].into_iter().chain(start) {
-            for _ in 0..MOST_DEFINITIONS {
+            for _ in 0..self.question.spelling.lets.min(MOST_DEFINITIONS) {
                 let Some([name, meaning, rest, _]) = self.solver.store.unpack(term, op::LET) else {
                     break;
                 };
-                if self.calculus().grammar.definitions != Definitions::Lets
-                    || self.question.spelling.binds(name)
-                {
-                    break;
-                }
                 self.recognize(meaning, name);
                 term = rest;
             }
