@@ -173,7 +173,7 @@ impl Checker<'_> {
     /// A failure has no derivation to check, so the query is decided again. Gives whether that
     /// could be done.
     pub(super) fn confirm_failure(&mut self, report: &Report) -> Result<bool, Wrong> {
-        let Ok(answers) = self.decider.ask_query(&self.question) else { return Ok(false) };
+        let Ok(answers) = self.decider.ask_query(self.question) else { return Ok(false) };
         let starts = self.decider.tuples(&answers);
         match (&report.graph, self.question.query.reduction.clone()) {
             (None, _) if answers.is_empty() => Ok(true),
