@@ -26,21 +26,22 @@ pub fn rows(text: &str, places: &[Underline], width: usize, charset: Charset) ->
         let both = text.get(a.span.start..b.span.end).filter(|_| a.span.end <= b.span.start);
         both.is_some_and(|it| !it.contains('\n') && it.width() + b.label.width() + MARGINS < width)
     };
-    let snippets = places.chunk_by(share_a_line).map(|group| snippet(text, group, width));
     let (decor, bar) = match charset {
         Charset::Ascii => (DecorStyle::Ascii, '|'),
         Charset::Unicode => (DecorStyle::Unicode, '│'),
     };
     // Each line has been cut already, with its label in mind.
     let renderer = Renderer::plain().decor_style(decor).term_width(usize::from(u16::MAX));
-    let rendered = renderer.render(&[Group::with_level(Level::ERROR).elements(snippets)]);
     let row = |line: &str| {
-        let (number, text) = line.split_at(line.find(|c: char| c != ' ' && !c.is_ascii_digit())?);
-        let text = text.chars().skip(2).collect::<String>();
-        let (gutter, is_source) = (format!("{number}{bar} "), !number.trim().is_empty());
-        (!text.trim().is_empty()).then_some(Row { gutter, text, is_source })
+        let (number, text) = line.split_once(bar)?;
+        let (number, text) = (number.trim(), text.strip_prefix(' ')?.to_string());
+        Some(Row { gutter: format!("{number:>3} {bar} "), text, is_source: !number.is_empty() })
     };
-    rendered.lines().filter_map(row).collect()
+    let rows = places.chunk_by(share_a_line).flat_map(|group| {
+        let report = [Group::with_level(Level::ERROR).element(snippet(text, group, width))];
+        renderer.render(&report).lines().filter_map(row).collect::<Vec<_>>()
+    });
+    rows.collect()
 }
 
 /// The line of `places`, with as much around them as leaves room for the last label.

@@ -7,6 +7,7 @@ use crate::derivation::{Basis, Derivation, NodeId, Status, Step, Subject, View};
 use crate::limits::deep;
 use crate::rules::Kind;
 use crate::search::Goal;
+use crate::syntax::AstId;
 use crate::term::Id;
 
 /// No more causes than this are looked for.
@@ -99,8 +100,10 @@ impl Derivation {
         if let Some(index) = index.filter(|index| *index > 0)
             && let Subject::Failed(goal) = self.node(path[index]).subject
         {
+            let site = self.located(path).pop();
+            let types = site.map(|(_, tree)| self.types_in_form(tree)).unwrap_or_default();
             for whole in self.subjects(path[index]) {
-                for part in self.written_parts(whole, text) {
+                for part in self.written_parts(whole, &types, text) {
                     told.extend(self.about_part(&path[..index], goal, (whole, part)));
                 }
             }
@@ -128,9 +131,8 @@ impl Derivation {
     }
 
     /// The types that the user wrote and sugar joined into `whole`. It has none if it was written.
-    fn written_parts(&mut self, whole: Id, text: &str) -> Vec<Id> {
-        let roots = self.question.trees.clone();
-        let tree = self.is_type(whole).then(|| self.locate(whole, &roots, &[])).flatten();
+    fn written_parts(&self, whole: Id, types: &[AstId], text: &str) -> Vec<Id> {
+        let tree = types.iter().copied().rfind(|tree| self.question.ast[*tree].resolved == whole);
         let (ast, mut parts, mut pending) = (&self.question.ast, Vec::new(), Vec::from_iter(tree));
         while let Some(part) = pending.pop().filter(|_| parts.len() < MOST_CAUSES) {
             if !is_one_piece(text.get(ast[part].span.range()).unwrap_or_default()) {

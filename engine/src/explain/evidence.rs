@@ -133,10 +133,11 @@ impl Outcome {
             Some((derivation.companion_goal(&formula, *proposer), targets))
         })?;
         let mut programs = derivation.on_allowance(|this| this.solver.solve(goal)).ok()?;
-        let marks = derivation.on_allowance(|this| this.marks_of(&path));
+        let labels = derivation.on_allowance(|this| this.labels_along(&path));
         programs.truncate(WITNESSES_COMPARED);
-        // Each has the whole merge in it, so the one for this cause mentions its labels once more.
-        programs.sort_by_cached_key(|it| std::cmp::Reverse(derivation.mentions(*it, &marks)));
+        // Each has the whole merge in it, so those for this cause mention its labels once more.
+        let most = programs.iter().map(|it| derivation.mentions(*it, &labels)).max()?;
+        programs.retain(|it| derivation.mentions(*it, &labels) == most);
         // All the runs together get one allowance.
         let mut left = self.limits.allowance().min(self.limits.steps);
         for program in programs.into_iter().take(PROGRAMS_TRIED) {

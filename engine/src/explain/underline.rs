@@ -116,7 +116,7 @@ impl Derivation {
         self.first_of_sort(vec![input], &[sort::TYPE, sort::MODE]).is_none()
     }
 
-    pub(super) fn is_type(&self, term: Id) -> bool {
+    fn is_type(&self, term: Id) -> bool {
         self.first_of_sort(vec![term], &[sort::TYPE]).is_some()
     }
 
@@ -143,7 +143,7 @@ impl Derivation {
     }
 
     /// The types written in a term's own form, such as a parameter's.
-    fn types_in_form(&self, tree: AstId) -> Vec<AstId> {
+    pub(super) fn types_in_form(&self, tree: AstId) -> Vec<AstId> {
         self.form(tree).into_iter().filter(|part| self.is_written_type(*part)).collect()
     }
 
@@ -213,7 +213,7 @@ impl Derivation {
 
     /// The outermost occurrence of `term` under `roots`, through definitions too. Once the allowance
     /// is spent nothing is found, so the underline stays on an enclosing part.
-    pub(super) fn locate(&mut self, term: Id, roots: &[AstId], taken: &[AstId]) -> Option<AstId> {
+    fn locate(&mut self, term: Id, roots: &[AstId], taken: &[AstId]) -> Option<AstId> {
         let (mut pending, mut seen) = (VecDeque::from(roots.to_vec()), FxHashSet::default());
         let mut visited = 0;
         while let Some(tree) = pending.pop_front() {

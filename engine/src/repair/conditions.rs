@@ -27,8 +27,8 @@ pub(super) struct Way {
     trees: Vec<(Id, AstId)>,
     /// The names by which values are in scope.
     names: Vec<(Id, String)>,
-    /// What each `any` has matched. No two take the same place.
-    taken: Vec<AstId>,
+    /// What each `any` has matched, and whether by a pattern. No two of a kind take the same place.
+    taken: Vec<(AstId, bool)>,
     /// How far from the failure it had to look.
     pub cost: u32,
 }
@@ -96,6 +96,10 @@ impl Matcher<'_> {
             Condition::Any(pattern, source) => self.any(pattern, source, way),
             Condition::InScope(meta) => self.in_scope(meta, way),
             Condition::Has(term, ty) => self.has(term, ty, way),
+            Condition::Untyped(meta) => {
+                let types = way.values.get(meta).and_then(|term| self.types(term, self.context()));
+                types.filter(Vec::is_empty).map(|_| way.clone()).into_iter().collect()
+            }
             Condition::Defines(name, body) => self.defines(name, body, way),
             Condition::Premise(ref premise) => {
                 let ways = self.derivation.meet(premise, &way.values, self.context());
@@ -147,10 +151,10 @@ impl Matcher<'_> {
         let head = Some(store.op(pattern)).filter(|head| *head != op::META);
         for (tree, distance) in reached {
             let is_alike = head.is_none_or(|head| head == self.derivation.question.ast[tree].op);
-            if is_alike && !way.taken.contains(&tree) {
+            if is_alike && !way.taken.contains(&(tree, head.is_some())) {
                 // A pattern says what to look for, while a bare metavariable would take anything.
                 let mut way = way.further(if head.is_none() { 2 * distance } else { 0 });
-                way.taken.push(tree);
+                way.taken.push((tree, head.is_some()));
                 ways.extend(self.fits_tree(pattern, tree, &mut way).map(|_| way));
             }
         }
@@ -223,6 +227,7 @@ impl Matcher<'_> {
 
     /// Matches a tree as it was written. If it is a name, the tree that matched is in its definition.
     fn fits_tree(&mut self, pattern: Id, tree: AstId, way: &mut Way) -> Option<AstId> {
+        let is_written = self.scene.span(self.derivation, tree).is_some();
         let (store, node) =
             (&mut self.derivation.solver.store, self.derivation.question.ast[tree].clone());
         if let Some(wanted) = store.meta(pattern).map(|meta| meta.sort) {
@@ -231,6 +236,7 @@ impl Matcher<'_> {
             let value = if is_inert { node.term } else { node.resolved };
             let may_fit =
                 value != Id::NONE && !(is_inert && [sort::TERM, sort::TYPE].contains(&wanted));
+            let may_fit = may_fit && (is_written || wanted != sort::TYPE);
             way.trees.push((pattern, tree));
             return (may_fit && store.matches(pattern, value, &mut way.values)).then_some(tree);
         } else if let Some(body) = node.definition {

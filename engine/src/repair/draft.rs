@@ -84,6 +84,13 @@ impl Draft {
         first.map_or(0..0, |first| *first..kept.next_back().unwrap_or(first) + 1)
     }
 
+    /// From the kept byte before `span` to that after it. No edit inside the span changes this.
+    pub fn surroundings(&self, span: Range<usize>) -> Range<usize> {
+        let before = self.origins.iter().take(span.start).rev().find_map(|origin| *origin);
+        let after = self.origins.iter().skip(span.end).find_map(|origin| *origin);
+        before.unwrap_or_default()..after.unwrap_or_default()
+    }
+
     /// What turns the workbook, of which `original` is the draft, into this one.
     pub fn changes(&self, original: &Self) -> Vec<Splice> {
         let (mut old, mut changes) = (original.origins.iter().flatten().peekable(), Vec::new());

@@ -7,7 +7,7 @@ use crate::explain::capitalized;
 use crate::limits::Limits;
 use crate::outcome::{Outcome, Verdict};
 use crate::rules::Calculus;
-use crate::syntax::{Style, Token};
+use crate::syntax::{Style, Token, TokenKind};
 use crate::term::{Id, Store};
 use crate::workbook::{Question, Statement, StatementKind, Workbook};
 
@@ -45,7 +45,7 @@ impl Finisher<'_> {
         let (mut store, mut kept) = (self.calculus.store.clone(), 0);
         let mut meaning = None;
         for _ in 0..MOST_PAIRS {
-            let Some(pair) = new_pairs(&draft, &draft.tokens(self.calculus)).nth(kept) else {
+            let Some(pair) = new_pairs(&draft, self.calculus).into_iter().nth(kept) else {
                 break;
             };
             let meaning = meaning.get_or_insert_with(|| self.meaning(&draft, &mut store));
@@ -97,27 +97,30 @@ impl Finisher<'_> {
     }
 }
 
-/// The removal of each pair of parentheses that an edit wrote. Those around an annotation stay,
-/// since it is hard to read without them.
-fn new_pairs(draft: &Draft, tokens: &[Token]) -> impl Iterator<Item = [Splice; 2]> + use<> {
-    let (mut open, mut pairs) = (Vec::<(&Token, bool)>::new(), Vec::new());
-    for token in tokens {
-        match token.bracket() {
-            1 => open.push((token, false)),
-            -1 => pairs.extend(
-                open.pop().filter(|(_, is_annotation)| !is_annotation).map(|it| [it.0, token]),
+/// The removal of each pair of parentheses that an edit wrote. Some stay, since they help a reader:
+/// those around an annotation or a bound, and around a form that opens with a symbol or a keyword.
+fn new_pairs(draft: &Draft, calculus: &Calculus) -> Vec<[Splice; 2]> {
+    let (tokens, mut open, mut pairs) = (draft.tokens(calculus), Vec::new(), Vec::new());
+    let is_opener = |it: &Token| {
+        (it.kind == TokenKind::Symbol && it.bracket() == 0)
+            || calculus.grammar.keywords.contains(&it.text)
+    };
+    for (at, token) in tokens.iter().enumerate() {
+        match (token.bracket(), open.last_mut()) {
+            (1, _) => open.push((at, false)),
+            (0, Some((start, helps))) => {
+                *helps |= token.is(":")
+                    || token.is("*")
+                    || (at == *start + 2 && is_opener(&tokens[at - 1]));
+            }
+            (0, None) => {}
+            _ => pairs.extend(
+                open.pop().filter(|(_, helps)| !helps).map(|(start, _)| [&tokens[start], token]),
             ),
-            _ => open
-                .last_mut()
-                .into_iter()
-                .for_each(|last| last.1 |= token.is(":") || token.is("*")),
         }
     }
-    pairs.retain(|[open, close]| {
-        open.is("(") && draft.is_new(open.span.start) && draft.is_new(close.span.start)
-    });
-    let removals = pairs.into_iter().map(|pair| pair.map(|it| (it.span.range(), String::new())));
-    removals.collect::<Vec<_>>().into_iter()
+    pairs.retain(|pair| pair[0].is("(") && pair.iter().all(|it| draft.is_new(it.span.start)));
+    pairs.into_iter().map(|pair| pair.map(|it| (it.span.range(), String::new()))).collect()
 }
 
 /// "drop `a` from `r`" and "drop `b` from `r`" are "drop `a` and `b` from `r`".
@@ -127,7 +130,9 @@ fn joined<'a>(clauses: impl Iterator<Item = &'a str>) -> String {
     for clause in clauses {
         let pieces: Vec<&str> = clause.split('`').collect();
         let group = groups.iter_mut().find(|(known, ..)| {
-            let same = |at: usize| at == 1 || known[at] == pieces[at];
+            // A record that is written out reads differently after each edit of it.
+            let is_record = |at: usize| known[at].starts_with('{') && pieces[at].starts_with('{');
+            let same = |at: usize| at == 1 || known[at] == pieces[at] || is_record(at);
             known.len() == pieces.len() && (0..known.len()).all(same)
         });
         match (group, pieces.get(1).copied()) {

@@ -125,7 +125,11 @@ impl Outcome {
             if repairs.found.is_empty() {
                 repairs.later_causes = mending.uncovered;
             }
-            if repairs.found.iter().all(|known| known.edits != repair.edits) {
+            if repairs
+                .found
+                .iter()
+                .all(|known| known.text != repair.text && known.statements != repair.statements)
+            {
                 repairs.found.push(repair);
             }
         }

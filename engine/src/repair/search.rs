@@ -13,7 +13,7 @@ use super::Candidate;
 use super::conditions::Matcher;
 use super::draft::Draft;
 use super::scene::Scene;
-use super::slips::{MISSPELLING, Suspects, requotings};
+use super::slips::{MISSPELLING, Suspects, advised, requotings};
 use super::wording::COST_UNIT;
 use crate::derivation::View;
 use crate::explain::{Cause, Trail};
@@ -39,6 +39,7 @@ const BYTES_PER_STEP: usize = 2;
 /// A repair has at most this many edits for failures that the rejected query did not show.
 const MOST_SURPRISES: usize = 3;
 const COST_OF_SURPRISE: u32 = 12;
+const COST_OF_ONE_MORE: u32 = 1;
 
 /// A repair that costs this much more than the best is not worth showing.
 const MARGIN: u32 = 36;
@@ -53,6 +54,8 @@ pub(super) struct Mending {
     pub draft: Draft,
     pub steps: Vec<Candidate>,
     pub cost: u32,
+    /// Whether one of its edits mends what another brought about.
+    is_roundabout: bool,
     /// The failures that came to light on the way, and that owe nothing to the edits.
     pub uncovered: Vec<Cause>,
 }
@@ -64,6 +67,8 @@ struct Trial {
     first: Option<Trail>,
     /// For each cause, the bytes of the workbook that it is about.
     places: Vec<Range<usize>>,
+    /// The places that earlier edits were for.
+    mended: Vec<Range<usize>>,
 }
 
 enum Task {
@@ -161,13 +166,13 @@ impl<'a> Search<'a> {
                 let innermost = derivation.located(&trail.told).pop();
                 innermost.map_or(0..0, |(_, tree)| derivation.question.ast[tree].span.range())
             });
-            let places = places.map(|span| draft.origin(span)).collect();
+            let places = places.map(|span| draft.surroundings(span)).collect();
             (trails, places)
         });
         if let Some(Trouble::Unbound(fault)) = &outcome.trouble {
-            places.push(draft.origin(fault.span.range()));
+            places.push(draft.surroundings(fault.span.range()));
         }
-        Trial { first: trails.into_iter().next(), draft, outcome, places }
+        Trial { first: trails.into_iter().next(), draft, outcome, places, mended: Vec::new() }
     }
 
     fn mend(&mut self, mut trial: Trial, count: usize, earlier: Earlier) -> Vec<Mending> {
@@ -196,6 +201,7 @@ impl<'a> Search<'a> {
                     .iter()
                     .all(|it| it.steps[0].kind != kind || it.steps.len() > trial.places.len())
             };
+            let has_direct = found.first().is_some_and(|it| it.steps.len() <= trial.places.len());
             let mending = match task {
                 Task::Propose(index) => {
                     let (remedy, scene, style) = (&remedies[index], &mut scene, self.style);
@@ -210,7 +216,7 @@ impl<'a> Search<'a> {
                 Task::Try(edit) if is_new(&edit.kind) => {
                     self.attempt(&trial, edit, earlier, &mut agenda)
                 }
-                Task::Follow(edit, next) if is_new(&edit.kind) => {
+                Task::Follow(edit, next) if is_new(&edit.kind) && !has_direct => {
                     self.surprised(edit, *next, earlier)
                 }
                 _ => None,
@@ -218,8 +224,10 @@ impl<'a> Search<'a> {
             found.extend(mending);
             found.sort_by_key(|mending| mending.cost);
         }
-        let best = found.first().map_or(0, |best| best.cost + MARGIN * best.steps.len() as u32);
-        let mut kinds = FxHashSet::default();
+        let best = found.first().map_or(0, |best| best.cost + MARGIN);
+        let (mut kinds, is_direct) =
+            (FxHashSet::default(), found.first().is_some_and(|it| !it.is_roundabout));
+        found.retain(|it| !(is_direct && it.is_roundabout));
         found.retain(|it| it.cost <= best && kinds.insert(it.steps[0].kind.clone()));
         found.truncate(count);
         found
@@ -234,9 +242,9 @@ impl<'a> Search<'a> {
         if let Some(Trouble::Unbound(fault)) = &trial.outcome.trouble {
             let (suspects, calculus) =
                 (Suspects::at(scene, fault.span.range()), self.library.get(self.calculus));
-            return calculus
-                .map(|calculus| suspects.respellings(scene, &calculus))
-                .unwrap_or_default();
+            let respellings = calculus.map(|calculus| suspects.respellings(scene, &calculus));
+            let advised = advised(scene, fault.span.range(), &fault.message);
+            return respellings.into_iter().flatten().chain(advised).collect();
         }
         let Some(trail) = &trial.first else { return Vec::new() };
         self.on(&mut trial.outcome, |derivation| {
@@ -257,9 +265,23 @@ impl<'a> Search<'a> {
         let draft = trial.draft.edited(&edit.splices)?;
         let outcome = self.ask(&draft)?;
         if outcome.verdict() == Verdict::Holds {
-            return Some(Mending { draft, cost: edit.cost, steps: vec![edit], uncovered: vec![] });
+            return Some(Mending {
+                draft,
+                cost: edit.cost,
+                steps: vec![edit],
+                is_roundabout: false,
+                uncovered: vec![],
+            });
         }
-        let next = (outcome.verdict() == Verdict::Fails).then(|| self.examine(draft, outcome))?;
+        let mut next =
+            (outcome.verdict() == Verdict::Fails).then(|| self.examine(draft, outcome))?;
+        next.mended = trial.mended.iter().chain(trial.places.first()).cloned().collect();
+        // An edit that only hid a failure behind a new one is found out when that failure is back.
+        let is_back =
+            |place: &Range<usize>| trial.mended.contains(place) && !trial.places.contains(place);
+        if next.places.iter().any(is_back) {
+            return None;
+        }
         let overlaps = |a: &Range<usize>, b: &Range<usize>| a.start == b.start || a.end == b.end;
         let at_first = |places: &[Range<usize>]| {
             places.iter().filter(|place| Some(*place) == trial.places.first()).count()
@@ -270,7 +292,7 @@ impl<'a> Search<'a> {
         } else if at_first(&next.places) < at_first(&trial.places)
             && earlier.surprises < MOST_SURPRISES
         {
-            agenda.add(edit.cost + 2 * COST_OF_SURPRISE, Task::Follow(edit, Box::new(next)));
+            agenda.add(edit.cost + COST_OF_SURPRISE, Task::Follow(edit, Box::new(next)));
         }
         None
     }
@@ -282,6 +304,7 @@ impl<'a> Search<'a> {
         let earlier = Earlier { surprises: earlier.surprises + 1, ..earlier };
         let mut mending = self.follow(edit, next, earlier)?;
         mending.cost += if is_apart { 0 } else { COST_OF_SURPRISE };
+        mending.is_roundabout |= !is_apart;
         mending.uncovered.splice(..0, uncovered);
         Some(mending)
     }
@@ -291,7 +314,8 @@ impl<'a> Search<'a> {
         let reserve = earlier.reserve.max(self.queries.saturating_sub(share));
         let earlier = Earlier { kind: Some(&edit.kind), reserve, ..earlier };
         let mut mending = self.mend(next, 1, earlier).pop()?;
-        mending.cost += edit.cost;
+        // A repair is as drastic as its worst edit, whatever the number of causes.
+        mending.cost = mending.cost.max(edit.cost) + COST_OF_ONE_MORE;
         mending.steps.insert(0, edit);
         Some(mending)
     }

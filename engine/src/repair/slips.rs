@@ -33,6 +33,9 @@ impl Suspects {
     /// For a name that nothing declares.
     pub fn at(scene: &Scene, span: Range<usize>) -> Self {
         let first = scene.tokens[scene.tokens_in(&span)].iter().find(|token| is_word(token));
+        // One that is declared, but not yet, is spelled as it was meant.
+        let workbook = scene.query.workbook();
+        let first = first.filter(|token| workbook.names().all(|name| name != token.text));
         let (words, own) = first.map(|it| (it.text.clone(), it.span.range())).into_iter().unzip();
         Self { words, own }
     }
@@ -131,26 +134,42 @@ fn distance(one: &str, other: &str) -> Option<u32> {
     (distance <= allowed).then_some(distance as u32)
 }
 
+/// What the message on an undeclared name ends in, if that is one word to write instead.
+pub(super) fn advised(scene: &Scene, span: Range<usize>, message: &str) -> Option<Candidate> {
+    let (_, advice) = message.split_once(';')?;
+    let right = advice.split('`').nth(1).filter(|it| it.chars().all(char::is_alphanumeric))?;
+    let wrong = scene.tokens[scene.tokens_in(&span)].iter().find(|token| is_word(token))?;
+    Some(Candidate {
+        kind: MISSPELLING.into(),
+        says: format!("write `{right}` for `{}`", visible(&wrong.text)),
+        splices: vec![(wrong.span.range(), right.into())],
+        cost: COST_UNIT,
+    })
+}
+
 /// A number or a truth value in quotes, and a character in those of a string or the other way round.
 pub(super) fn requotings(scene: &Scene, derivation: &Derivation) -> Vec<Candidate> {
     let (ast, workbook) = (&derivation.question.ast, scene.query.workbook());
-    let roots: Vec<_> = scene.sites.iter().take(1).map(|site| site.tree).collect();
+    let roots: Vec<_> = scene.sites.iter().take(2).map(|site| site.tree).collect();
     let mut candidates = Vec::new();
     for (tree, distance) in scene.reach(derivation, &roots) {
         let typed = workbook.text().get(ast[tree].span.range()).unwrap_or_default();
         let quoted = |quote: char| typed.strip_prefix(quote)?.strip_suffix(quote);
-        let text = match (ast[tree].op, quoted('"'), quoted('\'')) {
-            (op::STRING_LITERAL, Some(it), _) if is_constant(it) => it.to_string(),
-            (op::STRING_LITERAL, Some(it), _) if it.chars().count() == 1 => format!("'{it}'"),
-            (op::CHAR_LITERAL, _, Some(it)) => format!("\"{it}\""),
-            _ => continue,
-        };
-        candidates.push(Candidate {
-            kind: "quotes".into(),
-            says: format!("write `{}` for `{}`", visible(&text), visible(typed)),
-            splices: vec![(ast[tree].span.range(), text)],
-            cost: 3 * COST_UNIT + distance,
-        });
+        let (string, character) = (quoted('"'), quoted('\''));
+        let texts = [
+            string.or(character).filter(|it| is_constant(it)).map(String::from),
+            string.filter(|it| it.chars().count() == 1).map(|it| format!("'{it}'")),
+            character.map(|it| format!("\"{it}\"")),
+        ];
+        let is_quoted = [op::STRING_LITERAL, op::CHAR_LITERAL].contains(&ast[tree].op);
+        candidates.extend(texts.into_iter().flatten().filter(|_| is_quoted).map(|text| {
+            Candidate {
+                kind: "quotes".into(),
+                says: format!("write `{}` for `{}`", visible(&text), visible(typed)),
+                splices: vec![(ast[tree].span.range(), text)],
+                cost: 3 * COST_UNIT + distance,
+            }
+        }));
     }
     candidates
 }

@@ -67,8 +67,12 @@ impl Matcher<'_> {
             Some(if node.resolved == Id::NONE { node.term } else { node.resolved }) == value
                 && self.scene.span(self.derivation, *tree).is_some()
         };
-        let reached = self.scene.reach(self.derivation, &roots).into_iter().map(|(tree, _)| tree);
-        reached.filter(is_target).take(MOST_PLACES).collect()
+        let mut reached = self.scene.reach(self.derivation, &roots);
+        // The query's other inputs, such as the type that it checks, are beside its term.
+        let others =
+            self.derivation.question.trees.iter().skip(1).filter(|_| rewording.within.is_none());
+        reached.extend(self.scene.reach(self.derivation, &Vec::from_iter(others.copied())));
+        reached.into_iter().map(|(tree, _)| tree).filter(is_target).take(MOST_PLACES).collect()
     }
 
     fn splices(&mut self, edit: &Rewording, mut tree: AstId, way: &Way) -> Option<Vec<Splice>> {
@@ -139,7 +143,16 @@ impl Matcher<'_> {
     /// As a user would write it: by names, and with the shortest notations.
     fn printed(&mut self, term: Id, style: Style) -> Option<String> {
         (self.derivation.solver.store.size(term) <= LARGEST_WRITTEN).then_some(())?;
-        let folded = self.derivation.fold(term, style);
+        let mut folded = self.derivation.fold(term, style);
+        if folded != term && self.derivation.solver.store.op(folded) == op::NAME {
+            // The text may be for that very definition.
+            let (head, kids) = (
+                self.derivation.solver.store.op(term),
+                self.derivation.solver.store.children(term),
+            );
+            let kids: Vec<Id> = kids.map(|kid| self.derivation.fold(kid, style)).collect();
+            folded = self.derivation.solver.store.build(head, &kids);
+        }
         let sugared = sugared(folded, &mut self.derivation.solver.store);
         Some(self.derivation.print(sugared, Style { unfold: true, ..style }).string)
     }

@@ -54,6 +54,7 @@ pub(crate) enum Condition {
     InScope(Id),
     /// A term has a type, as the query `infer` gives it.
     Has(Id, Id),
+    Untyped(Id),
     /// A `def` gives a name its body.
     Defines(Id, Id),
     Premise(Premise),
@@ -166,6 +167,8 @@ impl Loader<'_> {
             }
         } else if let Some((name, body)) = written.split_once(" is defined as ") {
             Condition::Defines(self.known_meta(name, known)?, self.binding(body, known)?)
+        } else if let Some((term, _)) = written.split_once(" has no type") {
+            Condition::Untyped(self.known_meta(term, known)?)
         } else if let Some((term, ty)) = written.split_once(" has ") {
             Condition::Has(self.known_meta(term, known)?, self.binding(ty, known)?)
         } else {
@@ -175,7 +178,10 @@ impl Loader<'_> {
 
     /// A pattern, whose metavariables are known from here on.
     fn binding(&mut self, written: Phrase, known: &mut Vec<Id>) -> Result<Id, Fault> {
-        let pattern = self.pattern(written.span(), sort::ANY)?;
+        // Text that reads as several sorts can name its construct.
+        let (ast, root) =
+            self.template_phrase(written.span(), self.calculus.grammar.category(sort::ANY))?;
+        let pattern = ast.to_term(root, &mut self.calculus.store);
         known.extend(self.calculus.store.metas(pattern));
         Ok(pattern)
     }

@@ -95,7 +95,7 @@ impl Resolver<'_> {
                 let Some(index) =
                     self.own_declaration(Namespace::Terms, self.store.text(name), before)
                 else {
-                    self.suggest_for(name);
+                    self.suggest_for(name, before);
                     continue;
                 };
                 if used.contains_key(&index) {
@@ -117,14 +117,18 @@ impl Resolver<'_> {
         Ok(used)
     }
 
-    fn suggest_for(&mut self, unbound: Id) {
+    fn suggest_for(&mut self, unbound: Id, before: usize) {
         let text = self.store.text(unbound);
         let constants = self.calculus.grammar.constants.iter().map(String::as_str);
         if self.spelling.hints.len() < MOST_HINTS && !constants.clone().any(|name| name == text) {
             let declared = self.source.near_name(Namespace::Terms, text).into_iter();
             let bound = self.spelling.binders.iter().map(|name| self.store.text(*name));
             let hint = suggestion(text, declared.chain(bound).chain(constants));
-            self.spelling.hints.push((unbound, hint));
+            let is_bound_elsewhere = self.spelling.binders.contains(&unbound);
+            let elsewhere =
+                is_bound_elsewhere.then(|| "; its binding does not reach this far.".into());
+            let reason = self.out_of_scope(unbound, Site::Workbook(before)).or(elsewhere);
+            self.spelling.hints.push((unbound, reason.unwrap_or(hint)));
         }
     }
 }
