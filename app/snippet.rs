@@ -33,6 +33,12 @@ pub fn rows(text: &str, places: &[Underline], width: usize, charset: Charset) ->
     // Each line has been cut already, with its label in mind.
     let renderer = Renderer::plain().decor_style(decor).term_width(usize::from(u16::MAX));
     let row = |line: &str| {
+        // The last row of a Unicode snippet closes its gutter.
+        let line = if line.trim_start().starts_with('╰') {
+            line.replacen("╰╴", "│ ", 1)
+        } else {
+            line.into()
+        };
         let (number, text) = line.split_once(bar)?;
         let (number, text) = (number.trim(), text.strip_prefix(' ')?.to_string());
         Some(Row { gutter: format!("{number:>3} {bar} "), text, is_source: !number.is_empty() })
@@ -60,7 +66,7 @@ fn snippet<'a>(
     let kept = before.end_within(room.saturating_sub(marked + last.label.width()));
     let mut line =
         format!("{}{}", if kept.len() < before.len() { "..." } else { "" }, visible(kept));
-    let cut = first + text[first..end].start_within((room + 6).saturating_sub(kept.width())).len();
+    let cut = first + text[first..end].start_within((room + 2).saturating_sub(kept.width())).len();
     let (mut at, mut annotations) = (first, Vec::new());
     for place in places {
         let span = place.span.start.min(cut)..place.span.end.min(cut);

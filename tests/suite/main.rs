@@ -23,6 +23,7 @@ mod own_syntax;
 mod proofs;
 mod properties;
 mod released;
+mod repairs;
 mod round_trip;
 mod search;
 mod selective;

@@ -8,6 +8,7 @@ mod keeping;
 mod legible;
 mod listing;
 mod proving;
+mod repairs;
 mod robustness;
 mod screens;
 mod steps;

@@ -33,12 +33,15 @@ pub fn repair_lines(
     let number = Line::new((index + 1).to_string(), Ink::Key).padded(NUMBER);
     let mut lines =
         number.then(Line::prose(&repair.text, Ink::Title)).wrapped_within(width, NUMBER, 2);
-    let room = width.saturating_sub(NUMBER + 2);
+    // A line may take two rows, of which wrapping leaves some empty.
+    let room = width.saturating_sub(NUMBER) * 3 / 2;
     let changed =
         hunks(workbook, &repair.edits).into_iter().flat_map(|hunk| hunk.new.lines(room, "…"));
     let changed: Vec<Side> = changed.filter(|line| !line.changed.is_empty()).collect();
     let indented = |line: Line| Line::indent(NUMBER).then(line).clipped(width);
-    lines.extend(changed.iter().take(MOST_LINES).map(|line| indented(mended(line))));
+    lines.extend(changed.iter().take(MOST_LINES).flat_map(|line| {
+        Line::indent(NUMBER).then(mended(line)).wrapped_within(width, NUMBER + 2, 2)
+    }));
     if changed.len() > MOST_LINES {
         let more = format!("and {}", counted(changed.len() - MOST_LINES, "more line"));
         lines.push(indented(Line::new(more, Ink::Faint)));

@@ -30,13 +30,13 @@ impl Derivation {
     pub(crate) fn trails(&mut self, root: NodeId, text: &str) -> Vec<Trail> {
         let (path, mut trails) = (self.descend(root), Vec::new());
         let budget = self.solver.lend_budget(STEPS.min(self.solver.steps_left()));
-        self.branch(path, 0, text, &mut trails);
+        self.add_trails(path, 0, text, &mut trails);
         self.solver.restore_budget(budget);
         trails
     }
 
     /// Adds the trails along `path`, and those that part from it at or below the node `from`.
-    fn branch(&mut self, path: Vec<NodeId>, from: usize, text: &str, trails: &mut Vec<Trail>) {
+    fn add_trails(&mut self, path: Vec<NodeId>, from: usize, text: &str, trails: &mut Vec<Trail>) {
         let told = self.as_written(&path, text);
         trails.extend(told.into_iter().map(|told| Trail { path: path.clone(), told }));
         for index in (from..self.forced_length(&path)).rev() {
@@ -47,7 +47,7 @@ impl Derivation {
                 let mut other = path[..index].to_vec();
                 other.push(self.with_step(path[index], step));
                 other.extend(self.descend(failed));
-                deep(|| self.branch(other, index + 1, text, trails));
+                deep(|| self.add_trails(other, index + 1, text, trails));
             }
         }
     }

@@ -171,7 +171,7 @@ impl Outcome {
             answers_left_out: (left_out > 0).then_some(left_out),
             expected: self.expectation().map(|expectation| expectation.text.clone()),
             met: self.expectation().map(|expectation| expectation.met),
-            why: self.why_for_json(),
+            why: self.why_for_json(with_tree),
             notes: self.nearby_notes().iter().map(Note::from).collect(),
             tree: with_tree.then(|| {
                 self.derivation().map(|derivation| Tree::of(derivation, room)).unwrap_or_default()
@@ -180,7 +180,7 @@ impl Outcome {
         escape_controls(serde_json::to_string(&report).unwrap_or_default())
     }
 
-    fn why_for_json(&mut self) -> Option<Why> {
+    fn why_for_json(&mut self, with_tree: bool) -> Option<Why> {
         let (why, portable) = (self.why(Style::new(Charset::Ascii))?, Style::portable());
         let is_rejected = matches!(self.verdict(), Verdict::Fails | Verdict::Unsupported);
         let room = (self.limits.output / SHARE_OF_PATH).max(LONGEST_TEXT);
@@ -203,7 +203,7 @@ impl Outcome {
             }
             causes.push(Cause::from(cause));
         }
-        let repairs = repairs.found.into_iter().map(Repair::from);
+        let repairs = repairs.found.into_iter().map(|repair| Repair::new(repair, with_tree));
         let survey = self.ask_variants(None);
         let accepted = survey.accepted.into_iter().map(|other| other.calculus);
         Some(Why {

@@ -21,6 +21,9 @@ pub(super) struct Repair {
     text: String,
     answers: Vec<String>,
     edits: Vec<Edit>,
+    /// Beside a tree, so that `verify` can ask the mended query.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    statements: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]
@@ -31,11 +34,16 @@ struct Edit {
     text: String,
 }
 
-impl From<crate::Repair> for Repair {
-    fn from(repair: crate::Repair) -> Self {
+impl Repair {
+    pub fn new(repair: crate::Repair, with_tree: bool) -> Self {
         let edit =
             |crate::Edit { line, column, length, text, .. }| Edit { line, column, length, text };
         let edits = repair.edits.into_iter().map(edit).collect();
-        Self { text: repair.text, answers: repair.answers, edits }
+        Self {
+            text: repair.text,
+            answers: repair.answers,
+            edits,
+            statements: with_tree.then_some(repair.statements),
+        }
     }
 }

@@ -44,8 +44,13 @@ impl Why {
 
 impl Checker<'_> {
     /// A witness must be one that the rules give for some goal on the path.
-    pub(super) fn check_witness(&mut self, why: &Why) -> Result<(), Wrong> {
-        let Some(text) = &why.witness else { return Ok(()) };
+    pub(super) fn check_witness(
+        &mut self,
+        witness: &Option<String>,
+        path: &[String],
+        key: &'static str,
+    ) -> Result<(), Wrong> {
+        let Some(text) = witness else { return Ok(()) };
         let calculus = self.calculus;
         let witnessed = calculus.judgments.iter().filter_map(|judgment| {
             Some((calculus.judgment_named(&judgment.name)?, judgment.witness?))
@@ -53,10 +58,10 @@ impl Checker<'_> {
         for (judgment, companion) in witnessed {
             // A goal cannot be read if it is elided, or has `?` for an output.
             let has_outputs = calculus.judgment(judgment).outputs().next().is_some();
-            if has_outputs || why.path.iter().any(|goal| goal.contains("...")) {
+            if has_outputs || path.iter().any(|goal| goal.contains("...")) {
                 return Ok(());
             }
-            for goal in &why.path {
+            for goal in path {
                 let Some((context, subjects)) = self.goal(goal, judgment) else { continue };
                 let Ok(found) = self.decider.ask(companion, context, &subjects) else {
                     return Ok(());
@@ -66,7 +71,7 @@ impl Checker<'_> {
                 }
             }
         }
-        Err(Wrong(Place::Key("why.witness"), "the rules give it for no goal of the path".into()))
+        Err(Wrong(Place::Key(key), "the rules give it for no goal of the path".into()))
     }
 
     /// The context and the other inputs of a goal, if it is one of `judgment`.

@@ -16,6 +16,7 @@ mod matching;
 mod object;
 mod queries;
 mod reading;
+mod remedies;
 mod report;
 mod steps;
 
@@ -179,7 +180,10 @@ impl Checker<'_> {
         let are_given = report.verdict() != Verdict::Holds || self.has_conditions();
         self.check_labels(if are_given { roots } else { &[] })?;
         if let Some(why) = &report.why {
-            self.check_witness(why)?;
+            self.check_witness(&why.witness, &why.path, "why.witness")?;
+            for cause in &why.causes {
+                self.check_witness(&cause.witness, &cause.path, "why.causes")?;
+            }
         }
         Ok(finding)
     }

@@ -146,7 +146,8 @@ impl Report {
         };
         Ok(checked.and_then(|finding| match &self.why {
             Some(why) => {
-                why.check_variants(&statement, calculus, library, limits).map(|()| finding)
+                why.check_variants(&statement, calculus, library, limits)?;
+                self.check_repairs(calculus, library, limits).map(|()| finding)
             }
             None => Ok(finding),
         }))

@@ -55,6 +55,10 @@ pub(super) struct Why {
     pub program: Option<String>,
     #[serde(default)]
     pub accepted_by: Vec<String>,
+    #[serde(default)]
+    pub causes: Vec<super::remedies::Cause>,
+    #[serde(default)]
+    pub repairs: Vec<super::remedies::Repair>,
 }
 
 #[derive(Default, Deserialize)]
