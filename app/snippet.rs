@@ -35,7 +35,7 @@ pub fn rows(text: &str, places: &[Underline], width: usize, charset: Charset) ->
     let row = |line: &str| {
         // The last row of a Unicode snippet closes its gutter.
         let line = if line.trim_start().starts_with('╰') {
-            line.replacen("╰╴", "│ ", 1)
+            line.replacen('╰', "│", 1).replacen('╴', " ", 1)
         } else {
             line.into()
         };

@@ -115,7 +115,10 @@ fn json_has_edits_that_verify_checks() {
     assert_eq!(why["repairs"][0]["answers"][0], "{a: String} & {b: Int}");
 
     let is_wrong = |json: &str| {
-        format!("{:?}", derivo_engine::verify(json, &LIBRARY, &Limits::default())).contains("Wrong")
+        let limits = Limits::default();
+        let checked =
+            derivo_engine::verify(json, &LIBRARY, Library::DEFAULT, &limits).next().unwrap();
+        matches!(checked.unwrap().finding, derivo_engine::Finding::Wrong { .. })
     };
     assert!(!is_wrong(&json));
     assert!(is_wrong(&json.replace(r#""def r = {a = \"é\"}""#, r#""def r = {b = 0}""#)));
