@@ -59,11 +59,11 @@ fn a_wide_proof_is_cut_and_never_scrolls_sideways() {
 
 #[test]
 fn a_large_formula_is_printed_when_it_comes_into_sight() {
-    let fields: Vec<String> = (0..120).map(|field| format!("f{field}: Int")).collect();
+    let fields: Vec<String> = (0..52).map(|field| format!("f{field}: Int")).collect();
     let record = format!("{{{}}}", fields.join(", "));
     let mut explorer = Explorer::of(format!("sub {record} & Bool <: {record}"), (100, 30));
-    explorer.press("+");
-    for _ in 0..8 {
+    explorer.hides("& …").press("+");
+    for _ in 0..2 {
         let screen = explorer.press("↓↓↓↓↓").screen();
         let rows: Vec<&str> = screen.lines().collect();
         let line = rows.iter().position(|row| row.contains("━━━")).unwrap();

@@ -24,6 +24,7 @@ const MALUS_IF_POOR: isize = 40;
 const LEAST_GOOD_SAVING: usize = 24;
 
 /// One occurrence of a part that could be named.
+#[derive(Clone)]
 pub(super) struct Candidate {
     pub term: Id,
     pub range: Range<usize>,

@@ -167,9 +167,18 @@ impl Derivation {
         let is_alone = formula.places.len() == 1;
         let candidates: Vec<Candidate> =
             candidates.filter(|it| !(it.is_place && is_alone)).collect();
-        chosen.extend(Fitting::new(&whole.string, candidates).choose(width));
-        let (named, _) = print(self, legend, &chosen, unbounded);
-        if named.string.width() <= width { named } else { print(self, legend, &chosen, style).0 }
+        // A name can undo a record's short notation, and so save less than it was meant to.
+        for aim in [width, width / 2, 0] {
+            chosen =
+                Fitting::new(&whole.string, candidates.clone()).choose(aim).into_iter().collect();
+            let mut trial = legend.clone();
+            let (named, _) = print(self, &mut trial, &chosen, unbounded);
+            if named.string.width() <= width {
+                *legend = trial;
+                return named;
+            }
+        }
+        print(self, legend, &chosen, style).0
     }
 
     /// Picks the types and contexts of a screen that always print by name, and says if any is new.
@@ -215,8 +224,8 @@ impl Derivation {
         let store = &self.solver.store;
         let places: FxHashSet<Id> = formulas.iter().flat_map(|it| &it.places).copied().collect();
         let is_candidate = |part: &Id| {
-            let Uses { count, is_cramped } = uses[part];
-            let is_wanted = is_cramped || count > 1 || legend.owner_of(*part).is_some();
+            let recurs = uses[part].count > 1 && store.size(*part) > SMALLEST_NAMED;
+            let is_wanted = recurs || legend.owner_of(*part).is_some();
             let is_wanted_type = is_wanted && is_of(*part, sort::TYPE, store);
             let is_context = is_of(*part, sort::CONTEXT, store) && places.contains(part);
             (is_wanted_type || is_context) && !legend.always.contains(part)

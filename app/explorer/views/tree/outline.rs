@@ -32,8 +32,13 @@ pub fn draw_outline(
     let room = height.saturating_sub(legend.len());
     if visible.len() > room {
         // The legend leaves fewer rows, whose own legend may be shorter.
-        visible = settle(room).1;
-        lines = outline_lines(tree, &rows[visible.clone()], selected, width + left, derivation);
+        let before = std::mem::replace(&mut visible, settle(room).1);
+        lines = match before.start <= visible.start && visible.end <= before.end {
+            true => lines.drain(visible.start - before.start..).take(visible.len()).collect(),
+            false => {
+                outline_lines(tree, &rows[visible.clone()], selected, width + left, derivation)
+            }
+        };
         legend = legend_under(derivation, tree, &lines, rows.len(), (width, height));
     }
     let size = (lines.iter().map(Line::width).max().unwrap_or_default(), rows.len());
