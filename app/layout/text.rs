@@ -151,7 +151,7 @@ fn outline_text(
         let status = if entry.status == Status::Holds {
             String::new()
         } else {
-            format!("{} ", tree.options.glyphs.status(entry.status))
+            format!("{} ", tree.sign(entry.status))
         };
         let mut line = format!(
             "{depth}{}{status}{}   {}",

@@ -98,6 +98,7 @@ pub struct Tree {
     assumed: Vec<EntryId>,
     pub options: Options,
     pub legend: Legend,
+    is_by_hand: bool,
 }
 
 impl std::ops::Index<EntryId> for Tree {
@@ -111,7 +112,8 @@ impl std::ops::Index<EntryId> for Tree {
 impl Tree {
     pub fn new(derivation: &mut Derivation, roots: &[NodeId], options: Options) -> Self {
         let (entries, assumed, legend) = Default::default();
-        let mut tree = Self { entries, roots: Vec::new(), assumed, options, legend };
+        let is_by_hand = derivation.is_by_hand();
+        let mut tree = Self { entries, roots: Vec::new(), assumed, options, legend, is_by_hand };
         for (position, root) in roots.iter().enumerate() {
             if !tree.roots.is_empty() && !derivation.has_room() {
                 break;
@@ -120,6 +122,15 @@ impl Tree {
             tree.roots.push(entry);
         }
         tree
+    }
+
+    /// The mark of a status in an outline. A proof by hand is unfinished, and not stopped.
+    pub fn sign(&self, status: Status) -> &'static str {
+        if self.is_by_hand && status == Status::Stopped {
+            "?"
+        } else {
+            self.options.glyphs.status(status)
+        }
     }
 
     pub fn len(&self) -> usize {

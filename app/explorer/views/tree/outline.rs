@@ -106,7 +106,7 @@ fn start(tree: &Tree, id: EntryId, selected: EntryId, skipped: usize) -> Line {
         .and(marker, if entry.is_folded() || id == selected { Ink::Focus } else { Ink::Border });
     match entry.status {
         Status::Holds => line,
-        status => line.and(format!("{} ", tree.options.glyphs.status(status)), status_ink(status)),
+        status => line.and(format!("{} ", tree.sign(status)), status_ink(status)),
     }
 }
 
