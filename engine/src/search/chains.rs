@@ -13,7 +13,7 @@ use super::outline::{Keys, Of, Outliner};
 use super::shortcuts::unless_testing;
 use super::solver::{Halt, Solver};
 use super::symbolic::Prover;
-use crate::rules::{Calculus, Instruction, JudgmentId, Plan, Program, Register, RuleSet};
+use crate::rules::{Calculus, Instruction, JudgmentId, Plan, Program, Register, RuleId, RuleSet};
 use crate::term::{Id, Kids, op, sort};
 
 /// A chain shorter than this is quicker to walk than to index.
@@ -81,6 +81,8 @@ pub(super) struct Chains {
     guards: Vec<JudgmentId>,
     /// Those that a walker asks of an answer before it passes it on, as in `v1 ,, v2 --> v'`.
     filters: Vec<JudgmentId>,
+    /// The rules that have been proved to pass answers on. A skip stands for uses of them.
+    passing: SmallVec<[RuleId; 4]>,
     classes: Vec<Class>,
     spines: Vec<Spine>,
     /// Each link's spine and position.
@@ -170,6 +172,7 @@ fn add_guards(
 pub(super) struct Skip {
     goal: Goal,
     filters: SmallVec<[JudgmentId; 4]>,
+    passing: SmallVec<[RuleId; 4]>,
 }
 
 impl Solver {
@@ -186,6 +189,9 @@ impl Solver {
                     return Ok(None);
                 }
             }
+        }
+        for rule in &skip.passing {
+            self.fired[rule.index()] |= answers.count() > 0;
         }
         Ok(Some(answers))
     }
@@ -220,9 +226,11 @@ impl Solver {
                 skippable.walked += 1;
             } else if is_untried {
                 let outlined = Goal { inputs: outline, ..*goal };
-                let proved = self.passes_link(program, chains, *class, outlined)?;
+                let rule = self.passes_link(program, chains, *class, outlined)?;
                 skippable.tried |= 1 << class;
-                skippable.proved |= u64::from(proved) << class;
+                skippable.proved |= u64::from(rule.is_some()) << class;
+                let new = rule.filter(|rule| !chains.passing.contains(rule));
+                chains.passing.extend(new);
             }
             if skippable.proved >> class & 1 == 0 {
                 next = last_of(positions);
@@ -234,7 +242,11 @@ impl Solver {
             chains.latest.skippable = skippable;
             chains.skippable.insert(outline, skippable);
         }
-        Ok((next < top).then(|| Skip { goal: further, filters: chains.filters[..].into() }))
+        Ok((next < top).then(|| Skip {
+            goal: further,
+            filters: chains.filters[..].into(),
+            passing: chains.passing.clone(),
+        }))
     }
 
     fn update_probe(&mut self, chains: &mut Chains, goal: &Goal) {
@@ -355,14 +367,14 @@ impl Solver {
         Ok(judgment.inputs().zip(&goal.inputs).all(fits) && self.call(program, goal)?.count() > 0)
     }
 
-    /// Whether every link of a class passes on the answers of its rest, given other keys than the goal's.
+    /// The rule by which every link of a class passes on the answers of its rest, given other keys than the goal's.
     fn passes_link(
         &mut self,
         program: &Program,
         chains: &Chains,
         class: usize,
         outlined: Goal,
-    ) -> Result<bool, Halt> {
+    ) -> Result<Option<RuleId>, Halt> {
         let Class { parts, facts } = chains.classes[class];
         let goals = guard_goals(&chains.guards, parts).enumerate();
         let mut facts: Vec<_> = goals.map(|(bit, goal)| (goal, facts >> bit & 1 == 1)).collect();

@@ -14,6 +14,9 @@ use crate::term::{Id, Store, op};
 /// How many of the latest steps to branch are remembered. It is a power of two.
 const RECENT_STEPS: usize = 1024;
 
+/// This many rules can wait to be counted as used. Only a graph of many stuck terms has more.
+const MOST_UNFIRED: usize = 64;
+
 /// A configuration, with one of its parts cut in two.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Position {
@@ -82,6 +85,12 @@ impl Solver {
         let goal = self.goal(reduction.step.judgment, &parts);
         self.examining(reduction, from, |examiner, recent| {
             let answers = examiner.solver.call(examiner.program, &goal)?;
+            // The rules of the frames are not run, but they have their part in each step of the focus.
+            for (_, rule) in
+                examiner.known.unfired.extract_if(.., |(stack, _)| *stack == from.stack)
+            {
+                examiner.solver.fired[rule.index()] |= answers.count() > 0;
+            }
             successors.clear();
             for index in 0..answers.count() {
                 let next = Position { focus: examiner.solver.memo.answer(answers, index), ..from };
@@ -133,17 +142,28 @@ impl Examiner<'_> {
         {
             position.pop(term, &mut self.solver.store);
         }
+        let mut unfired = Vec::new();
         loop {
-            match self.examine(*term)? {
-                Finding::Frame(hole, look) => {
-                    position.push(term, hole, look, &mut self.solver.store)
+            let rule = match self.examine(*term)? {
+                Finding::Frame(hole, look, rule) => {
+                    position.push(term, hole, look, &mut self.solver.store);
+                    rule
                 }
-                Finding::TwoFrames(outer, inner) => {
+                Finding::TwoFrames(outer, inner, rule) => {
                     position.push(term, outer, Id::NONE, &mut self.solver.store);
                     let look = self.glance_to_keep(self.solver.store.kids(*term)[inner])?;
                     position.push(term, inner, look, &mut self.solver.store);
+                    rule
                 }
                 Finding::NotProved | Finding::Redex => break,
+            };
+            if !self.solver.fired[rule.index()] && !unfired.contains(&rule) {
+                unfired.push(rule);
+            }
+        }
+        for rule in unfired {
+            if self.known.unfired.len() < MOST_UNFIRED {
+                self.known.unfired.push((position.stack, rule));
             }
         }
         Ok(Position { focus: self.solver.store.tuple(&parts[..count]), ..position })

@@ -10,7 +10,7 @@ use super::memo::Goal;
 use super::solver::{Halt, Solver};
 use super::symbolic::Prover;
 use crate::limits::deep;
-use crate::rules::{Calculus, Instruction, JudgmentId, Program, Reduction, Register};
+use crate::rules::{Calculus, Instruction, JudgmentId, Program, Reduction, Register, RuleId};
 use crate::term::{Construct, Id, Kids, Op, Placeholder, op};
 
 /// A bit for each guard that holds of a term, [`RESTS`] and [`PRESENT`].
@@ -45,13 +45,13 @@ impl Look {
     }
 }
 
-/// Whether terms of some looks are frames.
+/// Whether terms of some looks are frames, and by which rule.
 #[derive(Clone, Copy)]
 pub(super) enum Finding {
     /// With this slot as the hole, while the term there has this look, which is kept as a number.
-    Frame(usize, Id),
+    Frame(usize, Id, RuleId),
     /// Together with the child in the first slot, as `([] : A) ,, e` is. The second is its hole.
-    TwoFrames(usize, usize),
+    TwoFrames(usize, usize, RuleId),
     NotProved,
     /// No child could take a step.
     Redex,
@@ -70,6 +70,8 @@ pub(super) struct Frames {
     resting: FxHashMap<i64, bool>,
     /// By a term's head and the looks of its children.
     findings: FxHashMap<(Op, [i64; 4]), Finding>,
+    /// Stacks, each with a rule of one of its frames that has not yet been seen to give a step.
+    pub unfired: Vec<(Id, RuleId)>,
 }
 
 impl Frames {
@@ -220,8 +222,9 @@ impl Examiner<'_> {
         };
         let slots: Vec<usize> = open_slots(signature.construct(head)).filter(may_step).collect();
         for &slot in &slots {
-            if self.prove_frames(head, looks, &[slot])? {
-                return Ok(Finding::Frame(slot, self.solver.store.make_int(looks[slot].bits())));
+            if let Some(rule) = self.prove_frames(head, looks, &[slot])? {
+                let look = self.solver.store.make_int(looks[slot].bits());
+                return Ok(Finding::Frame(slot, look, rule));
             }
         }
         for &slot in &slots {
@@ -229,17 +232,22 @@ impl Examiner<'_> {
             for inner in open_slots(child) {
                 if looks[slot].kids[inner] & (PRESENT | RESTS) == PRESENT
                     && signature.is_within(child.slots[inner].sort, stepped)
-                    && self.prove_frames(head, looks, &[slot, inner])?
+                    && let Some(rule) = self.prove_frames(head, looks, &[slot, inner])?
                 {
-                    return Ok(Finding::TwoFrames(slot, inner));
+                    return Ok(Finding::TwoFrames(slot, inner, rule));
                 }
             }
         }
         Ok(if slots.is_empty() { Finding::Redex } else { Finding::NotProved })
     }
 
-    /// Whether a term's steps are just those of the part that `path` leads to.
-    fn prove_frames(&mut self, head: Op, looks: [Look; 4], path: &[usize]) -> Result<bool, Halt> {
+    /// The rule by which a term's steps are just those of the part that `path` leads to.
+    fn prove_frames(
+        &mut self,
+        head: Op,
+        looks: [Look; 4],
+        path: &[usize],
+    ) -> Result<Option<RuleId>, Halt> {
         let (mut kids, mut supposed) = ([Id::NONE; 4], Vec::new());
         for (number, (kid, look)) in (0..).zip(kids.iter_mut().zip(looks)) {
             if look != Look::ABSENT {
@@ -263,18 +271,17 @@ impl Examiner<'_> {
             }
         };
         let keeps_all = self.program.plans[outer.judgment.index()].least_by.is_none();
-        if !keeps_all
-            || !Prover::new(self.solver, self.program, &supposed).passes_on(outer, inner, wrap)?
-        {
-            return Ok(false);
-        }
+        let mut prover = Prover::new(self.solver, self.program, &supposed);
+        let Some(rule) = prover.passes_on(outer, inner, wrap)?.filter(|_| keeps_all) else {
+            return Ok(None);
+        };
         // The frames further out rely on the look of these staying the same.
         for guard in guards {
             if Prover::new(self.solver, self.program, &supposed).decides(guard)?.is_none() {
-                return Ok(false);
+                return Ok(None);
             }
         }
-        Ok(true)
+        Ok(Some(rule))
     }
 
     /// A symbolic term with this look. Terms of different numbers share no placeholder.

@@ -11,9 +11,9 @@ use crate::term::{Id, Kids};
 /// A goal is large if its inputs have this many constructors together.
 const LARGE: usize = unless_testing(24);
 
-/// The unit tests take every shortcut that they can, so for them each threshold is 0.
+/// The unit tests take every shortcut that they can, so for them each threshold is 1.
 pub(super) const fn unless_testing(threshold: usize) -> usize {
-    if cfg!(test) { 0 } else { threshold }
+    if cfg!(test) { 1 } else { threshold }
 }
 
 /// How to go about a goal.

@@ -72,13 +72,15 @@ pub(super) struct Prover<'a> {
     /// The goals in progress, and whether each has come back.
     path: Vec<(Goal, bool)>,
     goals_left: u32,
+    /// The rule that is sure to answer the outermost goal.
+    sure_rule: Option<RuleId>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(solver: &'a mut Solver, program: &'a Program, facts: &'a [(Goal, bool)]) -> Self {
         let anything = solver.placeholder(Placeholder::Anything);
         let (path, goals_left) = (Vec::new(), MOST_GOALS);
-        Self { solver, program, facts, supposed: None, anything, path, goals_left }
+        Self { solver, program, facts, supposed: None, anything, path, goals_left, sure_rule: None }
     }
 
     /// Whether every instance of `goal` holds or every one fails, if that can be proved.
@@ -88,16 +90,17 @@ impl<'a> Prover<'a> {
         Ok((prospect.is_certain || prospect.answers.is_empty()).then_some(prospect.is_certain))
     }
 
-    /// Whether the answers of `outer` are just those of `inner`, each with its outputs wrapped.
+    /// If the answers of `outer` are just those of `inner`, each with its outputs wrapped: the rule
+    /// that passes them on.
     pub fn passes_on(
         &mut self,
         outer: Goal,
         inner: Goal,
         wrap: impl FnOnce(&mut Solver, &mut [Id]),
-    ) -> Result<bool, Halt> {
+    ) -> Result<Option<RuleId>, Halt> {
         self.supposed = Some((inner, None));
         if self.decides(outer)? != Some(false) {
-            return Ok(false);
+            return Ok(None);
         }
         let count = self.solver.calculus.judgment(inner.judgment).outputs().count();
         let mut outputs = [Id::NONE; 4];
@@ -114,7 +117,7 @@ impl<'a> Prover<'a> {
         self.goals_left = MOST_GOALS;
         let prospect = self.try_rules(outer)?;
         self.supposed = None;
-        Ok(prospect.is_certain && prospect.answers[..] == [wanted])
+        Ok(self.sure_rule.filter(|_| prospect.is_certain && prospect.answers[..] == [wanted]))
     }
 
     fn unknown(&self, goal: Goal, is_certain: bool) -> Prospect {
@@ -187,7 +190,10 @@ impl<'a> Prover<'a> {
                 may_use_supposed: self.path.len() == 1,
             };
             let reach = self.follow(&mut way, 0, fits)?;
-            prospect.is_certain |= reach.ends == Truth::Yes && !may_have_committed;
+            if reach.ends == Truth::Yes && !may_have_committed && !prospect.is_certain {
+                prospect.is_certain = true;
+                self.sure_rule = if self.path.len() == 1 { Some(rule.id) } else { self.sure_rule };
+            }
             may_have_committed |= reach.commits != Truth::No;
             if reach.commits == Truth::Yes || (prospect.is_certain && !plan.has_outputs) {
                 break;
