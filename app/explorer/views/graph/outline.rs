@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use derivo_engine::{Derivation, TermId, View};
 
-use crate::explorer::views::steps::LOOKAHEAD;
+use crate::explorer::views::steps::{FURTHEST_SEEN, LOOKAHEAD};
 
 /// A box is known by its first term. Where the graph is too large to look at all of it, the terms
 /// far from the start each have their own.
@@ -18,7 +18,9 @@ impl Outline {
     pub fn new(derivation: &mut Derivation, shows_all: bool) -> Self {
         let mut outline = Self::default();
         if !shows_all {
-            derivation.within(LOOKAHEAD, |derivation| outline.find_routine(derivation));
+            let is_large = derivation.term_count() > FURTHEST_SEEN;
+            let budget = if is_large { LOOKAHEAD / 10 } else { LOOKAHEAD };
+            derivation.within(budget, |derivation| outline.find_routine(derivation));
         }
         outline
     }

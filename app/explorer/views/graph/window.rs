@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use derivo_engine::{Derivation, Legend, Style, TermId, TermKind, View, Width};
+use derivo_engine::{Derivation, Legend, Scene, Style, TermId, TermKind, View, Width};
 
 use super::outline::Outline;
 use crate::explorer::line::{Line, counted};
@@ -177,9 +177,11 @@ impl Window {
         let style = |index: usize| {
             style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100))
         };
+        let scenes: Vec<Option<Scene>> =
+            found.iter().map(|run| way_in(derivation, *run, *shows_all)).collect();
         let cells: Vec<Cell> = derivation.with_legend(legend, |derivation| {
             let cell = |(index, run): (usize, &(TermId, TermId, usize))| {
-                let text = text(derivation, *run, style(index), *shows_all);
+                let text = text(derivation, *run, scenes[index].as_ref(), style(index), *shows_all);
                 describe(derivation, *run, index, &steps, text)
             };
             found.iter().enumerate().map(cell).collect()
@@ -197,24 +199,30 @@ fn rule_of(derivation: &mut Derivation, from: TermId, to: TermId) -> String {
         .unwrap_or_default()
 }
 
+/// The one scene that leads to a box, unless the box is a run or an end.
+fn way_in(
+    derivation: &mut Derivation,
+    (first, last, length): (TermId, TermId, usize),
+    shows_all: bool,
+) -> Option<Scene> {
+    let [from] = derivation.predecessors(first)[..] else { return None };
+    let is_inner = first != 0 && length == 1 && !derivation.successors(last).is_empty();
+    is_inner.then(|| derivation.scene_from(from, first, View::Paper, shows_all))?
+}
+
 /// A box's term, with what the step into it made marked, since that is how it differs.
 fn text(
     derivation: &mut Derivation,
-    (first, last, length): (TermId, TermId, usize),
+    (_, last, length): (TermId, TermId, usize),
+    scene: Option<&Scene>,
     style: Style,
     shows_all: bool,
 ) -> Line {
     if length > 1 {
         return Line::new(format!("⋮ {}", counted(length, "term")), Ink::Faint);
     }
-    let scene = match derivation.predecessors(first)[..] {
-        [from] if first != 0 && !derivation.successors(last).is_empty() => {
-            derivation.scene_from(from, first, View::Paper, shows_all)
-        }
-        _ => None,
-    };
     let term = match scene {
-        Some(scene) => derivation.scene_term(&scene, true, style),
+        Some(scene) => derivation.scene_term(scene, true, style),
         None => derivation.shown_term(last, style, shows_all),
     };
     let draw = if term.text.marks.is_empty() { Line::formula } else { Line::dimmed };

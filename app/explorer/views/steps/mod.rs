@@ -19,7 +19,7 @@ use crate::explorer::canvas::{Canvas, Viewport};
 use crate::explorer::formula::{formula_lines, legend_lines, whole_style};
 use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
-pub(super) use route::LOOKAHEAD;
+pub(super) use route::{FURTHEST_SEEN, LOOKAHEAD};
 use script::Script;
 use walk::Walk;
 

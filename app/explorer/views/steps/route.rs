@@ -13,6 +13,9 @@ const LONGEST_STRIDE: usize = 100_000;
 /// What one key may spend on steps that it does not show, in the bytes that output is counted in.
 pub const LOOKAHEAD: usize = 1_500_000;
 
+/// That would not reach through more steps than this, so it is not spent on trying.
+pub const FURTHEST_SEEN: usize = 400;
+
 pub struct Route {
     view: View,
     shows_all: bool,
@@ -74,7 +77,7 @@ impl Route {
     }
 
     fn find_stops(&mut self, derivation: &mut Derivation) -> Option<Vec<usize>> {
-        if self.shows_all || self.is_cut {
+        if self.shows_all || self.end() > FURTHEST_SEEN {
             return None;
         }
         let find = |derivation: &mut Derivation| {
