@@ -95,7 +95,8 @@ impl Printer<'_> {
         let is_at_an_end = || {
             let is_first = production.is_continuation() && store.child(whole, 0) == part.term;
             is_first
-                || (production.ends_in_hole() && store.children(whole).last() == Some(part.term))
+                || (production.ends_in_hole()
+                    && store.children(whole).next_back() == Some(part.term))
         };
         is_earlier_items
             || (store.op(term) == store.op(whole)
