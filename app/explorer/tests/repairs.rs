@@ -1,6 +1,7 @@
 //! The causes and repairs in Why, and the key `r`.
 
 use super::Explorer;
+use super::screens::snapshot;
 
 const CLASH: &str = r#"calculus app-disjoint
 def defaults = {debug = false, server = {host = "localhost", port = 80}}
@@ -11,13 +12,13 @@ eval settings.server.port
 
 #[test]
 fn why_lists_each_cause_and_the_repairs() {
-    insta::assert_snapshot!(Explorer::of(CLASH, (120, 40)).press("2").screen());
+    snapshot("causes", Explorer::of(CLASH, (120, 40)).press("2"));
 }
 
 #[test]
 fn a_repair_is_asked_as_typed_statements() {
     let mut explorer = Explorer::of(CLASH, (80, 24));
-    insta::assert_snapshot!(explorer.press("r").screen());
+    snapshot("repair_menu", explorer.press("r"));
     explorer.press("2").shows("holds: 80").hides("holds: 8080");
     // The definition that uses the mended one is repeated too.
     assert_eq!(explorer.app.book.unsaved(), 3);
