@@ -16,6 +16,9 @@ use crate::layout::{chain_text, graph_text, tree_text};
 use crate::paths::locate;
 use crate::report;
 
+/// Nobody reads the repairs of more rejections than this, and each takes a search.
+const MOST_REPAIRED: usize = 300;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum Format {
     #[default]
@@ -55,6 +58,7 @@ impl Run {
         let (mut latex, mut dot) = (LatexDocument::default(), DotDocument::default());
         // A document says once that a calculus does not load. JSON has an object for each query.
         let mut unloaded = HashSet::new();
+        let mut rejections = 0;
         let exit =
             self.input.each_statement(settings, out, |source, statement, calculus, out| {
                 if statement.kind() != StatementKind::Query {
@@ -94,7 +98,8 @@ impl Run {
                             )?;
                             heading = calculus.into();
                         }
-                        self.print(&mut outcome, settings, out)?;
+                        rejections += usize::from(outcome.verdict() == Verdict::Fails);
+                        self.print(&mut outcome, settings, rejections <= MOST_REPAIRED, out)?;
                     }
                 }
                 if self.format != Format::Json {
@@ -138,10 +143,13 @@ impl Run {
         &self,
         outcome: &mut Outcome,
         settings: &Settings,
+        with_repairs: bool,
         out: &mut impl Write,
     ) -> Result<()> {
         write!(out, "{}", report::outcome_text(outcome))?;
-        write!(out, "{}", crate::diff::causes_and_repairs(outcome))?;
+        if with_repairs {
+            write!(out, "{}", crate::diff::causes_and_repairs(outcome))?;
+        }
         let (glyphs, room) = (settings.glyphs(), settings.limits().output);
         let holds = outcome.verdict() == Verdict::Holds;
         if let Some(derivation) = outcome.derivation().filter(|_| self.tree) {
