@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::limits::Stop;
 
 /// A mistake in a workbook or a `.rules` file, with its place.
@@ -49,7 +51,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Bytes of a source text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Span {
     pub start: usize,
     pub end: usize,

@@ -24,6 +24,7 @@
 
 mod comments;
 mod derivation;
+mod embedded;
 mod error;
 mod explain;
 mod export;

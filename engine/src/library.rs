@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::embedded;
 use crate::error::{Error, suggestion};
 use crate::rules::{Calculus, DIALECT_PREFIX, File, Sources, load, load_for_repairs};
-
-const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/calculi.rs"));
 
 /// One line for each paper, with its calculi in order.
 const CATALOG: &str = include_str!("../calculi/catalog.txt");
@@ -62,7 +61,7 @@ impl Library {
         if let Some(calculus) = loaded().get(name) {
             return Ok(calculus.clone());
         }
-        let calculus = Arc::new(load(self.find(name, "").map_err(Error::unplaced)?, self)?);
+        let calculus = self.load(name)?;
         loaded().insert(name.into(), calculus.clone());
         Ok(calculus)
     }
@@ -80,10 +79,19 @@ impl Library {
         Self { loaded: self.loaded_for_repairs.clone(), ..self.clone() }
     }
 
+    fn load(&self, name: &str) -> Result<Arc<Calculus>, Error> {
+        let is_replaced =
+            |calculus: &Calculus| calculus.files().any(|it| self.replacements.contains_key(it));
+        match embedded::compiled(name).filter(|calculus| !is_replaced(calculus)) {
+            Some(compiled) => Ok(Arc::new(compiled)),
+            None => load(self.find(name, "").map_err(Error::unplaced)?, self).map(Arc::new),
+        }
+    }
+
     /// Reads `name` again, and says whether it has changed. If it now has a mistake, the version
     /// that was loaded stays in use.
     pub fn reload(&self, name: &str) -> Result<bool, Error> {
-        let calculus = Arc::new(load(self.find(name, "").map_err(Error::unplaced)?, self)?);
+        let calculus = self.load(name)?;
         let old = self
             .loaded
             .lock()
@@ -123,8 +131,8 @@ impl Library {
         self.by_id(name).is_some() || Self::is_path(name)
     }
 
-    fn by_id(&self, id: &str) -> Option<(&str, &str)> {
-        let built_in = || BUILT_IN.iter().find(|(name, _)| *name == id).copied();
+    fn by_id<'a>(&'a self, id: &'a str) -> Option<(&'a str, &'a str)> {
+        let built_in = || embedded::text(id).map(|text| (id, text));
         self.replacements.get(id).map(|file| (file.name.as_str(), &*file.text)).or_else(built_in)
     }
 }
@@ -145,6 +153,6 @@ impl Sources for Library {
     }
 
     fn dialects(&self) -> Vec<&str> {
-        BUILT_IN.iter().filter_map(|(name, _)| name.strip_prefix(DIALECT_PREFIX)).collect()
+        embedded::TEXTS.iter().filter_map(|(name, _)| name.strip_prefix(DIALECT_PREFIX)).collect()
     }
 }

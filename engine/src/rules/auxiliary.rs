@@ -1,6 +1,8 @@
 //! What the loader writes for sequences, maps and contexts: notations for their primitives, and
 //! judgments that take them apart. The search runs those as it runs any other.
 
+use serde::{Deserialize, Serialize};
+
 use super::loader::Loader;
 use super::{Calculus, Formula, Judgment, JudgmentId, Kind, Origin, Place, Premise, Rule};
 use crate::syntax::{
@@ -9,7 +11,7 @@ use crate::syntax::{
 use crate::term::{Id, Meta, Sort, Store, op};
 
 /// Why the loader wrote a judgment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Auxiliary {
     /// It gives each way to cut a sequence of this sort in two, or to cut a term into a context of
     /// this sort and what fills the hole.

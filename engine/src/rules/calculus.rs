@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+
 use super::figures::Figure;
 use super::{
     Abbreviation, File, Judgment, JudgmentId, Kind, Law, Program, Property, Query, Rule, RuleId,
@@ -10,7 +12,9 @@ use crate::syntax::{Families, Grammar};
 use crate::term::Store;
 
 /// A calculus: its constructs, judgments and rules, compiled and ready to be asked.
-#[derive(Clone, Default)]
+///
+/// Its serialized form is for the engine's own build, and differs from one release to the next.
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Calculus {
     pub(crate) id: String,
     pub(crate) title: String,

@@ -3,6 +3,8 @@
 //! It becomes a judgment of its own, with a rule for no items and one for a last item. A sequence
 //! that is known by then is an input, and any other is an output, made item by item.
 
+use serde::{Deserialize, Serialize};
+
 use super::finish::Placed;
 use super::formulas::span_of;
 use super::loader::Loader;
@@ -12,14 +14,14 @@ use crate::syntax::{Charset, Literal, Notation, NotationPiece, Printer, Style, T
 use crate::term::{Id, Op, Shape, Sort, op, sort};
 
 /// What a `for each` goes through, and what it needs of each element.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Each {
     pub ranges: Vec<Range>,
     pub body: Vec<Premise>,
 }
 
 /// `ITEM in LIST`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Range {
     /// A list of one item.
     pub item: Id,

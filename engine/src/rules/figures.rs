@@ -3,12 +3,14 @@
 //! A variant inherits its rules from files that many calculi share, while its own chapter prints
 //! them again in figures of its own. So a figure names its rules, and they take it as their source.
 
+use serde::{Deserialize, Serialize};
+
 use super::calculus::cite;
 use super::items::Phrase;
 use super::loader::Loader;
 use crate::error::Fault;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Figure {
     /// The paper and the place in it.
     pub source: String,

@@ -1,5 +1,7 @@
 //! The item `explain`: what a failing goal means, where some premises tell.
 
+use serde::{Deserialize, Serialize};
+
 use super::items::Phrase;
 use super::loader::{Loader, required};
 use super::{Formula, Message, Premise};
@@ -8,7 +10,7 @@ use crate::error::Fault;
 /// The premises are met by plain recursion.
 const MOST_PREMISES: usize = 16;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Gloss {
     pub says: Message,
     pub goal: Formula,

@@ -1,5 +1,7 @@
 //! Laws: equations between types, which explain an equivalence and find a smaller type.
 
+use serde::{Deserialize, Serialize};
+
 use super::items::Phrase;
 use super::loader::Loader;
 use super::{Calculus, Formula, Kind, Premise};
@@ -7,7 +9,7 @@ use crate::error::{Fault, suggestion};
 use crate::syntax::{Charset, Notation, NotationPiece, Printer, Style, Text};
 use crate::term::{Id, Store, sort};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Law {
     pub name: String,
     pub sides: [Id; 2],

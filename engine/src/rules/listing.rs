@@ -1,11 +1,13 @@
 //! A calculus's judgments and rules as text, for reading.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Calculus, JudgmentId, Message, Premise, Proof, Role, Rule, RuleId, Segment};
 use crate::syntax::{Charset, Mark, Printer, Style, Text, visible};
 use crate::term::Id;
 
 /// How a rule differs from the parent calculus.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Change {
     /// The parent has the same rule.
     Inherited,

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::dialect::LANGUAGE_ITEMS;
 use super::items::{Item, Phrase, items};
@@ -67,9 +68,11 @@ const LONGER_ITEMS: &[&str] = &[
 /// A dialect is a built-in fragment whose name starts with this.
 pub(crate) const DIALECT_PREFIX: &str = "dialect-";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct File {
     pub name: String,
+    /// Many compiled calculi have the same file, so they leave its text out.
+    #[serde(skip)]
     pub text: Arc<str>,
     pub is_built_in: bool,
 }

@@ -25,7 +25,7 @@ mod marks;
 mod model;
 mod notations;
 mod pattern;
-mod prelude;
+pub(crate) mod prelude;
 mod program;
 mod properties;
 mod provisos;

@@ -1,5 +1,7 @@
 //! Judgments, rules and queries as data.
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::Span;
 use crate::syntax::Notation;
 use crate::term::{Id, Sort, sort};
@@ -7,7 +9,7 @@ use crate::term::{Id, Sort, sort};
 /// The most inputs, and the most outputs, that a judgment can have.
 pub(crate) const MOST_PLACES: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct JudgmentId(pub u32);
 
 impl JudgmentId {
@@ -17,7 +19,7 @@ impl JudgmentId {
 }
 
 /// A rule of one calculus.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct RuleId(pub(crate) u32);
 
 impl RuleId {
@@ -27,7 +29,7 @@ impl RuleId {
 }
 
 /// The side conditions that every calculus has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Primitive {
     Lookup,
     Free,
@@ -35,7 +37,7 @@ pub(crate) enum Primitive {
     Equal,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Kind {
     Defined,
     Primitive(Primitive),
@@ -45,7 +47,7 @@ pub(crate) enum Kind {
 }
 
 /// How a judgment is best drawn, step by step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Picture {
     /// A type comes apart.
@@ -60,7 +62,7 @@ pub enum Picture {
     Rewriting,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Place {
     /// The metavariable that the declaration names it by.
     pub meta: Id,
@@ -68,7 +70,7 @@ pub(crate) struct Place {
     pub is_input: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Judgment {
     pub name: String,
     pub kind: Kind,
@@ -184,27 +186,27 @@ impl Judgment {
 }
 
 /// A judgment with a term or a pattern in each place.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Formula {
     pub judgment: JudgmentId,
     pub places: Vec<Id>,
 }
 
 /// Where something was written: an index into the calculus's files, and bytes of that file.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Origin {
     pub file: usize,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Segment {
     Text(String),
     Meta(Id),
 }
 
 /// A rule author's words, with metavariables to fill in.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Message(pub Vec<Segment>);
 
 impl Message {
@@ -216,7 +218,7 @@ impl Message {
 }
 
 /// A premise, or with only its formula a conclusion.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Premise {
     pub formula: Formula,
     /// Written without the context that its judgment has.
@@ -249,7 +251,7 @@ impl Premise {
 }
 
 /// What part a rule plays.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Role {
     /// It is searched and shown as it stands.
@@ -265,7 +267,7 @@ pub enum Role {
 }
 
 /// The paper's derivation that an algorithmic rule stands for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Proof {
     /// The derivation of one of the rule's own premises.
     Premise(usize),
@@ -275,14 +277,14 @@ pub(crate) enum Proof {
 }
 
 /// The name that a general rule has where one of its metavariables has a certain form.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Instance {
     pub name: String,
     pub meta: Id,
     pub form: Id,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Rule {
     pub name: String,
     /// The paper and figure, or `None` for an addition to the paper.
@@ -351,7 +353,7 @@ impl Rule {
 }
 
 /// What a query's answers are.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Yields {
     /// Terms of these sorts; none for a query that only holds or fails.
     Answers(Vec<Sort>),
@@ -362,7 +364,7 @@ pub(crate) enum Yields {
 }
 
 /// One way to ask: a keyword and what follows it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Query {
     pub keyword: String,
     /// Its inputs are the workbook's context and the holes of its notations.
@@ -383,7 +385,7 @@ impl Query {
 }
 
 /// What the laws do for a query whose judgment relates two types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Rewriting {
     /// They lead from one to the other.
     Between,
@@ -392,7 +394,7 @@ pub(crate) enum Rewriting {
 }
 
 /// A form that stands for another.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Abbreviation {
     pub short: Id,
     pub long: Id,

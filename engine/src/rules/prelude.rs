@@ -1,8 +1,9 @@
-//! The syntax that every calculus starts from. It is read once, and each calculus takes a copy.
+//! The syntax that every calculus starts from. It is read when the engine is built, and each calculus takes a copy.
 
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::loader::Loader;
 use super::{Calculus, DIALECT_PREFIX, File, Sources};
@@ -19,12 +20,14 @@ const FILES: [(&str, &str); 5] = [
     ("syntax-habits", include_str!("../../calculi/syntax/syntax-habits.rules")),
 ];
 
+#[derive(Serialize, Deserialize)]
 struct Prelude {
     calculus: Calculus,
     part_names: FxHashMap<Op, Vec<String>>,
 }
 
-static PRELUDE: LazyLock<Result<Prelude, Error>> = LazyLock::new(read);
+static PRELUDE: LazyLock<Result<Prelude, Error>> =
+    LazyLock::new(|| postcard::from_bytes(crate::embedded::PRELUDE).or_else(|_| read()));
 
 struct NoSources;
 
@@ -52,6 +55,11 @@ fn read() -> Result<Prelude, Error> {
     calculus.families = Families::default();
     calculus.store = Store::new(calculus.store.signature.clone());
     Ok(Prelude { calculus, part_names })
+}
+
+#[allow(dead_code, reason = "build.rs calls it")]
+pub(crate) fn compiled_prelude() -> Option<Vec<u8>> {
+    postcard::to_stdvec(PRELUDE.as_ref().ok()?).ok()
 }
 
 /// A loader that has read the prelude.

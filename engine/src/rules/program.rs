@@ -2,13 +2,14 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
+use serde::{Deserialize, Serialize};
 
 use super::finish::Placed;
 use super::{Calculus, Formula, JudgmentId, RuleId};
 use crate::term::{Id, Op};
 
 /// A slot of a rule's frame. Each is written once, so backtracking has nothing to undo.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Register(pub u8);
 
 impl Register {
@@ -18,7 +19,7 @@ impl Register {
 }
 
 /// An instruction that does not hold ends the attempt.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Instruction {
     /// Checks the head, and puts the children in four registers from `into`.
     Unpack {
@@ -95,14 +96,14 @@ pub(crate) enum Instruction {
 }
 
 /// Where one premise is in a rule's code.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct PremiseCode {
     /// For a premise that is a judgment: the position of its `Call`.
     pub call: Option<usize>,
     pub end: usize,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Code {
     pub instructions: Vec<Instruction>,
     /// Failing before this position, the rule does not fit the goal at all.
@@ -116,7 +117,7 @@ pub(crate) struct Code {
 }
 
 /// A set of a judgment's rules, by position.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct RuleSet([u64; 2]);
 
 impl RuleSet {
@@ -174,7 +175,7 @@ impl FromIterator<usize> for RuleSet {
 }
 
 /// Narrows a judgment's rules by one of its inputs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Sieve {
     pub input: usize,
     /// The rules that each head can match.
@@ -185,7 +186,7 @@ pub(crate) struct Sieve {
     pub number: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PlannedRule {
     pub id: RuleId,
     pub instructions: Box<[Instruction]>,
@@ -195,7 +196,7 @@ pub(crate) struct PlannedRule {
 }
 
 /// How to search one judgment.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub rules: Vec<PlannedRule>,
     pub every_rule: RuleSet,
@@ -212,7 +213,7 @@ pub(crate) struct Plan {
     pub may_assume: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Program {
     pub plans: Vec<Plan>,
     pub code: Vec<Code>,

@@ -1,5 +1,7 @@
 //! The theorems that a calculus states about itself, for `derivo test`.
 
+use serde::{Deserialize, Serialize};
+
 use super::calculus::cite;
 use super::finish::Placed;
 use super::items::Phrase;
@@ -9,7 +11,7 @@ use crate::error::{Fault, suggestion};
 use crate::term::{Id, Op};
 
 /// A theorem or lemma that a `.rules` file states.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Property {
     name: String,
     about: String,
@@ -32,7 +34,7 @@ pub struct Property {
 }
 
 /// A whole query, which may be put to another calculus.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Ask {
     pub query: Message,
     pub calculus: Option<String>,

@@ -3,6 +3,8 @@
 //! `step` takes a configuration to another. One of several parts, such as `e | mu`, is held as a
 //! tuple, which is also how the search gives several outputs.
 
+use serde::{Deserialize, Serialize};
+
 use super::finish::Placed;
 use super::items::Phrase;
 use super::loader::Loader;
@@ -12,14 +14,14 @@ use crate::syntax::{Ast, Notation, NotationPiece, Parser};
 use crate::term::{Id, Sort, Store, sort};
 
 /// A judgment that is asked of a configuration.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Stage {
     pub judgment: JudgmentId,
     /// The one part that it takes, unless it takes them all.
     part: Option<usize>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Reduction {
     pub step: Stage,
     pub value: Stage,

@@ -1,5 +1,7 @@
 //! The items `repair` and `repairs`: edits that may mend a rejected query, and when to try them.
 
+use serde::{Deserialize, Serialize};
+
 use super::items::Phrase;
 use super::loader::{Loader, required};
 use super::{File, Formula, Message, Premise};
@@ -19,7 +21,7 @@ const MOST_CONDITIONS: usize = 32;
 const GAP: &str = "   ";
 
 /// What a calculus says about repairs.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Remedies {
     pub declared: Vec<Remedy>,
     /// The fragments that are read only when a repair is sought.
@@ -29,7 +31,7 @@ pub(crate) struct Remedies {
 }
 
 /// One declared way to repair.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Remedy {
     pub name: String,
     pub says: Message,
@@ -41,7 +43,7 @@ pub(crate) struct Remedy {
     pub it: Id,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Condition {
     /// A failing goal is about this term, as the user wrote it.
     At(Id),
@@ -61,7 +63,7 @@ pub(crate) enum Condition {
 }
 
 /// One edit: of the place where the user wrote `target`, somewhere in `within`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Rewording {
     pub verb: Verb,
     pub text: Message,
@@ -71,7 +73,7 @@ pub(crate) struct Rewording {
     pub within: Option<Id>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Verb {
     Replace,
     Before,

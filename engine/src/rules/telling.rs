@@ -1,6 +1,8 @@
 //! How a run is told: what is hidden, which goals choose among branches, and in what words.
 //! None of this is searched, so it cannot change a verdict.
 
+use serde::{Deserialize, Serialize};
+
 use super::formulas::span_of;
 use super::items::Phrase;
 use super::loader::Loader;
@@ -8,14 +10,14 @@ use super::{Formula, Kind, Message, Premise, Primitive};
 use crate::error::{Fault, Span, suggestion};
 use crate::term::{Id, Sort, sort};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Telling {
     pub hidings: Vec<Hiding>,
     pub choices: Vec<ChoiceRule>,
 }
 
 /// A form that is shown as a shorter one, where the conditions hold.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Hiding {
     pub long: Id,
     pub short: Id,
@@ -23,14 +25,14 @@ pub(crate) struct Hiding {
 }
 
 /// Words, for where the conditions hold. Of several, the last that fits is used.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Wording {
     pub message: Message,
     pub conditions: Vec<Premise>,
 }
 
 /// The goals at which something is tested against branches.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct ChoiceRule {
     pub name: String,
     pub goal: Formula,
@@ -43,7 +45,7 @@ pub(crate) struct ChoiceRule {
 }
 
 /// When a branch of one form is taken.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct BranchRule {
     pub form: Id,
     pub conditions: Vec<Premise>,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::parser::Pass;
 use super::{Category, Level, Parser, Token, TokenKind};
@@ -16,7 +17,7 @@ const REACH: usize = 200;
 const LONGEST_PART: usize = 60;
 
 /// When a piece of advice is given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Occasion {
     /// Reading fails within its text.
     Mistake,
@@ -30,7 +31,7 @@ pub(crate) enum Occasion {
     Failure,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Step {
     Token {
         text: String,
@@ -44,7 +45,7 @@ pub(crate) enum Step {
     Anything,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Advice {
     pub occasion: Occasion,
     /// For a hint: what must have been looked for where its text starts. It tells `Int => Int`

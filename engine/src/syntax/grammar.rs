@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::outlook::Outlook;
 use super::{
@@ -11,7 +12,7 @@ use super::{
 use crate::term::{Feature, Op, Signature, Sort, sort};
 
 /// A kind of phrase: a sort, or a form, which is only a way to write part of a notation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Category(u16);
 
 impl Category {
@@ -19,7 +20,7 @@ impl Category {
 }
 
 /// A production as the parser sees it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Entry {
     pub production: Arc<Production>,
     /// Where no later production has taken its place.
@@ -33,7 +34,7 @@ pub(super) struct Entry {
     pub outlook: Outlook,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Productions {
     pub name: String,
     pub sort: Sort,
@@ -59,7 +60,7 @@ pub(crate) enum Use {
 }
 
 /// What a workbook's `def` does.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Definitions {
     /// Its body stands wherever its name does.
     #[default]
@@ -68,7 +69,7 @@ pub(crate) enum Definitions {
     Lets,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Grammar {
     pub lexicon: Arc<Lexicon>,
     categories: Vec<Productions>,

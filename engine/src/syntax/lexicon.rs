@@ -1,6 +1,7 @@
 //! The part of a grammar that tells the lexer what the tokens are.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::text::typeset;
 use super::{Token, TokenKind};
@@ -8,7 +9,7 @@ use crate::error::Span;
 use crate::term::Op;
 
 /// Words that a mark before or after them makes tokens of their own kind, such as `'a`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Affixed {
     pub op: Op,
     /// It is part of the token's text.
@@ -19,7 +20,7 @@ pub(crate) struct Affixed {
     pub others: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Lexicon {
     /// The symbols of several characters, longest first. Any other character is a symbol alone.
     pub(super) compounds: Vec<String>,
@@ -118,7 +119,7 @@ impl Lexicon {
 }
 
 /// One token of a notation.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Lexeme {
     pub(super) key: u64,
     pub text: String,
@@ -158,7 +159,7 @@ pub(super) fn summary_bit(key: u64) -> u64 {
 }
 
 /// The fixed text between the holes of a notation.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Literal {
     pub ascii: String,
     pub unicode: String,

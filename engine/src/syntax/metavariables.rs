@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::Category;
 use crate::term::{Id, Meta, Sort, Store, WILDCARD};
 
 /// A metavariable's stem: `A` also gives `A1` and `A'`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Family {
     pub sort: Sort,
     /// Set if it stands for a phrase of a form, as only a notation's metavariables do.
@@ -17,7 +18,7 @@ pub(crate) struct Family {
     pub display: Option<String>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Families(FxHashMap<String, Family>);
 
 impl Families {

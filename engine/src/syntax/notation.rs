@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::{AstId, Lexicon, Literal, Parser, Token};
 
 use crate::term::Sort;
@@ -12,13 +14,13 @@ use crate::term::Sort;
 /// More ways than this to cut one formula mean that it is malformed anyway.
 const MOST_CUTS: usize = 64;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum NotationPiece {
     Literal(Literal),
     Hole { place: usize, sort: Sort },
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Notation(pub Vec<NotationPiece>);
 
 impl Notation {

@@ -2,6 +2,8 @@
 //! with, and the symbols that it cannot do without. Both are sets in one word, which may have
 //! too much but never too little.
 
+use serde::{Deserialize, Serialize};
+
 use super::grammar::{Entry, Productions};
 use super::parser::Pass;
 use super::{Category, Grammar, Hole, Literal, Parser, Piece, Role, Token, TokenKind};
@@ -17,7 +19,7 @@ const OTHER: Tokens = WORD << 2;
 const END: Tokens = WORD << 3;
 const ANY: Tokens = Tokens::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Outlook {
     pub first: Tokens,
     pub needed: Tokens,

@@ -1,10 +1,12 @@
 //! One line of the grammar: a notation, and the term that it stands for.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Category, Literal, Restraints, Template, TokenKind};
 use crate::term::{Feature, Op};
 
 /// How tightly a form binds. A part below its hole's level needs parentheses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Level(pub u8);
 
 /// The levels that a construct gets if it names none. They fit among the standard dialect's.
@@ -37,7 +39,7 @@ pub(crate) enum Place {
 }
 
 /// A set of places.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Scope(u8);
 
 impl Scope {
@@ -58,7 +60,7 @@ impl Scope {
 }
 
 /// What a calculus must have, or lack, for a line of the grammar to count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Condition {
     Always,
     If(Feature),
@@ -66,7 +68,7 @@ pub(crate) enum Condition {
 }
 
 /// What a hole takes, beyond its category.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Role {
     Phrase,
     /// A name that is being bound.
@@ -79,7 +81,7 @@ pub(crate) enum Role {
     Metavariable,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Hole {
     pub category: Category,
     /// The loosest form that is read here. It may be looser than what is printed bare, where
@@ -92,7 +94,7 @@ pub(crate) struct Hole {
 }
 
 /// A token that carries a leaf's content.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Leaf {
     pub op: Op,
     pub kind: TokenKind,
@@ -100,7 +102,7 @@ pub(crate) struct Leaf {
     pub is_negated: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Piece {
     Literal(Literal),
     Hole(Hole),
@@ -134,7 +136,7 @@ impl Piece {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Production {
     pub category: Category,
     pub pieces: Vec<Piece>,

@@ -1,12 +1,14 @@
 //! What holds a notation back, so that a paper's own can be read beside the shared one without
 //! changing what any text meant before.
 
+use serde::{Deserialize, Serialize};
+
 use super::complaint::Wanted;
 use super::parser::Pass;
 use super::phrase::Reading;
 use super::{Parser, Production};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Restraints {
     /// It is read only in a second try, at a text that cannot be read without such notations.
     pub is_last_resort: bool,

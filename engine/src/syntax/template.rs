@@ -1,6 +1,7 @@
 //! What a notation stands for, and the rewriting of a tree once it has been read.
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::ast::Trees;
 use super::{AstId, Condition, Parser};
@@ -9,7 +10,7 @@ use crate::limits::deep;
 use crate::term::{Id, Op, Sort, Store, op, sort};
 
 /// A term with numbered parts. It belongs to no store, so that every calculus can share it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Template {
     Part(usize),
     Node(Op, Vec<Template>),
@@ -26,7 +27,7 @@ pub(crate) enum Template {
 }
 
 /// What becomes of a tree of a certain shape: another tree, or a refusal with a message.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Rewrite {
     pub pattern: Template,
     /// The sort of each part of the pattern.

@@ -3,8 +3,10 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 /// A syntactic category, such as types or contexts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Sort(pub u8);
 
 impl Sort {
@@ -17,15 +19,15 @@ impl Sort {
 }
 
 /// The head of a term: an index into the signature's constructs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Op(pub u16);
 
 /// Something that a calculus lists under `has`: an index into the signature's features.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Feature(pub u16);
 
 /// What kind of file declared something.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Provenance {
     /// One that gives many calculi their syntax.
     Dialect,
@@ -33,7 +35,7 @@ pub(crate) enum Provenance {
     User,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Slot {
     pub sort: Sort,
     /// A label or a binding occurrence: a name here is not a use of a variable.
@@ -41,7 +43,7 @@ pub(crate) struct Slot {
 }
 
 /// One slot of a construct that binds names, and the slots in which it binds them.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Binder {
     pub slot: usize,
     pub scope: u64,
@@ -55,7 +57,7 @@ impl Binder {
 
 /// Which names a construct gives to a binder that it stands in, as a pattern does. Each variant
 /// holds a set of slots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Declares {
     All(u64),
     /// All, and a workbook may not repeat one.
@@ -79,7 +81,7 @@ impl Declares {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Shape {
     Plain,
     /// A leaf that holds a word or a string.
@@ -98,7 +100,7 @@ pub(crate) enum Shape {
     },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Construct {
     pub name: String,
     /// What a calculus must list under `has` for a user to write this.
@@ -164,7 +166,7 @@ impl Construct {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct SortInfo {
     pub name: String,
     /// The sorts whose terms are directly of this sort too.
@@ -176,7 +178,7 @@ pub(crate) struct SortInfo {
     extent: u64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Signature {
     pub sorts: Vec<SortInfo>,
     /// Each is shared, since every calculus starts from a copy of the same signature.

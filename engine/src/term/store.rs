@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use smallvec::SmallVec;
 
@@ -22,7 +23,9 @@ const LEAVES_AT_ONCE: u32 = 64;
 /// The metavariable that matches anything and binds nothing.
 pub(crate) const WILDCARD: &str = "_";
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub(crate) struct Id(pub u32);
 
 impl Id {
@@ -52,7 +55,7 @@ pub(crate) fn unpacked((low, high): (u64, u64)) -> Kids {
     [Id(low as u32), Id((low >> 32) as u32), Id(high as u32), Id((high >> 32) as u32)]
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Node {
     pub kids: Kids,
     pub op: Op,
@@ -85,7 +88,7 @@ pub(crate) struct Meta<'a> {
     pub display: &'a str,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Store {
     pub signature: Arc<Signature>,
     nodes: Vec<Node>,
@@ -140,6 +143,23 @@ fn hash(op: Op, [a, b, c, d]: Kids) -> u32 {
 /// Terms by the hash of their head and children.
 #[derive(Clone, Default)]
 struct Interned(HashTable<(u32, Id)>);
+
+impl Serialize for Interned {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Interned {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let entries = Vec::<(u32, Id)>::deserialize(deserializer)?;
+        let mut table = HashTable::with_capacity(entries.len());
+        for entry in entries {
+            table.insert_unique(Self::widen(entry.0), entry, |&(hash, _)| Self::widen(hash));
+        }
+        Ok(Self(table))
+    }
+}
 
 impl Interned {
     /// The table takes its tag from the high bits and its bucket from the low ones.
