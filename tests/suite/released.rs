@@ -46,10 +46,7 @@ fn a_variant_keeps_the_names_that_a_supplement_uses() {
             "metavar V: term\njudgment covered: covered (in V)\nrule Cov-Con\n  covered 1\n",
         ),
         ("union-dist", "judgment covered: covered (in e)\nrule DS-Arrow\n  covered 1\n"),
-        (
-            "iu",
-            "construct e: type = E\njudgment covered: covered (in e)\nrule Step-Ctx\n  covered 1\n",
-        ),
+        ("iu", "judgment covered: covered (in e)\nrule Step-Ctx\n  E = Int\n  ---\n  covered 1\n"),
         (
             "selective",
             "judgment hoist: lift (in M)\nrule Put\n  lift 1\nquery covered M\n  lift M\n",

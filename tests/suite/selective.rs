@@ -255,7 +255,7 @@ fn bad_syntax_is_an_error_at_its_place() {
         ("infer f ?a:1", "?"),
         ("infer 1 - * 1", "*"),
         ("infer 1 + match x with None -> 1 | [] -> 2", "match x with None -> 1 | [] -> 2"),
-        ("infer let rec f x = 1 and f y = 2 in f", "f"),
+        ("infer let rec f x = 1 and f y = 2 in f", "f x = 1 and f y = 2"),
         ("infer [1, 2]", ","),
         ("unify a:int == int", "=="),
     ];

@@ -156,7 +156,7 @@ fn debugging_a_rejected_merge() {
         .sees("in field net.port, both sides have the")
         .sees("port = 80}")
         .sees("port = 8080}")
-        .sees("┬───")
+        .sees("━━━━ Int")
         .sees("similar goals");
     terminal
         .sees("subtypes of {net: {port: Int}}")

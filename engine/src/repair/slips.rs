@@ -20,6 +20,8 @@ pub(super) const MISSPELLING: &str = "misspelling";
 const MOST_READ: usize = 2000;
 const MOST_SUSPECTS: usize = 64;
 
+const MOST_RESPELLINGS: usize = 12;
+
 /// The words that a failure is about.
 #[derive(Default)]
 pub(super) struct Suspects {
@@ -98,7 +100,8 @@ impl Suspects {
                 for token in tokens.into_iter().flatten() {
                     let is_own = self.own.iter().any(|span| span.contains(&token.span.start));
                     let typed = &workbook.text()[token.span.range()];
-                    let is_only = tokens.is_some_and(|all| all.len() == 1);
+                    let is_only =
+                        tokens.is_some_and(|all| all.len() == 1) && !are_numbered(wrong, right);
                     let Some(at) = typed.find(wrong).filter(|_| is_own || is_only) else {
                         continue;
                     };
@@ -118,8 +121,17 @@ impl Suspects {
                 }
             }
         }
+        // Each costs a query, and the rules' own repairs must have some left.
+        candidates.sort_by_key(|candidate| candidate.cost);
+        candidates.truncate(MOST_RESPELLINGS);
         candidates
     }
+}
+
+/// Words such as `port1` and `port2` are meant to differ.
+fn are_numbered(one: &str, other: &str) -> bool {
+    let [one, other] = [one, other].map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
+    one == other
 }
 
 fn is_word(token: &Token) -> bool {

@@ -57,6 +57,11 @@ impl Ast {
         })
     }
 
+    /// Growing copies the nodes, so a long text asks for its room at once.
+    pub(super) fn reserve(&mut self, nodes: usize) {
+        self.0.reserve(nodes);
+    }
+
     fn push(&mut self, node: AstNode) -> AstId {
         self.0.push(node);
         AstId(self.0.len() as u32 - 1)

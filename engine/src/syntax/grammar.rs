@@ -77,6 +77,7 @@ pub(crate) struct Grammar {
     /// By the head of the term that they print.
     printed: Vec<Vec<Arc<Production>>>,
     pub(super) rewrites: Vec<Arc<Rewrite>>,
+    rewritten_heads: Vec<bool>,
     /// The words that are no names, and those that are only no names of types.
     pub keywords: FxHashSet<String>,
     pub type_keywords: FxHashSet<String>,
@@ -284,7 +285,17 @@ impl Grammar {
         self.advice.iter().rev().map(|it| &**it).filter(move |it| it.occasion == occasion)
     }
 
+    /// Most constructs have no rewrite, and this says so without a look at each.
+    #[inline]
+    pub(super) fn may_rewrite(&self, head: Op) -> bool {
+        self.rewritten_heads.get(usize::from(head.0)).is_some_and(|is_rewritten| *is_rewritten)
+    }
+
     pub fn add_rewrite(&mut self, rewrite: Rewrite) {
+        if let Some(head) = rewrite.pattern.head().map(|head| usize::from(head.0)) {
+            self.rewritten_heads.resize(self.rewritten_heads.len().max(head + 1), false);
+            self.rewritten_heads[head] = true;
+        }
         self.rewrites.push(Arc::new(rewrite));
     }
 

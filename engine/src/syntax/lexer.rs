@@ -117,7 +117,7 @@ impl<'a> Lexer<'a> {
             manner,
             text: &text[..span.end],
             start: span.start,
-            tokens: Vec::new(),
+            tokens: Vec::with_capacity((span.range().len() / 2).min(MOST_TOKENS / 16)),
             comments: Vec::new(),
         }
     }

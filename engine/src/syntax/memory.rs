@@ -31,7 +31,7 @@ pub(super) struct Memory {
 
 impl Memory {
     pub fn for_tokens(count: usize) -> Self {
-        Self { latest: vec![NO_SLOT; count + 1], slots: Vec::new() }
+        Self { latest: vec![NO_SLOT; count + 1], slots: Vec::with_capacity(count) }
     }
 
     /// What was read, if this was asked before; and how many slots it took to tell.

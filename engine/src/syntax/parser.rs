@@ -83,6 +83,7 @@ impl<'a> Parser<'a> {
         place: Place,
         nesting: usize,
     ) -> Self {
+        ast.reserve(tokens.len());
         let finish = tokens.last().map_or(span.end, |token| token.span.end);
         let mut parser = Self {
             grammar,

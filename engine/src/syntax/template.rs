@@ -219,6 +219,9 @@ impl Parser<'_> {
 
     fn rewritten(&mut self, tree: AstId) -> Option<AstId> {
         let (grammar, head, span) = (self.grammar, self.ast[tree].op, self.ast[tree].span);
+        if !grammar.may_rewrite(head) {
+            return Some(tree);
+        }
         let rewrites = grammar.rewrites.iter().filter(|it| it.pattern.head() == Some(head));
         for rewrite in rewrites.filter(|it| grammar.meets(it.condition)) {
             let mut parts = Trees::from_elem(tree, rewrite.sorts.len());
