@@ -161,6 +161,8 @@ fn debugging_a_rejected_merge() {
     terminal
         .sees("subtypes of {net: {port: Int}}")
         .sees(".net.port gives 80 or 8080 in app")
+        .sees("Drop net.port from left")
+        .press("G")
         .sees("In app, T-Mrg does not need A ∗ B");
     terminal
         .press("w")

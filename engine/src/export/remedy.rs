@@ -43,7 +43,7 @@ impl Repair {
             text: repair.text,
             answers: repair.answers,
             edits,
-            statements: with_tree.then_some(repair.statements),
+            statements: with_tree.then(|| [repair.newly_used, repair.statements].concat()),
         }
     }
 }

@@ -32,12 +32,24 @@ impl Finisher<'_> {
         let workbook = rejected.statement.workbook();
         let edits =
             draft.changes(self.original).into_iter().map(|it| Edit::new(it, workbook.text()));
+        let statements = self.statements(&draft);
         Some(Repair {
             text: capitalized(&joined(mending.steps.iter().map(|step| step.says.as_str()))),
             answers: outcome.answers_within(usize::MAX, ROOM_FOR_ANSWERS, style).0,
             edits: edits.collect(),
-            statements: self.statements(&draft),
+            newly_used: self.newly_used(&draft, &statements),
+            statements,
         })
+    }
+
+    fn newly_used(&self, draft: &Draft, statements: &[String]) -> Vec<String> {
+        let needed = |draft: &Draft| -> Vec<String> {
+            let spans = draft.query().into_iter().flat_map(|query| query.needed_spans());
+            spans.map(|span| draft.text[span].to_string()).collect()
+        };
+        let (before, mut after) = (needed(self.original), needed(draft));
+        after.retain(|text| !before.contains(text) && !statements.contains(text));
+        after
     }
 
     /// Without the parentheses that an edit wrote to be safe, and that change nothing.

@@ -47,6 +47,8 @@ pub struct Repair {
     pub edits: Vec<Edit>,
     /// The mended declarations and query. Added to the workbook, they ask the mended query.
     pub statements: Vec<String>,
+    /// The declarations that only the mended query uses. An export has just the rejected one's.
+    pub(crate) newly_used: Vec<String>,
 }
 
 /// One change of a workbook's text.
