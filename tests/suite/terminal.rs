@@ -162,6 +162,7 @@ fn debugging_a_rejected_merge() {
         .sees("subtypes of {net: {port: Int}}")
         .sees(".net.port gives 80 or 8080 in app")
         .sees("Drop net.port from left")
+        .sees("Accepted by app-overload")
         .press("G")
         .sees("In app, T-Mrg does not need A ∗ B");
     terminal
