@@ -15,7 +15,7 @@ use crate::layout::{Edge, Layers};
 const LARGEST_WHOLE: usize = 80;
 
 /// How many boxes are then shown.
-const NEARBY: usize = 24;
+const NEARBY: usize = 12;
 
 /// Fewer terms in a row than this are not worth folding.
 const SHORTEST_RUN: usize = 2;
