@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Lexicon;
 use super::lexicon::key;
+use super::outlook::spelling_bit;
 use crate::comments::{block_comments, end_of_comment};
 use crate::error::{Fault, Span};
 use crate::limits::{MOST_TOKENS, Stop};
@@ -31,6 +32,9 @@ pub(crate) struct Token {
     /// Whether the user typed another symbol that stands for this one.
     pub is_respelled: bool,
     pub(super) key: u64,
+    /// Which bit stands for its spelling, in a set of tokens.
+    pub(super) spelling: u8,
+    bracket: i8,
     /// The ASCII spelling, or a literal's content.
     pub text: String,
     pub span: Span,
@@ -47,12 +51,9 @@ impl Token {
     }
 
     /// How this token changes the depth of brackets.
+    #[inline]
     pub fn bracket(&self) -> isize {
-        match (self.kind, self.text.as_bytes()) {
-            (TokenKind::Symbol, b"(" | b"[" | b"{") => 1,
-            (TokenKind::Symbol, b")" | b"]" | b"}") => -1,
-            _ => 0,
-        }
+        self.bracket.into()
     }
 }
 
@@ -138,9 +139,16 @@ impl<'a> Lexer<'a> {
         Ok(self.tokens)
     }
 
+    #[inline]
     fn push(&mut self, kind: TokenKind, text: String, length: usize) -> usize {
-        let span = Span::new(self.start, self.start + length);
-        self.tokens.push(Token { kind, is_respelled: false, key: key(kind, &text), text, span });
+        let (key, span) = (key(kind, &text), Span::new(self.start, self.start + length));
+        let bracket = match (kind, text.as_bytes()) {
+            (TokenKind::Symbol, b"(" | b"[" | b"{") => 1,
+            (TokenKind::Symbol, b")" | b"]" | b"}") => -1,
+            _ => 0,
+        };
+        let spelling = spelling_bit(key);
+        self.tokens.push(Token { kind, is_respelled: false, key, spelling, bracket, text, span });
         length
     }
 

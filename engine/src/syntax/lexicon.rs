@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::outlook::{Tokens, spelling};
 use super::text::typeset;
 use super::{Token, TokenKind};
 use crate::error::Span;
@@ -74,7 +75,7 @@ impl Lexicon {
         Literal {
             ascii: text.into(),
             unicode: typeset(text, &[]),
-            summary: tokens.iter().fold(0, |set, token| set | summary_bit(token.key)),
+            summary: tokens.iter().fold(0, |set, token| set | spelling(token.key)),
             tokens,
             typeset_tokens: Vec::new(),
         }
@@ -153,11 +154,6 @@ pub(super) fn key(kind: TokenKind, text: &str) -> u64 {
     }
 }
 
-/// A token's bit in a Bloom filter, which rules out at once most notations that a formula is not in.
-pub(super) fn summary_bit(key: u64) -> u64 {
-    1 << (key % 61)
-}
-
 /// The fixed text between the holes of a notation.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Literal {
@@ -166,7 +162,8 @@ pub(crate) struct Literal {
     pub tokens: Vec<Lexeme>,
     /// What `unicode` reads as, if that differs: `↦` alone stands for `=>`, but prints `|->`.
     pub(super) typeset_tokens: Vec<Lexeme>,
-    pub(super) summary: u64,
+    /// Its spellings, which rule out at once most notations that a formula is not in.
+    pub(super) summary: Tokens,
 }
 
 impl Literal {

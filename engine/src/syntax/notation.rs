@@ -109,7 +109,7 @@ impl Parser<'_> {
     /// [`Parser::fault`] says why.
     pub fn notation(&mut self, notation: &Notation) -> Option<Vec<(usize, AstId)>> {
         let occurs = |piece: &NotationPiece| match piece {
-            NotationPiece::Literal(literal) => literal.summary & !self.summary == 0,
+            NotationPiece::Literal(literal) => literal.summary & !self.present.tokens == 0,
             NotationPiece::Hole { .. } => true,
         };
         if !notation.0.iter().all(occurs) {

@@ -47,8 +47,12 @@ impl Sight {
     }
 }
 
-fn spelling(key: u64) -> Tokens {
-    1 << (key % SPELLINGS)
+pub(super) fn spelling_bit(key: u64) -> u8 {
+    (key % SPELLINGS) as u8
+}
+
+pub(super) fn spelling(key: u64) -> Tokens {
+    1 << spelling_bit(key)
 }
 
 fn of_kind(kind: TokenKind) -> Tokens {
@@ -63,13 +67,26 @@ fn of_kind(kind: TokenKind) -> Tokens {
 /// The sets that have this token.
 #[inline]
 fn classes(token: &Token) -> Tokens {
-    spelling(token.key) | of_kind(token.kind)
+    1 << token.spelling | of_kind(token.kind)
 }
 
-/// The symbols of a text. Its words are left out, since a long text has one for every bit.
-pub(super) fn symbols(tokens: &[Token]) -> Tokens {
-    let symbols = tokens.iter().filter(|token| token.kind == TokenKind::Symbol);
-    symbols.fold(0, |set, token| set | spelling(token.key))
+/// The spellings that a text has.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Present {
+    pub tokens: Tokens,
+    /// Without its words, of which a long text has one for every bit.
+    symbols: Tokens,
+}
+
+impl Present {
+    pub fn among(tokens: &[Token]) -> Self {
+        let mut present = Self::default();
+        for token in tokens {
+            present.tokens |= 1 << token.spelling;
+            present.symbols |= Tokens::from(token.kind == TokenKind::Symbol) << token.spelling;
+        }
+        present
+    }
 }
 
 impl Parser<'_> {
@@ -80,7 +97,7 @@ impl Parser<'_> {
         match self.pass {
             Pass::Quick => {
                 let next = self.rest(at).first().map_or(END, classes);
-                Sight { next, missing: !self.symbols }
+                Sight { next, missing: !self.present.symbols }
             }
             _ => Sight { next: ANY, missing: 0 },
         }

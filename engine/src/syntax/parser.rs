@@ -6,9 +6,8 @@
 use std::ops::Range;
 
 use super::complaint::{Complaint, Wanted};
-use super::lexicon::summary_bit;
 use super::memory::Memory;
-use super::outlook;
+use super::outlook::Present;
 use super::template::Unwritten;
 use super::{Ast, AstId, Category, Families, Grammar, Level, Place, Token};
 use crate::error::{Fault, Span};
@@ -52,8 +51,7 @@ pub(crate) struct Parser<'a> {
     pub is_defined: Option<IsDefined<'a>>,
     /// Whether `$name(part, …)` is read, as in what a notation means.
     pub reads_constructs_by_name: bool,
-    /// The tokens, as a Bloom filter.
-    pub(super) summary: u64,
+    pub(super) present: Present,
     /// Where the part being read ends; later tokens are out of sight.
     pub(super) end: usize,
     /// For each token, the position of the bracket that closes the innermost one open before it.
@@ -61,8 +59,6 @@ pub(crate) struct Parser<'a> {
     /// Where the text ends, for an error that has no token to point at.
     finish: Span,
     pub(super) memory: Memory,
-    /// The symbols among the tokens.
-    pub(super) symbols: outlook::Tokens,
     pub(super) pass: Pass,
     pub(super) complaint: Complaint<'a>,
     /// Why reading was given up altogether.
@@ -83,7 +79,8 @@ impl<'a> Parser<'a> {
         place: Place,
         nesting: usize,
     ) -> Self {
-        ast.reserve(tokens.len());
+        // Readings that are given up leave nodes too.
+        ast.reserve(tokens.len() + tokens.len() / 2);
         let finish = tokens.last().map_or(span.end, |token| token.span.end);
         let mut parser = Self {
             grammar,
@@ -95,12 +92,11 @@ impl<'a> Parser<'a> {
             families: None,
             is_defined: None,
             reads_constructs_by_name: false,
-            summary: tokens.iter().fold(0, |set, token| set | summary_bit(token.key)),
+            present: Present::among(tokens),
             end: tokens.len(),
             closers: Vec::new(),
             finish: Span::new(finish, finish),
             memory: Memory::for_tokens(tokens.len()),
-            symbols: outlook::symbols(tokens),
             pass: Pass::Careful,
             complaint: Complaint::default(),
             given_up: None,

@@ -137,6 +137,7 @@ impl<'a> Parser<'a> {
                 return self.by_name(at + 1);
             }
         }
+        let sight = self.sight(at);
         if !productions.is_form {
             self.included(productions.sort, least, at, asked, &mut best);
             if asked == Asked::Directly && self.sees(at, "(") && productions.sort != sort::ANY {
@@ -144,7 +145,6 @@ impl<'a> Parser<'a> {
             }
         }
         let mut for_unbound = None;
-        let sight = self.sight(at);
         for entry in productions.openings.iter().filter(|entry| sight.allows(entry.outlook)) {
             let production = &*entry.production;
             // A form has no name to be missed by, so its first tokens are tried, and missed.
@@ -192,12 +192,13 @@ impl<'a> Parser<'a> {
             }
             return;
         }
+        let sight = self.sight(at);
         let is_offered = asked == Asked::Offered || [sort::TERM, sort::TYPE].contains(&outer);
         let asked = if is_offered { Asked::Offered } else { Asked::Included };
-        for index in 0..signature.sort(outer).includes.len() {
+        for index in 0..self.store.signature.sort(outer).includes.len() {
             let inner = grammar.category(self.store.signature.sort(outer).includes[index]);
             let reading = if grammar.productions(inner).continuations.is_empty() {
-                if !self.sight(at).allows(grammar.productions(inner).outlook) {
+                if !sight.allows(grammar.productions(inner).outlook) {
                     continue;
                 }
                 self.best_opening(inner, least, at, asked)

@@ -331,7 +331,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn compound(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
-        let (op, signature) = (self.ast[tree].op, self.store.signature.clone());
+        let (op, signature) = (self.ast[tree].op, &self.calculus.store.signature);
         let (construct, mut kids) = (signature.construct(op), Children::new());
         let bound: Vec<Vec<Id>> = construct
             .binders
