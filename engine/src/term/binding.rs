@@ -87,8 +87,11 @@ impl Store {
         names
     }
 
+    /// A compound term without names is free wherever it occurs.
     pub fn is_free(&mut self, name: Id, term: Id) -> bool {
-        if !self.may_mention(term, name) || self.is_deep_without(term, name) {
+        if self.size(name) > 1 && self.node(name).names == 0 {
+            return self.occurs(name, term);
+        } else if !self.may_mention(term, name) || self.is_deep_without(term, name) {
             return false;
         }
         let (mut pending, mut seen) = (vec![term], FxHashSet::default());

@@ -1,4 +1,4 @@
-//! The free names of a deep term, where they are few.
+//! What a deep term holds: its free names, where they are few, and whether it has a given part.
 //!
 //! A term's filter of names fills up once it binds some dozens. Without this, each `let` of a long
 //! row would be substituted through all the rest.
@@ -13,6 +13,9 @@ const WORTH_SUMMARIZING: usize = 64;
 
 /// A part smaller than this is summarized again each time.
 const WORTH_KEEPING: usize = 16;
+
+/// An entry in a table takes memory, so it costs this many steps.
+const STEPS_PER_ENTRY: u64 = 4;
 
 const MOST_NAMES: usize = 6;
 
@@ -30,6 +33,22 @@ impl Store {
     pub(super) fn is_deep_without(&mut self, term: Id, name: Id) -> bool {
         self.depth(term) >= WORTH_SUMMARIZING
             && self.few_free_names(term).is_some_and(|free| !free.contains(&name))
+    }
+
+    /// Whether `part` is in `term`. A term is made after its parts, so an older one is not searched.
+    pub(super) fn occurs(&mut self, part: Id, term: Id) -> bool {
+        if term <= part || self.size(term) == 1 {
+            return term == part;
+        } else if let Some(known) = self.occurrences.get(&(part, term)) {
+            return *known;
+        }
+        self.work += 1;
+        let occurs = self.children(term).any(|kid| deep(|| self.occurs(part, kid)));
+        if self.size(term) >= WORTH_KEEPING {
+            self.work += STEPS_PER_ENTRY;
+            self.occurrences.insert((part, term), occurs);
+        }
+        occurs
     }
 
     fn few_free_names(&mut self, term: Id) -> FreeNames {

@@ -3,6 +3,7 @@
 mod binding;
 mod collections;
 mod free;
+mod leaves;
 mod placeholder;
 mod primitives;
 mod released;
@@ -14,10 +15,11 @@ mod table;
 mod tests;
 
 pub(crate) use collections::HOLE;
+pub(crate) use leaves::{Meta, WILDCARD};
 pub(crate) use placeholder::Placeholder;
 pub(crate) use reserved::{op, sort};
 pub(crate) use signature::{
     Binder, Construct, Declares, Feature, Op, Provenance, Shape, Signature, Slot, Sort,
 };
-pub(crate) use store::{Children, Id, Kids, Meta, Store, WILDCARD, packed, unpacked};
+pub(crate) use store::{Children, Id, Kids, Store, packed, unpacked};
 pub(crate) use table::{Row, Table};

@@ -1,27 +1,19 @@
 //! The hash-consing table: equal terms get one id, so comparing and hashing them is constant time.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-
 use smallvec::SmallVec;
 
+use super::leaves::Leaves;
 use super::{Construct, Op, Signature, Sort, op, sort};
 
 const STEPS_PER_TERM: u64 = 4;
 
 /// A store grows by doubling until it has this many terms, and then by [`Store::reserve_for`].
 const MANY_TERMS: usize = 4 << 20;
-
-/// Leaves are few and are looked at again and again. Taking this many ids for them at a time keeps
-/// them together in the cache, in the store and in every table by id.
-const LEAVES_AT_ONCE: u32 = 64;
-
-/// The metavariable that matches anything and binds nothing.
-pub(crate) const WILDCARD: &str = "_";
 
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
@@ -69,37 +61,25 @@ pub(super) struct Node {
     /// A hash that leaves out every name, so that renaming a bound one keeps it.
     pub shape: u32,
     /// The first term that has this one as its newest child.
-    first_parent: Id,
+    pub first_parent: Id,
 }
 
 impl Node {
-    fn leaf(op: Op, kids: Kids) -> Self {
+    pub(super) fn leaf(op: Op, kids: Kids) -> Self {
         Self { kids, op, depth: 0, size: 1, names: 0, binders: 0, shape: 0, first_parent: Id::NONE }
     }
-}
-
-/// A metavariable, as a rule wrote it.
-pub(crate) struct Meta<'a> {
-    pub name: &'a str,
-    pub sort: Sort,
-    /// The judgment that must hold of whatever it matches.
-    pub guard: Option<&'a str>,
-    /// Its name in Unicode output.
-    pub display: &'a str,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Store {
     pub signature: Arc<Signature>,
-    nodes: Vec<Node>,
+    pub(super) nodes: Vec<Node>,
     branches: Interned,
-    leaves: Interned,
-    /// Ids that are set aside for leaves.
-    spare_leaves: Range<u32>,
-    symbols: Vec<Arc<str>>,
-    symbol_ids: FxHashMap<Arc<str>, u32>,
+    pub(super) leaves: Leaves,
     pub(super) canonical: FxHashMap<Id, Id>,
     pub(super) free_names: FxHashMap<Id, super::free::FreeNames>,
+    /// Whether the first term is a part of the second.
+    pub(super) occurrences: FxHashMap<(Id, Id), bool>,
     /// Where type variables are lettered: the number of the first after all of a term's own.
     pub(super) variables_end: FxHashMap<Id, u64>,
     /// Steps spent inside primitives, which count against the search's budget.
@@ -119,12 +99,10 @@ impl Store {
             signature,
             nodes: vec![none],
             branches: Interned::default(),
-            leaves: Interned::default(),
-            spare_leaves: 0..0,
-            symbols: vec![Arc::from("")],
-            symbol_ids: FxHashMap::from_iter([(Arc::from(""), 0)]),
+            leaves: Leaves::default(),
             canonical: FxHashMap::default(),
             free_names: FxHashMap::default(),
+            occurrences: FxHashMap::default(),
             variables_end: FxHashMap::default(),
             work: 0,
         }
@@ -132,7 +110,7 @@ impl Store {
 }
 
 #[inline]
-fn hash(op: Op, [a, b, c, d]: Kids) -> u32 {
+pub(super) fn hash(op: Op, [a, b, c, d]: Kids) -> u32 {
     let pair = |high: Id, low: Id| u64::from(high.0) << 32 | u64::from(low.0);
     let mixed = u128::from(pair(a, b) ^ 0x9e37_79b9_7f4a_7c15)
         * u128::from(pair(d, c) ^ u64::from(op.0) << 48 ^ 0xd1b5_4a32_d192_ed03);
@@ -142,7 +120,7 @@ fn hash(op: Op, [a, b, c, d]: Kids) -> u32 {
 
 /// Terms by the hash of their head and children.
 #[derive(Clone, Default)]
-struct Interned(HashTable<(u32, Id)>);
+pub(super) struct Interned(HashTable<(u32, Id)>);
 
 impl Serialize for Interned {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -169,14 +147,14 @@ impl Interned {
     }
 
     #[inline]
-    fn find(&self, store: &Store, op: Op, kids: Kids) -> Option<Id> {
+    pub(super) fn find(&self, store: &Store, op: Op, kids: Kids) -> Option<Id> {
         let hash = hash(op, kids);
         let same = |&(other, id): &(u32, Id)| other == hash && store.unpack(id, op) == Some(kids);
         self.0.find(Self::widen(hash), same).map(|(_, id)| *id)
     }
 
     #[inline]
-    fn insert(&mut self, op: Op, kids: Kids, id: Id) {
+    pub(super) fn insert(&mut self, op: Op, kids: Kids, id: Id) {
         let hash = hash(op, kids);
         self.0.insert_unique(Self::widen(hash), (hash, id), |&(hash, _)| Self::widen(hash));
     }
@@ -348,108 +326,6 @@ impl Store {
             is_changed |= children[slot] != kid;
         }
         if is_changed { self.build(self.op(id), &children) } else { id }
-    }
-
-    pub(super) fn leaf(&mut self, op: Op, payload: [u32; 4]) -> Id {
-        let kids = payload.map(Id);
-        if let Some(id) = self.leaves.find(self, op, kids) {
-            return id;
-        }
-        let names = if matches!(op, op::NAME | op::TYPE_VAR) { 1 << (payload[0] % 32) } else { 0 };
-        let shape = if names == 0 && op != op::BOUND { hash(op, kids) } else { 0 };
-        let id = self.spare_leaf();
-        self.nodes[id.index()] = Node { names, shape, ..Node::leaf(op, kids) };
-        self.leaves.insert(op, kids, id);
-        id
-    }
-
-    fn spare_leaf(&mut self) -> Id {
-        if self.spare_leaves.is_empty() {
-            let first = self.nodes.len() as u32;
-            self.spare_leaves = first..first + LEAVES_AT_ONCE;
-            self.nodes.resize(self.spare_leaves.end as usize, self.nodes[Id::NONE.index()]);
-        }
-        self.spare_leaves.next().map_or(Id::NONE, Id)
-    }
-
-    fn symbol(&mut self, text: &str) -> u32 {
-        if let Some(symbol) = self.symbol_ids.get(text) {
-            return *symbol;
-        }
-        let (symbol, text) = (self.symbols.len() as u32, Arc::<str>::from(text));
-        self.symbols.push(text.clone());
-        self.symbol_ids.insert(text, symbol);
-        symbol
-    }
-
-    /// A leaf that holds text: a name of some kind, a string or a character.
-    pub fn named(&mut self, op: Op, text: &str) -> Id {
-        let symbol = self.symbol(text);
-        self.leaf(op, [symbol, 0, 0, 0])
-    }
-
-    /// Whether any leaf has held `text`, a metavariable too.
-    pub fn has_text(&self, text: &str) -> bool {
-        self.symbol_ids.contains_key(text)
-    }
-
-    /// Whether a variable or a type has been named `text`.
-    pub fn has_word(&self, text: &str) -> bool {
-        let is_named = |symbol: &u32, op| {
-            self.leaves.find(self, op, [Id(*symbol), Id::NONE, Id::NONE, Id::NONE]).is_some()
-        };
-        let ops = [op::NAME, op::TYPE_VAR, op::NOMINAL];
-        self.symbol_ids
-            .get(text)
-            .is_some_and(|symbol| ops.into_iter().any(|op| is_named(symbol, op)))
-    }
-
-    /// The text of a leaf made by [`Store::named`] or [`Store::make_meta`].
-    pub fn text(&self, id: Id) -> &str {
-        &self.symbols[self.kids(id)[0].index()]
-    }
-
-    fn number(&mut self, op: Op, bits: u64) -> Id {
-        self.leaf(op, [bits as u32, (bits >> 32) as u32, 0, 0])
-    }
-
-    fn bits(&self, id: Id, op: Op) -> Option<u64> {
-        self.unpack(id, op).map(|[low, high, ..]| u64::from(high.0) << 32 | u64::from(low.0))
-    }
-
-    pub fn make_int(&mut self, value: i64) -> Id {
-        self.number(op::INT_LITERAL, value.cast_unsigned())
-    }
-
-    pub fn int(&self, id: Id) -> Option<i64> {
-        self.bits(id, op::INT_LITERAL).map(u64::cast_signed)
-    }
-
-    pub fn make_float(&mut self, value: f64) -> Id {
-        self.number(op::FLOAT_LITERAL, value.to_bits())
-    }
-
-    pub fn float(&self, id: Id) -> Option<f64> {
-        self.bits(id, op::FLOAT_LITERAL).map(f64::from_bits)
-    }
-
-    pub fn make_meta(&mut self, meta: &Meta) -> Id {
-        let (name, guard) =
-            (self.symbol(meta.name), meta.guard.map_or(0, |guard| self.symbol(guard)));
-        let display = if meta.display == meta.name { name } else { self.symbol(meta.display) };
-        self.leaf(op::META, [name, meta.sort.0.into(), guard, display])
-    }
-
-    #[inline]
-    pub fn meta(&self, id: Id) -> Option<Meta<'_>> {
-        let [name, sort, guard, display] = self.unpack(id, op::META)?;
-        let text = |symbol: Id| &*self.symbols[symbol.index()];
-        let guard = Some(text(guard)).filter(|guard| !guard.is_empty());
-        Some(Meta { name: text(name), sort: Sort(sort.0 as u8), guard, display: text(display) })
-    }
-
-    pub fn is_wildcard(&self, id: Id) -> bool {
-        self.meta(id).is_some_and(|meta| meta.name == WILDCARD)
     }
 
     /// Several outputs as one term, so that an answer is always one id.
