@@ -69,7 +69,7 @@ pub(super) struct Frames {
     /// By a term's look.
     resting: FxHashMap<i64, bool>,
     /// By a term's head and the looks of its children.
-    findings: FxHashMap<(Op, [i64; 4]), Finding>,
+    findings: FxHashMap<(Op, i64, i64, i64, i64), Finding>,
     /// Stacks, each with a rule of one of its frames that has not yet been seen to give a step.
     pub unfired: Vec<(Id, RuleId)>,
 }
@@ -200,9 +200,10 @@ impl Examiner<'_> {
         Ok(rests)
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_hole(&mut self, head: Op, looks: [Look; 4]) -> Result<Finding, Halt> {
-        let key = (head, looks.map(Look::bits));
+        let [a, b, c, d] = looks;
+        let key = (head, a.bits(), b.bits(), c.bits(), d.bits());
         if let Some(finding) = self.known.findings.get(&key) {
             return Ok(*finding);
         }

@@ -136,6 +136,12 @@ impl Solver {
                         break;
                     }
                 }
+                Instruction::HasSort { from, sorts } => {
+                    if self.store.construct(frame.get(*from)).sort.bit() & sorts == 0 {
+                        break;
+                    }
+                }
+                Instruction::Load { term, into } => frame.set(*into, *term),
                 Instruction::Make { op, kids, into } => {
                     frame.set(*into, self.store.make(*op, frame.get_all(kids)))
                 }
@@ -219,11 +225,7 @@ impl Solver {
             Instruction::Is { from, term } => frame.get(from) == term,
             Instruction::Same(left, right) => store.same(frame.get(left), frame.get(right)),
             Instruction::Differ(left, right) => !store.same(frame.get(left), frame.get(right)),
-            Instruction::HasSort { from, sorts } => {
-                store.construct(frame.get(from)).sort.bit() & sorts != 0
-            }
             Instruction::Free { name, term } => store.is_free(frame.get(name), frame.get(term)),
-            Instruction::Load { term, into } => put(frame, into, Some(term)),
             Instruction::LoadContext { into } => put(frame, into, Some(self.context)),
             Instruction::Lookup { name, context, into } => {
                 put(frame, into, store.lookup(frame.get(name), frame.get(context)))

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHashMap;
 
 use crate::rules::JudgmentId;
-use crate::term::{Id, Kids};
+use crate::term::{Id, Kids, packed, unpacked};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Goal {
@@ -16,9 +16,9 @@ pub(crate) struct Goal {
 impl Hash for Goal {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        let [a, b, c, d] = self.inputs.map(|id| u64::from(id.0));
-        state.write_u64(a << 32 | b);
-        state.write_u64((d << 32 | c) ^ u64::from(self.judgment.0) << 52);
+        let (low, high) = packed(self.inputs);
+        state.write_u64(low);
+        state.write_u64(high ^ u64::from(self.judgment.0) << 52);
     }
 }
 
@@ -174,15 +174,15 @@ impl Memo {
                 .is_some_and(|set| set >> (goal.judgment.0 % 32) & 1 == 1)
         };
         if is_mentioned(goal.inputs[0]) && is_mentioned(goal.inputs[1]) {
-            self.look_up(goal)
+            self.look_up(goal.judgment, packed(goal.inputs))
         } else {
             None
         }
     }
 
     #[inline(never)]
-    fn look_up(&self, goal: &Goal) -> Option<Answers> {
-        self.by_goal.get(goal).copied()
+    fn look_up(&self, judgment: JudgmentId, inputs: (u64, u64)) -> Option<Answers> {
+        self.by_goal.get(&Goal { judgment, inputs: unpacked(inputs) }).copied()
     }
 
     fn keep_for_goal(&mut self, goal: Goal, answers: Answers) {
