@@ -30,7 +30,7 @@ impl Default for Limits {
             nesting: 20_000,
             steps: 80_000_000,
             depth: 2_000,
-            terms: 1_000_000,
+            terms: 2_000_000,
             output: 64 << 20,
             monitor: Monitor::default(),
         }

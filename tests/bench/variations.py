@@ -64,6 +64,21 @@ def width(calculus, ty=lambda i: TYPES[i % len(TYPES)]):
     return lambda n: f"calculus {calculus}\nsub {record(range(n), ty)} <: {record(range(n - 1, 0, -1), ty)} ==> holds\n"
 
 
+def inside(calculus, around):
+    """Each field is on its own in `around`, and all are sought in it together."""
+    parts = lambda n: " & ".join(around % record([i]) for i in range(n))
+    return lambda n: f"calculus {calculus}\nsub {parts(n)} <: {around % record(range(n - 1, 0, -1))} ==> holds\n"
+
+
+def in_result(groups):
+    return f"sub Int -> {all_of(groups)} <: Int -> {any_of(combinations(groups))} ==> holds"
+
+
+def every_argument(n):
+    parameters, arguments = ", ".join(f"p{i}: Int" for i in range(n)), ", ".join(f"p{i} = {i}" for i in range(n))
+    return f"calculus uaena\neval (\\{{{parameters}}}. p2 + p3) {{{arguments}}} ==> 5\n"
+
+
 def mismatch(n):
     return f"sub {record(range(n))} <: {record(range(n - 1, 0, -1))} & {{l0: Char}} ==> fails\n"
 
@@ -113,12 +128,15 @@ FIX = r"(fix (go: Int -> Int). \(n: Int). if n == 0 then 0 else n + go (n - 1))"
 
 SHAPES = {
     **{f"{ask.__name__}/{calculus}": (unions(calculus, ask), 4, 8, False)
-       for ask in (equivalent, dual, one_missing) for calculus in ("bowtie", "union-dist", "union-classes")},
+       for ask in (equivalent, dual, one_missing, in_result) for calculus in ("bowtie", "union-dist", "union-classes")},
     **{f"{ask.__name__}/{calculus}": (unions(calculus, ask), 8, 40, False)
        for ask in (needless, few_clauses) for calculus in ("bowtie", "union-dist")},
     **{f"width/{calculus}": (width(calculus), 900, 9000, True)
        for calculus in ("app", "app-overload", "app-disjoint", "fiplus", "bowtie", "iu")},
     "nested": (width("app", lambda i: f"{{m{i}: Int}}"), 900, 9000, True),
+    **{f"{name}/{calculus}": (inside(calculus, around), 900, 9000, True)
+       for name, around in (("results", "(Int -> %s)"), ("one_label", "{a: %s}")) for calculus in ("app", "bowtie", "fiplus")},
+    "every_argument": (every_argument, 100, 1000, False),
     "mismatch": (mismatch, 900, 9000, True),
     "disjoint": (apart("app-disjoint", "disjoint", "*"), 900, 9000, True),
     "disjoint/fiplus": (apart("fiplus", "disjoint", "*"), 900, 9000, True),
@@ -135,6 +153,7 @@ SHAPES = {
        for calculus in ("stlc", "app", "app-disjoint", "bowtie", "union", "iu", "duo", "fiplus", "dunfield", "selective")},
     "recursion/dunfield": (recursion("dunfield", r"(fix go. \n. if n == 0 then 0 else n + go (n - 1) : Int -> Int)"), 2000, 20000, True),
     "recursion/selective": (recursion("selective", "let rec go n = if n = 0 then 0 else n + go (n - 1) in go"), 2000, 20000, True),
+    "loop/selective": (recursion("selective", "let rec go a n = if n = 0 then a else go (a + n) (n - 1) in go 0"), 2000, 20000, True),
 }
 
 if __name__ == "__main__":

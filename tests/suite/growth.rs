@@ -52,6 +52,21 @@ fn a_wide_record_costs_its_width() {
 }
 
 #[test]
+fn a_label_is_found_in_a_result_and_under_a_common_label() {
+    let reversed = joined((0..SIZE).rev(), ", ", |label| format!("l{label}: Int"));
+    for around in ["(Int -> _)", "{a: _}"] {
+        let put = |inner: &str| around.replace('_', inner);
+        let parts = joined(0..SIZE, " & ", |label| put(&format!("{{l{label}: Int}}")));
+        let (sought, whole) = (put(&format!("{{{reversed}}}")), put(&record(0..SIZE)));
+        for calculus in ["app", "bowtie", "fiplus"] {
+            assert_within_budget(calculus, &format!("sub {parts} <: {sought}"), Verdict::Holds);
+            let query = format!("sub {whole} <: {}", put(&record((0..SIZE).rev())));
+            assert_within_budget(calculus, &query, Verdict::Holds);
+        }
+    }
+}
+
+#[test]
 fn a_wide_value_is_cast_and_projected_in_its_width() {
     let value = joined(0..SIZE, ", ", |label| format!("l{label} = {label}"));
     let ty = joined((0..SIZE).rev(), ", ", |label| format!("l{label}: Int"));
@@ -61,6 +76,8 @@ fn a_wide_value_is_cast_and_projected_in_its_width() {
         Verdict::Holds,
     );
     assert_within_budget("bowtie", &format!("eval {{{value}}}.l0"), Verdict::Holds);
+    let passed = format!("eval (\\(r: {{{ty}}}). r.l0) {{{value}}}");
+    assert_within_budget("fiplus", &passed, Verdict::Holds);
 }
 
 #[test]
@@ -89,17 +106,28 @@ fn only_the_cheaper_side_is_distributed() {
         for (left, right, verdict) in queries {
             assert_within_budget(calculus, &format!("{declared}sub {left} <: {right}"), verdict);
         }
+        if calculus != OWN {
+            let query = format!("sub Int -> {} <: Int -> {}", unions(5), combinations(0..32));
+            assert_within_budget(calculus, &(declared + &query), Verdict::Holds);
+        }
+        if calculus == "bowtie" {
+            let query =
+                format!("sub {{a: {}, b: Int}} <: {{a: {}}}", unions(5), combinations(0..32));
+            assert_within_budget(calculus, &query, Verdict::Holds);
+        }
     }
 }
 
 #[test]
 fn a_step_costs_its_redex() {
     let sum = r"(fix (go: Int -> Int). \(n: Int). if n == 0 then 0 else n + go (n - 1))";
+    let accumulating = "let rec go n a = if n = 0 then a else go (n - 1) (a + n * n)";
     let lets = joined(0..SIZE, "", |at| format!("let x{} = x{at} + 1 in ", at + 1));
     let reads = joined(0..SIZE, " + ", |_| "!r".into());
     for (calculus, query) in [
         ("union-merge", format!("eval {sum} {SIZE}")),
         ("union-merge", format!("eval let x0 = 0 in {lets} x{SIZE}")),
+        ("selective", format!("eval {accumulating} in go {SIZE} 0")),
         ("samples/textbook/references.rules", format!("eval let r = ref 1 in {reads}")),
         (OWN, format!("run pair(pair(1, 2), total {SIZE})")),
     ] {

@@ -154,6 +154,31 @@ fn on_wide_records() {
     }
 }
 
+/// Here what tells two links apart is in a result, or under a label that many of them have.
+#[test]
+fn on_records_that_differ_deep_inside() {
+    let atoms = ["{p: Int}", "{q: Int}", "{r: Bool}", "{s: Int}", "{t: Top}", "{a: Int}", "Int"];
+    let around = ["{a: _}", "{a: _}", "{b: _}", "Int -> _", "Top -> _", "_ & _"];
+    let record = |random: &mut Rng, most: usize| {
+        let parts = (0..random.usize(1..=most)).map(|_| {
+            let depth = random.usize(1..=3);
+            generate(random, &atoms, &around, depth)
+        });
+        parts.collect::<Vec<_>>().join(" & ")
+    };
+    for (calculus, keyword, symbol) in [
+        ("app", "sub", "<:"),
+        ("bowtie", "sub", "<:"),
+        ("fiplus", "sub", "<:"),
+        ("app-disjoint", "disjoint", "*"),
+        ("bowtie", "mergeable", "><"),
+    ] {
+        assert_generated_agree(calculus, |random| {
+            format!("{keyword} {} {symbol} {}", record(random, 16), record(random, 1))
+        });
+    }
+}
+
 /// `run` checks no types, so some of these get stuck.
 #[test]
 fn on_programs() {

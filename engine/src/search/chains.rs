@@ -29,6 +29,12 @@ const UNCLASSED: usize = 63;
 /// A class notes three facts for each guard, in one word.
 const MOST_GUARDS: usize = 10;
 
+/// A key that this many links of a spine have is common, as `a` is in `{a: {l: A}} & {a: {k: B}}`.
+const COMMON_FROM: usize = unless_testing(63) + 1;
+
+/// Each common key makes classes of its own, and has the index built again.
+const MOST_COMMON: usize = 8;
+
 /// A link takes memory in the index, so it costs this many steps.
 const STEPS_PER_LINK: u64 = 8;
 
@@ -83,6 +89,8 @@ pub(super) struct Chains {
     filters: Vec<JudgmentId>,
     /// The rules that have been proved to pass answers on. A skip stands for uses of them.
     passing: SmallVec<[RuleId; 4]>,
+    /// The keys that tell no links apart. An outline looks past them for another.
+    common: Vec<Id>,
     classes: Vec<Class>,
     spines: Vec<Spine>,
     /// Each link's spine and position.
@@ -126,6 +134,17 @@ impl Chains {
             own.fold(0, |set, (slot, _)| set | 1 << slot)
         });
         Some(Self { input, walkers, links: links.collect(), guards, filters, ..Self::default() })
+    }
+
+    /// The outlines change with this, so all that was made from them goes.
+    fn look_past(&mut self, key: Id) {
+        self.common.push(key);
+        self.classes.clear();
+        self.spines.clear();
+        self.places.clear();
+        self.by_key.clear();
+        self.skippable.clear();
+        self.latest = Probe::default();
     }
 }
 
@@ -210,7 +229,9 @@ impl Solver {
         }
         self.update_probe(chains, goal);
         let Some(outline) = chains.latest.outline else { return Ok(None) };
-        let (number, top) = self.index_chain(program, chains, chain)?;
+        let Some((number, top)) = self.index_chain(program, chains, chain)? else {
+            return Ok(None);
+        };
         let last_of = |positions: &[u32]| {
             positions[..positions.partition_point(|it| *it <= top)].last().copied().unwrap_or(0)
         };
@@ -255,7 +276,8 @@ impl Solver {
         if inputs == chains.latest.inputs {
             return;
         }
-        let (mut outlined, mut outliner) = (inputs, Outliner::new(self.store.op(chain), Of::Goal));
+        let mut outliner = Outliner::new(self.store.op(chain), Of::Goal, &chains.common);
+        let mut outlined = inputs;
         let all = outlined.iter_mut().try_for_each(|input| {
             if *input != Id::NONE && self.store.construct(*input).sort != sort::CONTEXT {
                 *input = outliner.outline(self, *input)?;
@@ -285,12 +307,13 @@ impl Solver {
     }
 
     /// The spine and the position of a chain's last link, once all its links are in the index.
+    /// Nothing, if a key turns out to be common.
     fn index_chain(
         &mut self,
         program: &Program,
         chains: &mut Chains,
         chain: Id,
-    ) -> Result<(u32, u32), Halt> {
+    ) -> Result<Option<(u32, u32)>, Halt> {
         let (mut pending, mut rest) = (Vec::new(), chain);
         while !chains.places.contains_key(&rest)
             && let Some(slot) = self.rest_slot(chains, rest)
@@ -320,11 +343,16 @@ impl Solver {
                 None => spine.by_class.push((class, vec![position])),
             }
             for key in keys {
-                chains.by_key.entry((number, key)).or_default().push(position);
+                let positions = chains.by_key.entry((number, key)).or_default();
+                positions.push(position);
+                if positions.len() == COMMON_FROM && chains.common.len() < MOST_COMMON {
+                    chains.look_past(key);
+                    return Ok(None);
+                }
             }
             chains.places.insert(link, (number, position));
         }
-        Ok((number, position))
+        Ok(Some((number, position)))
     }
 
     fn classify(
@@ -336,7 +364,7 @@ impl Solver {
     ) -> Result<(usize, Keys), Halt> {
         let (head, kids, item) =
             (self.store.op(link), self.store.kids(link), usize::from(rest == 0));
-        let (mut outlined, mut outliner) = (kids, Outliner::new(head, Of::Link));
+        let (mut outlined, mut outliner) = (kids, Outliner::new(head, Of::Link, &chains.common));
         for (slot, kid) in outlined.iter_mut().enumerate().filter(|(_, kid)| **kid != Id::NONE) {
             if slot != item {
                 *kid = outliner.leave_out(self, *kid);

@@ -90,6 +90,8 @@ struct Side {
 
 pub(super) struct Distribution {
     sides: [Side; 2],
+    /// The rules that split nothing, such as the one for two arrows.
+    unsplitting: RuleSet,
     /// How many parts a term has in the end, by each side's splitter.
     counts: FxHashMap<(usize, Id), u64>,
 }
@@ -126,8 +128,13 @@ impl Distribution {
             })
         };
         let sides = [side(one, other)?, side(other, one)?];
-        (one.input != other.input && one.splitter != other.splitter)
-            .then(|| Self { sides, counts: FxHashMap::default() })
+        let splitting = cases.iter().chain(&others).map(|rule| rule.position).collect();
+        let unsplitting = plan.every_rule.without(splitting);
+        (one.input != other.input && one.splitter != other.splitter).then(|| Self {
+            sides,
+            unsplitting,
+            counts: FxHashMap::default(),
+        })
     }
 
     /// Keeps only these of the six rules.
@@ -140,12 +147,36 @@ impl Distribution {
 /// What the counts say of a goal.
 pub(super) enum Choice {
     Made(Route),
-    /// Both sides have many cases. These alternatives are fewer, and one of them may hold as it
-    /// stands. Each comes with the rule that leads towards it.
+    /// There are many cases. These alternatives are fewer, and one of them may hold as it stands.
+    /// Each comes with the rule that leads towards it.
     After(Vec<(Goal, usize)>, Route),
 }
 
 impl Solver {
+    /// The rules to try before any split. Two arrows whose results would split into many parts are
+    /// best compared as they stand, where those results can be taken apart without copying.
+    pub(super) fn before_splitting(
+        &mut self,
+        program: &Program,
+        distribution: &mut Distribution,
+        goal: &Goal,
+    ) -> Result<RuleSet, Halt> {
+        let sides = distribution.sides;
+        let terms = sides.map(|side| goal.inputs[side.input]);
+        if self.store.op(terms[0]) != self.store.op(terms[1]) {
+            return Ok(RuleSet::default());
+        }
+        let mut most_parts = 1;
+        for (term, side) in terms.into_iter().flat_map(|term| [(term, 0), (term, 1)]) {
+            // Counting comes first, since it keeps the splitter's search shallow.
+            most_parts = most_parts.max(self.count_parts(program, distribution, side, term)?);
+            if self.own_halves(program, sides[side].splitter, term)?.is_some() {
+                return Ok(RuleSet::default());
+            }
+        }
+        Ok(if most_parts > FEW_PARTS { distribution.unsplitting } else { RuleSet::default() })
+    }
+
     pub(super) fn choose_split(
         &mut self,
         program: &Program,
@@ -175,7 +206,13 @@ impl Solver {
                     self.own_halves(program, sides[other].splitter, terms[own])?.is_some();
                 let is_better = is_plain || (2..cases[own]).contains(&alternatives[own]);
                 let kept = if is_better { sides[own].alternatives } else { sides[own].cases };
-                return Ok(Choice::Made(distribution.only(kept)));
+                // The other side's alternatives are listed for each case, so they must be far fewer.
+                let are_few = !is_better && alternatives[other].saturating_pow(2) < cases[own];
+                let worth_trying = match are_few {
+                    true => self.alternatives(program, goal, sides[other], sides[own].splitter)?,
+                    false => Vec::new(),
+                };
+                return Ok(Choice::After(worth_trying, distribution.only(kept)));
             }
         }
         let cheaper = usize::from(cases[1] < cases[0]);

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::solver::Solver;
-use crate::term::{Id, Kids, Op, Placeholder, Shape};
+use crate::term::{Id, Kids, Op, Placeholder, Shape, Store};
 
 /// The placeholders for a supposed answer are numbered from here, above those of any outline.
 const FIRST_OUTPUT: u32 = 1 << 16;
@@ -13,6 +13,12 @@ const MOST_LINKS: usize = 16;
 
 /// A key is sought this far down the first children, as the label is in `#l Top -> A`.
 const KEY_DEPTH: usize = 3;
+
+/// The way to a key goes into other parts at most this often, as twice in `Int -> Bool -> {l: A}`.
+const MOST_TURNS: usize = 3;
+
+/// The placeholders for common names are numbered from here, above the keys of any outline.
+const FIRST_COMMON: u32 = 1 << 16;
 
 /// The terms that hold a placeholder, as a bit for each id.
 #[derive(Default)]
@@ -69,62 +75,126 @@ pub(super) enum Of {
     Goal,
 }
 
-pub(super) struct Outliner {
+pub(super) struct Outliner<'a> {
     /// The head of the chain, whose links may also occur in what is outlined.
     link: Op,
     of: Of,
+    /// The names that so many links have that they tell none apart.
+    common: &'a [Id],
     pub keys: Keys,
+    /// How many places have had a key. Two of them may have had the same.
+    keyed_places: u32,
     unknowns: u32,
     links_left: usize,
 }
 
-impl Outliner {
-    pub fn new(link: Op, of: Of) -> Self {
-        Self { link, of, keys: Keys::new(), unknowns: 0, links_left: MOST_LINKS }
+/// How far into an item the outline has gone.
+#[derive(Clone, Copy, Default)]
+struct Descent {
+    /// Steps into another part than the first.
+    turns: usize,
+    /// Steps into a first part, since the last turn.
+    depth: usize,
+}
+
+impl Descent {
+    fn into_slot(self, slot: usize) -> Option<Self> {
+        match slot {
+            0 => (self.depth < KEY_DEPTH).then_some(Self { depth: self.depth + 1, ..self }),
+            _ => (self.turns < MOST_TURNS).then_some(Self { turns: self.turns + 1, depth: 0 }),
+        }
+    }
+}
+
+impl<'a> Outliner<'a> {
+    pub fn new(link: Op, of: Of, common: &'a [Id]) -> Self {
+        let keys = Keys::new();
+        Self { link, of, common, keys, keyed_places: 0, unknowns: 0, links_left: MOST_LINKS }
     }
 
     /// Nothing, if the term is itself a long chain.
     pub fn outline(&mut self, solver: &mut Solver, term: Id) -> Option<Id> {
+        self.short_chain(solver, term, Descent::default())
+    }
+
+    fn short_chain(&mut self, solver: &mut Solver, term: Id, descent: Descent) -> Option<Id> {
         let (head, construct) = (solver.store.op(term), solver.store.construct(term));
         let is_link = (construct.shape == Shape::Chain || head == self.link)
             && construct.slots.len() == 2
             && construct.slots[1].sort == construct.sort;
         if !is_link {
-            return Some(self.towards_key(solver, term, 0));
+            return self.towards_key(solver, term, descent);
         }
         self.links_left = self.links_left.checked_sub(1)?;
         let [left, right, ..] = solver.store.kids(term);
-        let kids = [self.outline(solver, left)?, self.outline(solver, right)?, Id::NONE, Id::NONE];
+        let left = self.short_chain(solver, left, descent)?;
+        let right = self.short_chain(solver, right, descent)?;
+        Some(solver.make_symbolic(head, [left, right, Id::NONE, Id::NONE]))
+    }
+
+    /// Follows the first parts. If they have no key, as in `Int -> {l: A}`, it turns to a part that
+    /// has. It also keeps a part that repeats a key, as the type does in `{l = e} : {l: A}`.
+    fn towards_key(&mut self, solver: &mut Solver, term: Id, descent: Descent) -> Option<Id> {
+        let (head, construct) = (solver.store.op(term), solver.store.construct(term));
+        if construct.is_constant() {
+            return Some(term);
+        } else if construct.slots.is_empty() {
+            return Some(self.key(solver, term));
+        } else if descent.depth == KEY_DEPTH {
+            return Some(self.leave_out(solver, term));
+        }
+        let (mut kids, binds) = (solver.store.kids(term), !construct.binders.is_empty());
+        let keyed_before = self.keyed_places;
+        for (slot, kid) in kids.iter_mut().enumerate().filter(|(_, kid)| **kid != Id::NONE) {
+            let further = descent.into_slot(slot).filter(|_| !binds);
+            let is_sought = self.keyed_places == keyed_before;
+            *kid = match further {
+                Some(further) if slot == 0 => self.towards_key(solver, *kid, further)?,
+                Some(further) if is_sought && self.has_key(&solver.store, *kid, further) => {
+                    match self.short_chain(solver, *kid, further) {
+                        None if self.of == Of::Link => self.leave_out(solver, *kid),
+                        outline => outline?,
+                    }
+                }
+                Some(further) if self.repeats_key(&solver.store, *kid) => {
+                    self.towards_key(solver, *kid, further)?
+                }
+                _ if descent.depth > 0 && solver.store.construct(*kid).is_constant() => *kid,
+                _ => self.leave_out(solver, *kid),
+            };
+        }
         Some(solver.make_symbolic(head, kids))
     }
 
-    fn towards_key(&mut self, solver: &mut Solver, term: Id, depth: usize) -> Id {
-        let (head, construct) = (solver.store.op(term), solver.store.construct(term));
-        if construct.is_constant() {
-            return term;
-        } else if construct.slots.is_empty() {
-            return self.key(solver, term);
-        } else if depth == KEY_DEPTH {
-            return self.leave_out(solver, term);
+    fn repeats_key(&self, store: &Store, term: Id) -> bool {
+        store.size(term) > 1 && self.keys.contains(&store.kids(term)[0])
+    }
+
+    fn has_key(&self, store: &Store, term: Id, descent: Descent) -> bool {
+        let construct = store.construct(term);
+        if construct.slots.is_empty() {
+            return !construct.is_constant() && !self.common.contains(&term);
         }
-        let (mut kids, binds) = (solver.store.kids(term), !construct.binders.is_empty());
-        for (slot, kid) in kids.iter_mut().enumerate().filter(|(_, kid)| **kid != Id::NONE) {
-            if slot == 0 && !binds {
-                *kid = self.towards_key(solver, *kid, depth + 1);
-            } else if depth == 0 || !solver.store.construct(*kid).is_constant() {
-                *kid = self.leave_out(solver, *kid);
-            }
-        }
-        solver.make_symbolic(head, kids)
+        let mut kids = store.kids(term).into_iter().take_while(|kid| *kid != Id::NONE).enumerate();
+        construct.binders.is_empty()
+            && kids.any(|(slot, kid)| {
+                descent.into_slot(slot).is_some_and(|further| self.has_key(store, kid, further))
+            })
     }
 
     fn key(&mut self, solver: &mut Solver, leaf: Id) -> Id {
+        let head = solver.store.op(leaf);
+        // A link and a goal give a common name the same number, so a proof knows when they share it.
+        if let Some(number) = self.common.iter().position(|common| *common == leaf) {
+            return solver.placeholder(Placeholder::Key(head, FIRST_COMMON + number as u32));
+        }
+        self.keyed_places += 1;
         let number = self.keys.iter().position(|key| *key == leaf).unwrap_or(self.keys.len());
         if number == self.keys.len() {
             self.keys.push(leaf);
         }
         let kind = if self.of == Of::Link { Placeholder::Other } else { Placeholder::Key };
-        solver.placeholder(kind(solver.store.op(leaf), number as u32))
+        solver.placeholder(kind(head, number as u32))
     }
 
     pub fn leave_out(&mut self, solver: &mut Solver, term: Id) -> Id {

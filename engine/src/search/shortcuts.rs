@@ -3,9 +3,10 @@
 
 use super::chains::Chains;
 use super::distribution::{Choice, Distribution};
+use super::machine::{Frame, Run};
 use super::memo::{Answers, Goal};
 use super::solver::{Halt, Solver};
-use crate::rules::{JudgmentId, Program, RuleSet};
+use crate::rules::{JudgmentId, Program, Register, RuleSet};
 use crate::term::{Id, Kids};
 
 /// A goal is large if its inputs have this many constructors together.
@@ -77,14 +78,18 @@ impl Solver {
 
     /// Which rules to try on a large goal. Showing it follows the same choice as deciding it.
     pub(super) fn choose_rules(&mut self, program: &Program, goal: &Goal) -> Result<Route, Halt> {
-        let choice = self.with_derived(program, goal, |solver, derived| {
-            let distribution = derived.distribution.as_mut();
-            distribution.map(|it| solver.choose_split(program, it, goal)).transpose()
+        let chosen = self.with_derived(program, goal, |solver, derived| {
+            let Some(distribution) = &mut derived.distribution else { return Ok(None) };
+            let first = solver.before_splitting(program, distribution, goal)?;
+            Ok(Some((first, solver.choose_split(program, distribution, goal)?)))
         })?;
+        let Some((first, choice)) = chosen else { return Ok(Route::Usual) };
+        if let Some(position) = self.first_to_prove(program, goal, first)? {
+            return Ok(Route::Holds(position));
+        }
         match choice {
-            None => Ok(Route::Usual),
-            Some(Choice::Made(route)) => Ok(route),
-            Some(Choice::After(alternatives, route)) => {
+            Choice::Made(route) => Ok(route),
+            Choice::After(alternatives, route) => {
                 for (alternative, rule) in alternatives {
                     if self.call(program, &alternative)?.count() > 0 {
                         return Ok(Route::Holds(rule));
@@ -93,6 +98,30 @@ impl Solver {
                 Ok(route)
             }
         }
+    }
+
+    /// The position of the first of these rules that proves a goal without outputs.
+    fn first_to_prove(
+        &mut self,
+        program: &Program,
+        goal: &Goal,
+        rules: RuleSet,
+    ) -> Result<Option<usize>, Halt> {
+        if rules.is_empty() {
+            return Ok(None);
+        }
+        let plan = &program.plans[goal.judgment.index()];
+        let mut candidates = self.by_heads(plan, goal).and(rules);
+        while let Some(position) = candidates.pop() {
+            let (code, mut frame) = (&plan.rules[position].instructions, Frame::new(goal.inputs));
+            match self.resume::<{ Register::MOST }, false>(program, code, 0, &mut frame) {
+                Run::Proved => return Ok(Some(position)),
+                Run::Halted => return Err(Halt),
+                Run::Committed => break,
+                Run::Open => {}
+            }
+        }
+        Ok(None)
     }
 
     fn with_derived<T>(
