@@ -38,64 +38,97 @@ impl Test {
     pub fn execute(&self, settings: &Settings, out: &mut impl Write) -> Result<Exit> {
         let library = settings.library(None)?;
         let (calculus, mut tester) = (library.get(&self.name)?, Tester::new(&library, &self.name)?);
-        let is_only_printing = self.property.as_deref() == Some(PRINTING)
-            && calculus.properties().iter().all(|property| property.name() != PRINTING);
-        let names: Vec<&str> = match &self.property {
-            Some(_) if is_only_printing => Vec::new(),
-            Some(name) => vec![name],
-            None => calculus.properties().iter().map(Property::name).collect(),
-        };
-        let width =
-            names.iter().chain([&PRINTING]).map(|name| name.width()).max().unwrap_or_default();
-        let heading = format!("Testing {} with --seed {}", self.name, self.seed);
-        let mut counterexamples = Vec::new();
-        if self.property.is_none() || is_only_printing {
-            let report = tester.test_printing(self.seed, self.cases.div_ceil(CASES_PER_PRINTING));
-            comment(out, &heading)?;
-            comment(out, &format!("{}  {}", padded(PRINTING, width), verdict(&report, false)))?;
-            counterexamples.extend(report.counterexample);
-        }
-        for name in &names {
-            let mut progress = Progress::new(name);
-            let report =
-                tester.test(name, self.seed, self.cases, |report| progress.show(report))?;
-            drop(progress);
-            // An unknown name is an error, and gets no heading.
-            if self.property.is_some() {
-                comment(out, &heading)?;
+        let properties = calculus.properties();
+        let counterexamples = match self.property.as_deref() {
+            None => self.test_all(properties, &mut tester, out)?,
+            Some(PRINTING) if properties.iter().all(|it| it.name() != PRINTING) => {
+                Vec::from_iter(self.test_printing(PRINTING.len(), &mut tester, out)?)
             }
-            let property = calculus.properties().iter().find(|property| property.name() == *name);
-            let known_false = property.is_some_and(Property::is_known_false);
-            let source = property
-                .and_then(Property::source)
-                .map(|source| format!("  ({source})"))
-                .unwrap_or_default();
-            comment(
-                out,
-                &format!("{}  {}{source}", padded(name, width), verdict(&report, known_false)),
-            )?;
+            Some(name) => Vec::from_iter(self.test_one(name, properties, &mut tester, out)?),
+        };
+        counterexamples.iter().try_for_each(|workbook| write!(out, "\n{workbook}"))?;
+        Ok(if counterexamples.is_empty() { Exit::Success } else { Exit::Fault })
+    }
+
+    /// Gives the counterexamples that were not expected.
+    fn test_all(
+        &self,
+        properties: &[Property],
+        tester: &mut Tester,
+        out: &mut impl Write,
+    ) -> Result<Vec<String>> {
+        let width = properties.iter().map(|it| it.name().width()).fold(PRINTING.len(), usize::max);
+        let mut counterexamples = Vec::from_iter(self.test_printing(width, tester, out)?);
+        for property in properties {
+            let report = self.report_on(property.name(), tester)?;
+            comment(out, &row(property, &report, width))?;
             out.flush()?;
-            counterexamples
-                .extend(report.counterexample.filter(|_| !known_false || self.property.is_some()));
+            counterexamples.extend(report.counterexample.filter(|_| !property.is_known_false()));
         }
-        if names.is_empty() && !is_only_printing {
+        if properties.is_empty() {
             comment(
                 out,
                 "The calculus states no property; a `property` item in its file adds one.",
             )?;
-        } else if !names.is_empty() && (counterexamples.is_empty() || self.property.is_none()) {
-            match &tester.unreached_rules()[..] {
-                [] => {
-                    comment(out, "The cases reached every rule that these properties depend on.")?
-                }
-                rules => list(out, "Rules that no case reached:", rules)?,
-            }
-        }
-        if self.property.is_none() && !names.is_empty() {
+        } else {
+            coverage(tester, out)?;
             list(out, "Judgments that no property depends on:", &tester.unasked_judgments())?;
         }
-        counterexamples.iter().try_for_each(|workbook| write!(out, "\n{workbook}"))?;
-        Ok(if counterexamples.is_empty() { Exit::Success } else { Exit::Fault })
+        Ok(counterexamples)
+    }
+
+    /// Gives its counterexample, even one that is expected.
+    fn test_one(
+        &self,
+        name: &str,
+        properties: &[Property],
+        tester: &mut Tester,
+        out: &mut impl Write,
+    ) -> Result<Option<String>> {
+        // An unknown name is an error, and gets no heading.
+        let report = self.report_on(name, tester)?;
+        self.heading(out)?;
+        if let Some(property) = properties.iter().find(|property| property.name() == name) {
+            comment(out, &row(property, &report, PRINTING.len()))?;
+        }
+        if report.counterexample.is_none() {
+            coverage(tester, out)?;
+        }
+        Ok(report.counterexample)
+    }
+
+    fn test_printing(
+        &self,
+        width: usize,
+        tester: &mut Tester,
+        out: &mut impl Write,
+    ) -> Result<Option<String>> {
+        let report = tester.test_printing(self.seed, self.cases.div_ceil(CASES_PER_PRINTING));
+        self.heading(out)?;
+        comment(out, &format!("{}  {}", padded(PRINTING, width), verdict(&report, false)))?;
+        Ok(report.counterexample)
+    }
+
+    fn report_on(&self, name: &str, tester: &mut Tester) -> Result<Report> {
+        let mut progress = Progress::new(name);
+        Ok(tester.test(name, self.seed, self.cases, |report| progress.show(report))?)
+    }
+
+    fn heading(&self, out: &mut impl Write) -> io::Result<()> {
+        comment(out, &format!("Testing {} with --seed {}", self.name, self.seed))
+    }
+}
+
+fn row(property: &Property, report: &Report, width: usize) -> String {
+    let source = property.source().map(|source| format!("  ({source})")).unwrap_or_default();
+    let verdict = verdict(report, property.is_known_false());
+    format!("{}  {verdict}{source}", padded(property.name(), width))
+}
+
+fn coverage(tester: &mut Tester, out: &mut impl Write) -> io::Result<()> {
+    match &tester.unreached_rules()[..] {
+        [] => comment(out, "The cases reached every rule that these properties depend on."),
+        rules => list(out, "Rules that no case reached:", rules),
     }
 }
 
