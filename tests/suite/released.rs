@@ -61,3 +61,46 @@ fn a_variant_keeps_the_names_that_a_supplement_uses() {
         assert_eq!(outcome.verdict(), derivo_engine::Verdict::Holds, "{:?}", outcome.error());
     }
 }
+
+fn variant(parent: &str, items: &str) -> Result<derivo_engine::Library, String> {
+    let rules = format!("calculus mine extends {parent}\n{items}");
+    let library = derivo_engine::Library::new().with_rules("mine", "mine.rules", &rules);
+    library.get("mine").map_err(|error| error.message)?;
+    Ok(library)
+}
+
+fn answers(library: &derivo_engine::Library, text: &str) -> Vec<String> {
+    let statement = derivo_engine::Workbook::parse(text).statements().next_back().unwrap();
+    statement.ask(library, "mine", &Default::default()).answers(derivo_engine::Style::portable())
+}
+
+#[test]
+fn what_a_parent_has_gained_gives_way_to_a_variants_names() {
+    let items = "judgment part: part((in e)) = (out e')\nrule Part-L\n  part(e1 + e2) = e1\n\
+                 rule Sig-Divide\n  part(e1 * e2) = e2\n";
+    let library = variant("dunfield", items).unwrap();
+    assert_eq!(answers(&library, "part 1 + 2"), ["1"]);
+    assert_eq!(answers(&library, "part 1 * 2"), ["2"]);
+    assert_eq!(answers(&library, "eval 6 / 2"), ["3"]);
+    let union = "assume u : Int | Bool\ninfer (succ ,, not) u";
+    assert_eq!(answers(&library, union), ["Int | Bool"]);
+
+    let items = "judgment disp: own (in A) = (out B)\nrule Mend-Or\n  own A = Top\n";
+    assert_eq!(answers(&variant("bowtie", items).unwrap(), "disp Int"), ["Top"]);
+}
+
+#[test]
+fn a_released_name_or_one_of_a_new_calculus_is_still_taken() {
+    for (parent, name) in [("dunfield", "Alg-App"), ("lattice", "S-Top")] {
+        let refusal = variant(parent, &format!("rule {name}\n  Int <: Top\n")).err().unwrap();
+        assert!(refusal.contains("`replace rule`"), "{refusal}");
+    }
+}
+
+#[test]
+fn a_variant_may_remove_what_a_newer_rule_rests_on() {
+    let items = "remove rule DTyp-Switch, Alg-Switch, Alg-Switch-Infer\nremove judgment union\n";
+    let library = variant("dunfield", items).unwrap();
+    assert_eq!(answers(&library, "infer succ 1"), ["Int"]);
+    assert!(answers(&library, "assume u : Int | Bool\ninfer (succ ,, not) u").is_empty());
+}

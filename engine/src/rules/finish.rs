@@ -21,6 +21,7 @@ impl Loader<'_> {
     }
 
     fn settle(&mut self) -> Result<(), Placed> {
+        self.drop_stranded_rules();
         self.ask_judgments_by_name();
         self.ask_by_laws();
         self.drop_idle_laws();
@@ -108,7 +109,7 @@ impl Loader<'_> {
     }
 }
 
-fn check_proof(calculus: &Calculus, proof: &Proof) -> Result<(), String> {
+pub(super) fn check_proof(calculus: &Calculus, proof: &Proof) -> Result<(), String> {
     let Proof::Rule(name, children) = proof else { return Ok(()) };
     let Some(rule) = calculus.rule_named(name).map(|id| calculus.rule(id)) else {
         let hint = suggestion(name, calculus.rules.iter().map(|rule| rule.name.as_str()));

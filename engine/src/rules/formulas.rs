@@ -3,10 +3,10 @@
 use super::each::Each;
 use super::items::Phrase;
 use super::loader::Loader;
-use super::{Auxiliary, Calculus, Formula, Kind, Message, Premise, Segment};
+use super::{Auxiliary, Calculus, Formula, Kind, Message, Premise, Primitive, Segment};
 use crate::error::{Fault, Span};
 use crate::syntax::{Ast, AstId, Category, Parser, Token, TokenKind};
-use crate::term::{Id, Sort, sort};
+use crate::term::{Id, Provenance, Sort, sort};
 
 /// Premises on one line stand at least this many spaces apart.
 const PREMISE_GAP: usize = 3;
@@ -102,6 +102,13 @@ impl Loader<'_> {
                 .extend(notations.find_map(|it| parser.notation(it)).map(|holes| (index, holes)));
         }
         let furthest = if readings.is_empty() { parser.fault() } else { None };
+        // A user's notation may be older than a built-in one that reads alike.
+        if readings.len() > 1 && self.provenance == Provenance::User {
+            let is_newer = |index: usize| calculus.is_newer_judgment(&calculus.judgments[index]);
+            if !readings.iter().all(|reading| is_newer(reading.0)) {
+                readings.retain(|reading| !is_newer(reading.0));
+            }
+        }
         let name = |reading: &(usize, _)| &calculus.judgments[reading.0].name;
         let (index, holes) = match &readings[..] {
             [only] => only,
@@ -121,7 +128,28 @@ impl Loader<'_> {
         for (place, tree) in holes {
             places[*place] = ast.to_term(*tree, &mut calculus.store);
         }
-        Ok(Formula { judgment: super::JudgmentId(*index as u32), places })
+        let judgment = super::JudgmentId(*index as u32);
+        if let [(_, left), (_, right)] = holes[..]
+            && let Kind::Primitive(Primitive::Equal | Primitive::Differ) =
+                calculus.judgment(judgment).kind
+        {
+            places[0] = self.as_sort_of(places[1], places[0], ast[left].span);
+            places[1] = self.as_sort_of(places[0], places[1], ast[right].span);
+        }
+        Ok(Formula { judgment, places })
+    }
+
+    /// One side of a comparison, read again if the `other` is a metavariable of an unrelated sort.
+    /// The `0` of `n != 0` could as well be a sequence of one number, which no number equals.
+    fn as_sort_of(&mut self, other: Id, side: Id, span: Span) -> Id {
+        let store = &self.calculus.store;
+        let (wanted, own) = (store.sort(other), store.sort(side));
+        let is_related =
+            store.signature.is_within(own, wanted) || store.signature.is_within(wanted, own);
+        if store.meta(other).is_none() || is_related {
+            return side;
+        }
+        self.pattern(span, wanted).unwrap_or(side)
     }
 
     /// The formulas on some lines. A gap or a new line ends one, unless a bracket is open.

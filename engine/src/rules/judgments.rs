@@ -117,6 +117,7 @@ impl Loader<'_> {
 
     pub(super) fn judgment(&mut self, rest: Phrase, options: &[Phrase]) -> Result<(), Fault> {
         let (name, written) = rest.named("judgment sub: (in A) <: (in B)")?;
+        self.make_way_for_judgment(name.text);
         if self.calculus.judgment_named(name.text).is_some() {
             return Err(name.fault(format!(
                 "`{}` is declared already; `amend judgment` changes its options",

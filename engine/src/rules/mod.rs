@@ -31,6 +31,7 @@ mod properties;
 mod provisos;
 mod queries;
 mod reduction;
+mod released;
 mod remedies;
 mod rule;
 mod sections;

@@ -35,6 +35,7 @@ impl Loader<'_> {
                     || !files[it.origin.file].is_built_in
             });
         }
+        self.make_way_for_rule(name.text);
         if name.text.is_empty() {
             Err(name.fault("expected the rule's name"))
         } else if self.calculus.rule_named(name.text).is_some() {
@@ -200,17 +201,21 @@ impl Loader<'_> {
             self.require_unused(new)?;
         }
         let position = self.rule_position(old)?;
+        self.give_name(position, new.text);
         let mut rule = self.calculus.rules.remove(position);
-        rule.name = new.text.into();
         let position = self.apply_marks(&mut rule, marks)?.unwrap_or(position);
         self.calculus.rules.insert(position, rule);
+        Ok(())
+    }
+
+    pub(super) fn give_name(&mut self, position: usize, new: &str) {
+        let old = std::mem::replace(&mut self.calculus.rules[position].name, new.into());
         for proof in self.calculus.rules.iter_mut().filter_map(|rule| rule.expands.as_mut()) {
-            rename_in(proof, old.text, new.text);
+            rename_in(proof, &old, new);
         }
         for figure in &mut self.calculus.figures {
-            figure.rename(old.text, new.text);
+            figure.rename(&old, new);
         }
-        Ok(())
     }
 
     pub(super) fn remove_rule(&mut self, name: Phrase) -> Result<(), Fault> {
