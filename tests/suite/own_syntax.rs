@@ -185,3 +185,41 @@ fn each_mistake_says_what_to_write() {
         assert!(message.contains(wanted), "{text}\ngives: {message}");
     }
 }
+
+const CLASSES: &str = "tests/rules/syntax/classes.rules";
+const MACHINE: &str = "tests/rules/syntax/machine.rules";
+
+#[test]
+fn an_empty_sequence_is_nothing_between_its_brackets() {
+    let answers = |calculus, text| ask(calculus, text).answers(Style::portable());
+    assert_eq!(answers(CLASSES, "run . |- new Object(.)"), ["new Object()"]);
+    assert_eq!(
+        answers(MACHINE, "step dup; ifz [.] [load x], 1, {}"),
+        ["ifz [] [load x], 1 :: 1, {}"]
+    );
+}
+
+#[test]
+fn of_two_sequences_in_step_the_shorter_is_named() {
+    let mut outcome = ask(CLASSES, "infer . |- new Object(new Object())");
+    let why = outcome.why(Style::portable()).unwrap().text;
+    assert_eq!(why, "The sequence `Fs` has fewer items than `Es`.");
+}
+
+#[test]
+fn a_mistake_in_a_definition_is_that_of_the_sort_that_reads_furthest() {
+    let statement = Workbook::parse("def p = push 3; psh 1").statements().next().unwrap();
+    let error = statement.check(&LIBRARY, MACHINE, &Limits::default()).unwrap_err();
+    assert!(error.message.ends_with("found `psh`; did you mean `push`?"), "{error}");
+}
+
+#[test]
+fn a_for_each_is_listed_with_its_metavariables_marked() {
+    let calculus = LIBRARY.get(RECORDS).unwrap();
+    let rules = calculus.judgments(Charset::Ascii).into_iter().flat_map(|it| it.rules);
+    let mut listings = rules.map(|rule| calculus.listing(rule, Charset::Ascii));
+    let premise = &listings.find(|it| it.name == "S-Rcd").unwrap().premises[0];
+    assert_eq!(premise.string, "for each l: B in S: (l: A in R;  A <: B)");
+    let marked: Vec<&str> = premise.marks.iter().map(|it| &premise.string[it.0.clone()]).collect();
+    assert_eq!(marked, ["l", "B", "S", "l", "A", "R", "A", "B"]);
+}

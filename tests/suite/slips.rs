@@ -64,7 +64,7 @@ fn a_term_from_elsewhere_is_shown_in_our_form() {
             (r"infer \x: Int => x", r"`\x: Int. x`"),
             ("infer lambda x: x", r"`\x. x`"),
             (r"infer \lambda x. x", r"write `\x`"),
-            ("def f(x: Int, y: Int) = x", "`(x: Int) (y: Int)`"),
+            ("eval (x: Int, y: Int) => x", "`(x: Int) (y: Int)`"),
             ("eval succ(1, 2)", "`succ (1) (…)`"),
             ("eval (1, true)", "`{a = 1, b = true}`"),
             ("infer 1 :: Int", "one colon"),
@@ -93,9 +93,13 @@ fn a_statement_without_its_keyword_is_shown_with_it() {
         "app",
         &[
             ("Int <: Top", "`sub Int <: Top`"),
-            ("f = 1", "`def f = 1`"),
-            ("Twice A = A → A", "`type Twice A = A → A`"),
-            ("let x = 1", "`def x = 1`"),
+            ("f x = x", "`def f x = x`"),
+            ("Id = λx: Int. x", "write `def` before"),
+            ("var x = 1", "`def x = 1`"),
+            ("data T = A | B", "`type T = A | B`"),
+            ("function f(x: Int) { return x }", "`def f (x: Int) = …`"),
+            ("trait Person", "`nominal Person`"),
+            ("import Data.List", "has no imports"),
             ("let x = 1 in x", "`eval let x = 1 in …`"),
             ("show : Int", "`assume show : Int`"),
             ("succ 1 ==> 2", "`eval succ 1 ==> 2`"),
@@ -103,7 +107,77 @@ fn a_statement_without_its_keyword_is_shown_with_it() {
             ("evl succ 1", "did you mean `eval`"),
         ],
     );
-    assert_said("union", &[("Bool f (x : Int) = true", "`def f (x : Int): Bool = true`")]);
+}
+
+#[test]
+fn a_definition_is_read_without_its_keyword() {
+    for (calculus, text, answer) in [
+        ("app", "f = 1\neval f", "1"),
+        ("app", "let x = 1\nlet y : Top = x\ninfer y", "Top"),
+        ("app", "f : Int → Top\n-- a comment\nf = λx. x\ninfer f", "Int -> Top"),
+        ("app", "Twice A = A → A\nf (g: Twice Int, n: Int) = g n\neval f succ 1", "2"),
+        ("union-poly", "nominal P\nP make [X] (x : X) = new P\ninfer make Int 1", "P"),
+        (
+            "duo-kernel",
+            "def id[A, B <: Int](x: A, y: B): A = x\neval id [Bool] [Int] true 1",
+            "true",
+        ),
+        (
+            "union-merge",
+            "let rec sum (n: Int): Int = if n == 0 then 0 else n + sum (n - 1)\neval sum 3",
+            "6",
+        ),
+        ("selective", "let rec sum n = if n = 0 then 0 else n + sum (n - 1)\neval sum 3", "6"),
+        ("selective", "let π12 = 5\neval π₁² + π₂² (1, 2)", "7"),
+    ] {
+        assert_eq!(ask(calculus, text).answers(Style::portable()), [answer], "{text}");
+    }
+}
+
+#[test]
+fn a_users_query_that_looks_like_a_definition_stays_a_query() {
+    let workbook = Workbook::parse("calculus ./mine.rules\nSame A = B\nsame (x : Int) = x");
+    assert!(workbook.statements().skip(1).all(|it| it.kind() == StatementKind::Query));
+}
+
+#[test]
+fn habits_of_haskell_ml_typescript_and_scala_are_shown_our_form() {
+    assert_said(
+        "union-merge",
+        &[
+            (r"infer \x: Int -> x + 1", r"`\x: Int. …`"),
+            ("eval 7 mod 2", "`a - a / b * b`"),
+            ("eval 7 `div` 2", "`7 / 2`"),
+            ("sub 'a -> 'a <: Top", "write `a`"),
+            ("sub [Int] <: Top", "no list types"),
+            ("sub Int[] <: Top", "no array types"),
+            ("sub Maybe Int <: Top", "`Int | Null`"),
+            ("sub Int option <: Top", "`Int | Null`"),
+            ("sub Int | null <: Top", "is `Null`"),
+            ("sub Int + Bool <: Top", "`Int | Bool`"),
+            ("sub 1 | 2 <: Top", "a constant is no type"),
+            ("eval Just 1", "write `1`"),
+            ("eval .5", "`0.5`"),
+            ("eval 1. +. 2.", "`1.0`"),
+            ("eval (+ 1) 2", r"`\x. x + 1`"),
+            ("eval (succ >> pred) 1", r"`\x. pred (succ x)`"),
+            ("eval succ @@ 1", "`succ (1)`"),
+            ("eval if true then 1", "`if true then 1 else …`"),
+            ("eval let x = 1", "`let x = 1 in …`"),
+            ("eval let x = 1 and y = 2 in x", "`let x = 1 in let y = …`"),
+            ("eval {...r, a = 1}", "`r ,, {…}`"),
+            (r#"eval r["a"]"#, "`r.a`"),
+            ("eval (x, y) => x", r"`\x y. x`"),
+            ("eval (1 :> Int)", "`1 : Int`"),
+            ("eval succ<Int>(1)", "`succ [Int]`"),
+            ("eval 1 instanceof Int", "`switch 1 { (x: Int) => true"),
+            ("eval switch 1 { (x: Int) => 1, _ => 2 }", "`(x: A) => …`"),
+            ("def f(x: Int): Int { x }", "after `=`"),
+            ("def f<A>(x: A) = x", "`f [A]`"),
+            ("def f : Int", "`assume f : Int`"),
+            ("def rec f (x: Int) = f x", "`def rec f (n: Int): Int = …`"),
+        ],
+    );
 }
 
 #[test]
@@ -112,23 +186,24 @@ fn what_a_paper_prints_and_we_cannot_read_is_shown_in_our_form() {
         "bowtie",
         &[
             ("infer left 1", "`#left 1`"),
-            ("infer match true with {true ↦ 1, false ↦ 2}", "`if true then … else …`"),
+            ("infer match true with {true ↦ 1}", "`true` and `false`"),
+            ("infer match 1 with {true ↦ 1, false ↦ 1, 0 ↦ 2}", "`(x: Int) => if x == 0"),
             ("infer match 1 with {0 ↦ true}", "`(x: Int) => if x == 0"),
-            ("disp(Int → Int, Int)", "`dispatch Int → Int << Int`"),
         ],
     );
     assert_said(
         "iu",
         &[
             ("infer λx:ℤ. succ : ℤ → ℤ", r"`\(x: ℤ): ℤ → ℤ. succ`"),
+            ("infer λx:ℤ. x : ⊤", "`λ(x: ℤ): ⊤. x`"),
             ("infer {x = 1}, {y = 2}", "needs parentheses"),
         ],
     );
     assert_said(
         "selective",
         &[
-            ("let exp n base:b = n", "`def exp n base:b = n`"),
-            ("def rec f x = f x", "`def f = let rec f x = … in f`"),
+            ("let rec f x = g x and g x = x", "`def f = let rec f x = g x and g … in f`"),
+            ("eval π1 (1, 2)", "`#1/n`"),
             ("unify Int == int", "write `int`"),
             ("eval [1, 2]", "`;`"),
         ],
@@ -137,7 +212,13 @@ fn what_a_paper_prints_and_we_cannot_read_is_shown_in_our_form() {
 
 #[test]
 fn a_hint_is_not_given_for_a_mistake_that_merely_follows_its_text() {
-    for text in ["infer switch 1 { (x: Int) => 1 + }", "infer {x = 1, = 2}", "sub Nta <: Top"] {
+    for text in [
+        r"infer \f: Int -> Int. f +",
+        "infer let x = (1 + ) in x",
+        "infer switch 1 { (x: Int) => 1 + }",
+        "infer {x = 1, = 2}",
+        "sub Nta <: Top",
+    ] {
         let said = said_by(&LIBRARY, "union-merge", text);
         assert!(!said.contains(';'), "{text}: {said}");
     }

@@ -31,7 +31,7 @@ impl Loader<'_> {
         let message = self.string(said.slice(0, end).span())?;
         let is_note = keyword.text == "note";
         let mut occasion = if is_note { Occasion::Note } else { Occasion::Mistake };
-        let (mut is_tight, mut context) = (false, None);
+        let (mut is_tight, mut context, mut wanting) = (false, None, None);
         for mark in said.slice(end, said.text.len()).split(",") {
             match (mark.text, is_note) {
                 ("tight", _) => is_tight = true,
@@ -41,15 +41,18 @@ impl Loader<'_> {
                 (_, false) if mark.after("for").is_some() => {
                     context = Some(self.category_named(mark.word().1)?)
                 }
+                (_, false) if mark.after("wanting").is_some() => {
+                    wanting = Some(mark.word().1.text.to_string())
+                }
                 (_, true) => return Err(mark.fault("expected `tight` or `if it fails`")),
                 _ => {
                     return Err(mark
-                        .fault("expected `tight`, `for SORT`, `if unbound` or `as a statement`"));
+                        .fault("expected `tight`, `for SORT`, `wanting TOKEN`, `if unbound` or `as a statement`"));
                 }
             }
         }
         let mut advice =
-            Advice { occasion, context, steps: Vec::new(), blanks: Vec::new(), message };
+            Advice { occasion, context, wanting, steps: Vec::new(), blanks: Vec::new(), message };
         self.read_steps(pattern, is_tight, &mut advice)?;
         if !advice.steps.iter().any(|step| matches!(step, Step::Token { .. }))
             && occasion != Occasion::Unbound

@@ -9,6 +9,9 @@ use crate::error::{Fault, Span};
 use crate::syntax::{self, Family, Notation, NotationPiece, Template, Use};
 use crate::term::{HOLE, Id, Meta, Sort, op, sort};
 
+/// How many bars one alternative can have.
+const MOST_BARS: usize = 16;
+
 /// A kind of context, as it has been declared so far.
 pub(super) struct Context {
     name: String,
@@ -54,10 +57,24 @@ impl Loader<'_> {
             }
             (None, true) => return Err(name.fault("there is no such context to add to")),
         };
-        for alternative in &alternatives[usize::from(is_extension)..] {
-            self.add_alternative(index, *alternative)?;
+        let mut rest = &alternatives[usize::from(is_extension)..];
+        while !rest.is_empty() {
+            let count = self.length_of_alternative(index, rest);
+            self.add_alternative(index, &rest[..count])?;
+            rest = &rest[count..];
         }
         self.publish_context(index, name)
+    }
+
+    /// How many stretches the first alternative takes. A construct may have bars of its own, as a
+    /// `case` with two branches does.
+    fn length_of_alternative(&mut self, index: usize, stretches: &[Phrase]) -> usize {
+        self.declare_context_names(|context| context.whole);
+        let (first, sort) = (stretches[0], self.contexts[index].whole);
+        let reads = |last: &Phrase| {
+            first.text == HOLE || self.pattern(first.span().to(last.span()), sort).is_ok()
+        };
+        stretches.iter().take(MOST_BARS).position(reads).map_or(1, |last| last + 1)
     }
 
     /// The stretches of a line between the bars that are in no brackets.
@@ -125,23 +142,30 @@ impl Loader<'_> {
         self.contexts.iter().find(|context| context.name == stem)
     }
 
-    fn add_alternative(&mut self, index: usize, written: Phrase) -> Result<(), Fault> {
-        self.contexts[index].written.push(written.text.into());
-        if written.text == HOLE {
+    fn add_alternative(&mut self, index: usize, stretches: &[Phrase]) -> Result<(), Fault> {
+        let texts: Vec<&str> = stretches.iter().map(|stretch| stretch.text).collect();
+        let span = stretches.iter().fold(stretches[0].span(), |all, next| all.to(next.span()));
+        let written = texts.join(" | ");
+        self.contexts[index].written.push(if texts.len() > 1 {
+            format!("({written})")
+        } else {
+            written
+        });
+        if texts == [HOLE] {
             self.contexts[index].has_empty = true;
             return Ok(());
         }
-        self.declare_context_names(|context| context.whole);
-        let pattern = self.pattern(written.span(), self.contexts[index].whole)?;
+        let pattern = self.pattern(span, self.contexts[index].whole)?;
         let mut inner = Vec::new();
         let pattern = self.with_parts_apart(pattern, &mut inner, &mut 0);
         let [inner] = inner[..] else {
-            return Err(
-                written.fault("an alternative has just one hole: `[]`, or a context's name")
-            );
+            return Err(Fault::new(
+                span,
+                "an alternative has just one hole: `[]`, or a context's name",
+            ));
         };
         if self.context_of(pattern).is_some_and(|other| other.sort == self.contexts[index].sort) {
-            return Err(written.fault("a context is no alternative of itself"));
+            return Err(Fault::new(span, "a context is no alternative of itself"));
         }
         let filler = self.context_of(inner).map(|other| other.filler);
         let context = &mut self.contexts[index];

@@ -73,8 +73,11 @@ impl Loader<'_> {
             ("names", _) => grammar.constants.extend(words()),
             ("reserved", _) => grammar.reserved.extend(words()),
             ("predefined", _) => {
-                let (name, _) = rest.word();
-                grammar.predefined.push(Arc::new((name.text.into(), rest.text.into())));
+                // It is looked up as a workbook's token has it, with plain letters and digits.
+                let word = rest.word().0.text;
+                let name =
+                    grammar.lexicon.literal(word).tokens.pop().map_or(word.into(), |it| it.text);
+                grammar.predefined.push(Arc::new((name, rest.text.into())));
             }
             ("hint" | "note", _) => self.advice(keyword, rest, body)?,
             ("definitions", "are macros") => grammar.definitions = Definitions::Macros,

@@ -189,6 +189,9 @@ impl Loader<'_> {
         let binds = template.head().is_some_and(|op| !signature.construct(op).binders.is_empty());
         let starts_with_hole = draft.pieces[0].hole().is_some();
         let ends_in_hole = draft.pieces.last().and_then(Piece::hole).is_some();
+        let is_one_token = |hole: &Hole| {
+            [sort::NAME, sort::INTEGER, sort::LITERAL].contains(&grammar.sort_of(hole.category))
+        };
         let open = if sort == sort::TERM { Level::OPEN } else { Level::LOOSEST };
         let (level, last) = if draft.is_continuation() {
             let level = match &draft.pieces[1..] {
@@ -209,6 +212,9 @@ impl Loader<'_> {
             (Level::INFIX, Level::INFIX.tighter())
         } else if is_expression {
             (Level::PREFIX, Level::ARGUMENT)
+        } else if draft.pieces.last().and_then(Piece::hole).is_some_and(is_one_token) {
+            // Nothing that follows could be taken into it.
+            (Level::PREFIX, Level::LOOSEST)
         } else {
             (Level::LOOSEST, Level::LOOSEST)
         };

@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::finish::Placed;
 use super::formulas::span_of;
 use super::loader::Loader;
-use super::{Auxiliary, Formula, JudgmentId, MOST_PLACES, Message, Origin, Premise, Rule, Segment};
+use super::{
+    Auxiliary, Calculus, Formula, JudgmentId, MOST_PLACES, Message, Origin, Premise, Rule, Segment,
+};
 use crate::error::{Fault, Span};
 use crate::syntax::{Charset, Literal, Notation, NotationPiece, Printer, Style, Token, print_term};
 use crate::term::{Id, Op, Shape, Sort, op, sort};
@@ -33,6 +35,61 @@ impl Each {
     pub(super) fn premise(self, span: Span) -> Premise {
         let unsettled = Formula { judgment: JudgmentId(0), places: Vec::new() };
         Premise { each: Some(Box::new(self)), ..Premise::new(unsettled, span) }
+    }
+
+    /// The whole premise as one notation, and the pattern in each of its holes.
+    pub(super) fn written(&self, calculus: &Calculus) -> (Notation, Vec<Id>) {
+        let mut line = Line::default();
+        line.each(self, calculus);
+        (Notation(line.pieces), line.patterns)
+    }
+}
+
+#[derive(Default)]
+struct Line {
+    pieces: Vec<NotationPiece>,
+    patterns: Vec<Id>,
+}
+
+impl Line {
+    fn text(&mut self, text: &str) {
+        self.pieces.push(NotationPiece::Literal(Literal::printed(text.into(), text.into())));
+    }
+
+    fn pattern(&mut self, pattern: Id) {
+        self.pieces.push(NotationPiece::Hole { place: self.patterns.len(), sort: sort::ANY });
+        self.patterns.push(pattern);
+    }
+
+    fn each(&mut self, each: &Each, calculus: &Calculus) {
+        for (index, range) in each.ranges.iter().enumerate() {
+            self.text(if index == 0 { "for each " } else { " and " });
+            self.pattern(range.item);
+            self.text(" in ");
+            self.pattern(range.list);
+        }
+        for (index, premise) in each.body.iter().enumerate() {
+            self.text(if index == 0 { ": (" } else { ";  " });
+            match &premise.each {
+                Some(inner) => self.each(inner, calculus),
+                None => self.premise(premise, calculus),
+            }
+        }
+        if !each.body.is_empty() {
+            self.text(")");
+        }
+    }
+
+    fn premise(&mut self, premise: &Premise, calculus: &Calculus) {
+        if premise.negated {
+            self.text("not ");
+        }
+        for piece in &calculus.judgment(premise.formula.judgment).notation(premise.brief).0 {
+            match piece {
+                NotationPiece::Hole { place, .. } => self.pattern(premise.formula.places[*place]),
+                NotationPiece::Literal(_) => self.pieces.push(piece.clone()),
+            }
+        }
     }
 }
 
@@ -150,7 +207,7 @@ impl Loader<'_> {
 
         let (inputs, outputs) = earlier.split_at(given.len() + shared.len());
         let judgment = self.auxiliary(Auxiliary::Each, inputs, outputs, origin);
-        self.word_each(judgment, each, &given, &earlier);
+        self.word_each(judgment, each, &given, &none);
         let formula = |places| Formula { judgment, places };
         self.add_auxiliary_rule("none", Vec::new(), formula(none), origin);
         let premises = [&[Premise::new(formula(earlier), origin.span)], &each.body[..]].concat();
@@ -215,46 +272,36 @@ impl Loader<'_> {
         }
     }
 
-    /// How a `for each` prints in its rule, and what it means if no rule of it fits.
-    fn word_each(&mut self, id: JudgmentId, each: &Each, given: &[Range], places: &[Id]) {
-        let [ascii, unicode] = [Charset::Ascii, Charset::Unicode].map(|it| self.text_of(each, it));
-        let literal = Literal::printed(ascii, unicode);
+    /// How a goal of a `for each` prints, and what it means if no rule of it fits. `none` has its
+    /// places where there are no items.
+    fn word_each(&mut self, id: JudgmentId, each: &Each, given: &[Range], none: &[Id]) {
         let (grammar, store) = (&self.calculus.grammar, &self.calculus.store);
-        let item = print_term(grammar, store, given[0].item, Style::portable());
-        let message = match given {
-            [_] => format!("not every item has the form `{item}`"),
-            _ => "the sequences differ in their lengths, or in the form of an item".into(),
-        };
-        let any = Formula { judgment: id, places: vec![Id::NONE; places.len()] };
-        let judgment = &mut self.calculus.judgments[id.index()];
-        judgment.notations = vec![Notation(vec![NotationPiece::Literal(literal)])];
-        judgment.fails.push((any, Message(vec![Segment::Text(message)])));
-    }
-
-    fn text_of(&self, each: &Each, charset: Charset) -> String {
-        let (grammar, store, style) =
-            (&self.calculus.grammar, &self.calculus.store, Style::new(charset));
-        let print = |term: Id| print_term(grammar, store, term, style);
-        let within = if charset == Charset::Unicode { "∈" } else { "in" };
-        let ranges = each.ranges.iter();
-        let ranges: Vec<String> =
-            ranges.map(|it| format!("{} {within} {}", print(it.item), print(it.list))).collect();
-        let body = each.body.iter().map(|premise| match &premise.each {
-            Some(inner) => self.text_of(inner, charset),
-            None => {
-                let (places, not) =
-                    (&premise.formula.places, if premise.negated { "not " } else { "" });
-                let notation =
-                    self.calculus.judgment(premise.formula.judgment).notation(premise.brief);
-                Printer::new(grammar, store, style, &[])
-                    .formula(not, notation, places, places)
-                    .string
-            }
+        let (notation, patterns) = each.written(&self.calculus);
+        let [ascii, unicode] = [Charset::Ascii, Charset::Unicode].map(|charset| {
+            let printer = Printer::new(grammar, store, Style::new(charset), &[]);
+            printer.formula("", &notation, &patterns, &patterns).string
         });
-        let head = format!("for each {}", ranges.join(" and "));
-        match &body.collect::<Vec<_>>()[..] {
-            [] => head,
-            body => format!("{head}: ({})", body.join(";  ")),
+        let print = |term: Id| print_term(grammar, store, term, Style::portable());
+        let items: Vec<String> = given.iter().map(|it| format!("`{}`", print(it.item))).collect();
+        let any = vec![Id::NONE; none.len()];
+        let mut fails =
+            vec![(any.clone(), format!("not every item has the form {}", items.join(" or ")))];
+        for (index, range) in given.iter().enumerate().filter(|_| given.len() > 1) {
+            let others = given.iter().filter(|other| other.list != range.list);
+            let others: Vec<String> = others.map(|it| format!("`{}`", print(it.list))).collect();
+            let mut places = any.clone();
+            places[index] = none[index];
+            let own = print(range.list);
+            fails.push((
+                places,
+                format!("the sequence `{own}` has fewer items than {}", others.join(" or ")),
+            ));
         }
+        let judgment = &mut self.calculus.judgments[id.index()];
+        judgment.notations =
+            vec![Notation(vec![NotationPiece::Literal(Literal::printed(ascii, unicode))])];
+        judgment.fails.extend(fails.into_iter().map(|(places, text)| {
+            (Formula { judgment: id, places }, Message(vec![Segment::Text(text)]))
+        }));
     }
 }

@@ -108,6 +108,12 @@ impl Calculus {
         let (rule, mut store) = (self.rule(id), None);
         let marks = self.marks(rule);
         let mut print = |premise: &Premise| {
+            if let Some(each) = &premise.each {
+                let ((notation, patterns), style) =
+                    (each.written(self), Style::new(charset).rich());
+                let printer = Printer::new(&self.grammar, &self.store, style, &marks);
+                return printer.formula("", &notation, &patterns, &patterns);
+            }
             let mut formula = premise.formula.clone();
             if rule.expands.is_none() && self.judgment(formula.judgment).shows.is_some() {
                 formula =
@@ -187,7 +193,9 @@ impl Calculus {
             let places = premise.formula.places.iter().enumerate();
             places.filter(move |(place, _)| Some(*place) != implied && is_shown(*place))
         });
-        for meta in written.flat_map(|(_, pattern)| self.store.metas(*pattern)) {
+        let repeated = rule.premises.iter().filter_map(|premise| premise.each.as_ref());
+        let patterns = written.map(|it| *it.1).chain(repeated.flat_map(|it| it.written(self).1));
+        for meta in patterns.flat_map(|pattern| self.store.metas(pattern)) {
             if metas.iter().all(|(known, _)| *known != meta) {
                 metas.push((meta, Mark::Binding(metas.len())));
             }

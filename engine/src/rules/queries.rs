@@ -197,14 +197,21 @@ impl Loader<'_> {
                 Formula { judgment: JudgmentId(index as u32), places: places.clone() },
                 judgment.origin.span,
             );
+            let mut notations = vec![
+                between_inputs(&judgment, |_| comma.clone()),
+                between_inputs(&judgment, |place| {
+                    symbol_before(&judgment, place).unwrap_or(&comma).clone()
+                }),
+            ];
+            // A configuration is also read as it is printed, in its brackets.
+            if let Some(printed) =
+                judgment.configuration().filter(|it| !it.reads_like(&notations[1]))
+            {
+                notations.insert(1, printed);
+            }
             self.define(Definition {
                 keyword: judgment.name.clone(),
-                notations: vec![
-                    between_inputs(&judgment, |_| comma.clone()),
-                    between_inputs(&judgment, |place| {
-                        symbol_before(&judgment, place).unwrap_or(&comma).clone()
-                    }),
-                ],
+                notations,
                 context: judgment.context().map(|place| places[place]),
                 inputs: judgment.subjects().map(|place| places[place]).collect(),
                 premises: vec![premise],

@@ -4,7 +4,7 @@ use super::draft::Draft;
 use super::items::Phrase;
 use super::loader::Loader;
 use super::marks::Marks;
-use super::{Auxiliary, Formula, Origin, Premise, Primitive};
+use super::{Auxiliary, Formula, Message, Origin, Premise, Primitive, Segment};
 use crate::error::Fault;
 use crate::syntax::{Category, Level, Piece, Role, Template, Use};
 use crate::term::{Construct, Id, Op, Shape, Slot, Sort, op, sort};
@@ -76,6 +76,7 @@ impl Loader<'_> {
     ) -> Result<Sequence, Fault> {
         let (written, separator) = self.separated(repeated);
         let sort = self.new_sort(name.text, name)?;
+        self.calculus.grammar.sequences.push(sort);
         let mut draft = self.draft(self.calculus.grammar.category(sort), written, marks)?;
         if draft.names.is_empty() {
             return Err(written.fault("an item needs a metavariable"));
@@ -119,7 +120,8 @@ impl Loader<'_> {
             words.any(|word| self.calculus.families.family(word).is_some())
         };
         match text.rsplit_once(' ') {
-            Some((item, last)) if !is_part(last) => {
+            // A closing bracket ends the item that opened it.
+            Some((item, last)) if !is_part(last) && !last.ends_with([')', ']', '}', '⟩']) => {
                 (repeated.slice(0, item.len()), format!(" {last} "))
             }
             _ => (repeated, " ".into()),
@@ -197,6 +199,8 @@ impl Loader<'_> {
         judgment.name = format!("in {}", self.calculus.store.signature.sort(list.sort).name);
         judgment.notations = vec![notation];
         judgment.routine = true;
+        let any = Formula { judgment: id, places: vec![Id::NONE; 2] };
+        judgment.fails.push((any, Message(vec![Segment::Text("the sequence is empty".into())])));
         let member = |places: [Id; 2]| Formula { judgment: id, places: places.into() };
         let empty = self.calculus.store.build(list.empty, &[]);
         let (longer, last) = (self.any_item(list, whole), self.any_item(list, empty));

@@ -51,6 +51,8 @@ pub(crate) struct Advice {
     /// For a hint: what must have been looked for where its text starts. It tells `Int => Int`
     /// from `x => x`.
     pub context: Option<Category>,
+    /// For a hint on any mistake in its text, or at its end: the token that was missed there.
+    pub wanting: Option<String>,
     pub steps: Vec<Step>,
     /// What stands in the message for the text of a step, such as `{x}`.
     pub blanks: Vec<(usize, String)>,
@@ -94,6 +96,9 @@ impl<'a> Parser<'a> {
         self.grammar.advice(Occasion::Mistake).find_map(|advice| {
             let is_in_context =
                 |start: &usize| advice.context.is_none_or(|it| sought.contains(&(*start, it)));
+            if advice.wanting.as_ref().is_some_and(|token| !self.complaint.wants(token)) {
+                return None;
+            }
             let mut starts = near.clone().rev().filter(is_in_context);
             starts.find_map(|start| self.given(advice, start).filter(|it| at < it.reach))
         })
@@ -132,7 +137,10 @@ impl<'a> Parser<'a> {
         let last = advice.steps.iter().rposition(|step| matches!(step, Step::Token { .. }));
         let has_phrase_after =
             |step: usize| matches!(advice.steps.get(step + 1), Some(Step::Phrase(..)));
-        let reach = last.map_or(start, |step| ends[step] + usize::from(has_phrase_after(step)));
+        let reach = match advice.wanting {
+            Some(_) => end + 1,
+            None => last.map_or(start, |step| ends[step] + usize::from(has_phrase_after(step))),
+        };
         let parts: Vec<(&str, String)> = (advice.blanks.iter())
             .map(|(step, blank)| {
                 let from = step.checked_sub(1).map_or(start, |before| ends[before]);

@@ -1,7 +1,7 @@
 //! What to say when no reading fits: what was wanted at the furthest token that any reached.
 
 use super::{Category, Parser, Place, TokenKind};
-use crate::error::Fault;
+use crate::error::{Fault, suggestion};
 
 /// More alternatives than this help nobody.
 const MOST_ALTERNATIVES: usize = 4;
@@ -28,6 +28,10 @@ pub(super) struct Complaint<'a> {
 }
 
 impl Complaint<'_> {
+    pub fn wants(&self, token: &str) -> bool {
+        self.wanted.iter().any(|wanted| matches!(wanted, Wanted::Token(text) if *text == token))
+    }
+
     pub fn is_beyond(&self, other: &Self) -> bool {
         self.at > other.at || other.wanted.is_empty()
     }
@@ -78,8 +82,23 @@ impl<'a> Parser<'a> {
             format!("expected {}, found {}", self.alternatives(), self.found())
         };
         let hint = if self.place == Place::Rule { None } else { self.hint_at(*at) };
-        let hint = hint.map(|hint| format!("; {}", hint.message)).unwrap_or_default();
+        let hint =
+            hint.map(|hint| format!("; {}", hint.message)).unwrap_or_else(|| self.near_word());
         Some(Fault::new(span, message + &hint))
+    }
+
+    /// A suggestion among the words that start a thing of one of the calculus's own sorts.
+    fn near_word(&self) -> String {
+        let typed = self.tokens.get(self.complaint.at).filter(|it| it.kind == TokenKind::Word);
+        let Some(typed) = typed else { return String::new() };
+        let own_sorts = self.complaint.wanted.iter().filter_map(|wanted| match wanted {
+            Wanted::Phrase(category) => Some(self.grammar.productions(*category)),
+            _ => None,
+        });
+        let openings = own_sorts.filter(|it| it.description.is_none()).flat_map(|it| &it.openings);
+        let firsts = openings.filter_map(|entry| entry.production.pieces.first()?.literal());
+        let words = firsts.filter_map(|it| it.tokens.first()).filter(|it| it.is_word());
+        suggestion(&typed.text, words.map(|it| it.text.as_str()))
     }
 
     pub(super) fn certain_fault(&mut self) -> Fault {
@@ -180,6 +199,11 @@ impl<'a> Parser<'a> {
                 name(sort)
             )),
             None if grammar.keywords.contains(word) => None,
+            None if word.chars().filter(|c| c.is_alphabetic()).count() > 2 => Some(format!(
+                "`{word}` is not a declared metavariable; for a constant, declare `construct {}: {} = {word}`",
+                word.to_lowercase(),
+                name(sort)
+            )),
             None => Some(format!("`{word}` is not a declared metavariable")),
         }
     }

@@ -72,10 +72,10 @@ pub(crate) enum Definitions {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Grammar {
     pub lexicon: Arc<Lexicon>,
-    categories: Vec<Productions>,
+    pub(super) categories: Vec<Productions>,
     of_sort: Vec<Category>,
     /// By the head of the term that they print.
-    printed: Vec<Vec<Arc<Production>>>,
+    pub(super) printed: Vec<Vec<Arc<Production>>>,
     pub(super) rewrites: Vec<Arc<Rewrite>>,
     rewritten_heads: Vec<bool>,
     /// The words that are no names, and those that are only no names of types.
@@ -88,17 +88,19 @@ pub(crate) struct Grammar {
     pub reserved: Vec<String>,
     /// The names that every workbook has, each with the text of its term.
     pub predefined: Vec<Arc<(String, String)>>,
-    advice: Vec<Arc<Advice>>,
+    pub(super) advice: Vec<Arc<Advice>>,
     pub features: FxHashSet<Feature>,
     /// Each feature that includes another, with that other.
     pub feature_parts: Vec<(Feature, Feature)>,
+    /// The sorts that were declared as sequences.
+    pub sequences: Vec<Sort>,
     pub definitions: Definitions,
     /// Whether plain values print in the notations that are otherwise kept for what was so written.
     pub values_as_written: bool,
     /// Whether the standard dialect's terms and types were taken away.
     pub is_closed: bool,
     /// The constructs that went with them.
-    closed_off: FxHashSet<Op>,
+    pub(super) closed_off: FxHashSet<Op>,
 }
 
 impl Grammar {
@@ -305,62 +307,6 @@ impl Grammar {
         openings.iter_mut().for_each(|entry| entry.is_offered = true);
     }
 
-    /// Whether the calculus's language has this construct at all.
-    pub fn is_spoken(&self, op: Op) -> bool {
-        !self.closed_off.contains(&op)
-    }
-
-    pub fn close_off(&mut self, op: Op) {
-        self.closed_off.insert(op);
-    }
-
-    /// Takes away each notation that needs a construct which is neither `kept` nor `basic`. Of the
-    /// basic ones, a term or a type can then be only those that are kept.
-    pub fn close(&mut self, signature: &Signature, kept: &[Op], basic: impl Fn(Op) -> bool) {
-        let is_helper = |op: Op| signature.construct(op).sort == sort::ANY;
-        let is_gone = |op: Op| !kept.contains(&op) && !basic(op) && !is_helper(op);
-        let mut gone: FxHashSet<Op> =
-            signature.ops().map(|it| it.0).filter(|op| is_gone(*op)).collect();
-        self.closed_off.extend(&gone);
-        // A helper goes with anything that it is rewritten to.
-        let mut count = 0;
-        while std::mem::replace(&mut count, gone.len()) != gone.len() {
-            for rewrite in &self.rewrites {
-                if rewrite
-                    .result
-                    .as_ref()
-                    .is_ok_and(|result| result.has_op(|op| gone.contains(&op)))
-                {
-                    gone.extend(rewrite.pattern.head().filter(|head| is_helper(*head)));
-                }
-            }
-        }
-        let mut words = FxHashSet::default();
-        for category in &mut self.categories {
-            for entries in [&mut category.openings, &mut category.continuations] {
-                entries.retain(|entry| !entry.builds(|op| gone.contains(&op)));
-                for entry in entries {
-                    entry.is_offered &= !entry.is_leaf() || entry.builds(|op| kept.contains(&op));
-                    let tokens = entry.production.literals().flat_map(|literal| &literal.tokens);
-                    words.extend(tokens.map(|token| token.text.clone()));
-                }
-            }
-        }
-        // What is gone can still be printed, but a workbook could not say it that way.
-        for production in self.printed.iter_mut().flatten() {
-            if production.scope != Scope::NOWHERE
-                && production.template.has_op(|op| gone.contains(&op))
-            {
-                Arc::make_mut(production).scope = Scope::NOWHERE;
-            }
-        }
-        self.keywords.retain(|word| words.contains(word));
-        self.type_keywords.retain(|word| words.contains(word));
-        self.predefined.clear();
-        self.advice.clear();
-        self.is_closed = true;
-    }
-
     /// Whether a workbook's term or type can be a leaf with this head.
     pub fn offers_leaf(&self, op: Op) -> bool {
         let mut entries = self.categories.iter().flat_map(|category| &category.openings);
@@ -404,11 +350,11 @@ impl Grammar {
 }
 
 impl Entry {
-    fn is_leaf(&self) -> bool {
+    pub(super) fn is_leaf(&self) -> bool {
         self.production.pieces.iter().any(|piece| matches!(piece, Piece::Leaf(_)))
     }
 
-    fn builds(&self, is_wanted: impl Fn(Op) -> bool) -> bool {
+    pub(super) fn builds(&self, is_wanted: impl Fn(Op) -> bool) -> bool {
         let is_wanted_leaf =
             |piece: &Piece| matches!(piece, Piece::Leaf(leaf) if is_wanted(leaf.op));
         self.production.pieces.iter().any(is_wanted_leaf)

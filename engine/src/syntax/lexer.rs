@@ -14,6 +14,9 @@ use crate::error::{Fault, Span};
 use crate::limits::{MOST_TOKENS, Stop};
 use crate::term::Op;
 
+/// A longer word after a lone quote is no `'a` from ML.
+const LONGEST_QUOTED_NAME: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum TokenKind {
     Word,
@@ -268,7 +271,19 @@ impl<'a> Lexer<'a> {
         }
         let (kind, content, length) = quoted(rest, opening).map_err(|fault| {
             let span = Span::new(self.start + fault.span.start, self.start + fault.span.end);
-            Fault::new(span, fault.message)
+            let word = &rest[opening.len_utf8()..];
+            let (word, after) =
+                word.split_at(word.find(|c: char| !c.is_alphanumeric()).unwrap_or(word.len()));
+            let is_name = is_single
+                && word.starts_with(char::is_alphabetic)
+                && word.len() <= LONGEST_QUOTED_NAME
+                && !after.starts_with(['\'', '’']);
+            let message = if is_name {
+                format!("this quote starts no Char; a type variable has none, so write `{word}`")
+            } else {
+                fault.message
+            };
+            Fault::new(span, message)
         })?;
         Ok(self.push(kind, content, length))
     }

@@ -5,6 +5,7 @@ mod advice;
 mod ast;
 mod breaks;
 mod choice;
+mod closing;
 mod complaint;
 mod elide;
 mod grammar;

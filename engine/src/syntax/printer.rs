@@ -242,7 +242,7 @@ impl<'a> Printer<'a> {
         let store = self.store;
         let is_empty =
             |part: &Part| part.form.is_none() && store.construct(part.term).is_empty_list();
-        let mut pieces = production.pieces.iter().enumerate().peekable();
+        let mut pieces = production.pieces.iter().enumerate();
         let mut parts = parts.into_iter().peekable();
         // A list leaves out the `.` that it starts from, and the separator after it.
         if let Some(opening) = &production.opening
@@ -251,7 +251,7 @@ impl<'a> Printer<'a> {
             pieces.nth(1);
             self.symbols(opening);
         }
-        while let Some((index, piece)) = pieces.next() {
+        for (index, piece) in pieces {
             let start = self.out.string.len();
             if let Piece::Literal(literal) = piece {
                 self.symbols(literal);
@@ -261,9 +261,9 @@ impl<'a> Printer<'a> {
                 continue;
             }
             let Some(part) = parts.next() else { break };
-            let next = pieces.peek().and_then(|(_, next)| next.literal());
             match piece {
-                Piece::Hole(_) if is_empty(&part) && next.is_some_and(|it| it.opens_with("}")) => {}
+                Piece::Hole(_)
+                    if is_empty(&part) && self.grammar.omits_empty_list(production, index) => {}
                 Piece::Hole(hole) => {
                     self.hole(hole, Part { joins: self.joins(part, production, whole), ..part });
                     self.note_label(start, hole, part.term);

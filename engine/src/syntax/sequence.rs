@@ -4,7 +4,8 @@ use super::ast::Trees;
 use super::complaint::Wanted;
 use super::phrase::{Rank, Reading};
 use super::{
-    AstId, Hole, Leaf, Level, Literal, Parser, Piece, Place, Production, Role, Token, TokenKind,
+    AstId, Grammar, Hole, Leaf, Level, Literal, Parser, Piece, Place, Production, Role, Token,
+    TokenKind,
 };
 use crate::error::Fault;
 use crate::limits::Stop;
@@ -83,7 +84,10 @@ impl<'a> Parser<'a> {
                 }
                 Piece::Hole(hole) => {
                     let next = production.pieces.get(index + 1).and_then(Piece::literal);
-                    let part = self.hole(hole, next, production.is_list, progress.at)?;
+                    let part = match self.hole(hole, next, production.is_list, progress.at) {
+                        Some(part) => part,
+                        None => self.empty_list(production, index, progress.at)?,
+                    };
                     progress.is_tolerated |=
                         part.end == progress.at && part.rank == Rank::Tolerated;
                     progress.parts.push(part.tree);
@@ -169,9 +173,7 @@ impl<'a> Parser<'a> {
             }
             _ => {}
         }
-        let Some(reading) = self.phrase(hole.category, hole.reads, at) else {
-            return self.empty_list(hole, next?, at);
-        };
+        let reading = self.phrase(hole.category, hole.reads, at)?;
         // In `f -1` the minus is an operator, though `-1` could be an argument.
         if hole.is_juxtaposed
             && reading.level < hole.reads
@@ -187,17 +189,23 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A list may be left out altogether between its brackets.
-    fn empty_list(&mut self, hole: &Hole, next: &Literal, at: usize) -> Option<Reading> {
-        let sort = Some(self.grammar.sort_of(hole.category))
-            .filter(|_| !self.grammar.is_form(hole.category))?;
-        let empty = self
-            .store
-            .signature
-            .empty_list(sort)
-            .filter(|_| closes(next) && next.starts(self.rest(at)))?;
-        // Only in braces is it printed that way.
-        let rank = if next.opens_with("}") { Rank::Shared } else { Rank::Tolerated };
+    /// A list may be left out altogether before its closing bracket, and a sequence wherever a
+    /// notation has begun and goes on after it.
+    fn empty_list(&mut self, production: &Production, index: usize, at: usize) -> Option<Reading> {
+        let (grammar, hole) = (self.grammar, production.pieces[index].hole()?);
+        let sort = grammar.sort_of(hole.category);
+        let empty = self.store.signature.empty_list(sort)?;
+        let next = production.pieces.get(index + 1)?.literal()?;
+        let is_inside = closes(next) || (index > 0 && grammar.sequences.contains(&sort));
+        if !is_inside
+            || hole.role != Role::Phrase
+            || grammar.is_form(hole.category)
+            || !next.starts(self.rest(at))
+        {
+            return None;
+        }
+        let is_printed = grammar.omits_empty_list(production, index);
+        let rank = if is_printed { Rank::Shared } else { Rank::Tolerated };
         Some(Reading::atom(self.node(empty, &[], self.span_at(at)), at, rank))
     }
 
@@ -280,6 +288,27 @@ impl<'a> Parser<'a> {
             self.complaint.overflow = Some(Fault::limit(token.span, stop));
         }
         term
+    }
+}
+
+impl Grammar {
+    /// Whether the hole at `index` prints as nothing when its list is empty.
+    pub(super) fn omits_empty_list(&self, production: &Production, index: usize) -> bool {
+        let pieces = &production.pieces;
+        let literal = |at: Option<usize>| pieces.get(at?)?.literal();
+        let Some(after) = literal(Some(index + 1)) else { return false };
+        let is_between = |opener: &str, closer: &str| {
+            let before = literal(index.checked_sub(1)).and_then(|it| it.tokens.last());
+            before.is_some_and(|it| it.text == opener) && after.opens_with(closer)
+        };
+        let is_sequence = (pieces[index].hole())
+            .is_some_and(|hole| self.sequences.contains(&self.sort_of(hole.category)));
+        // An open grammar has a `()` of its own.
+        let is_taken = !self.is_closed
+            && pieces.len() == 3
+            && production.pieces[0].literal().is_some_and(|it| it.tokens.len() == 1);
+        after.opens_with("}")
+            || (is_sequence && (is_between("[", "]") || (is_between("(", ")") && !is_taken)))
     }
 }
 

@@ -5,7 +5,9 @@
 
 use std::cmp::Ordering;
 
-use super::{Children, Id, Op, Shape, Store, op};
+use rustc_hash::FxHashSet;
+
+use super::{Children, Declares, Id, Op, Shape, Store, op};
 use crate::limits::{Stop, deep};
 
 /// The name that stands for a context's hole. No user can write it as a name, or bind it.
@@ -29,7 +31,7 @@ impl Store {
         self.map(item, |_, slot, kid| if slot == 0 { list } else { kid })
     }
 
-    pub(super) fn append(&mut self, front: Id, back: Id) -> Id {
+    pub fn append(&mut self, front: Id, back: Id) -> Id {
         let (_, items) = self.items(back);
         items.into_iter().fold(front, |list, item| self.pushed(list, item))
     }
@@ -131,6 +133,14 @@ impl Store {
                 false => self.updated(map, key, value).unwrap_or(map),
             }
         })
+    }
+
+    /// A name that two parts of `term` declare, if its construct `declares apart`.
+    pub fn repeated_name(&self, term: Id) -> Option<Id> {
+        let declares @ Declares::Apart(_) = self.construct(term).declares else { return None };
+        let parts = self.children(term).enumerate().filter(|(slot, _)| declares.has(*slot));
+        let mut seen = FxHashSet::default();
+        parts.flat_map(|(_, part)| self.declared(part)).find(|name| !seen.insert(*name))
     }
 
     /// The first part of a list's last item, if it is to be distinct and an earlier item has it too.

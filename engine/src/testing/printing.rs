@@ -11,7 +11,7 @@ use super::spell::{declarations, fold};
 use crate::rules::{Calculus, Kind};
 use crate::search::Solver;
 use crate::syntax::{Charset, Style, print_term, visible};
-use crate::term::{Id, Sort, sort};
+use crate::term::{Id, Sort, Store, sort};
 use crate::workbook::reread;
 
 /// A round has its own mix of constructs and its own store.
@@ -40,6 +40,9 @@ pub(super) fn test(calculus: &Arc<Calculus>, name: &str, seed: u64, cases: u64) 
         let Some(term) = generator.form(sort, size).filter(|term| seen.insert(*term)) else {
             continue;
         };
+        if repeats_a_name(&generator.solver.store, term) {
+            continue;
+        }
         report.cases += 1;
         report.counterexample = counterexample(&mut generator.solver, term, sort, name);
         if report.counterexample.is_some() || report.cases == cases {
@@ -47,6 +50,11 @@ pub(super) fn test(calculus: &Arc<Calculus>, name: &str, seed: u64, cases: u64) 
         }
     }
     report
+}
+
+/// Whether a construct in it declares one name twice, where the grammar refuses that.
+fn repeats_a_name(store: &Store, term: Id) -> bool {
+    [term].into_iter().chain(parts(store, term)).any(|part| store.repeated_name(part).is_some())
 }
 
 /// The sorts that a query takes or gives. A context and a mode are written only as declarations.

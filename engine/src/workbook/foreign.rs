@@ -45,7 +45,7 @@ impl Resolver<'_> {
     }
 
     fn declares_in(&self, language: &Calculus, index: usize) -> bool {
-        let (keyword, body) = (self.source.keyword(index), self.source.body(index));
+        let (keyword, body) = (self.source.form(index), self.source.body(index));
         self.try_as(language, body, |parser, _| declarations::read(parser, keyword, body)).is_ok()
     }
 

@@ -90,6 +90,7 @@ impl Statement {
         let mut needed: BTreeSet<usize> = pending.iter().copied().collect();
         pending.push(self.index);
         while let Some(index) = pending.pop() {
+            pending.extend(source.signature(index).filter(|signature| needed.insert(*signature)));
             let body = source.body(index);
             let tokens = standard_grammar().lexicon.lex_loosely(&source.text, body);
             let words: Vec<String> = tokens.into_iter().flatten().map(|token| token.text).collect();

@@ -16,9 +16,8 @@ pub(super) fn mistake(statement: &Statement, calculus: &Calculus) -> Fault {
     let keywords = calculus.keywords().chain(STANDARD.iter().copied()).chain(Workbook::KEYWORDS);
     let near = suggestion(word, keywords);
     let advice = glance(calculus, (&statement.source.text, entry.span), |parser, tokens| {
-        let mut hints = calculus.grammar.advice(Occasion::Statement);
-        if let Some(hint) = hints.find_map(|hint| parser.given(hint, 0)) {
-            return Some(hint.message);
+        if let Some(hint) = hint(parser) {
+            return Some(hint);
         }
         // `evl f x` is a term too, but more likely a misspelling.
         let starts_term = !word.starts_with(char::is_alphabetic) || is_known(statement, calculus);
@@ -36,6 +35,17 @@ pub(super) fn mistake(statement: &Statement, calculus: &Calculus) -> Fault {
         None => format!("no statement starts with `{word}`{near}"),
     };
     Fault::new(if word.is_empty() { entry.span } else { entry.keyword }, message)
+}
+
+/// Whether the statement is a habit that the calculus knows, whatever its first word means in another.
+pub(super) fn has_hint(statement: &Statement, calculus: &Calculus) -> bool {
+    let text = (&*statement.source.text, statement.source.entries[statement.index].span);
+    glance(calculus, text, |parser, _| hint(parser)).is_some()
+}
+
+fn hint(parser: &mut Parser) -> Option<String> {
+    let mut hints = parser.grammar().advice(Occasion::Statement);
+    hints.find_map(|hint| parser.given(hint, 0)).map(|hint| hint.message)
 }
 
 /// Whether the statement's first word means something in a term.

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::Unasked;
 use super::declarations::Declaration;
 use super::resolve::{Resolver, Site};
 use super::statements::Namespace;
+use super::{Unasked, advice};
 use crate::error::{Span, suggestion};
 use crate::limits::deep;
 use crate::syntax::AstId;
@@ -56,6 +56,7 @@ impl Resolver<'_> {
         // Rules put the reserved names into terms, so those must keep their meaning everywhere.
         let reserved = self.calculus.grammar.reserved.iter();
         let reserved: Vec<Id> = reserved.map(|name| self.store.named(op::NAME, name)).collect();
+        term = self.with_predefined(term)?;
         for (index, interim, name, ty) in assumed {
             let name = self.store.fresh(name, &[&[term], &reserved[..]].concat());
             term = self.store.substitute(term, interim, name);
@@ -66,6 +67,21 @@ impl Resolver<'_> {
         }
         let hidden = reserved.into_iter().filter(|name| self.spelling.binders.contains(name));
         Ok(hidden.fold(term, |term, name| never_binding(self.store, term, name)))
+    }
+
+    /// `term` with the predefined names that are free in it spelled out.
+    fn with_predefined(&mut self, mut term: Id) -> Result<Id, Unasked> {
+        let predefined = &self.calculus.grammar.predefined;
+        for name in free_names(self.store, term) {
+            if let Some(index) = predefined.iter().position(|it| it.0 == self.store.text(name))
+                && let Declaration::Definition { body, .. } =
+                    self.parse_declaration(Site::Predefined(index), sort::TERM)?
+            {
+                let body = self.as_it_stands(body, 0)?;
+                term = self.store.substitute(term, name, body);
+            }
+        }
+        Ok(term)
     }
 
     fn as_it_stands(&mut self, tree: AstId, depth: usize) -> Result<Id, Unasked> {
@@ -123,7 +139,8 @@ impl Resolver<'_> {
         if self.spelling.hints.len() < MOST_HINTS && !constants.clone().any(|name| name == text) {
             let declared = self.source.near_name(Namespace::Terms, text).into_iter();
             let bound = self.spelling.binders.iter().map(|name| self.store.text(*name));
-            let hint = suggestion(text, declared.chain(bound).chain(constants));
+            let near = suggestion(text, declared.chain(bound).chain(constants));
+            let hint = advice::on_unbound(self.calculus, text, 0, near);
             let is_bound_elsewhere = self.spelling.binders.contains(&unbound);
             let elsewhere =
                 is_bound_elsewhere.then(|| "; its binding does not reach this far.".into());

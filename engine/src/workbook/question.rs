@@ -2,8 +2,8 @@
 
 use super::refusals::refused_declaration;
 use super::resolve::{Resolver, Site};
-use super::statements::Namespace;
-use super::{Spelling, Statement, StatementKind};
+use super::statements::{Bare, Namespace};
+use super::{Spelling, Statement, StatementKind, keywordless};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::library::Library;
 use crate::limits::{Limits, Stop};
@@ -232,8 +232,10 @@ fn form<'a>(
             .any(|other| other.keywords().any(|known| known == keyword))
     };
     // Looking elsewhere loads every calculus, and none has a query named like a declaration.
-    if STANDARD.contains(&keyword) || (!super::Workbook::KEYWORDS.contains(&keyword) && elsewhere())
-    {
+    let may_be_query = || {
+        !super::Workbook::KEYWORDS.contains(&keyword) && !keywordless::has_hint(statement, calculus)
+    };
+    if STANDARD.contains(&keyword) || (may_be_query() && elsewhere()) {
         return Err(Unasked::Lacks { what: format!("`{keyword}` query"), span: place });
     }
     if place != statement.source.entries[statement.index].keyword {
@@ -246,7 +248,7 @@ fn form<'a>(
         };
         return Err(Fault::new(word, message).into());
     }
-    Err(super::keywordless::mistake(statement, calculus).into())
+    Err(keywordless::mistake(statement, calculus).into())
 }
 
 /// The error is `None` if the text has the symbols of none of the queries.
@@ -334,24 +336,34 @@ pub(super) fn check(
 }
 
 fn declaration_mistake(resolver: &mut Resolver, index: usize) -> Option<Fault> {
-    let site = Site::Workbook(index);
-    let fault = resolver.parse_declaration(site, sort::TERM).err()?;
-    let is_fine = match resolver.source.keyword(index) {
-        _ if fault.stop.is_some() => false,
-        // A definition may be of any sort that the calculus has declared.
-        "def" => {
-            let signature = resolver.store.signature.clone();
-            let mut own = signature
-                .all_sorts()
-                .filter(|it| signature.sort(*it).provenance != Provenance::Dialect);
-            own.any(|sort| resolver.parse_declaration(site, sort).is_ok())
+    let (site, source) = (Site::Workbook(index), resolver.source);
+    let bare = source.entries[index].bare;
+    // It is read with its definition.
+    if bare == Some(Bare::Signature) {
+        return None;
+    }
+    let mut fault = resolver.parse_declaration(site, sort::TERM).err()?;
+    if fault.stop.is_some() {
+        return Some(fault);
+    } else if bare == Some(Bare::Alias) {
+        fault.message += "; a capital starts a type's name, so write `def` before anything else";
+    } else if source.keyword(index) == "def" {
+        // It may be of any sort that the calculus has declared. The one that reads furthest was meant.
+        let signature = resolver.store.signature.clone();
+        let is_own = |it: &Sort| signature.sort(*it).provenance != Provenance::Dialect;
+        for sort in signature.all_sorts().filter(is_own) {
+            let other = resolver.parse_declaration(site, sort).err()?;
+            let is_users = signature.sort(sort).provenance == Provenance::User;
+            if is_users && other.span.start > fault.span.start {
+                fault = other;
+            }
         }
+    } else if resolver.calculus.grammar.is_closed
+        && source.declares_type(index)
+        && resolver.declares_in_a_dialect(index)
+    {
         // A type that a closed grammar cannot read may be meant for a later calculus.
-        _ => {
-            resolver.calculus.grammar.is_closed
-                && resolver.source.declares_type(index)
-                && resolver.declares_in_a_dialect(index)
-        }
-    };
-    (!is_fine).then_some(fault)
+        return None;
+    }
+    Some(fault)
 }

@@ -15,7 +15,7 @@ pub(crate) fn reread(
     solver: &mut Solver,
 ) -> Option<Id> {
     let (workbook, calculus) =
-        (Workbook::parse(&format!("{declarations}read {text}")), solver.calculus.clone());
+        (Workbook::parse(&format!("{declarations}infer {text}")), solver.calculus.clone());
     let (source, index) = (&*workbook.0, workbook.0.entries.len() - 1);
     let tokens = calculus.grammar.lexicon.lex(&source.text, source.body(index)).ok()?;
     // The store has been paid for by earlier searches.

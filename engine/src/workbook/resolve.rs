@@ -2,27 +2,25 @@
 //! construct checked against what the calculus has.
 
 mod names;
+mod reading;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::{self, Declaration, after_name, alias_parts};
-use super::statements::{Namespace, Source};
+use super::declarations::alias_parts;
+use super::statements::Source;
 use super::{Spelling, Unasked};
 use crate::error::{Fault, Span};
 use crate::library::Library;
 use crate::limits::{Limits, Stop, deep};
 use crate::rules::Calculus;
-use crate::syntax::{Ast, AstId, Definitions, Parser, Place, Token};
+use crate::syntax::{Ast, AstId, Definitions};
 use crate::term::{Children, Declares, Id, Kids, Op, Sort, Store, op, sort};
 
-/// What reading costs: a byte of text, a node of its tree, and a declaration that is used. The
-/// last pays for the stack that a chain of definitions takes.
-const STEPS_PER_BYTE: u64 = 3;
+/// What resolving one node of a tree costs.
 const STEPS_PER_NODE: u64 = 2;
-const STEPS_PER_DECLARATION: u64 = 400;
 
 /// Where a name is looked up: before a statement of the workbook, or among the predefined names.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,84 +102,6 @@ impl<'a> Resolver<'a> {
             entries,
             free,
         }
-    }
-
-    /// Runs a parser on `tokens`, which are of `text`, and see the declarations before `site`.
-    pub fn parse<T>(
-        &mut self,
-        text: (&str, Span),
-        tokens: &[Token],
-        (place, site): (Place, Site),
-        read: impl FnOnce(&mut Parser) -> T,
-    ) -> T {
-        let (source, grammar) = (self.source, &self.calculus.grammar);
-        let is_defined = |word: &str, sort: Sort| {
-            let namespace = if sort == sort::TYPE { Namespace::Types } else { Namespace::Terms };
-            let Site::Workbook(before) = site else { return false };
-            grammar.definitions == Definitions::Macros
-                && source.declaration(namespace, word, before).is_some()
-        };
-        let mut parser = Parser::new(
-            grammar,
-            text,
-            tokens,
-            (self.store, &mut self.ast),
-            place,
-            self.limits.nesting,
-        );
-        parser.is_defined = Some(&is_defined);
-        read(&mut parser)
-    }
-
-    fn pay(&mut self, steps: u64, span: Span) -> Result<(), Fault> {
-        self.store.work += steps;
-        self.limits.admit(self.store.cost()).map_err(|stop| Fault::limit(span, stop))
-    }
-
-    pub fn can_afford(&self, text: Span) -> bool {
-        self.store.cost() + STEPS_PER_BYTE * text.range().len() as u64 <= self.limits.steps
-    }
-
-    /// A chain nests without the parser's recursing. Sugar may resolve to fewer levels than it has.
-    pub fn admit_depth(&self, depth: usize, span: Span) -> Result<(), Fault> {
-        if depth > self.limits.nesting.saturating_mul(2) {
-            return Err(Fault::limit(span, Stop::Nesting(self.limits.nesting)));
-        }
-        Ok(())
-    }
-
-    /// Charges for a text before it is read.
-    pub fn pay_for(&mut self, text: Span) -> Result<(), Fault> {
-        self.pay(STEPS_PER_BYTE * text.range().len() as u64, text)
-    }
-
-    /// A `def` is read as the sort that its place wants.
-    pub fn parse_declaration(&mut self, site: Site, sort: Sort) -> Result<Declaration, Fault> {
-        let grammar = &self.calculus.grammar;
-        let (keyword, text, span) = match site {
-            Site::Workbook(index) => {
-                (self.source.keyword(index), &*self.source.text, self.source.body(index))
-            }
-            Site::Predefined(index) => {
-                let text = &grammar.predefined[index].1;
-                ("def", text.as_str(), Span::new(0, text.len()))
-            }
-        };
-        self.store.work += STEPS_PER_DECLARATION;
-        self.pay_for(span)?;
-        let tokens = grammar.lexicon.lex(text, span)?;
-        if let Some(body) = after_name(&tokens).filter(|_| keyword == "def" && sort != sort::TERM) {
-            let body =
-                self.parse((text, span), body, (Place::Query, site), |parser| parser.whole(sort))?;
-            return Ok(Declaration::Definition { name: body, parameters: Vec::new(), body });
-        }
-        let declaration = self.parse((text, span), &tokens, (Place::Query, site), |parser| {
-            declarations::read(parser, keyword, span)
-        })?;
-        if keyword == "nominal" && !self.calculus.checks_declarations() {
-            declarations::check_parent(&declaration, &self.ast)?;
-        }
-        Ok(declaration)
     }
 
     /// The assumptions that were used. Nominal types all matter, since each is a subtype of `Top`.
@@ -282,23 +202,14 @@ impl<'a> Resolver<'a> {
 
     /// Refuses a construct that `declares apart` one name twice.
     pub fn refuse_repeated_name(&mut self, tree: AstId, term: Id) -> Result<(), Fault> {
-        let declares @ Declares::Apart(_) = self.store.construct(term).declares else {
+        if !matches!(self.store.construct(term).declares, Declares::Apart(_)) {
             return Ok(());
-        };
-        let mut seen = FxHashSet::default();
-        for (_, kid) in
-            self.store.children(term).enumerate().filter(|(slot, _)| declares.has(*slot))
-        {
-            let names = self.store.declared(kid);
-            self.store.work += (names.len() * names.len() / 16) as u64;
-            if let Some(name) = names.into_iter().find(|name| !seen.insert(*name)) {
-                return Err(Fault::new(
-                    self.ast[tree].span,
-                    format!("`{}` is defined twice here", self.store.text(name)),
-                ));
-            }
         }
-        Ok(())
+        self.store.work += (self.store.declared(term).len().pow(2) / 16) as u64;
+        self.store.repeated_name(term).map_or(Ok(()), |name| {
+            let message = format!("`{}` is defined twice here", self.store.text(name));
+            Err(Fault::new(self.ast[tree].span, message))
+        })
     }
 
     /// Records what `tree` stands for, unless that is past a limit.
@@ -333,6 +244,9 @@ impl<'a> Resolver<'a> {
     fn compound(&mut self, tree: AstId, scope: &mut Scope) -> Resolved {
         let (op, signature) = (self.ast[tree].op, &self.calculus.store.signature);
         let (construct, mut kids) = (signature.construct(op), Children::new());
+        if let Some(joined) = self.with_named_sequence(tree, scope)? {
+            return Ok(joined);
+        }
         let bound: Vec<Vec<Id>> = construct
             .binders
             .iter()
@@ -387,6 +301,26 @@ impl<'a> Resolver<'a> {
             return Err(Fault::new(self.ast[self.ast[tree].kids()[1]].span, message).into());
         }
         Ok(term)
+    }
+
+    /// A sequence whose last item is a name, if that names a whole sequence and no single item.
+    fn with_named_sequence(
+        &mut self,
+        tree: AstId,
+        scope: &mut Scope,
+    ) -> Result<Option<Id>, Unasked> {
+        let list = self.calculus.store.signature.construct(self.ast[tree].op);
+        let [earlier, item] = *self.ast[tree].kids() else { return Ok(None) };
+        if self.ast[item].op != op::NAME
+            || !self.calculus.grammar.sequences.contains(&list.sort)
+            || list.slots[1].inert
+            || !matches!(self.node(item, list.slots[1].sort, scope), Err(Unasked::Fault(_)))
+        {
+            return Ok(None);
+        }
+        let named = self.node(item, list.sort, scope)?;
+        let earlier = self.node(earlier, list.sort, scope)?;
+        Ok(Some(self.store.append(earlier, named)))
     }
 
     fn spell_out_lambdas(&mut self, term: Id) -> Id {

@@ -1,5 +1,6 @@
 //! Cuts a workbook into statements. They are parsed later, since the calculus decides how.
 
+mod bare;
 mod lines;
 pub(super) mod notes;
 
@@ -8,7 +9,10 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::bare::Bare;
+use super::by_hand::PROVE;
 use super::near::NearNames;
+use super::question::STANDARD;
 use crate::error::{Error, Fault, Span};
 use crate::library::Library;
 use crate::limits::Limits;
@@ -20,7 +24,7 @@ use crate::rules::standard_grammar;
 pub enum StatementKind {
     /// `calculus ID`.
     Calculus,
-    /// `type`, `def`, `nominal` or `assume`.
+    /// `type`, `def`, `nominal` or `assume`, or a definition that does without its keyword.
     Declaration,
     /// Anything else.
     Query,
@@ -36,7 +40,10 @@ pub(super) enum Namespace {
 pub(super) struct Entry {
     pub kind: StatementKind,
     pub span: Span,
+    /// Empty where a declaration starts with its name or its type.
     pub keyword: Span,
+    /// Set for a declaration that has none of our keywords.
+    pub bare: Option<Bare>,
     line: usize,
     /// The comment lines since the statement before.
     comments: Span,
@@ -98,7 +105,8 @@ impl Workbook {
                         Span::new(span.start, span.start + keyword.len()),
                         Span::new(previous_end, span.start),
                     );
-                    entries.push(Entry { kind, span, keyword, line: number, comments, calculus });
+                    let (bare, line) = (None, number);
+                    entries.push(Entry { kind, span, keyword, bare, line, comments, calculus });
                     calculus = if kind == StatementKind::Calculus {
                         Some(entries.len() - 1)
                     } else {
@@ -115,7 +123,11 @@ impl Workbook {
             nominals: Vec::new(),
             near: Default::default(),
         };
-        (0..source.entries.len()).for_each(|index| source.declare(index));
+        let mut signature = None;
+        for index in 0..source.entries.len() {
+            source.declare(index);
+            signature = source.declare_bare(index, signature);
+        }
         Self(Arc::new(source))
     }
 
@@ -155,7 +167,18 @@ pub(super) fn keyword_length(statement: &str) -> usize {
 
 impl Source {
     pub fn keyword(&self, index: usize) -> &str {
-        &self.text[self.entries[index].keyword.range()]
+        let entry = &self.entries[index];
+        entry.bare.map_or(&self.text[entry.keyword.range()], |bare| bare.keyword())
+    }
+
+    /// The grammar reads a declaration by its form of this name, with `-statement` after it.
+    pub fn form(&self, index: usize) -> &str {
+        if self.entries[index].bare == Some(Bare::Header) { "header" } else { self.keyword(index) }
+    }
+
+    /// The statement that gives a definition its type, on the line before.
+    pub fn signature(&self, index: usize) -> Option<usize> {
+        index.checked_sub(1).filter(|before| self.entries[*before].bare == Some(Bare::Signature))
     }
 
     /// What follows a statement's keyword.
@@ -171,18 +194,48 @@ impl Source {
         let body = self.body(index);
         let text = &self.text[body.range()];
         let end = text.find(['=', ':', '(']).unwrap_or(text.len());
-        let Some(name) = standard_grammar()
-            .lexicon
-            .lex(&self.text, Span::new(body.start, body.start + end))
-            .unwrap_or_default()
-            .into_iter()
-            .next()
-        else {
-            return;
-        };
+        let head = Span::new(body.start, body.start + end);
+        let tokens = standard_grammar().lexicon.lex(&self.text, head).unwrap_or_default();
+        let is_def = self.keyword(index) == "def";
+        if let Some(name) = if is_def { bare::defined_name(&tokens) } else { tokens.first() } {
+            self.nominals.extend((self.keyword(index) == "nominal").then_some(index));
+            self.record(index, name.text.clone());
+        }
+    }
+
+    fn record(&mut self, index: usize, name: String) {
         let namespace = if self.declares_type(index) { Namespace::Types } else { Namespace::Terms };
-        self.nominals.extend((self.keyword(index) == "nominal").then_some(index));
-        self.declared.entry((namespace, name.text)).or_default().push(index);
+        self.declared.entry((namespace, name)).or_default().push(index);
+    }
+
+    /// Makes a declaration of what only seemed a query. `signature` is the name that the statement
+    /// before gave a type to, and the result is the same for this one.
+    fn declare_bare(&mut self, index: usize, signature: Option<String>) -> Option<String> {
+        let (entry, word) = (&self.entries[index], self.keyword(index));
+        if entry.kind != StatementKind::Query || STANDARD.contains(&word) || word == PROVE {
+            return None;
+        }
+        let is_own = entry.calculus.is_some_and(|it| Library::is_path(self.calculus_name(it).0));
+        let (mut bare, name) = bare::recognize(&self.text, entry.span, is_own)?;
+        if bare == Bare::Signature {
+            return Some(name);
+        }
+        let head = self.text[entry.span.range()].split('=').next().unwrap_or_default();
+        if signature.as_ref() == Some(&name) && head.split_whitespace().count() == 1 {
+            self.mark_bare(index - 1, Bare::Signature);
+            bare = Bare::Definition;
+        }
+        self.mark_bare(index, bare);
+        self.record(index, name);
+        None
+    }
+
+    fn mark_bare(&mut self, index: usize, bare: Bare) {
+        let entry = &mut self.entries[index];
+        (entry.kind, entry.bare) = (StatementKind::Declaration, Some(bare));
+        if bare != Bare::Let {
+            entry.keyword.end = entry.keyword.start;
+        }
     }
 
     pub fn declares_type(&self, index: usize) -> bool {
@@ -265,7 +318,7 @@ impl Statement {
         Workbook(self.source.clone())
     }
 
-    /// Its first word.
+    /// Its first word, or the keyword that a definition does without.
     pub fn keyword(&self) -> &str {
         self.source.keyword(self.index)
     }
