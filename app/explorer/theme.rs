@@ -43,6 +43,12 @@ pub enum Ink {
     Binding(usize),
 }
 
+impl Ink {
+    fn is_of_a_word(self) -> bool {
+        matches!(self, Self::Keyword | Self::Type | Self::Label | Self::Literal | Self::Name)
+    }
+}
+
 const ROLES: [(&str, Ink); 18] = [
     ("plain", Ink::Plain),
     ("faint", Ink::Faint),
@@ -125,6 +131,12 @@ impl Theme {
             }
             _ => base,
         };
+        // A file that may be for another background gets no colours that it did not choose.
+        let sets = |role: &str| settings.keys().any(|key| key.get_ref() == role);
+        if sets("plain") || (sets("faint") && !sets("extends")) {
+            let roles = ROLES.iter().zip(&mut theme.roles);
+            roles.filter(|((_, ink), _)| ink.is_of_a_word()).for_each(|(_, style)| style.fg = None);
+        }
         for (key, setting) in &settings {
             let style = |words: &String| {
                 parse_style(words).map_err(|word| {
@@ -199,4 +211,50 @@ fn parse_style(words: &str) -> Result<Style, &str> {
         };
     }
     Ok(style)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Of a colour of the cube or the greys, as WCAG defines it.
+    fn luminance(colour: Color) -> f64 {
+        let Color::Indexed(number @ 16..) = colour else { panic!("{colour} varies by terminal") };
+        let level = |step: u8| if step == 0 { 0 } else { 55 + 40 * step };
+        let channels = match number - 16 {
+            cube @ ..216 => [cube / 36, cube / 6 % 6, cube % 6].map(level),
+            grey => [8 + 10 * (grey - 216); 3],
+        };
+        let linear = channels.map(|it| ((f64::from(it) / 255.0 + 0.055) / 1.055).powf(2.4));
+        0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+    }
+
+    #[test]
+    fn all_text_stands_out_from_its_background() {
+        for (name, least) in [("dark", 4.5), ("light", 4.5), ("high-contrast", 7.0)] {
+            let theme = Theme::built_in(name).unwrap();
+            let inks = ROLES.map(|(_, ink)| ink).into_iter().chain((0..8).map(Ink::Binding));
+            for ink in inks.filter(|ink| *ink != Ink::Border) {
+                let style = theme.style(ink);
+                // The dark theme leaves these to the terminal.
+                let [text, background] = [(style.fg, 252), (style.bg, 234)].map(|(own, usual)| {
+                    luminance(own.filter(|it| *it != Color::Reset).unwrap_or(Color::Indexed(usual)))
+                });
+                let contrast = (text.max(background) + 0.05) / (text.min(background) + 0.05);
+                assert!(contrast >= least, "{ink:?} of {name}: {contrast}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_theme_for_another_background_inherits_no_colours_for_formulas() {
+        let colour_of_types = |text: &str| {
+            let theme = Theme::parse("own", text, Theme::built_in("dark").unwrap()).unwrap();
+            theme.style(Ink::Type).fg
+        };
+        assert_eq!(colour_of_types("plain = 'black on white'"), Some(Color::Black));
+        assert_eq!(colour_of_types("plain = 'black on white'\ntype = 'blue'"), Some(Color::Blue));
+        assert_eq!(colour_of_types("faint = '242'"), Some(Color::Reset));
+        assert_eq!(colour_of_types("holds = 'green'"), Some(Color::Indexed(116)));
+    }
 }
