@@ -77,6 +77,7 @@ impl Loader<'_> {
             is_list: false,
             as_written: false,
             opening: None,
+            hints: Vec::new(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! From the text of a notation to a production: its holes, and the level of each.
 
+use super::hints::hints;
 use super::items::Phrase;
 use super::loader::Loader;
 use super::marks::{Grouping, Marks};
@@ -144,6 +145,7 @@ impl Loader<'_> {
         }
         Ok(Production {
             opening: is_continuation.then(|| self.opening(&draft)).flatten(),
+            hints: hints(&draft.pieces, marks)?,
             category: draft.category,
             pieces: draft.pieces,
             template,

@@ -53,6 +53,8 @@ pub(super) struct Marks<'a> {
     pub new: Vec<&'a str>,
     /// What a token may have in place of a word.
     pub others: Vec<String>,
+    /// What follows each `breaks`.
+    pub breaks: Vec<Phrase<'a>>,
     flags: Vec<&'a str>,
 }
 
@@ -68,6 +70,7 @@ impl Default for Marks<'_> {
             generic: None,
             new: Vec::new(),
             others: Vec::new(),
+            breaks: Vec::new(),
             flags: Vec::new(),
         }
     }
@@ -116,6 +119,7 @@ impl Loader<'_> {
             FLAGS.contains(&first.text)
                 || RESTRAINTS.contains(&first.text)
                 || first.after("unless before").is_some()
+                || (word.text == "breaks" && ["before", "after"].contains(&after.word().0.text))
                 || (word.text.starts_with(char::is_alphabetic) && is_number(after.text))
                 || (WITH_WORD[..2].contains(&word.text) && !after.text.is_empty())
                 || (self.is_shared() && WITH_WORD.contains(&word.text))
@@ -139,6 +143,7 @@ impl Loader<'_> {
                 let tokens = self.tokens(rest.word().1.span())?;
                 marks.restraints.not_before.extend(tokens.into_iter().map(|token| token.text));
             }
+            ("breaks", _) if rest.after("at").is_none() => marks.breaks.push(rest),
             _ if FLAGS.contains(&mark.text) => marks.flags.push(mark.text),
             _ if rest.after("at").is_some() => {
                 let (reads, prints) = rest.word().1.split_optional(" prints ");
@@ -162,7 +167,10 @@ impl Loader<'_> {
                     .chain(&RESTRAINTS)
                     .chain(&WITH_WORD)
                     .chain(&CONDITIONS);
-                let hint = suggestion(other, known.copied().chain(["binds", "declares", "labels"]));
+                let hint = suggestion(
+                    other,
+                    known.copied().chain(["binds", "breaks", "declares", "labels"]),
+                );
                 return Err(word.fault(format!("a notation has no mark `{other}`{hint}")));
             }
         }

@@ -15,6 +15,7 @@ mod figures;
 mod finish;
 mod formulas;
 mod glosses;
+mod hints;
 mod items;
 mod judgments;
 mod laws;

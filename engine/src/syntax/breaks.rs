@@ -1,5 +1,7 @@
-//! Where a notation may break across lines. That is read off the notation's shape, so a user's
-//! constructs need no hints of their own.
+//! Where a notation may break across lines. That is read off the notation's shape, unless its
+//! author gave hints.
+
+use serde::{Deserialize, Serialize};
 
 use super::{Hole, Piece, Production, Role};
 
@@ -34,6 +36,15 @@ impl Breaks {
     }
 }
 
+/// A mark such as `breaks after do`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Hint {
+    /// At the space that the literal piece of this number starts with.
+    Before(usize),
+    /// At the one that it ends with.
+    After(usize),
+}
+
 /// What the breaks around a literal depend on, beyond its production.
 pub(super) struct Neighbours {
     /// The construct binds a name in the hole that follows.
@@ -51,6 +62,12 @@ const CLOSERS: [char; 3] = [')', ']', '}'];
 impl Production {
     /// The breaks of the literal that is piece number `index`.
     pub(super) fn breaks(&self, index: usize, neighbours: &Neighbours) -> Breaks {
+        if !self.hints.is_empty() {
+            return Breaks {
+                before: self.hints.contains(&Hint::Before(index)).then_some(Break::Line(0)),
+                after: self.hints.contains(&Hint::After(index)).then_some(Break::Hanging),
+            };
+        }
         let text = self.literal_at(index);
         let (core, previous) = (text.trim(), index.checked_sub(1).and_then(|at| self.hole_at(at)));
         let (leads, trails) = (index > 0 && text.starts_with(' '), text.ends_with(' '));

@@ -30,6 +30,7 @@ mod text;
 
 pub(crate) use advice::{Advice, Given, Occasion, Step};
 pub(crate) use ast::{Ast, AstId};
+pub(crate) use breaks::Hint;
 pub(crate) use elide::{LONGEST_TEXT, WIDEST_CONTEXT};
 pub(crate) use grammar::{Category, Definitions, Grammar, Use};
 pub(crate) use lexer::{Token, TokenKind};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Category, Literal, Restraints, Template, TokenKind};
+use super::{Category, Hint, Literal, Restraints, Template, TokenKind};
 use crate::term::{Feature, Op};
 
 /// How tightly a form binds. A part below its hole's level needs parentheses.
@@ -156,6 +156,8 @@ pub(crate) struct Production {
     pub as_written: bool,
     /// For an item of a list: what comes before it when it is the first, and the `.` is left out.
     pub opening: Option<Literal>,
+    /// If there are any, it breaks across lines only at these.
+    pub hints: Vec<Hint>,
 }
 
 impl Production {
