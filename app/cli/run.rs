@@ -156,7 +156,7 @@ impl Run {
             let roots = derivation.roots(View::Paper);
             writeln!(out, "\n{}", tree_text(derivation, &roots, glyphs, settings.width(), room))?;
             if derivation.term_count() > 0 {
-                writeln!(out, "{}", graph_text(derivation, glyphs, room))?;
+                writeln!(out, "{}", graph_text(derivation, glyphs, settings.width(), room))?;
             }
             if let Some(chain) = chain_text(derivation, glyphs).filter(|_| holds) {
                 writeln!(out, "{chain}")?;

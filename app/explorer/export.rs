@@ -74,7 +74,7 @@ pub fn whole_text(outcome: &mut Outcome, glyphs: &'static Glyphs, room: usize) -
         parts.extend(chain_text(derivation, glyphs).filter(|_| holds));
         parts.extend([
             tree_text(derivation, &roots, glyphs, TEXT_WIDTH, room),
-            graph_text(derivation, glyphs, room),
+            graph_text(derivation, glyphs, TEXT_WIDTH, room),
         ]);
     }
     parts.retain(|part| !part.is_empty());

@@ -10,6 +10,9 @@ const WHERE: &str = "where ";
 /// Nobody would scroll through more columns of one formula.
 pub const LONGEST_WHOLE: usize = 40_000;
 
+/// Of a meaning that cannot be whole, a legend shows this many rows at most.
+const ROWS_OF_A_START: usize = 2;
+
 /// A remark stands this far from its definition.
 const REMARK_GAP: usize = 2;
 
@@ -37,7 +40,7 @@ pub fn hung(start: Line, rows: Vec<Line>) -> Vec<Line> {
 }
 
 /// What the names in `shown` stand for, in at most `rows` of `width` columns. It is empty if
-/// `shown` has no name.
+/// `shown` has no name. If there are too many, those of its first line go first.
 pub fn legend_lines(
     derivation: &mut Derivation,
     legend: &mut Legend,
@@ -47,21 +50,29 @@ pub fn legend_lines(
 ) -> Vec<Line> {
     let shown: Vec<String> = shown.iter().map(Line::text).collect();
     let style = style.within(width.saturating_mul(rows.max(1)));
-    let definitions = derivation.definitions(legend, &shown.join(" "), style);
+    let mut definitions = derivation.definitions(legend, &shown.join(" "), style);
+    if definitions.len() > rows {
+        let first = shown[0].split(|c: char| !c.is_alphanumeric() && c != '_');
+        let first: Vec<&str> = first.collect();
+        definitions.sort_by_key(|it| !first.contains(&it.name.string.as_str()));
+    }
     let name_width = definitions.iter().map(|it| it.name.string.width()).max().unwrap_or_default();
     let room = width.saturating_sub(WHERE.len() + name_width + " = ".len()).max(1);
-    let mut meanings: Vec<Vec<Line>> =
-        definitions.iter().map(|it| formula_lines(&it.meaning, room)).collect();
+    let meaning_lines = |it: &Definition| match it.meaning.string.width() > room * rows {
+        true => start_lines(&it.meaning, room, ROWS_OF_A_START),
+        false => formula_lines(&it.meaning, room),
+    };
+    let mut meanings: Vec<Vec<Line>> = definitions.iter().take(rows).map(meaning_lines).collect();
     squeeze(&mut meanings, &definitions, room, rows);
     let fitting = if definitions.len() > rows { rows.saturating_sub(1) } else { rows };
     let remark_column = remark_column(&meanings, &definitions, room);
     let mut spare = rows.saturating_sub(meanings.iter().map(Vec::len).sum());
     let mut lines = Vec::new();
     for (definition, mut meaning) in definitions.iter().zip(meanings).take(fitting) {
-        if let (Some(remark), Some(first)) = (&definition.remark, meaning.first_mut()) {
-            let column = remark_column.max(first.width() + REMARK_GAP);
+        if let (Some(remark), Some(last)) = (&definition.remark, meaning.last_mut()) {
+            let column = remark_column.max(last.width() + REMARK_GAP);
             if column + remark.width() <= room {
-                *first = std::mem::take(first).padded(column).and(remark, Ink::Comment);
+                *last = std::mem::take(last).padded(column).and(remark, Ink::Comment);
             } else if spare > 0 {
                 spare -= 1;
                 meaning.push(Line::new(remark, Ink::Comment));
@@ -78,25 +89,34 @@ pub fn legend_lines(
     lines
 }
 
+/// As much of a formula as fills `rows`.
+fn start_lines(text: &Text, width: usize, rows: usize) -> Vec<Line> {
+    Line::formula(&text.start(width * (rows + 1))).wrapped_within(width, 2, rows)
+}
+
 /// Takes rows from the longest meanings until all fit. One that is squeezed fills its rows.
 fn squeeze(meanings: &mut [Vec<Line>], definitions: &[Definition], width: usize, rows: usize) {
     let mut heights: Vec<usize> = meanings.iter().map(Vec::len).collect();
-    let mut excess = heights.iter().sum::<usize>().saturating_sub(rows);
+    let excess = |heights: &[usize]| heights.iter().sum::<usize>() > rows;
+    if !excess(&heights) {
+        return;
+    }
     // The rows that filling would leave empty go first, since no text is lost with them.
-    let filled = |it: &Definition| Line::formula(&it.meaning).wrapped(width, 2).len();
-    let mut least: Vec<usize> = definitions.iter().map(filled).collect();
-    for _ in 0..2 {
-        while excess > 0 {
-            let spare = heights.iter_mut().zip(&least).filter(|(height, least)| **height > **least);
-            let Some((tallest, _)) = spare.max_by_key(|(height, _)| **height) else { break };
-            *tallest -= 1;
-            excess -= 1;
-        }
-        least.fill(1);
+    let filled =
+        |(it, height): (&Definition, &usize)| start_lines(&it.meaning, width, *height).len();
+    let least: Vec<usize> = definitions.iter().zip(&heights).map(filled).collect();
+    while excess(&heights) {
+        let spare = heights.iter_mut().zip(&least).filter(|(height, least)| **height > **least);
+        let Some((tallest, _)) = spare.max_by_key(|(height, _)| **height) else { break };
+        *tallest -= 1;
+    }
+    while excess(&heights) {
+        let Some(tallest) = heights.iter_mut().max().filter(|height| **height > 1) else { break };
+        *tallest = ROWS_OF_A_START.min(*tallest - 1);
     }
     for ((meaning, definition), height) in meanings.iter_mut().zip(definitions).zip(heights) {
         if height < meaning.len() {
-            *meaning = Line::formula(&definition.meaning).wrapped_within(width, 2, height);
+            *meaning = start_lines(&definition.meaning, width, height);
         }
     }
 }
@@ -104,7 +124,7 @@ fn squeeze(meanings: &mut [Vec<Line>], definitions: &[Definition], width: usize,
 /// Where the remarks line up: after the widest meaning that leaves room for its own.
 fn remark_column(meanings: &[Vec<Line>], definitions: &[Definition], room: usize) -> usize {
     let columns = meanings.iter().zip(definitions).filter_map(|(meaning, definition)| {
-        let column = meaning.first()?.width() + REMARK_GAP;
+        let column = meaning.last()?.width() + REMARK_GAP;
         Some((column, definition.remark.as_ref()?.width()))
     });
     let fitting: Vec<(usize, usize)> = columns.filter(|(at, width)| at + width <= room).collect();

@@ -2,6 +2,7 @@
 
 mod layers;
 mod listing;
+mod names;
 mod proof;
 mod rule;
 mod text;

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use derivo_engine::Width;
+use derivo_engine::{Text, Width};
 
 use super::{EntryId, Tree};
 
@@ -16,6 +16,9 @@ const MARGIN: usize = 4;
 
 /// Columns between a listed premise and its rule's name.
 const LABEL_GAP: usize = 2;
+
+/// A narrower screen has no row to spare for the name of a folded premise's rule.
+const ROOMY: usize = 72;
 
 /// How wide a conclusion's lines may be in a proof of `width` columns.
 pub fn formula_width(width: usize) -> usize {
@@ -277,12 +280,12 @@ impl Measures<'_> {
     fn listed(&self, id: EntryId, column: usize) -> (Option<(usize, usize)>, usize) {
         let entry = &self.tree[id];
         let (rows, rightmost) = (entry.lines.len(), self.room.saturating_sub(entry.label.width()));
-        let last_line = entry.lines.last().map_or(0, |line| line.string.width());
+        let has_room = |line: &Text| MARGIN + line.string.width() + LABEL_GAP <= rightmost;
         if entry.label.is_empty() || entry.is_open {
             (None, rows)
-        } else if MARGIN + last_line + LABEL_GAP <= rightmost {
-            (Some((column.min(rightmost), rows.saturating_sub(1))), rows)
-        } else if entry.has_children {
+        } else if let Some(row) = entry.lines.iter().rposition(has_room) {
+            (Some((column.min(rightmost), row)), rows)
+        } else if entry.has_children && self.room < ROOMY {
             (None, rows)
         } else {
             // An axiom's rule is named nowhere else.

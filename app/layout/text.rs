@@ -3,13 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use derivo_engine::{Derivation, NodeId, Status, Style, TermKind, Width, visible};
+use derivo_engine::{Derivation, Legend, NodeId, Status, Style, TermKind, Width, visible};
 
+use super::names::{is_wide, named, named_together, with_legend};
 use super::{EntryId, Options, Proof, Stroke, Tree, formula_width, padded};
 use crate::glyphs::Glyphs;
 
-/// A formula in a tree or a graph is elided to this many columns.
+/// A formula in a tree or a graph has its parts named, or else elided, until it fits this many columns.
 const WIDEST_FORMULA: usize = 240;
+
+/// A term of a run gets more, over several lines, since a name could hide what its step changes.
+const WIDEST_BROKEN_TERM: usize = 1000;
 
 /// A tree of more nodes than this is an outline, whatever its width.
 const LARGEST_PROOF: usize = 200;
@@ -17,8 +21,12 @@ const LARGEST_PROOF: usize = 200;
 /// So is any tree that has fewer columns than this.
 const NARROWEST_PROOF: usize = 40;
 
-/// What a name stands for is elided to this many columns.
-const LONGEST_MEANING: usize = 20_000;
+/// An outline or a graph with more wide formulas than this has no names, since nobody would read
+/// their legend.
+const MOST_NAMED: usize = 1000;
+
+/// However deep a row of an outline is, its formula gets this many columns.
+const NARROWEST_FORMULA: usize = 60;
 
 /// An outline starts again from the left after this many levels.
 const DEEPEST_INDENT: usize = 40;
@@ -65,7 +73,7 @@ fn trees(
     let mut print = |derivation: &mut Derivation, tree: &Tree, ids: &[EntryId]| {
         for id in ids {
             let text = derivation.conclusion(tree[*id].node, style.rich().within(WIDEST_FORMULA));
-            conclusions.insert(*id, text.string);
+            conclusions.insert(*id, vec![text.string]);
         }
     };
     print(derivation, &tree, &tree.roots);
@@ -87,13 +95,32 @@ fn trees(
             next += 1;
         }
         if next == whole.len() && width >= NARROWEST_PROOF {
-            whole.print(derivation, &whole.rows(), formula_width(width));
+            let rows = whole.rows();
+            let size = rows.iter().map(|id| derivation.formula_size(whole[*id].node)).max();
+            for ids in rows.chunks(named_together(size.unwrap_or_default())) {
+                whole.print(derivation, ids, formula_width(width));
+            }
             let proof = proof_text(&whole, &Proof::new(&whole, width));
-            let legend = legend_text(derivation, &mut whole, &proof, width);
-            return proof + &legend;
+            return with_legend(proof, derivation, &mut whole.legend, style, width);
         }
     }
-    outline_text(&tree, &conclusions, &repeats)
+    let room = |id: EntryId| {
+        let taken = 2 * (tree[id].depth % DEEPEST_INDENT) + tree[id].label.width() + 5;
+        width.saturating_sub(taken).max(NARROWEST_FORMULA)
+    };
+    let mut wide = tree.rows();
+    wide.retain(|id| conclusions.get(id).is_some_and(|lines| is_wide(&lines[0], room(*id))));
+    let mut legend = Legend::default();
+    if pending.is_empty() && wide.len() <= MOST_NAMED {
+        let texts = named(derivation, &mut legend, &wide, |derivation, id| {
+            derivation.conclusion(tree[*id].node, style.within(WIDEST_FORMULA))
+        });
+        for (id, text) in wide.into_iter().zip(texts) {
+            conclusions
+                .insert(id, text.lines(room(id)).into_iter().map(|line| line.string).collect());
+        }
+    }
+    with_legend(outline_text(&tree, &conclusions, &repeats), derivation, &mut legend, style, width)
 }
 
 fn proof_text(tree: &Tree, proof: &Proof) -> String {
@@ -122,24 +149,9 @@ fn proof_text(tree: &Tree, proof: &Proof) -> String {
     pieces.into_iter().map(row_text).collect()
 }
 
-/// What the names in `shown` stand for.
-fn legend_text(derivation: &mut Derivation, tree: &mut Tree, shown: &str, width: usize) -> String {
-    let style = tree.options.style.within(LONGEST_MEANING);
-    let mut text = String::new();
-    for definition in derivation.definitions(&mut tree.legend, shown, style) {
-        let word = if text.is_empty() { "\nwhere" } else { "     " };
-        let mut start = format!("{word} {} = ", definition.name);
-        let indent = start.trim_start_matches('\n').width();
-        for line in definition.meaning.lines(width.saturating_sub(indent)) {
-            let _ = writeln!(text, "{}{line}", std::mem::replace(&mut start, " ".repeat(indent)));
-        }
-    }
-    text
-}
-
 fn outline_text(
     tree: &Tree,
-    conclusions: &HashMap<EntryId, String>,
+    conclusions: &HashMap<EntryId, Vec<String>>,
     repeats: &HashSet<EntryId>,
 ) -> String {
     let shared: HashSet<NodeId> = repeats.iter().map(|id| tree[*id].node).collect();
@@ -153,12 +165,13 @@ fn outline_text(
         } else {
             format!("{} ", tree.sign(entry.status))
         };
-        let mut line = format!(
-            "{depth}{}{status}{}   {}",
-            tree.guides(id, skipped),
-            conclusions.get(&id).map_or("", String::as_str),
-            entry.label
-        );
+        let (guides, glyphs) = (tree.guides(id, skipped), tree.options.glyphs);
+        let start = format!("{depth}{guides}{status}");
+        let trunks = guides.replace(glyphs.branch, glyphs.trunk).replace(glyphs.last_branch, "  ");
+        let under =
+            format!("\n{}", padded(&(padded("", depth.width()) + &trunks), start.width() + 2));
+        let formula = conclusions.get(&id).map(|lines| lines.join(&under)).unwrap_or_default();
+        let mut line = format!("{start}{formula}   {}", entry.label);
         if shared.contains(&entry.node) {
             let next = numbers.len() + 1;
             let _ = write!(
@@ -174,12 +187,18 @@ fn outline_text(
 }
 
 /// Each term of the reduction graph, with its steps. It takes the half of `room` that the tree leaves.
-pub fn graph_text(derivation: &mut Derivation, glyphs: &Glyphs, room: usize) -> String {
-    within(derivation, room / 2, |derivation| terms(derivation, glyphs))
+pub fn graph_text(
+    derivation: &mut Derivation,
+    glyphs: &Glyphs,
+    width: usize,
+    room: usize,
+) -> String {
+    within(derivation, room / 2, |derivation| terms(derivation, glyphs, width))
 }
 
-fn terms(derivation: &mut Derivation, glyphs: &Glyphs) -> String {
+fn terms(derivation: &mut Derivation, glyphs: &Glyphs, width: usize) -> String {
     let (style, mut text) = (Style::new(glyphs.charset).within(WIDEST_FORMULA), String::new());
+    let (mut legend, room) = (Legend::default(), width.saturating_sub(6).max(NARROWEST_FORMULA));
     for term in 0..derivation.term_count() {
         if term > 0 && !derivation.has_room() {
             break;
@@ -191,7 +210,13 @@ fn terms(derivation: &mut Derivation, glyphs: &Glyphs) -> String {
             TermKind::Unexplored => "   (not explored)",
             _ => "",
         };
-        let _ = writeln!(text, "{term:>4}  {}{note}", derivation.term(term, style));
+        let mut lines = vec![derivation.term(term, style)];
+        if derivation.term_count() <= MOST_NAMED && is_wide(&lines[0].string, room) {
+            let style = style.within(WIDEST_BROKEN_TERM);
+            lines = derivation.with_legend(&mut legend, |it| it.term(term, style)).lines(room);
+        }
+        let lines: Vec<String> = lines.into_iter().map(|line| line.string).collect();
+        let _ = writeln!(text, "{term:>4}  {}{note}", lines.join("\n      "));
         for next in derivation.successors(term) {
             if !derivation.has_room() {
                 break;
@@ -203,7 +228,7 @@ fn terms(derivation: &mut Derivation, glyphs: &Glyphs) -> String {
                 writeln!(text, "        {} {next}  {}", glyphs.either("⟶", "-->"), visible(rule));
         }
     }
-    text
+    with_legend(text, derivation, &mut legend, style, width)
 }
 
 /// Each type of a chain of laws, with the law that gives it.

@@ -25,6 +25,8 @@ pub struct Options {
 pub enum Kind {
     /// A root, or the premise at this position.
     Premise(usize),
+    /// A premise of a helper that is left out.
+    Inlined,
     /// A failed attempt at its parent's goal.
     Attempt,
     /// It stands for this many routine premises.
@@ -98,6 +100,8 @@ pub struct Tree {
     assumed: Vec<EntryId>,
     pub options: Options,
     pub legend: Legend,
+    /// Whether a simple style has left something out of it.
+    pub is_simplified: bool,
     is_by_hand: bool,
 }
 
@@ -113,7 +117,15 @@ impl Tree {
     pub fn new(derivation: &mut Derivation, roots: &[NodeId], options: Options) -> Self {
         let (entries, assumed, legend) = Default::default();
         let is_by_hand = derivation.is_by_hand();
-        let mut tree = Self { entries, roots: Vec::new(), assumed, options, legend, is_by_hand };
+        let mut tree = Self {
+            entries,
+            roots: Vec::new(),
+            assumed,
+            options,
+            legend,
+            is_simplified: false,
+            is_by_hand,
+        };
         for (position, root) in roots.iter().enumerate() {
             if !tree.roots.is_empty() && !derivation.has_room() {
                 break;
@@ -139,14 +151,20 @@ impl Tree {
 
     /// A node's premises, and then any other attempts at its goal.
     fn below(&self, derivation: &mut Derivation, node: NodeId) -> Vec<(NodeId, Kind)> {
-        let (basis, premises) = (derivation.info(node).basis, derivation.premises(node).to_vec());
+        let (basis, own) = (derivation.info(node).basis, derivation.premises(node).to_vec());
+        let premises =
+            if self.options.style.simple { derivation.simple_premises(node) } else { own.clone() };
+        let kind = |position: usize, premise: NodeId| match own.get(position) == Some(&premise) {
+            true => Kind::Premise(position),
+            false => own.iter().position(|it| *it == premise).map_or(Kind::Inlined, Kind::Premise),
+        };
         let mut attempts =
             if self.options.attempts { derivation.attempts(node) } else { Vec::new() };
         attempts.retain(|attempt| derivation.info(*attempt).basis != basis);
         premises
             .into_iter()
             .enumerate()
-            .map(|(position, premise)| (premise, Kind::Premise(position)))
+            .map(|(position, premise)| (premise, kind(position, premise)))
             .chain(attempts.into_iter().map(|attempt| (attempt, Kind::Attempt)))
             .collect()
     }
@@ -175,7 +193,10 @@ impl Tree {
             (Basis::Rule(rule), Status::Fails) if derivation.refusal(node, style).is_some() => {
                 format!("{} (on purpose)", derivation.calculus().rule_name(rule))
             }
-            (Basis::Rule(rule), _) => derivation.calculus().rule_name(rule).into(),
+            (Basis::Rule(rule), _) => {
+                let in_paper = derivation.stands_in_for(node).filter(|_| style.simple);
+                derivation.calculus().rule_name(in_paper.unwrap_or(rule)).into()
+            }
             (Basis::NoRule, _) => format!("{} no rule", glyphs.fails),
             (Basis::Cycle, _) => format!("{} a cycle", glyphs.fails),
             (Basis::Assumed, _) => {
@@ -192,6 +213,7 @@ impl Tree {
             .stands_for(node)
             .map_or(label.clone(), |instance| format!("{label} ({instance})"));
         let label = derivo_engine::visible(&label).into_owned();
+        self.is_simplified |= style.simple && derivation.is_simplified(node);
         self.entries.push(Entry {
             node,
             parent,
@@ -303,6 +325,12 @@ impl Tree {
             };
             entry.width = entry.lines.iter().map(|it| it.string.width()).max().unwrap_or_default();
         }
+    }
+
+    /// Starts the legend afresh. What was printed with the old one must be printed again.
+    pub fn forget_names(&mut self) {
+        self.legend = Legend::default();
+        self.entries.iter_mut().for_each(|entry| entry.lines.clear());
     }
 
     /// Keeps room for a large conclusion, which can be printed once it is in sight.

@@ -46,7 +46,7 @@ impl Width for str {
 
 /// Latin, Greek and mathematics never join a neighbour, so most formulas need no segmenting.
 fn stands_alone(c: char) -> bool {
-    matches!(c, '\0'..='\u{2ff}' | '\u{370}'..='\u{3ff}' | '…' | '\u{2190}'..='\u{2bff}')
+    matches!(c, '\0'..='\u{2ff}' | '\u{370}'..='\u{3ff}' | '…' | '′' | '₀'..='₉' | '\u{2190}'..='\u{2bff}')
 }
 
 fn bytes_within<'a>(cells: impl Iterator<Item = (&'a str, usize)>, columns: usize) -> usize {

@@ -1,7 +1,10 @@
 //! Formulas for a reader: names with a legend, lines broken at the structure, and kinds of words.
 
-use derivo_engine::{Derivation, Legend, Mark, NodeId, Style, Text, View, Width, Word};
+use derivo_engine::{
+    Derivation, Legend, Library, Limits, Mark, NodeId, Style, Text, View, Width, Word, Workbook,
+};
 
+use crate::command_line::derivo;
 use crate::support::{ask, root};
 
 /// The declarations of the bowtie sample, and then `query`.
@@ -180,6 +183,57 @@ fn a_users_constructs_break_too() {
     let lines = lines(&text, 36).replace(['(', ')'], "");
     let expected = "total := 0;\nwhile count <= 100\ndo total := total + count;\n    count :=";
     assert!(lines.starts_with(expected), "{lines}");
+}
+
+/// The loop of `imp`, declared again with these marks.
+fn imp_with(marks: &str) -> Result<Library, String> {
+    let rules = std::fs::read_to_string(root().join("samples/textbook/imp.rules")).unwrap();
+    let line = rules.lines().find(|line| line.starts_with("construct while")).unwrap();
+    let own = format!("construct while: command = while b do c   level 2, {marks}");
+    let library = Library::new().with_rules("own", "own.rules", &rules.replace(line, &own));
+    library.get("own").map(|_| library.clone()).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_hint_says_where_a_line_breaks() {
+    let broken = |marks: &str| {
+        let workbook = Workbook::parse("run while count <= 100 do total := total + count");
+        let query = workbook.statements().next().unwrap();
+        let mut outcome = query.ask(&imp_with(marks).unwrap(), "own", &Limits::default());
+        lines(&outcome.derivation().unwrap().term(0, rich()), 32)
+    };
+    assert_eq!(broken("breaks after do"), "while count <= 100 do\n  total := total + count | {}\n");
+    assert_eq!(broken("breaks before do"), "while count <= 100\ndo total := total + count | {}\n");
+}
+
+#[test]
+fn a_hint_that_fits_nowhere_is_refused() {
+    for (marks, message) in [
+        ("breaks after od", "no `od` with a space and a part after it"),
+        ("breaks before while", "no `while` with a space and a part before it"),
+        ("breaks do", "expected `breaks before WORD`"),
+    ] {
+        assert!(imp_with(marks).err().unwrap().contains(message), "{marks}");
+    }
+}
+
+#[test]
+fn a_simple_notation_has_only_its_judgments_places() {
+    let rules = "calculus own extends stlc\namend judgment infer\n  simply e : B";
+    let error = Library::new().with_rules("own", "own.rules", rules).get("own").err().unwrap();
+    assert!(error.to_string().contains("`infer` has no place named `B`"), "{error}");
+}
+
+#[test]
+fn a_large_tree_and_a_run_in_text_have_names_and_fit() {
+    let programs = std::fs::read_to_string(root().join("tests/legible/programs.derivo")).unwrap();
+    for workbook in [programs, interpreter("")] {
+        let out = derivo(&["run", "--tree", "-"], workbook).out;
+        let is_tree = |row: &&str| row.contains('⊢') || row.contains('λ');
+        for row in out.lines().filter(is_tree) {
+            assert!(!row.contains('…') && row.width() <= 160, "{row}");
+        }
+    }
 }
 
 #[test]

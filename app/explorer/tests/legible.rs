@@ -4,9 +4,10 @@ use tempfile::TempDir;
 
 use super::{Explorer, sample};
 
-const PAPERS: [&str; 8] = [
+const PAPERS: [&str; 9] = [
     "applicative",
     "bowtie",
+    "compositional",
     "disjointness",
     "duotyping",
     "merges",
@@ -26,11 +27,23 @@ fn interpreter(size: (u16, u16)) -> Explorer {
     explorer
 }
 
+impl Explorer {
+    /// What is highlighted in the view, as the tab of the view is.
+    fn selected_text(&mut self) -> String {
+        let buffer = self.settle();
+        let tab = buffer.content.iter().find(|cell| cell.symbol() == "[").unwrap();
+        let rows = buffer.content.chunks(usize::from(self.size.0)).skip(1);
+        let cells = rows.flat_map(|row| &row[row.len() * 2 / 7..]);
+        cells.filter(|cell| cell.bg == tab.bg).map(|cell| cell.symbol()).collect()
+    }
+}
+
 /// Every name that a legend could have given.
 fn names(screen: &str) -> impl Iterator<Item = &str> {
     let words = screen.split(|c: char| !c.is_alphanumeric());
-    words
-        .filter(|word| word.starts_with(['T', 'E']) && word.ends_with(|c| ('₀'..='₉').contains(&c)))
+    words.filter(|word| {
+        word.starts_with(['T', 'E', 'Γ', 'Δ']) && word.ends_with(|c| ('₀'..='₉').contains(&c))
+    })
 }
 
 #[test]
@@ -46,6 +59,115 @@ fn first_screens_have_names_and_not_ellipses() {
             explorer.press("]");
         }
     }
+}
+
+/// The tree and its legend, without the verdict above and the panel below.
+fn tree_of(screen: &str) -> String {
+    let rows = screen.lines().skip_while(|row| !row.contains("╮╭")).skip(1);
+    let rows: Vec<&str> = rows.filter_map(|row| Some(row.split_once("││")?.1)).collect();
+    let is_verdict = |row: &&&str| {
+        row.starts_with(" ✓")
+            || row.starts_with(" ✗")
+            || row.starts_with("   ") && !row.starts_with("    ")
+    };
+    let tree = rows.iter().skip_while(is_verdict).take_while(|row| !row.starts_with('─'));
+    tree.copied().collect::<Vec<_>>().join("\n")
+}
+
+fn defines(tree: &str, name: &str) -> bool {
+    tree.lines().any(|row| row.split_once(" = ").is_some_and(|it| it.0.trim_end().ends_with(name)))
+}
+
+#[test]
+fn fresh_programs_stay_legible_as_their_trees_are_explored() {
+    let programs = sample("../tests/legible/programs.derivo");
+    for (size, most_cut) in [((120, 40), 0), ((80, 24), 3)] {
+        let mut explorer =
+            Explorer::start(Some(programs.clone()), &[], size, TempDir::new().unwrap());
+        for _ in 0..explorer.app.book.queries().count() {
+            for keys in ["", "↑↑", "+↓↓", "↓↓↓↓", "aa", "t"] {
+                let screen = explorer.press(keys).screen();
+                let tree = tree_of(&screen);
+                assert!(!screen.contains('▶') && tree.matches('…').count() <= most_cut, "{screen}");
+                let is_short_of_rows = size.1 < 40 && tree.contains("more name");
+                assert!(is_short_of_rows || names(&tree).all(|it| defines(&tree, it)), "{screen}");
+                for helper in [" side ", " by ", "Alg-", "Side-"] {
+                    assert!(!tree.contains(helper), "{screen}");
+                }
+            }
+            explorer.press("t]");
+        }
+    }
+}
+
+#[test]
+fn a_legend_that_lacks_rows_has_the_names_of_the_selection() {
+    let programs = Some(sample("../tests/legible/programs.derivo"));
+    let mut explorer = Explorer::start(programs, &[], (80, 24), TempDir::new().unwrap());
+    explorer.press("]]]t+");
+    let mut was_short_of_rows = false;
+    for _ in 0..15 {
+        let tree = tree_of(&explorer.press("↓").screen());
+        was_short_of_rows |= tree.contains("more name");
+        let selected = explorer.selected_text();
+        assert!(names(&selected).take(2).all(|name| defines(&tree, name)), "{selected}\n{tree}");
+    }
+    assert!(was_short_of_rows);
+}
+
+#[test]
+fn helpers_wait_for_one_key_and_the_selection_stays() {
+    let mut explorer = interpreter((120, 40));
+    explorer.hides(" side ").shows("⊢ evalExt ⇒ T₂").shows("simplified: a shows all");
+    explorer.press("↑↑→↑↑↑").shows("─ T-Lam-Infer · ");
+    explorer.press("a").shows("⊢ side evalExt ⇒").shows("─ T-Lam-Infer · ").hides("simplified");
+    explorer.press("a").hides(" side ").shows("─ T-Lam-Infer · ");
+}
+
+#[test]
+fn a_rejection_by_reconstruction_has_no_hints_and_starts_at_the_query() {
+    let mut explorer = open("selective", (120, 40));
+    explorer.press("⇥G⇥").hides(" by ").hides("⊣").hides("let add");
+    explorer.shows("add : T₁ ⊢ (fun f → f x:1 y:2) add ⇒ ?").shows("Decomposition");
+    explorer.press("ag").shows("⊢ let add =").shows(" by ?");
+}
+
+#[test]
+fn a_definition_that_fails_is_the_root() {
+    let book = "calculus selective\ndef one = 1\ndef bad = one + true\ninfer (one, bad)";
+    Explorer::of(book, (120, 40)).shows("one : int ⊢ one + true ⇒ ?").hides("let bad");
+}
+
+#[test]
+fn a_long_translation_is_shown_when_it_is_asked_for() {
+    let add = "calculus uaena\ndef add = \\{x: Int, y = 0, z = 1}. x + y + z\n";
+    Explorer::of(format!("{add}infer add {{x = 1}}"), (120, 40)).hides("⇝").press("a").shows("⇝");
+    Explorer::of(format!("{add}elaborate add {{x = 1}}"), (120, 40)).shows("⇝");
+    Explorer::of("calculus uaena\ninfer \\(x: Int). x", (120, 40)).shows("⇝").hides("simplified");
+}
+
+#[test]
+fn a_failure_in_a_rule_of_the_search_has_the_papers_name() {
+    let book = "calculus union\ninfer switch 1 { (n: Int) => 0, (m: Int) => 1 }";
+    let mut explorer = Explorer::of(book, (120, 40));
+    explorer.shows("╌ Typ-Switch").hides("╌ Alg-Switch");
+    explorer.press("g").shows("─ Typ-Switch, searched as Alg-Switch");
+    explorer.press("s").shows(" Alg-Switch").hides("searched as");
+}
+
+#[test]
+fn a_meaning_that_cannot_be_whole_takes_two_rows() {
+    let fields: Vec<String> = (0..300).map(|field| format!("f{field}: Int")).collect();
+    let record = format!("{{{}}}", fields.join(", "));
+    let screen = Explorer::of(format!("sub {record} & Bool <: {record}"), (100, 30)).screen();
+    let tree = tree_of(&screen);
+    let legend = tree.lines().skip_while(|row| !row.contains("where"));
+    let legend: Vec<&str> = legend.filter(|row| row.contains("Int")).collect();
+    assert!(legend[0].contains("{f0: Int, f1: Int"), "{screen}");
+    assert!(
+        legend.len() <= 2 * legend.iter().filter(|row| row.contains(" = ")).count(),
+        "{screen}"
+    );
 }
 
 #[test]
@@ -75,14 +197,14 @@ fn a_large_formula_is_printed_when_it_comes_into_sight() {
 fn the_arrows_go_to_a_named_derivation_and_back() {
     let mut explorer = interpreter((120, 40));
     explorer.press("-↑↑").shows("─ T-Merge-Infer · ").hides("D₁");
-    explorer.press("→").shows("D₁").shows("━ T-Merge-Infer").shows("4 routine premises");
+    explorer.press("→").shows("D₁").shows("━ T-Merge-Infer").shows("6 routine premises");
     explorer.press("←←").shows("━ T-App");
 }
 
 #[test]
 fn routine_premises_are_gathered_until_asked_for() {
     let mut explorer = interpreter((120, 40));
-    explorer.press("-↑↑⏎").shows("4 routine premises").hides("negative T");
+    explorer.press("-↑↑⏎").shows("6 routine premises").hides("negative T");
     explorer.press("a").hides("routine premises").shows("negative T");
     explorer.press("a↑").shows("─ Routine premises").press(" ").shows("negative T");
 }

@@ -88,6 +88,13 @@ impl Preferences {
         style
     }
 
+    /// The style of a tree or a path, which is simple until the user asks for more of the search.
+    pub fn tree_style(&self) -> Style {
+        let mut style = self.style();
+        style.simple = !(self.shows_routine || self.attempts || self.shows_search);
+        style
+    }
+
     pub fn rules(&self) -> derivo_engine::View {
         if self.shows_search { derivo_engine::View::Search } else { derivo_engine::View::Paper }
     }

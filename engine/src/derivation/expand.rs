@@ -4,7 +4,7 @@
 //! premises up and from the conclusion down, until every formula is known.
 
 use super::{Basis, Derivation, NodeId, Status, Step, Subject, View};
-use crate::rules::{Bindings, Calculus, Formula, Kind, Proof, RuleId};
+use crate::rules::{Bindings, Formula, Kind, Proof, RuleId};
 use crate::term::Id;
 
 /// One node of the expansion. Its children come before it.
@@ -26,13 +26,6 @@ enum Content {
         children: Vec<usize>,
         bindings: Bindings,
     },
-}
-
-pub(super) fn cited(calculus: &Calculus, proof: &Proof, rules: &mut Vec<RuleId>) {
-    if let Proof::Rule(name, children) = proof {
-        rules.extend(calculus.rule_named(name));
-        children.iter().for_each(|child| cited(calculus, child, rules));
-    }
 }
 
 impl Derivation {

@@ -9,8 +9,9 @@ use crate::width::Width;
 
 pub(super) const WIDTH_OF_A_NAME: usize = 3;
 
-/// Nothing of fewer columns is worth a name.
-const NARROWEST_NAMED: usize = 10;
+/// A part of fewer columns is named only if nothing else will do, and a much narrower one never.
+pub(super) const NARROW_PART: usize = 14;
+pub(super) const NARROWEST_PART: usize = 6;
 
 /// A formula that needs more names than this is better served by an ellipsis.
 const MOST_NAMES_TO_FIT: usize = 12;
@@ -32,7 +33,7 @@ pub(super) struct Candidate {
     pub is_place: bool,
     /// It has a name already, so using that adds nothing to the legend.
     pub is_known: bool,
-    /// It is a term or a type, and not a piece of a list.
+    /// It is a term, a type or the like, and not a piece of a list.
     pub is_phrase: bool,
 }
 
@@ -43,17 +44,19 @@ pub(super) struct Fitting {
     columns: Vec<usize>,
     /// The outermost occurrences of the parts chosen so far.
     hidden: Vec<Range<usize>>,
+    /// Nothing of fewer columns is named.
+    narrowest: usize,
 }
 
 impl Fitting {
-    pub fn new(text: &str, candidates: Vec<Candidate>) -> Self {
+    pub fn new(text: &str, candidates: Vec<Candidate>, narrowest: usize) -> Self {
         let (mut columns, mut column) = (Vec::with_capacity(text.len() + 1), 0);
         for (grapheme, width) in text.cells() {
             columns.extend(std::iter::repeat_n(column, grapheme.len()));
             column += width;
         }
         columns.push(column);
-        Self { candidates, columns, hidden: Vec::new() }
+        Self { candidates, columns, hidden: Vec::new(), narrowest }
     }
 
     /// The columns that a stretch takes now.
@@ -85,7 +88,7 @@ impl Fitting {
         let mut savings: FxHashMap<Id, (usize, &Candidate)> = FxHashMap::default();
         for candidate in &self.candidates {
             let width = self.width(&candidate.range);
-            if width >= NARROWEST_NAMED {
+            if width >= self.narrowest {
                 savings.entry(candidate.term).or_insert((0, candidate)).0 +=
                     width - WIDTH_OF_A_NAME;
             }

@@ -12,6 +12,10 @@ use crate::workbook::types_as_written;
 /// More definitions than this would not be read.
 const MOST_DEFINITIONS: usize = 1000;
 
+/// How many printed meanings are kept, and the most columns of one.
+const MOST_REMEMBERED: usize = 200;
+const WIDEST_MEANING: usize = 40_000;
+
 /// The names that stand for large parts of formulas, such as `T₁`. A name keeps its meaning for as
 /// long as the legend is used with one derivation; with another, the legend starts afresh.
 #[derive(Clone, Debug, Default)]
@@ -61,6 +65,10 @@ pub(super) struct Naming {
     pub work_left: usize,
     /// The parts that get names in what is being printed, even if it would fit without.
     pub wanted: Vec<Id>,
+    /// For a huge formula's places and a width: the parts whose names last made it fit.
+    pub fitted: FxHashMap<(Vec<Id>, usize), FxHashSet<Id>>,
+    /// The meanings that were printed lately, since the next frame's are much the same.
+    meanings: FxHashMap<(Id, Style), Text>,
 }
 
 impl Legend {
@@ -82,7 +90,7 @@ impl Legend {
         let letters = match sort {
             sort::CONTEXT => vec![('Γ', 'G'), ('Δ', 'D'), ('Θ', 'H')],
             _ if store.signature.is_within(sort, sort::TYPE) => latin("TUW"),
-            _ if store.signature.is_within(sort, sort::TERM) => latin("EFN"),
+            _ if super::naming::is_phrase(part, store) => latin("EFN"),
             _ => latin("LKQ"),
         };
         // A name must not look like a metavariable of the rule beside it.
@@ -165,18 +173,20 @@ impl Derivation {
         let inner = Naming {
             identity,
             legend: lent,
-            survey: None,
             work_left: super::naming::MOST_WORK,
-            wanted: Vec::new(),
+            fitted: std::mem::take(&mut self.naming.fitted),
+            ..Naming::default()
         };
         let outer = std::mem::replace(&mut self.naming, inner);
         let result = work(self);
-        *legend = std::mem::replace(&mut self.naming, outer).legend.unwrap_or_default();
+        let inner = std::mem::replace(&mut self.naming, outer);
+        *legend = inner.legend.unwrap_or_default();
+        self.naming.fitted = inner.fitted;
         result
     }
 
     /// The entries for the names that occur in `shown`, and for those that these use in turn.
-    /// A meaning that is wider than `style` allows is elided.
+    /// A meaning that is wider than `style` allows loses its end.
     pub fn definitions(
         &mut self,
         legend: &mut Legend,
@@ -192,9 +202,8 @@ impl Derivation {
             let store = &mut self.solver.store;
             let (name, meaning) =
                 (legend.name(part, store), legend.meaning(part, &on_screen, store));
-            // A record reads best as it is usually written.
-            let meaning = if style.unfold { meaning } else { types_as_written(meaning, store) };
-            let [name, meaning] = [name, meaning].map(|term| self.print_folded(term, style));
+            let (name, meaning) =
+                (self.print_folded(name, style), self.print_meaning(meaning, style));
             for used in legend.mentioned(&meaning.string, &self.solver.store) {
                 if !parts.contains(&used) && parts.len() < MOST_DEFINITIONS {
                     parts.push(used);
@@ -206,5 +215,21 @@ impl Derivation {
         let order = |it: &Definition| (it.name.string.chars().next(), it.name.string.len());
         definitions.sort_by(|a, b| order(a).cmp(&order(b)).then(a.name.string.cmp(&b.name.string)));
         definitions
+    }
+
+    /// A named part is never too large to print whole, which costs less than eliding it.
+    fn print_meaning(&mut self, meaning: Id, style: Style) -> Text {
+        let key = (meaning, Style { width: None, ..style });
+        if !self.naming.meanings.contains_key(&key) {
+            if self.naming.meanings.len() >= MOST_REMEMBERED {
+                self.naming.meanings.clear();
+            }
+            // A record reads best as it is usually written.
+            let store = &mut self.solver.store;
+            let written = if style.unfold { meaning } else { types_as_written(meaning, store) };
+            let text = self.print_folded(written, Style { width: Some(WIDEST_MEANING), ..style });
+            self.naming.meanings.insert(key, text);
+        }
+        self.naming.meanings[&key].cut_short(style.width.unwrap_or(usize::MAX), style.charset)
     }
 }

@@ -15,6 +15,7 @@ mod query;
 mod rank;
 mod reductions;
 mod show;
+mod simple;
 pub(crate) mod story;
 mod unfold;
 
@@ -23,7 +24,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::Graph;
 use crate::rules::{Calculus, Picture};
 use crate::search::{Goal, Path, Solver};
-use crate::term::{Id, sort};
+use crate::term::Id;
 use crate::workbook::Question;
 use assumptions::Scope;
 pub(crate) use by_hand::{ByHand, Words};
@@ -172,9 +173,7 @@ impl Derivation {
         let node = self.node(id);
         let judgment = self.calculus().judgment(node.formula.judgment);
         let routine = judgment.routine || node.negated;
-        let store = &self.solver.store;
-        let mut subjects = judgment.subjects().map(|place| node.formula.places[place]);
-        let term = subjects.find(|subject| store.sort(*subject) == sort::TERM);
+        let term = self.term_of(id);
         let is_predefined = term.and_then(|term| self.question.spelling.is_predefined(term));
         NodeInfo {
             of_predefined: is_predefined == Some(true),
@@ -206,7 +205,7 @@ impl Derivation {
                 .rule(rule)
                 .expands
                 .iter()
-                .for_each(|proof| expand::cited(self.calculus(), proof, &mut used));
+                .for_each(|proof| self.calculus().cited(proof, &mut used));
         }
         used.sort();
         used.dedup();

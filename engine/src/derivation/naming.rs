@@ -3,7 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fitting::{Candidate, Fitting, WIDTH_OF_A_NAME};
+use super::fitting::{Candidate, Fitting, NARROW_PART, NARROWEST_PART, WIDTH_OF_A_NAME};
 use super::legend::Surveyed;
 use super::show::Printable;
 use super::{Derivation, Legend};
@@ -79,7 +79,14 @@ impl Legend {
 
 /// The sort of a part, under any note of how it was written.
 pub(super) fn sort_of(part: Id, store: &Store) -> Sort {
-    store.sort(store.unpack(part, op::AS_WRITTEN).map_or(part, |kids| kids[0]))
+    let part = store.unpack(part, op::AS_WRITTEN).map_or(part, |kids| kids[0]);
+    if store.op(part) == op::ALIAS { sort::TYPE } else { store.sort(part) }
+}
+
+/// Whether a part stands by itself, as a term, a type or a command does and a piece of a list does not.
+pub(super) fn is_phrase(part: Id, store: &Store) -> bool {
+    let sort = sort_of(part, store);
+    sort != sort::ANY && store.signature.empty_list(sort).is_none()
 }
 
 fn is_of(part: Id, sort: Sort, store: &Store) -> bool {
@@ -128,57 +135,76 @@ impl Derivation {
             }
         }
         let mut chosen = FxHashSet::from_iter(self.naming.wanted.iter().copied());
-        let print = |this: &mut Self, legend: &mut Legend, chosen: &FxHashSet<Id>, style| {
+        let rename = |this: &mut Self, legend: &mut Legend, chosen: &FxHashSet<Id>| {
             let is_named = |legend: &Legend, part| {
                 (legend.always.contains(&part) || chosen.contains(&part))
                     && !on_the_way.contains(&part)
             };
             let (mut renaming, store) = (Renaming::new(legend, is_named), &mut this.solver.store);
             let places: Vec<Id> = formula.places.iter().map(|it| renaming.of(*it, store)).collect();
-            let originals = renaming.done.into_iter().map(|(before, after)| (after, before));
-            let text = this.print_exactly(&Printable { places: &places, ..*formula }, style);
-            (text, originals.collect::<FxHashMap<Id, Id>>())
+            (places, renaming.done)
         };
-        let (whole, originals) = print(self, legend, &chosen, unbounded);
+        let print = |this: &mut Self, legend: &mut Legend, chosen: &FxHashSet<Id>, style| {
+            let (places, _) = rename(this, legend, chosen);
+            this.print_exactly(&Printable { places: &places, ..*formula }, style)
+        };
+        let (places, renamed) = rename(self, legend, &chosen);
+        // Printing a huge formula whole is most of a frame's work, so that is done at most once.
+        let is_huge = places.iter().map(|it| self.solver.store.size(*it)).sum::<usize>() > width;
+        let key = (formula.places.to_vec(), width);
+        if let Some(earlier) = self.naming.fitted.get(&key).filter(|_| is_huge).cloned()
+            && self.naming.survey.is_none()
+            && let Some(text) = fitting(legend, width, |it| print(self, it, &earlier, unbounded))
+        {
+            return text;
+        }
+        let whole = match is_huge && self.naming.survey.is_some() {
+            true => Text::default(),
+            false => self.print_exactly(&Printable { places: &places, ..*formula }, unbounded),
+        };
         let fits = whole.string.width() <= width;
         if let Some(survey) = &mut self.naming.survey {
-            survey.push(Surveyed {
-                places: formula.places.to_vec(),
-                too_narrow: (!fits).then_some(width),
-            });
-            return if fits { whole } else { self.print_exactly(formula, style) };
+            let too_narrow = (is_huge || !fits).then_some(width);
+            survey.push(Surveyed { places: key.0, too_narrow });
+            // If it is too wide, all is printed again.
+            return whole.start(width);
         } else if fits {
             return whole;
         }
+        let originals: FxHashMap<Id, Id> =
+            renamed.into_iter().map(|(before, after)| (after, before)).collect();
         let store = &self.solver.store;
         let candidates = whole.parts.iter().filter_map(|part| {
             let original = *originals.get(&part.term)?;
             let is_usable =
                 store.size(part.term) >= SMALLEST_NAMED && !on_the_way.contains(&original);
-            let is_phrase = [sort::TERM, sort::TYPE].iter().any(|it| is_of(original, *it, store));
             is_usable.then(|| Candidate {
                 term: original,
                 range: part.range.clone(),
                 is_place: formula.places.contains(&original),
                 is_known: legend.has(original),
-                is_phrase,
+                is_phrase: is_phrase(original, store),
             })
         });
         let is_alone = formula.places.len() == 1;
         let candidates: Vec<Candidate> =
             candidates.filter(|it| !(it.is_place && is_alone)).collect();
         // A name can undo a record's short notation, and so save less than it was meant to.
-        for aim in [width, width / 2, 0] {
-            chosen =
-                Fitting::new(&whole.string, candidates.clone()).choose(aim).into_iter().collect();
-            let mut trial = legend.clone();
-            let (named, _) = print(self, &mut trial, &chosen, unbounded);
-            if named.string.width() <= width {
-                *legend = trial;
-                return named;
+        let tries = [
+            (width, NARROW_PART),
+            (width / 2, NARROW_PART),
+            (width, NARROWEST_PART),
+            (0, NARROWEST_PART),
+        ];
+        for (aim, narrowest) in tries {
+            let needed = Fitting::new(&whole.string, candidates.clone(), narrowest).choose(aim);
+            chosen = needed.into_iter().chain(self.naming.wanted.iter().copied()).collect();
+            if let Some(text) = fitting(legend, width, |it| print(self, it, &chosen, unbounded)) {
+                self.naming.fitted.extend(is_huge.then_some((key, chosen)));
+                return text;
             }
         }
-        print(self, legend, &chosen, style).0
+        print(self, legend, &chosen, style)
     }
 
     /// Picks the types and contexts of a screen that always print by name, and says if any is new.
@@ -302,6 +328,18 @@ impl Derivation {
             types
         });
     }
+}
+
+/// What `print` gives, if that fits. Only then are the names that it made kept.
+fn fitting(
+    legend: &mut Legend,
+    width: usize,
+    print: impl FnOnce(&mut Legend) -> Text,
+) -> Option<Text> {
+    let mut trial = legend.clone();
+    let text = Some(print(&mut trial)).filter(|text| text.string.width() <= width)?;
+    *legend = trial;
+    Some(text)
 }
 
 /// Counts each reference to a part once: from a formula, or from a distinct part around it.

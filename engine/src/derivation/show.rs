@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::naming::LARGEST_NAMED;
 use super::{Basis, Derivation, NodeId};
 use crate::limits::deep;
-use crate::rules::Bindings;
+use crate::rules::{Bindings, RuleId, RuleListing};
 use crate::syntax::{Mark, Notation, Printer, Style, Text};
 use crate::term::{Id, Meta, Store, op};
 use crate::workbook::all_as_written;
@@ -141,10 +141,18 @@ impl Derivation {
         marks: &[(Id, Mark)],
     ) -> Text {
         let (calculus, node) = (self.solver.calculus.clone(), self.node(id));
-        let (places, prefix) =
+        let (mut places, prefix) =
             (node.formula.places.clone(), if node.negated { "not " } else { "" });
-        let briefly = !self.has_local_context(id);
-        let notation = Some(calculus.judgment(node.formula.judgment).notation(briefly));
+        let judgment = calculus.judgment(node.formula.judgment);
+        let simple = style.simple.then(|| self.simple_notation(judgment)).flatten();
+        let notation = simple.unwrap_or_else(|| judgment.notation(!self.has_local_context(id)));
+        // What is not printed must get no name.
+        for (index, place) in places.iter_mut().enumerate() {
+            if notation.holes().all(|(hole, _)| hole != index) {
+                *place = Id::NONE;
+            }
+        }
+        let notation = Some(notation);
         let formula =
             Printable { prefix, notation, places: &places, patterns, marks, is_focused: false };
         self.show(&formula, style)
@@ -159,11 +167,23 @@ impl Derivation {
         })
     }
 
+    /// A rule, with its judgments written as this derivation's are in `style`.
+    pub fn listing(&self, rule: RuleId, style: Style) -> RuleListing {
+        self.calculus().listing_with(rule, style.charset, |judgment| {
+            style.simple.then(|| self.simple_notation(judgment)).flatten()
+        })
+    }
+
     /// The metavariables of a node's rule that it binds: each one's name, marked, and its term.
     pub fn bindings(&mut self, id: NodeId, style: Style) -> Vec<(Text, Text)> {
         let (step, calculus) = (self.step(id).clone(), self.solver.calculus.clone());
         let Basis::Rule(rule) = step.basis else { return Vec::new() };
-        let marks = calculus.marks(calculus.rule(rule));
+        let mut marks = calculus.marks(calculus.rule(rule));
+        if style.simple {
+            let RuleListing { premises, conclusion, .. } = self.listing(rule, style);
+            let shown = || premises.iter().chain([&conclusion]).flat_map(|text| &text.marks);
+            marks.retain(|(_, mark)| shown().any(|(_, other)| other == mark));
+        }
         let bound = marks.iter().filter_map(|(meta, _)| Some((*meta, step.bindings.get(*meta)?)));
         let name = |meta| {
             Printer::new(&calculus.grammar, &calculus.store, Style::new(style.charset), &marks)

@@ -13,6 +13,8 @@ const OPTIONS: &[&str] = &[
     "about",
     "fails",
     "routine",
+    "inline",
+    "simply",
     "selects",
     "internal",
     "public",
@@ -242,6 +244,8 @@ impl Loader<'_> {
                     judgment.ambiguity = Some((self.companion(&judgment, proposer)?, targets));
                 }
                 "routine" => judgment.routine = true,
+                "inline" => judgment.inline = true,
+                "simply" => judgment.simply = Some(self.simple_notation(&judgment, rest)?),
                 "selects" => judgment.selects = true,
                 "internal" | "public" => judgment.internal = option.text == "internal",
                 "congruence" => judgment.congruent = true,
@@ -306,6 +310,24 @@ impl Loader<'_> {
         }
         self.calculus.judgments[id.index()] = judgment;
         Ok(())
+    }
+
+    /// A notation with any of a judgment's places.
+    fn simple_notation(&mut self, judgment: &Judgment, written: Phrase) -> Result<Notation, Fault> {
+        let (mut notation, metas) = self.holes_by_name(written)?;
+        if metas.is_empty() {
+            return Err(written.fault("expected a notation with some of the judgment's places"));
+        }
+        let store = &self.calculus.store;
+        for piece in &mut notation.0 {
+            let NotationPiece::Hole { place, .. } = piece else { continue };
+            let name = store.text(metas[*place]);
+            let known = judgment.places.iter().position(|it| store.text(it.meta) == name);
+            *place = known.ok_or_else(|| {
+                written.fault(format!("`{}` has no place named `{name}`", judgment.name))
+            })?;
+        }
+        Ok(notation)
     }
 
     /// `"message"`, or `"message" when FORMULA` for the goals of one shape.

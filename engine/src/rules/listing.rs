@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Calculus, JudgmentId, Message, Premise, Proof, Role, Rule, RuleId, Segment};
-use crate::syntax::{Charset, Mark, Printer, Style, Text, visible};
-use crate::term::Id;
+use super::{Calculus, Judgment, JudgmentId, Message, Premise, Proof, Role, Rule, RuleId, Segment};
+use crate::syntax::{Charset, Mark, Notation, Printer, Style, Text, visible};
+use crate::term::{Id, op};
 
 /// How a rule differs from the parent calculus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -105,6 +105,39 @@ impl Calculus {
 
     /// A rule as its paper prints it.
     pub fn listing(&self, id: RuleId, charset: Charset) -> RuleListing {
+        self.listing_with(id, charset, |_| None)
+    }
+
+    /// For one of the search's own rules, the paper's rule that it stands in for: of those that it
+    /// expands to, the first for the same construct, or else the outermost. Any other is itself.
+    pub fn in_paper(&self, id: RuleId) -> RuleId {
+        let mut cited = Vec::new();
+        self.rule(id).expands.iter().for_each(|proof| self.cited(proof, &mut cited));
+        let construct = |id: RuleId| {
+            let formula = &self.rule(id).conclusion.formula;
+            let subject = self.judgment(formula.judgment).subjects().next();
+            subject.map(|place| self.store.op(formula.places[place])).filter(|it| *it != op::META)
+        };
+        let alike =
+            cited.iter().find(|it| construct(id).is_some() && construct(**it) == construct(id));
+        alike.or(cited.first()).copied().unwrap_or(id)
+    }
+
+    /// Adds the rules that a proof names, the outermost first.
+    pub(crate) fn cited(&self, proof: &Proof, rules: &mut Vec<RuleId>) {
+        if let Proof::Rule(name, children) = proof {
+            rules.extend(self.rule_named(name));
+            children.iter().for_each(|child| self.cited(child, rules));
+        }
+    }
+
+    /// `other` gives the notation for a judgment that is not to have its usual one.
+    pub(crate) fn listing_with(
+        &self,
+        id: RuleId,
+        charset: Charset,
+        other: impl Fn(&Judgment) -> Option<&Notation>,
+    ) -> RuleListing {
         let (rule, mut store) = (self.rule(id), None);
         let marks = self.marks(rule);
         let mut print = |premise: &Premise| {
@@ -129,7 +162,7 @@ impl Calculus {
             );
             printer.formula(
                 if premise.negated { "not " } else { "" },
-                judgment.notation(brief),
+                other(judgment).filter(|_| !brief).unwrap_or_else(|| judgment.notation(brief)),
                 &formula.places,
                 &formula.places,
             )

@@ -82,6 +82,10 @@ pub(crate) struct Judgment {
     pub fails: Vec<(Formula, Message)>,
     /// A side condition that starts folded.
     pub routine: bool,
+    /// A helper, whose premises a simple tree shows in its place.
+    pub inline: bool,
+    /// How a simple style writes it. That may leave out any places.
+    pub simply: Option<Notation>,
     /// A rule that fails at a premise of this judgment did not apply.
     pub selects: bool,
     /// Not something that a workbook can ask.
@@ -129,6 +133,8 @@ impl Judgment {
             about: String::new(),
             fails: Vec::new(),
             routine: false,
+            inline: false,
+            simply: None,
             selects: false,
             internal: kind != Kind::Defined,
             picture: None,

@@ -2,7 +2,7 @@
 //! the shortest is served first, and what it leaves goes to the longer ones.
 
 use super::printer::Part;
-use super::{Level, Printer, Text};
+use super::{Charset, Level, Printer, Text};
 use crate::term::{Id, op, sort};
 use crate::width::Width;
 
@@ -50,7 +50,7 @@ impl Printer<'_> {
             }
         }
         let text = self.shared_out(width, print);
-        self.cut_short(text, width)
+        text.cut_short(width, self.style.charset)
     }
 
     fn capture(&mut self, room: usize, print: impl FnOnce(&mut Self)) -> Text {
@@ -146,7 +146,7 @@ impl Printer<'_> {
                 });
             });
             if self.store.size(gap.part.term) == 1 && width >= SHORTEST_STUB {
-                return self.cut_short(text, width);
+                return text.cut_short(width, self.style.charset);
             } else if text.string.width() <= width && text.string.contains(char::is_alphanumeric) {
                 return text;
             }
@@ -162,15 +162,17 @@ impl Printer<'_> {
             })
         })
     }
+}
 
-    fn cut_short(&mut self, text: Text, width: usize) -> Text {
-        if text.string.width() <= width {
-            return text;
+impl Text {
+    /// As much of its start as fits `width` columns, with an ellipsis if that is not all.
+    pub(crate) fn cut_short(&self, width: usize, charset: Charset) -> Self {
+        if self.string.width() <= width {
+            return self.clone();
         }
-        let ellipsis = self.capture(0, |printer| printer.either("…", "...")).string;
-        let end = text.string.start_within(width.saturating_sub(ellipsis.width())).len();
-        let mut text = text.slice(0..end);
-        text.string.push_str(&ellipsis);
+        let ellipsis = if charset == Charset::Unicode { "…" } else { "..." };
+        let mut text = self.start(width.saturating_sub(ellipsis.width()));
+        text.string.push_str(ellipsis);
         text
     }
 }

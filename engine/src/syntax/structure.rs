@@ -114,13 +114,15 @@ pub(super) fn judgment_breaks(symbol: &str) -> Breaks {
     let symbol = symbol.trim();
     if symbol == "," {
         Breaks { before: None, after: Some(Break::Line(0)) }
+    } else if symbol.starts_with([';', ')', ']', '}']) {
+        Breaks { before: None, after: Some(Break::Hanging) }
     } else {
-        let stays = symbol.starts_with("|-") || symbol.starts_with([')', ']', '}']);
-        Breaks { before: (!stays).then_some(Break::Hanging), after: None }
+        Breaks { before: (!symbol.starts_with("|-")).then_some(Break::Hanging), after: None }
     }
 }
 
 /// `λ` and `Λ` are letters, but they stand for symbols.
 fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() && !matches!(c, 'λ' | 'Λ')
+    // Mathematical symbols are most of what is asked about, and the table is slow to search.
+    !matches!(c, 'λ' | 'Λ' | '\u{2190}'..='\u{23ff}') && c.is_alphanumeric()
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::breaks::Break;
 use crate::term::Id;
+use crate::width::Width;
 
 /// Which characters a formula is printed with. Both parse back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,6 +33,8 @@ pub struct Style {
     /// For a reader: instances of an alias print by its name, and the text has its
     /// [words](Text::words) and knows where it may [break](Text::lines).
     pub rich: bool,
+    /// Write a judgment as its calculus says `simply`, without the places that only the search needs.
+    pub simple: bool,
 }
 
 impl Style {
@@ -115,6 +118,11 @@ impl Text {
         self.words.extend(more.words.into_iter().map(|(range, word)| (moved(range), word)));
         self.parts.extend(more.parts.into_iter().map(|it| Extent { range: moved(it.range), ..it }));
         self.breaks.extend(more.breaks.into_iter().map(|(at, kind)| (at + offset, kind)));
+    }
+
+    /// Its longest start that takes at most `columns`.
+    pub fn start(&self, columns: usize) -> Self {
+        self.slice(0..self.string.start_within(columns).len())
     }
 
     /// A stretch of the text, with as much of each mark and word as lies in it.

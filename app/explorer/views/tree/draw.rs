@@ -12,6 +12,7 @@ use crate::layout::{EntryId, Kind, ProofBox, Stroke, Tree, formula_width};
 
 /// Rows kept in sight above the selection, for its premises.
 const ROWS_ABOVE: usize = 6;
+const NEAREST_ROWS_ABOVE: usize = 3;
 
 /// The legend of `shown`, after a blank row, under a picture of `height` rows. It takes the rows
 /// that the picture leaves, or else up to a third of them all.
@@ -41,13 +42,19 @@ impl Shown {
         self.print_in_sight(canvas, derivation);
         let (size, height) = ((self.made.size.0, canvas.height()), self.proof.height);
         // The legend is of the rows in sight, and it leaves fewer of them.
-        let (mut legend, mut room, mut viewport) = (Vec::new(), size.1, self.viewport);
-        for _ in 0..2 {
-            viewport = self.settled(&canvas.part(0, 0, usize::MAX, room));
-            let shown = self.formulas_in(viewport.scroll.1..viewport.scroll.1 + room);
-            legend = legend_under(derivation, &mut self.tree, &shown, height, size);
-            room = room.min(size.1.saturating_sub(legend.len()));
-        }
+        let mut room = size.1;
+        let selected = self.tree[self.selected].lines.iter().map(|line| line.string.as_str());
+        let selected = Line::plain(selected.collect::<Vec<_>>().join(" "));
+        let (viewport, legend) = loop {
+            let viewport = self.settled(&canvas.part(0, 0, usize::MAX, room));
+            let mut shown = self.formulas_in(viewport.scroll.1..viewport.scroll.1 + room);
+            shown.insert(0, selected.clone());
+            let legend = legend_under(derivation, &mut self.tree, &shown, height, size);
+            match size.1.saturating_sub(legend.len()) {
+                left if left < room => room = left,
+                _ => break (viewport, legend),
+            }
+        };
         let top = room.saturating_sub(height) / 2;
         let left = size.0.saturating_sub(self.proof.width) / 2;
         let picture = canvas.part(left, top, usize::MAX, room - top);
@@ -90,8 +97,15 @@ impl Shown {
     fn settled(&self, canvas: &Canvas) -> Viewport {
         let focus = self.selected_box().map(|placed| {
             let rows = self.tree[placed.entry].lines.len();
-            let above = ROWS_ABOVE.min(placed.y).min(canvas.height().saturating_sub(rows));
-            let below = 2.min(canvas.height().saturating_sub(above + rows));
+            let spare = canvas.height().saturating_sub(rows);
+            // The conclusion that it leads to comes before any but the nearest rows above.
+            let top = self.proof.boxes.iter().find(|it| it.is_top && it.y >= placed.y);
+            let end = top.map_or(0, |top| top.y + self.tree[top.entry].lines.len());
+            let below = end
+                .saturating_sub(placed.y + rows)
+                .max(2)
+                .min(spare.saturating_sub(NEAREST_ROWS_ABOVE.min(placed.y)));
+            let above = ROWS_ABOVE.min(placed.y).min(spare - below);
             ((0, placed.y - above), (0, above + rows + below))
         });
         let mut viewport = self.viewport;
@@ -177,5 +191,8 @@ pub(super) fn label_ink(status: Status) -> Ink {
 
 /// What is no premise is faint.
 pub(super) fn inked(text: &Text, kind: Kind) -> Line {
-    if matches!(kind, Kind::Premise(_)) { Line::formula(text) } else { Line::dimmed(text) }
+    match kind {
+        Kind::Premise(_) | Kind::Inlined => Line::formula(text),
+        Kind::Attempt | Kind::Routine(_) => Line::dimmed(text),
+    }
 }

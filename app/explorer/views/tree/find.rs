@@ -26,7 +26,7 @@ pub struct Finder {
 
 /// What is typed in ASCII is looked for in ASCII, so that `->` finds an arrow.
 fn style_for(preferences: &Preferences) -> Style {
-    let mut style = preferences.style().within(WIDTH);
+    let mut style = preferences.tree_style().within(WIDTH);
     style.charset = if preferences.sought.is_ascii() { Charset::Ascii } else { Charset::Unicode };
     style
 }
@@ -63,13 +63,16 @@ impl Finder {
                 continue;
             }
             self.parents.insert(node, parent);
-            self.pending.extend(
-                derivation.premises(node).iter().rev().map(|premise| (*premise, Some(node))),
-            );
+            let premises = match self.style.simple {
+                true => derivation.simple_premises(node),
+                false => derivation.premises(node).to_vec(),
+            };
+            self.pending.extend(premises.into_iter().rev().map(|premise| (premise, Some(node))));
+            let in_paper = derivation.stands_in_for(node).filter(|_| self.style.simple);
             let (formula, basis) =
                 (derivation.conclusion(node, self.style).string, derivation.info(node).basis);
             let rule = if let Basis::Rule(rule) = basis {
-                derivation.calculus().rule_name(rule)
+                derivation.calculus().rule_name(in_paper.unwrap_or(rule))
             } else {
                 ""
             };

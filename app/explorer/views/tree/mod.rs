@@ -83,15 +83,21 @@ impl TreeView {
         let size = self.size.unwrap_or((80, 16));
         self.shown.iter_mut().for_each(|shown| shown.follow_layout(derivation, preferences));
         if !self.shown.as_ref().is_some_and(|shown| shown.suits(preferences, size)) {
+            let (rules, is_simple) = (preferences.rules(), preferences.tree_style().simple);
             let (roots, cause) = match self.levels.last() {
                 Some(level) => (vec![level.root], Vec::new()),
-                None => (
-                    derivation.roots(preferences.rules()),
-                    derivation.path_to_cause(preferences.rules()),
-                ),
+                None if is_simple => {
+                    let cause = derivation.path_to_cause(rules);
+                    (derivation.simple_roots(rules), derivation.simple_path(&cause))
+                }
+                None => (derivation.roots(rules), derivation.path_to_cause(rules)),
             };
             self.shown = (!roots.is_empty()).then(|| {
-                Shown::new(derivation, (&roots, &cause), preferences, size, self.shown.take())
+                let old = self.shown.take();
+                let mut shown = Shown::new(derivation, (&roots, &cause), preferences, size, old);
+                shown.tree.is_simplified |=
+                    self.levels.is_empty() && roots != derivation.roots(rules);
+                shown
             });
         }
         let shown = self.shown.as_mut()?;

@@ -1,9 +1,9 @@
 //! Which entries of a tree are open: at first, and after a search or a key that opens many.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::{BinaryHeap, HashSet, VecDeque};
 
-use derivo_engine::{Derivation, Legend, NodeId, Status};
+use derivo_engine::{Derivation, NodeId, Status};
 
 use super::Shown;
 use crate::explorer::line::counted;
@@ -64,23 +64,27 @@ impl Shown {
         }
     }
 
-    /// Opens level by level: what has a picture first, and the user's definitions last.
+    /// Opens level by level: what has a picture first, and the user's definitions last. Within a
+    /// level, the larger formula has more to explain.
     fn open_to_fit(&mut self, derivation: &mut Derivation) {
         self.lay_out(derivation);
         let room = self.made.size.1.max(self.height());
         let least = if self.made.shows_routine { Interest::Routine } else { Interest::Definition };
-        let wanted = |tree: &Tree, parent: EntryId| -> Vec<(Interest, Reverse<EntryId>)> {
+        let wanted = |tree: &Tree, derivation: &Derivation, parent: EntryId| -> Vec<_> {
             let is_wanted = |id: &&EntryId| {
                 let entry = &tree[**id];
                 entry.is_folded() && entry.interest >= least && entry.kind != Kind::Attempt
             };
             let children = tree[parent].shown_children().iter().filter(is_wanted);
-            children.map(|id| (tree[*id].interest, Reverse(*id))).collect()
+            let turn = |id: EntryId| {
+                (Reverse(tree[id].depth), derivation.formula_size(tree[id].node), Reverse(id))
+            };
+            children.map(|id| (tree[*id].interest, turn(*id))).collect()
         };
         let mut pending: BinaryHeap<_> =
-            self.tree.roots.iter().flat_map(|root| wanted(&self.tree, *root)).collect();
+            self.tree.roots.iter().flat_map(|root| wanted(&self.tree, derivation, *root)).collect();
         let (mut opened, mut misfits) = (Vec::new(), 0);
-        while let Some((interest, Reverse(id))) = pending.pop()
+        while let Some((interest, (_, _, Reverse(id)))) = pending.pop()
             && opened.len() < TRIED_TO_FIT
             && misfits < MOST_MISFITS
         {
@@ -89,18 +93,22 @@ impl Shown {
             if self.height() > room {
                 self.tree.close(id);
                 misfits += 1;
+            } else if !self.made.shows_routine && self.is_set_apart_for_nothing(id) {
+                self.tree.close(id);
             } else {
                 opened.push(id);
                 // What is inside a definition waits as long as that does.
                 let most = if interest < Interest::Full { interest } else { Interest::Pictured };
                 pending.extend(
-                    wanted(&self.tree, id).into_iter().map(|(own, id)| (own.min(most), id)),
+                    wanted(&self.tree, derivation, id)
+                        .into_iter()
+                        .map(|(own, turn)| (own.min(most), turn)),
                 );
             }
         }
         // What was tried has used up names. Those that remain need rows for their legend.
         loop {
-            self.tree.legend = Legend::default();
+            self.tree.forget_names();
             self.lay_out_printing(derivation, &self.tree.rows());
             let excess =
                 (self.height() + self.legend_height(derivation)).saturating_sub(self.made.size.1);
@@ -115,23 +123,51 @@ impl Shown {
         }
     }
 
+    /// Whether an open entry takes a named derivation to show only routine premises and side conditions.
+    fn is_set_apart_for_nothing(&self, id: EntryId) -> bool {
+        let is_slight = |child: &EntryId| {
+            self.tree[*child].interest == Interest::Routine || self.tree[*child].label.is_empty()
+        };
+        self.tree[id].shown_children().iter().all(is_slight)
+            && self.proof.boxes.iter().any(|placed| placed.entry == id && placed.part.is_some())
+    }
+
+    /// Opens what was open in `old`. Either tree may have helpers that the other passes over.
     pub(super) fn open_like(&mut self, derivation: &mut Derivation, old: &Self) {
-        let mut pending: Vec<_> =
-            old.tree.roots.iter().copied().zip(self.tree.roots.clone()).collect();
         let (mut selected, was_gathering) = (self.selected, old.tree.options.gathers_routine);
-        while let Some((before, id)) = pending.pop() {
-            let before = &old.tree[before];
-            if before.node == old.node() && before.parent == old.tree[old.selected].parent {
-                selected = id;
-            }
-            if !before.is_folded() {
-                self.tree.open(derivation, id);
-                if was_gathering && before.shown_children() == before.children() {
-                    self.tree.show_routine(id);
+        let reveals_helpers = old.tree.options.style.simple && !self.tree.options.style.simple;
+        let way_to_selection: HashSet<EntryId> = old.tree.ancestry(old.selected).collect();
+        let mut pending = vec![(old.tree.roots.clone(), self.tree.roots.clone())];
+        while let Some((earlier, ids)) = pending.pop() {
+            let nodes: HashSet<NodeId> = ids.iter().map(|id| self.tree[*id].node).collect();
+            let mut earlier = past_helpers(&old.tree, earlier, &nodes, derivation);
+            for id in ids {
+                let node = self.tree[id].node;
+                let position = earlier.iter().position(|it| old.tree[*it].node == node);
+                let Some(twin) = position.and_then(|position| earlier.remove(position)) else {
+                    if reveals_helpers
+                        && !earlier.is_empty()
+                        && derivation.is_passed_over(node)
+                        && !self.repeats_an_ancestor(id)
+                    {
+                        self.tree.open(derivation, id);
+                        pending.push((earlier.clone().into(), self.tree[id].children().to_vec()));
+                    }
+                    continue;
+                };
+                let before = &old.tree[twin];
+                if way_to_selection.contains(&twin)
+                    || (node == old.node() && before.parent == old.tree[old.selected].parent)
+                {
+                    selected = id;
                 }
-                pending.extend(
-                    before.children().iter().copied().zip(self.tree[id].children().to_vec()),
-                );
+                if !before.is_folded() {
+                    self.tree.open(derivation, id);
+                    if was_gathering && before.shown_children() == before.children() {
+                        self.tree.show_routine(id);
+                    }
+                    pending.push((before.children().to_vec(), self.tree[id].children().to_vec()));
+                }
             }
         }
         // The selection may now be among premises that are gathered.
@@ -140,6 +176,10 @@ impl Shown {
         self.selected = hidden.and_then(|id| self.tree[id].parent).unwrap_or(selected);
         self.is_at_part = old.is_at_part;
         self.lay_out(derivation);
+    }
+
+    fn repeats_an_ancestor(&self, id: EntryId) -> bool {
+        self.tree.ancestry(id).skip(1).any(|it| self.tree[it].node == self.tree[id].node)
     }
 
     /// Opens the way down, choosing at each level among the entries there, and selects the last.
@@ -170,7 +210,14 @@ impl Shown {
     }
 
     pub fn reveal_path(&mut self, derivation: &mut Derivation, path: &[NodeId]) {
-        self.reveal(derivation, path, |tree, among, node| {
+        let mut path = path.to_vec();
+        if self.tree.options.style.simple {
+            let is_root =
+                |node: &NodeId| self.tree.roots.iter().any(|id| self.tree[*id].node == *node);
+            let start = path.iter().position(is_root).unwrap_or(0);
+            path = derivation.without_helpers(&path[start..]);
+        }
+        self.reveal(derivation, &path, |tree, among, node| {
             among.iter().copied().find(|id| tree[*id].node == *node)
         });
     }
@@ -215,4 +262,23 @@ impl Shown {
         }
         Effect::Notice(format!("{} are open. Press + for more.", counted(self.rows.len(), "node")))
     }
+}
+
+/// `ids`, with the premises of each helper that is none of `nodes` in its place.
+fn past_helpers(
+    tree: &Tree,
+    mut ids: Vec<EntryId>,
+    nodes: &HashSet<NodeId>,
+    derivation: &mut Derivation,
+) -> VecDeque<EntryId> {
+    let mut kept = VecDeque::new();
+    while let Some(id) = ids.pop() {
+        let (entry, is_full) = (&tree[id], !tree.options.style.simple);
+        if is_full && !nodes.contains(&entry.node) && derivation.is_passed_over(entry.node) {
+            ids.extend(entry.children());
+        } else {
+            kept.push_front(id);
+        }
+    }
+    kept
 }

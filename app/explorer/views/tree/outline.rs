@@ -11,6 +11,9 @@ use crate::layout::{EntryId, Kind, Tree};
 /// However deep a row is, its formula gets this many columns.
 const NARROWEST_FORMULA: usize = 16;
 
+/// In fewer columns, a formula goes before its rule's name, which the panel has too.
+const ROOMY: usize = 56;
+
 /// Only the visible rows are made. Gives the rows of their legend.
 pub fn draw_outline(
     canvas: &mut Canvas,
@@ -28,7 +31,12 @@ pub fn draw_outline(
     };
     let (left, mut visible) = settle(height);
     let mut lines = outline_lines(tree, &rows[visible.clone()], selected, width + left, derivation);
-    let mut legend = legend_under(derivation, tree, &lines, rows.len(), (width, height));
+    let legend_of = |derivation: &mut Derivation, tree: &mut Tree, lines: &[Line], first: usize| {
+        let selected = position.and_then(|row| lines.get(row.checked_sub(first)?));
+        let shown: Vec<Line> = selected.into_iter().chain(lines).cloned().collect();
+        legend_under(derivation, tree, &shown, rows.len(), (width, height))
+    };
+    let mut legend = legend_of(derivation, tree, &lines, visible.start);
     let room = height.saturating_sub(legend.len());
     if visible.len() > room {
         // The legend leaves fewer rows, whose own legend may be shorter.
@@ -39,7 +47,7 @@ pub fn draw_outline(
                 outline_lines(tree, &rows[visible.clone()], selected, width + left, derivation)
             }
         };
-        legend = legend_under(derivation, tree, &lines, rows.len(), (width, height));
+        legend = legend_of(derivation, tree, &lines, visible.start);
     }
     let size = (lines.iter().map(Line::width).max().unwrap_or_default(), rows.len());
     viewport.scroll.0 = left.min(size.0.saturating_sub(width / 2));
@@ -68,7 +76,8 @@ pub(super) fn outline_lines(
     let mut legend = std::mem::take(&mut tree.legend);
     let formulas = derivation.with_legend(&mut legend, |derivation| {
         let formula = |(id, start): (&EntryId, &Line)| {
-            let room = width.saturating_sub(start.width() + label(tree, *id).width() + 2);
+            let for_label = if width < ROOMY { 0 } else { label(tree, *id).width() + 2 };
+            let room = width.saturating_sub(start.width() + for_label);
             let (entry, style) =
                 (&tree[*id], tree.options.style.within(room.max(NARROWEST_FORMULA)));
             match entry.kind {
@@ -88,7 +97,11 @@ pub(super) fn outline_lines(
             true => Line::new(&formula.string, Ink::Selected),
             false => inked(&formula, tree[*id].kind),
         };
-        start.then(formula).and("  ", Ink::Plain).and(label(tree, *id), label_ink(tree[*id].status))
+        let (row, label) = (start.then(formula), label(tree, *id));
+        match width < ROOMY && row.width() + 2 + label.width() > width {
+            true => row,
+            false => row.and("  ", Ink::Plain).and(label, label_ink(tree[*id].status)),
+        }
     };
     ids.iter().zip(starts).zip(formulas).map(row).collect()
 }

@@ -22,9 +22,15 @@ pub fn draw(
     let is_gathered = tree[id].summary().is_some();
     let title = match is_gathered {
         true => Line::new("Routine premises", Ink::Rule),
-        false => basis_title(derivation, node, style),
+        false => title(derivation, node, style),
     };
+    let room = canvas.width().saturating_sub(title.width() + 4);
     canvas.divider(0, title);
+    let notes = [" simplified: `a` shows all ", " simplified ", " `a` "];
+    let mut notes = notes.into_iter().map(|note| Line::prose(note, Ink::Faint));
+    if let Some(note) = notes.find(|note| tree.is_simplified && note.width() < room) {
+        canvas.line(canvas.width() - note.width() - 1, 0, &note);
+    }
     let mut canvas = canvas.part(1, 1, canvas.width().saturating_sub(2), usize::MAX);
     let (width, height) = (canvas.width(), canvas.height());
     let remark = match derivation.info(node).basis {
@@ -40,6 +46,18 @@ pub fn draw(
     }
 }
 
+/// Where the tree gives a rule of the search the paper's name, this has both.
+fn title(derivation: &mut Derivation, node: NodeId, style: Style) -> Line {
+    let in_paper = derivation.stands_in_for(node).filter(|_| style.simple);
+    let (Some(in_paper), Basis::Rule(own)) = (in_paper, derivation.info(node).basis) else {
+        return basis_title(derivation, node, style);
+    };
+    let calculus = derivation.calculus();
+    Line::new(calculus.rule_name(in_paper), Ink::Rule)
+        .and(", searched as ", Ink::Faint)
+        .and(calculus.rule_name(own), Ink::Rule)
+}
+
 /// A rule that `is_an_aside` is named after its line, and left out if it does not fit.
 fn draw_rule(
     mut canvas: Canvas,
@@ -50,7 +68,7 @@ fn draw_rule(
 ) {
     let Basis::Rule(rule) = derivation.info(node).basis else { return };
     let (style, width) = (tree.options.style, canvas.width());
-    let rule = derivation.calculus().listing(rule, style.charset);
+    let rule = derivation.listing(rule, style);
     let label = if is_an_aside { format!(" {}", rule.name) } else { String::new() };
     let rule = rule_lines(&rule, width.saturating_sub(label.width()), Line::new(label, Ink::Rule));
     if is_an_aside && rule.len() > canvas.height() {
@@ -74,11 +92,12 @@ fn draw_bindings(canvas: &mut Canvas, rule: &[Line], bound: &[(Text, Text)], leg
     let bound: Vec<_> = bound.iter().filter(|(_, term)| !is_empty_context(term)).collect();
     let rule_width = rule.iter().map(Line::width).max().unwrap_or_default();
     let (width, height) = (canvas.width(), canvas.height());
+    let name_width = bound.iter().map(|(name, _)| name.string.width()).max().unwrap_or_default();
     let arrange = |rows: usize| {
         let mut space = Space::new(rule_width + COLUMN_GAP, rule.len(), (width, rows));
         let (mut placed, mut left_out) = (Vec::new(), Vec::new());
         for (name, term) in &bound {
-            let line = binding_start(name).and(&term.string, binding_ink(name));
+            let line = binding_start(name, name_width).and(&term.string, binding_ink(name));
             match is_explained(term).then(|| space.take(line.width())).flatten() {
                 Some(at) => placed.push((at, line)),
                 None => left_out.push(name),
@@ -155,15 +174,15 @@ pub fn in_full(derivation: &mut Derivation, node: NodeId, style: Style, width: u
         );
     }
     for (name, term) in derivation.bindings(node, style) {
-        let start = binding_start(&name);
+        let start = binding_start(&name, 2);
         let rows = formula_lines(&term, width.saturating_sub(start.width()));
         lines.extend(hung(start, rows));
     }
     lines
 }
 
-fn binding_start(name: &Text) -> Line {
-    Line::formula(name).padded(2).and(" = ", Ink::Faint)
+fn binding_start(name: &Text, width: usize) -> Line {
+    Line::formula(name).padded(width.min(3)).and(" = ", Ink::Faint)
 }
 
 /// A term has the ink of its metavariable.

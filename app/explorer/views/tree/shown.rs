@@ -9,8 +9,9 @@ use crate::layout::{EntryId, Options, Proof, ProofBox, Tree, formula_width};
 /// Up to this many entries are printed again when more are shown, so that all use the same names.
 const PRINTED_AGAIN: usize = 40;
 
-/// Among more than that, a formula of this many constructors is not printed until it is in sight.
-const LARGE_FORMULA: usize = 150;
+/// Among more than that, the smallest formulas are printed up to this many constructors in all.
+/// The others wait until they are in sight.
+const PRINTED_AT_ONCE: usize = 5000;
 
 /// A tree of more entries than this is not made again for a change of layout.
 const LARGE_TREE: usize = 120;
@@ -29,7 +30,7 @@ pub(super) struct Made {
 impl Made {
     fn of(preferences: &Preferences, size: (usize, usize)) -> Self {
         Self {
-            style: preferences.style(),
+            style: preferences.tree_style(),
             rules: preferences.rules(),
             attempts: preferences.attempts,
             shows_routine: preferences.shows_routine,
@@ -142,8 +143,15 @@ impl Shown {
             unprinted.retain(is_new);
         }
         if unprinted.len() > PRINTED_AGAIN && !self.is_outline() {
-            let is_large =
-                |id: &EntryId| derivation.formula_size(self.tree[*id].node) >= LARGE_FORMULA;
+            let size = |id: &EntryId| derivation.formula_size(self.tree[*id].node);
+            let mut sizes: Vec<usize> = unprinted.iter().map(size).collect();
+            sizes.sort_unstable();
+            let mut total = 0usize;
+            let least_large = sizes.into_iter().find(|size| {
+                total = total.saturating_add(*size);
+                total > PRINTED_AT_ONCE
+            });
+            let is_large = |id: &EntryId| least_large.is_some_and(|least| size(id) >= least);
             let (large, small): (Vec<_>, Vec<_>) = unprinted.into_iter().partition(is_large);
             large.into_iter().for_each(|id| self.tree.defer(id, formula_width(self.made.size.0)));
             unprinted = small;
