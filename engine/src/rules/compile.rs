@@ -1,8 +1,8 @@
 //! Compiles one rule to instructions. This is also the mode check: each input must be known by
 //! the time that its premise is reached.
 
+use super::code::PremiseCode;
 use super::finish::Placed;
-use super::program::PremiseCode;
 use super::{
     Calculus, Code, Formula, Instruction, JudgmentId, Kind, Origin, Premise, Primitive, Register,
     Rule,
