@@ -223,3 +223,9 @@ fn a_for_each_is_listed_with_its_metavariables_marked() {
     let marked: Vec<&str> = premise.marks.iter().map(|it| &premise.string[it.0.clone()]).collect();
     assert_eq!(marked, ["l", "B", "S", "l", "A", "R", "A", "B"]);
 }
+
+#[test]
+fn a_word_that_parts_items_does_not_come_before_the_first() {
+    let mut outcome = ask("tests/rules/syntax/trees.rules", "unfold rec a. node(leaf and node())");
+    assert_eq!(outcome.answers(Style::portable()), ["node(leaf and node())"]);
+}

@@ -29,7 +29,8 @@ impl Loader<'_> {
         let maps_to = [key_hole.clone(), self.symbols(" |-> "), value_hole];
 
         let pieces = [&[earlier.clone(), self.symbols(", ")], &maps_to[..]].concat();
-        let entry = self.list_of(written, draft(self, entries, pieces), &Marks::default(), &[])?;
+        let entry =
+            self.list_of(written, (draft(self, entries, pieces), ""), &Marks::default(), &[])?;
         let slots = vec![Slot { sort: entries, inert: false }];
         let construct = Construct::new(name, map, slots, self.provenance);
         let shape = Shape::Map { entry: entry.item };

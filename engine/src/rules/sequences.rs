@@ -93,10 +93,11 @@ impl Loader<'_> {
             Piece::Literal(_) => draft.pieces.remove(0).literal().map(|it| it.ascii.clone()),
             _ => None,
         };
-        let between = self.symbols(&(separator.clone() + &opening.unwrap_or_default()));
+        let opening = opening.unwrap_or_default();
+        let between = self.symbols(&(separator.clone() + &opening));
         draft.pieces.splice(0..0, [self.hole(sort, Role::Phrase), between]);
         draft.names.insert(0, DOTS.into());
-        let list = self.list_of(name, draft, marks, lines)?;
+        let list = self.list_of(name, (draft, &opening), marks, lines)?;
         let pieces = vec![
             self.hole(sort, Role::Phrase),
             self.symbols(&separator),
@@ -128,11 +129,12 @@ impl Loader<'_> {
         }
     }
 
-    /// Declares the empty list, and the construct that `draft` writes to add an item.
+    /// Declares the empty list, and the construct that `draft` writes to add an item. The first
+    /// item has only `opening` before its parts.
     pub(super) fn list_of(
         &mut self,
         name: Phrase,
-        draft: Draft,
+        (draft, opening): (Draft, &str),
         marks: &Marks,
         lines: &[Phrase],
     ) -> Result<Sequence, Fault> {
@@ -162,7 +164,8 @@ impl Loader<'_> {
         }
         item.declares = item.declares.with_earlier_items();
         let (item, count) = (self.add_construct(name, item)?, draft.names.len());
-        let production = self.production(draft, Template::of_parts(item, count), marks)?;
+        let mut production = self.production(draft, Template::of_parts(item, count), marks)?;
+        production.opening = Some(self.calculus.grammar.lexicon.construct_literal(opening, false));
         self.add_production(production, Use::Both);
         Ok(Sequence { sort, empty, item })
     }

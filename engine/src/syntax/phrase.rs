@@ -11,7 +11,7 @@ use super::grammar::Entry;
 use super::memory::Key;
 use super::parser::Pass;
 use super::{AstId, Category, Level, Parser, Place, Token, TokenKind};
-use crate::term::{Op, Sort, WILDCARD, op, sort};
+use crate::term::{Op, Provenance, Sort, WILDCARD, op, sort};
 
 /// An ambiguous text can ask for many phrases at one token, and looking through them is work too.
 const SLOTS_PER_FUEL: usize = 16;
@@ -326,7 +326,7 @@ impl<'a> Parser<'a> {
         let token = self.rest(at).first().filter(|token| token.kind == TokenKind::Word)?;
         let sort =
             Some(self.grammar.sort_of(category)).filter(|_| !self.grammar.is_form(category))?;
-        let is_own = self.store.signature.sort(sort).provenance != crate::term::Provenance::Dialect;
+        let is_own = self.store.signature.sort(sort).provenance != Provenance::Dialect;
         let can_be_named = is_own || [sort::TERM, sort::TYPE, sort::INTEGER].contains(&sort);
         if !can_be_named
             || self.grammar.keywords.contains(&token.text)
@@ -357,8 +357,17 @@ impl<'a> Parser<'a> {
             Some(variable) => (variable, sort::TYPE),
             None => (self.phrase(grammar.category(sort::NAME), Level::ATOM, at)?.tree, sort::TERM),
         };
-        let value = self.phrase(grammar.category(sort), Level::LOOSEST, at + 3)?;
-        let end = self.token(value.end, "]")?;
+        // A name may also stand for a thing of any sort of the calculus's own that includes names.
+        let signature = self.store.signature.clone();
+        let others = signature.all_sorts().filter(|other| {
+            sort == sort::TERM
+                && signature.sort(*other).provenance == Provenance::User
+                && signature.is_within(sort::NAME, *other)
+        });
+        let (value, end) = [sort].into_iter().chain(others).find_map(|sort| {
+            let value = self.phrase(grammar.category(sort), Level::LOOSEST, at + 3)?;
+            Some((value, self.token(value.end, "]")?))
+        })?;
         let tree = self.node(op::SUBSTITUTE, &[body.tree, name, value.tree], self.span(start..end));
         Some(Reading::atom(tree, end, body.rank))
     }

@@ -39,7 +39,7 @@ pub(super) fn recognize(text: &str, span: Span, is_own_calculus: bool) -> Option
     if tokens.iter().any(|token| token.is("==>")) {
         return None;
     }
-    let outer = outermost(&tokens);
+    let outer: Vec<usize> = outermost(&tokens).collect();
     let equals = outer.iter().position(|at| is_equals(&tokens, *at));
     let head = &outer[..equals.unwrap_or(outer.len())];
     let (bare, name) = match &tokens[..] {
@@ -87,13 +87,13 @@ pub(super) fn defined_name(tokens: &[Token]) -> Option<&Token> {
 }
 
 /// The positions of the tokens that are inside no brackets.
-fn outermost(tokens: &[Token]) -> Vec<usize> {
-    let (mut positions, mut depth) = (Vec::new(), 0);
-    for (at, token) in tokens.iter().enumerate() {
-        positions.extend((depth == 0).then_some(at));
-        depth += token.bracket();
-    }
-    positions
+fn outermost(tokens: &[Token]) -> impl Iterator<Item = usize> {
+    let mut depth = 0;
+    (0..tokens.len()).filter(move |at| {
+        let is_outside = depth == 0;
+        depth += tokens[*at].bracket();
+        is_outside
+    })
 }
 
 /// Whether this token is `=`, and not the end of `<=` or the like.
@@ -123,7 +123,7 @@ fn is_left_open(tokens: &[Token]) -> bool {
 
 /// Whether these start with `(x :`, or with type parameters and then that.
 fn opens_parameter(tokens: &[Token]) -> bool {
-    let mut starts = outermost(tokens).into_iter().skip_while(|at| tokens[*at].is("["));
+    let mut starts = outermost(tokens).skip_while(|at| tokens[*at].is("["));
     match starts.next().map(|at| &tokens[at..]) {
         Some([open, name, colon, ..]) => open.is("(") && is_word(name) && colon.is(":"),
         _ => false,
