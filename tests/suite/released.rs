@@ -87,6 +87,10 @@ fn what_a_parent_has_gained_gives_way_to_a_variants_names() {
 
     let items = "judgment disp: own (in A) = (out B)\nrule Mend-Or\n  own A = Top\n";
     assert_eq!(answers(&variant("bowtie", items).unwrap(), "disp Int"), ["Top"]);
+
+    let items = "judgment arithmetic: own (in M)\nrule Own\n  own 1\n";
+    assert_eq!(answers(&variant("selective", items).unwrap(), "eval 6 / 2"), ["3"]);
+    variant("duo-full", "judgment own: own (in A)\nrule Join-L\n  own Int\n").unwrap();
 }
 
 #[test]

@@ -6,7 +6,8 @@ use super::loader::Loader;
 use super::{Calculus, Judgment, Kind, Origin, Rule};
 use crate::term::Provenance;
 
-/// A line for each built-in file of that release: its name, a colon, and what it declared.
+/// A line for each built-in file of that release: its name, a colon, and what it declared. A
+/// name after a minus is one that it removed, and no longer does.
 const NAMES: &str = include_str!("../../calculi/released.txt");
 
 fn declared_in(file: &str) -> Option<&'static str> {
@@ -19,12 +20,12 @@ impl Calculus {
         let built_in = || self.files.iter().filter(|it| it.is_built_in).map(|it| it.name.as_str());
         let is_new_parent =
             |file: &str| self.ancestors.iter().any(|it| it == file) && declared_in(file).is_none();
+        let names = || built_in().filter_map(declared_in).flat_map(str::split_whitespace);
+        let was_there =
+            names().any(|it| it == name) && !names().any(|it| it.strip_prefix('-') == Some(name));
         self.files.get(origin.file).is_some_and(|file| file.is_built_in)
             && !built_in().any(is_new_parent)
-            && !built_in()
-                .filter_map(declared_in)
-                .flat_map(str::split_whitespace)
-                .any(|it| it == name)
+            && !was_there
     }
 
     pub(super) fn is_newer_judgment(&self, judgment: &Judgment) -> bool {
@@ -44,12 +45,13 @@ impl Loader<'_> {
         }
     }
 
-    /// Likewise for a judgment, which a newer query of its name would also hide.
+    /// Likewise for a judgment, which a newer query of its name would also hide. One that guards a
+    /// metavariable is found by its name, and so must keep it.
     pub(super) fn make_way_for_judgment(&mut self, name: &str) {
-        if self.provenance != Provenance::User {
+        let calculus = &self.calculus;
+        if self.provenance != Provenance::User || calculus.families.has_guard(name) {
             return;
         }
-        let calculus = &self.calculus;
         let namesakes = calculus.judgment_ids().filter(|(_, it)| it.name == name);
         let newer = namesakes.filter(|(_, it)| calculus.is_newer_judgment(it));
         for id in newer.map(|(id, _)| id).collect::<Vec<_>>() {

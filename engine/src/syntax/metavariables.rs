@@ -30,6 +30,10 @@ impl Families {
         self.0.get(&*stem(word))
     }
 
+    pub fn has_guard(&self, judgment: &str) -> bool {
+        self.0.values().any(|family| family.guard.as_deref() == Some(judgment))
+    }
+
     /// The metavariable that `word` names. A wildcard takes the sort of its place.
     pub fn meta(&self, word: &str, place: Sort, store: &mut Store) -> Option<Id> {
         if word == WILDCARD {
