@@ -5,20 +5,9 @@ use derivo_engine::{Derivation, Legend, Style, Text, Width};
 /// What a name stands for is cut to this many columns.
 const LONGEST_MEANING: usize = 20_000;
 
-/// The engine looks at little more than this many constructors for the names of one screen.
-const CONSTRUCTORS_AT_ONCE: usize = 36_000;
-
-/// It names nothing in a formula that is larger than this.
-const LARGEST_NAMED: usize = 3000;
-
 /// Whether a formula that was printed without names is better printed again with them.
 pub fn is_wide(formula: &str, width: usize) -> bool {
     formula.width() > width || formula.contains('…') || formula.contains("...")
-}
-
-/// How many formulas of up to `size` constructors can be named in one go.
-pub fn named_together(size: usize) -> usize {
-    CONSTRUCTORS_AT_ONCE / size.clamp(1, LARGEST_NAMED)
 }
 
 /// What `print` gives for each item, with names from `legend`.
@@ -33,7 +22,7 @@ pub fn named<T>(
             items.iter().map(|item| print(derivation, item)).collect::<Vec<_>>()
         })
     };
-    items.chunks(named_together(LARGEST_NAMED)).flat_map(print_all).collect()
+    items.chunks(Legend::batch(usize::MAX)).flat_map(print_all).collect()
 }
 
 /// What the names in `shown` stand for, in lines of `width` columns.

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use derivo_engine::{Derivation, Legend, NodeId, Status, Style, TermKind, Width, visible};
 
-use super::names::{is_wide, named, named_together, with_legend};
+use super::names::{is_wide, named, with_legend};
 use super::{EntryId, Options, Proof, Stroke, Tree, formula_width, padded};
 use crate::glyphs::Glyphs;
 
@@ -97,7 +97,7 @@ fn trees(
         if next == whole.len() && width >= NARROWEST_PROOF {
             let rows = whole.rows();
             let size = rows.iter().map(|id| derivation.formula_size(whole[*id].node)).max();
-            for ids in rows.chunks(named_together(size.unwrap_or_default())) {
+            for ids in rows.chunks(Legend::batch(size.unwrap_or_default())) {
                 whole.print(derivation, ids, formula_width(width));
             }
             let proof = proof_text(&whole, &Proof::new(&whole, width));

@@ -72,6 +72,11 @@ pub(super) struct Naming {
 }
 
 impl Legend {
+    /// How many formulas of up to `size` constructors one [`Derivation::with_legend`] can name.
+    pub fn batch(size: usize) -> usize {
+        super::naming::MOST_WORK / size.clamp(1, super::naming::LARGEST_NAMED)
+    }
+
     pub(super) fn has(&self, part: Id) -> bool {
         self.name_of.contains_key(&part)
     }
@@ -88,7 +93,7 @@ impl Legend {
         }
         let sort = super::naming::sort_of(part, store);
         let letters = match sort {
-            sort::CONTEXT => vec![('Γ', 'G'), ('Δ', 'D'), ('Θ', 'H')],
+            sort::CONTEXT => vec![('Γ', 'G'), ('Δ', 'H'), ('Θ', 'J')],
             _ if store.signature.is_within(sort, sort::TYPE) => latin("TUW"),
             _ if super::naming::is_phrase(part, store) => latin("EFN"),
             _ => latin("LKQ"),

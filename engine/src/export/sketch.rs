@@ -11,9 +11,12 @@ use crate::width::Width;
 /// A formula is elided to this many columns, which is about a third of a page.
 pub(super) const LONGEST_FORMULA: usize = 1000;
 
-/// In trees of up to this many nodes, a formula has its parts named until it fits this many columns.
-const MOST_NAMED: usize = 1000;
+/// In trees of up to this many constructors, a formula has its parts named until it fits this many columns.
+const MOST_NAMED: usize = 1_000_000;
 const LONGEST_NAMED: usize = 240;
+
+/// Nobody would read the legend of a larger graph.
+const MOST_TERMS_NAMED: usize = 300;
 
 /// A tree whose formulas all fit this many columns needs no names.
 const WIDEST_UNNAMED: usize = 120;
@@ -23,6 +26,11 @@ pub(super) const TRUNCATED: &str =
 
 pub(super) fn style() -> Style {
     Style::default().within(LONGEST_FORMULA)
+}
+
+/// What a name stands for may fill most of a page.
+fn style_of_meanings() -> Style {
+    Style::default().within(3 * LONGEST_FORMULA)
 }
 
 /// `text`, cut to the length of the longest formula.
@@ -120,15 +128,22 @@ impl Trees {
     /// Prints the conclusions again with names for their large parts, unless all are short or
     /// there are very many.
     /// One that names cannot fit stays as it was.
-    pub fn named(mut self, derivation: &mut Derivation) -> Self {
+    pub fn named(mut self, derivation: &mut Derivation, legend: &mut Legend) -> Self {
         let is_wide = |node: &Inference| node.conclusion.string.width() > WIDEST_UNNAMED;
-        if self.nodes.len() > MOST_NAMED || !self.nodes.iter().any(is_wide) {
+        let sizes = self.ids.iter().map(|id| derivation.formula_size(*id));
+        let (total, largest) = sizes.fold((0usize, 0), |(total, largest), size| {
+            (total.saturating_add(size), size.max(largest))
+        });
+        if total > MOST_NAMED || !self.nodes.iter().any(is_wide) {
             return self;
         }
-        let (mut legend, narrow) = (Legend::default(), Style::default().within(LONGEST_NAMED));
-        let texts = derivation.with_legend(&mut legend, |derivation| {
-            self.ids.iter().map(|id| derivation.conclusion(*id, narrow)).collect::<Vec<_>>()
-        });
+        let narrow = Style::default().within(LONGEST_NAMED);
+        let print = |ids: &[NodeId]| {
+            derivation.with_legend(legend, |derivation| {
+                ids.iter().map(|id| derivation.conclusion(*id, narrow)).collect::<Vec<_>>()
+            })
+        };
+        let texts: Vec<Text> = self.ids.chunks(Legend::batch(largest)).flat_map(print).collect();
         let mut shown = String::new();
         for (node, text) in self.nodes.iter_mut().zip(texts) {
             if !text.string.contains('…') {
@@ -136,7 +151,7 @@ impl Trees {
                 node.conclusion = text;
             }
         }
-        self.legend = derivation.definitions(&mut legend, &shown, style());
+        self.legend = derivation.definitions(legend, &shown, style_of_meanings());
         self
     }
 }
@@ -197,6 +212,23 @@ pub(super) fn graph(derivation: &mut Derivation) -> Vec<GraphTerm> {
         terms.push(GraphTerm { text, kind: derivation.term_kind(term), steps });
     }
     terms
+}
+
+/// Prints the wide terms again with names, unless there are very many, and gives their legend.
+pub(super) fn name_terms(
+    terms: &mut [GraphTerm],
+    derivation: &mut Derivation,
+    legend: &mut Legend,
+) -> Vec<Definition> {
+    let mut shown = String::new();
+    if terms.len() <= MOST_TERMS_NAMED {
+        let terms = terms.iter_mut().enumerate();
+        for (id, term) in terms.filter(|(_, term)| term.text.width() > LONGEST_NAMED) {
+            term.text = derivation.with_legend(legend, |it| it.term(id, style())).string;
+            shown.extend([&term.text, " "]);
+        }
+    }
+    derivation.definitions(legend, &shown, style_of_meanings())
 }
 
 pub(super) fn remark(kind: TermKind) -> Option<&'static str> {

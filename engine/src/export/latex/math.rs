@@ -8,6 +8,9 @@ use crate::syntax::{Mark, Text};
 /// A formula is broken into lines of about this many columns.
 const LINE: usize = 90;
 
+/// One that would take more lines than this fills them instead, so that it fits a page.
+const MOST_LINES: usize = 12;
+
 /// A name or a string is set in pieces of at most this many characters, so that a line can end in it.
 const PIECE: usize = 30;
 
@@ -53,7 +56,7 @@ pub(super) fn broken_math(formula: &Text) -> Math {
     let splits_string = |line: &Text| {
         line.string.replace("\\\\", "").replace("\\\"", "").matches('"').count() % 2 == 1
     };
-    if lines.len() == 1 || lines.iter().any(splits_string) {
+    if lines.len() == 1 || lines.len() > MOST_LINES || lines.iter().any(splits_string) {
         return math(&formula.string);
     }
     let (mut out, mut sources) = (Math { source: String::new(), width: 0, lines: 0 }, Vec::new());

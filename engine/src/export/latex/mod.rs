@@ -8,6 +8,7 @@ mod tree;
 use std::fmt::Write;
 
 use super::sketch::{self, GraphTerm, Room, TRUNCATED, Trees, clipped};
+use crate::derivation::Legend;
 use crate::laws::Chain;
 use crate::outcome::{Outcome, Verdict};
 use escape::text;
@@ -60,11 +61,16 @@ impl LatexDocument {
         if let Some(derivation) = outcome.derivation() {
             // The text is gathered within one allowance and set within another, since markup
             // makes it longer.
-            let ((trees, terms), is_incomplete) = derivation.within(limit, |derivation| {
-                (Trees::new(derivation).named(derivation), sketch::graph(derivation))
+            let ((trees, terms, names), is_incomplete) = derivation.within(limit, |derivation| {
+                let mut legend = Legend::default();
+                let trees = Trees::new(derivation).named(derivation, &mut legend);
+                let mut terms = sketch::graph(derivation);
+                let names = sketch::name_terms(&mut terms, derivation, &mut legend);
+                (trees, terms, names)
             });
             tree::write(out, &trees, &mut room);
             write_reductions(out, &terms, &mut room);
+            tree::write_legend(out, &names, &mut room);
             if let Some(chain) = derivation.chain(style).filter(|_| holds) {
                 write_chain(out, &chain, &mut room);
             }

@@ -65,7 +65,7 @@ pub(super) fn write(out: &mut String, trees: &Trees, room: &mut Room) {
     }
 }
 
-fn write_legend(out: &mut String, legend: &[Definition], room: &mut Room) {
+pub(super) fn write_legend(out: &mut String, legend: &[Definition], room: &mut Room) {
     for (index, definition) in legend.iter().enumerate() {
         if !room.admits_more() {
             return;
