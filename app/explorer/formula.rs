@@ -10,7 +10,8 @@ const WHERE: &str = "where ";
 /// Nobody would scroll through more columns of one formula.
 pub const LONGEST_WHOLE: usize = 40_000;
 
-/// Of a meaning that cannot be whole, a legend shows this many rows at most.
+/// A meaning that would fill more rows than this, or than there are, shows only its first few.
+const MOST_ROWS_FILLED: usize = 7;
 const ROWS_OF_A_START: usize = 2;
 
 /// A remark stands this far from its definition.
@@ -49,7 +50,7 @@ pub fn legend_lines(
     (width, rows): (usize, usize),
 ) -> Vec<Line> {
     let shown: Vec<String> = shown.iter().map(Line::text).collect();
-    let style = style.within(width.saturating_mul(rows.max(1)));
+    let style = style.within(width.saturating_mul(rows.clamp(1, MOST_ROWS_FILLED)));
     let mut definitions = derivation.definitions(legend, &shown.join(" "), style);
     if definitions.len() > rows {
         let first = shown[0].split(|c: char| !c.is_alphanumeric() && c != '_');
@@ -58,9 +59,11 @@ pub fn legend_lines(
     }
     let name_width = definitions.iter().map(|it| it.name.string.width()).max().unwrap_or_default();
     let room = width.saturating_sub(WHERE.len() + name_width + " = ".len()).max(1);
-    let meaning_lines = |it: &Definition| match it.meaning.string.width() > room * rows {
-        true => start_lines(&it.meaning, room, ROWS_OF_A_START),
-        false => formula_lines(&it.meaning, room),
+    let meaning_lines = |it: &Definition| match it.meaning.string.width().div_ceil(room) {
+        filled if filled > rows.min(MOST_ROWS_FILLED) => {
+            start_lines(&it.meaning, room, ROWS_OF_A_START)
+        }
+        _ => formula_lines(&it.meaning, room),
     };
     let mut meanings: Vec<Vec<Line>> = definitions.iter().take(rows).map(meaning_lines).collect();
     squeeze(&mut meanings, &definitions, room, rows);

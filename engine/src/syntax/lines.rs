@@ -27,7 +27,7 @@ impl Text {
         let rows = rows.flat_map(|(indent, range)| self.wrapped(indent, range, width));
         let line = |(indent, range): (usize, Range<usize>)| {
             let mut line = Self { string: " ".repeat(indent), ..Self::default() };
-            line.append(self.slice(range));
+            line.append(self.row(range));
             line
         };
         rows.map(line).collect()

@@ -127,20 +127,36 @@ impl Text {
 
     /// A stretch of the text, with as much of each mark and word as lies in it.
     pub(crate) fn slice(&self, kept: Range<usize>) -> Self {
-        let clipped = |range: &Range<usize>| {
-            let (start, end) = (range.start.max(kept.start), range.end.min(kept.end));
-            (start < end).then(|| start - kept.start..end - kept.start)
-        };
-        let part = |it: &Extent| Some(Extent { range: clipped(&it.range)?, ..*it });
+        let part = |it: &Extent| Some(Extent { range: clipped(&it.range, &kept)?, ..*it });
         let breaks = self.breaks.iter().filter(|(at, _)| kept.contains(at));
         Self {
-            string: self.string[kept.clone()].into(),
-            marks: self.marks.iter().filter_map(|(at, mark)| Some((clipped(at)?, *mark))).collect(),
-            words: self.words.iter().filter_map(|(at, word)| Some((clipped(at)?, *word))).collect(),
             parts: self.parts.iter().filter_map(part).collect(),
             breaks: breaks.map(|(at, kind)| (at - kept.start, *kind)).collect(),
+            ..self.row(kept.clone())
         }
     }
+
+    /// Likewise for a stretch that is not to be broken again. This costs little in a long text.
+    pub(super) fn row(&self, kept: Range<usize>) -> Self {
+        let words = &self.words[self.words.partition_point(|(at, _)| at.end <= kept.start)..];
+        let words = words.iter().take_while(|(at, _)| at.start < kept.end);
+        Self {
+            string: self.string[kept.clone()].into(),
+            marks: self
+                .marks
+                .iter()
+                .filter_map(|(at, it)| Some((clipped(at, &kept)?, *it)))
+                .collect(),
+            words: words.filter_map(|(at, word)| Some((clipped(at, &kept)?, *word))).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+/// The part of `range` that is within `kept`, counted from the start of that.
+fn clipped(range: &Range<usize>, kept: &Range<usize>) -> Option<Range<usize>> {
+    let (start, end) = (range.start.max(kept.start), range.end.min(kept.end));
+    (start < end).then(|| start - kept.start..end - kept.start)
 }
 
 impl From<String> for Text {
