@@ -2,48 +2,12 @@
 
 use std::fmt::Write;
 
-use derivo_engine::{Basis, Charset, Derivation, NodeId, Note, Outcome, Status, Style, visible};
+use derivo_engine::{Charset, Note, Outcome, Style, visible};
 
-/// A goal on the path to a cause is elided to this many columns.
-const GOAL_WIDTH: usize = 120;
+use crate::layout::{GOAL_WIDTH, path_text};
 
 /// The value behind an answer is elided to this many columns.
 const LONGEST_VALUE: usize = 1000;
-
-/// One row of the short path from a query to its cause.
-pub enum PathRow {
-    /// `rule` was tried on the row before, and needs `node`. The first row has no rule.
-    Needs { rule: String, node: NodeId },
-    /// This many more goals of the same kind.
-    Skipped(usize),
-}
-
-/// A run of goals of one judgment that only go left or right, as through a wide record, is cut
-/// down to its ends.
-pub fn short_path(derivation: &mut Derivation, path: &[NodeId]) -> Vec<PathRow> {
-    let mut rule_of = |node: NodeId| match derivation.info(node).basis {
-        Basis::Rule(rule) => derivation.calculus().rule_name(rule).to_string(),
-        _ => String::new(),
-    };
-    let rules: Vec<String> = [String::new()]
-        .into_iter()
-        .chain(path.iter().map(|node| rule_of(*node)))
-        .take(path.len())
-        .collect();
-    let is_common = |rule: &String| rules.iter().filter(|other| *other == rule).nth(2).is_some();
-    let mut rows = Vec::new();
-    let mut index = 0;
-    while index < path.len() {
-        let run = rules[index..].iter().take_while(|rule| is_common(rule)).count();
-        if run > 3 {
-            rows.push(PathRow::Skipped(run - 1));
-            index += run - 1;
-        }
-        rows.push(PathRow::Needs { rule: rules[index].clone(), node: path[index] });
-        index += 1;
-    }
-    rows
-}
 
 /// The query, its verdict, and its answers or why it has none. Formulas are as a user types them.
 pub fn outcome_text(outcome: &mut Outcome) -> String {
@@ -67,32 +31,7 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
             let _ = writeln!(text, "    {}{}", row.gutter, row.text);
         }
     } else if let Some(derivation) = outcome.derivation() {
-        let rows = short_path(derivation, &why.path);
-        let name_width = rows
-            .iter()
-            .map(|row| if let PathRow::Needs { rule, .. } = row { rule.len() } else { 0 })
-            .max()
-            .unwrap_or_default();
-        for row in rows {
-            let _ = match row {
-                PathRow::Needs { rule, node } => {
-                    let verb = if rule.is_empty() { "goal " } else { "needs" };
-                    let stopped = if Some(&node) == why.path.last()
-                        && derivation.status(node) == Status::Stopped
-                    {
-                        "   ..."
-                    } else {
-                        ""
-                    };
-                    writeln!(
-                        text,
-                        "    {rule:name_width$} {verb}  {}{stopped}",
-                        derivation.conclusion(node, style.within(GOAL_WIDTH))
-                    )
-                }
-                PathRow::Skipped(count) => writeln!(text, "    ... {count} more goals"),
-            };
-        }
+        text += &path_text(derivation, &why.path, style);
     }
     if let Some(witness) = why.witness {
         let _ = writeln!(

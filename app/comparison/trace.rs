@@ -59,22 +59,6 @@ pub struct Trace {
     shapes: HashMap<RuleId, Vec<String>>,
 }
 
-/// A failure has no derivation to expand, so it ends at an algorithmic rule. If that stands for a
-/// rule with the same conclusion, the reader knows it as that one.
-fn as_in_paper(calculus: &Calculus, rule: RuleId) -> RuleId {
-    let own = calculus.listing(rule, Charset::Ascii);
-    let Some((name, _)) = own.expands.as_ref().and_then(|proof| proof.split_once('(')) else {
-        return rule;
-    };
-    let concludes_alike = |other: &RuleId| {
-        calculus.listing(*other, Charset::Ascii).conclusion.string == own.conclusion.string
-    };
-    all_rules(calculus)
-        .find(|other| calculus.rule_name(*other) == name)
-        .filter(concludes_alike)
-        .unwrap_or(rule)
-}
-
 fn all_rules(calculus: &Calculus) -> impl Iterator<Item = RuleId> {
     calculus.judgments(Charset::Ascii).into_iter().flat_map(|judgment| judgment.rules)
 }
@@ -153,7 +137,8 @@ impl Trace {
         for (depth, node) in path.iter().enumerate().take(MOST_GOALS) {
             if depth == 0 || derivation.has_room() {
                 let mut goal = goal(derivation, *node, depth, &own_judgment);
-                goal.rule = goal.rule.map(|rule| as_in_paper(derivation.calculus(), rule));
+                // A failure has no derivation to expand, so it may end at a rule of the search.
+                goal.rule = goal.rule.map(|rule| derivation.calculus().in_paper(rule));
                 goals.push(goal);
             }
         }

@@ -3,6 +3,7 @@
 mod layers;
 mod listing;
 mod names;
+mod path;
 mod proof;
 mod rule;
 mod text;
@@ -13,6 +14,7 @@ pub use listing::{
     Extent, LAWS_REMARK, ORDER_REMARK, commit_remark, judgment_remark, orders, rule_remarks,
     rules_text,
 };
+pub use path::{GOAL_WIDTH, PathRow, path_text, short_path};
 pub use proof::{Proof, ProofBox, Stroke, formula_width};
 pub use rule::{PREMISE_GAP, RuleRow, rule_rows};
 pub use text::{chain_text, graph_text, tree_text};

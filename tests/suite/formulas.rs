@@ -237,6 +237,17 @@ fn a_large_tree_and_a_run_in_text_have_names_and_fit() {
 }
 
 #[test]
+fn the_path_to_a_cause_in_text_has_names_and_the_papers_rules() {
+    let programs = std::fs::read_to_string(root().join("tests/legible/programs.derivo")).unwrap();
+    let out = derivo(&["run", "-"], programs).out;
+    for row in out.lines().filter(|row| row.contains(" needs  ") || row.contains(" goal   ")) {
+        assert!(["...", " by ?", "Alg-"].iter().all(|it| !row.contains(it)), "{row}");
+    }
+    assert!(out.contains("Typ-Switch needs  Int * Int | Null"), "{out}");
+    assert!(out.contains("\n    where "), "{out}");
+}
+
+#[test]
 fn lines_fit_and_lose_nothing_at_any_width() {
     let mut outcome = ask("bowtie", &interpreter(r#"eval {text = "two  ❤️ words", run = four}"#));
     let mut style = rich();
@@ -273,6 +284,18 @@ fn latex_cites_each_part_with_its_conclusion_and_defines_each_name() {
     for number in 1..=names {
         assert_eq!(latex.matches(&format!("}}{{{{T_{{{number}}}}}}}{{")).count(), 1, "T{number}");
     }
+}
+
+#[test]
+fn latex_names_a_tree_of_thousands_of_nodes_and_keeps_each_formula_short() {
+    let workbook =
+        "def map = let rec map f:f l = match l with [] -> [] | x :: r -> f x :: map f:f r in map
+def pad width:(w = 8) fill:(c = 1) s = if w < 1 then s else c
+infer map f:(fun s -> pad width:2 s) [true; false]";
+    let latex = ask("selective", workbook).to_latex();
+    assert!(latex.contains(r"\definition{where}") && !latex.contains(r"\ldots"));
+    let formulas = latex.split(r"\stacked{").skip(1);
+    assert!(formulas.map(|it| it.matches(r"\columns{").count()).max() <= Some(12));
 }
 
 #[test]

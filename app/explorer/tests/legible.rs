@@ -133,6 +133,14 @@ fn a_rejection_by_reconstruction_has_no_hints_and_starts_at_the_query() {
 }
 
 #[test]
+fn why_goes_by_the_simplified_tree() {
+    let mut explorer = open("selective", (120, 40));
+    explorer.press("⇥G⇥2").shows("Tp-Application needs x:int → y:int → 'h == x:int → int");
+    explorer.hides(" by ?").press("a").shows(" by ?");
+    explorer.press("aw").shows("─ No rule applies").shows("y:int → 'h clashes with int.");
+}
+
+#[test]
 fn a_definition_that_fails_is_the_root() {
     let book = "calculus selective\ndef one = 1\ndef bad = one + true\ninfer (one, bad)";
     Explorer::of(book, (120, 40)).shows("one : int ⊢ one + true ⇒ ?").hides("let bad");

@@ -13,14 +13,14 @@ use crate::explorer::canvas::{Canvas, Viewport};
 use crate::explorer::formula::{formula_lines, hung, legend_lines, whole_style, within_rows};
 use crate::explorer::line::{Line, counted, status_ink};
 use crate::explorer::theme::Ink;
-use crate::report::{PathRow, short_path};
+use crate::layout::{PathRow, short_path};
 
 /// What the heading of the repairs takes.
 const TRY: usize = 5;
 
 /// A goal on the path takes about this many rows, and the legend of their names this many.
-const ROWS_OF_GOAL: usize = 2;
-const ROWS_OF_LEGEND: usize = 12;
+const ROWS_OF_GOAL: usize = 3;
+const ROWS_OF_LEGEND: usize = 8;
 
 /// The width of the column of headings.
 const HEADING: usize = 9;
@@ -95,7 +95,7 @@ impl WhyView {
         sections.push(hung(Line::new("Try", Ink::Title).padded(TRY), rows.collect()));
         let (is_stopped, style, all_attempts) = (
             context.outcome.verdict() == Verdict::Limit,
-            context.preferences.style(),
+            context.preferences.tree_style(),
             context.preferences.attempts,
         );
         sections.extend(context.outcome.derivation().map(|derivation| {
@@ -228,7 +228,7 @@ fn path_lines(
     is_stopped: bool,
 ) -> Vec<Line> {
     // The query's own goal is in the title, unless it is all that there is.
-    let rows = short_path(derivation, &why.path)
+    let rows = short_path(derivation, &why.path, style)
         .into_iter()
         .skip(usize::from(why.path.len() > 1 && !is_stopped))
         .collect::<Vec<_>>();

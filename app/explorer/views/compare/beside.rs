@@ -60,6 +60,30 @@ fn parting(
     None
 }
 
+/// The roots of a tree, and the nodes that lead to `place`. It is simplified if that keeps `place`.
+fn way_to(
+    place: &[usize],
+    derivation: &mut Derivation,
+    preferences: &Preferences,
+) -> (Vec<NodeId>, Vec<NodeId>, Style) {
+    let roots = derivation.roots(preferences.rules());
+    let (mut among, mut path) = (roots.clone(), Vec::new());
+    for position in place {
+        let Some(node) = among.get(*position).copied() else { break };
+        among = derivation.premises(node).to_vec();
+        path.push(node);
+    }
+    let style = preferences.tree_style();
+    if style.simple && path.last().is_some_and(|node| !derivation.is_passed_over(*node)) {
+        let (roots, path) =
+            (derivation.simple_roots(preferences.rules()), derivation.simple_path(&path));
+        if path.first().is_some_and(|first| roots.contains(first)) {
+            return (roots, path, style);
+        }
+    }
+    (roots, path, preferences.style())
+}
+
 /// One derivation, opened down to `place`, above the rule that it uses there.
 fn draw_side(
     mut canvas: Canvas,
@@ -78,15 +102,15 @@ fn draw_side(
     let heading = title.then(Line::prose(&result, Ink::Plain)).wrapped_within(width, 0, 2);
     canvas.lines(0, 0, &heading);
     let Some(derivation) = outcome.derivation() else { return };
-    let roots = derivation.roots(preferences.rules());
+    let (roots, path, style) = way_to(place, derivation, preferences);
     let mut tree = Tree::new(
         derivation,
         &roots,
         Options { style, gathers_routine: false, glyphs: preferences.glyphs, attempts: false },
     );
     let (mut among, mut selected) = (tree.roots.clone(), None);
-    for position in place {
-        let Some(id) = among.get(*position).copied() else { break };
+    for node in path {
+        let Some(id) = among.iter().copied().find(|id| tree[*id].node == node) else { break };
         tree.open(derivation, id);
         among = tree[id].shown_children().to_vec();
         selected = Some(id);
