@@ -11,6 +11,16 @@ fn steps(calculus: &str, statements: &str) -> Explorer {
 }
 
 impl Explorer {
+    /// Every frame from this one on.
+    fn frames(&mut self) -> Vec<String> {
+        let mut frames = vec![self.screen()];
+        while let Some(next) = Some(self.press("→").screen()).filter(|it| frames.last() != Some(it))
+        {
+            frames.push(next);
+        }
+        frames
+    }
+
     /// Steps forward until one row of the screen has all of `parts`.
     #[track_caller]
     fn reaches(&mut self, parts: &[&str]) -> &mut Self {
@@ -130,4 +140,125 @@ fn the_graph_keeps_routine_steps_inside_its_boxes() {
         .hides("Step-Int-Ann")
         .press("a")
         .shows("Step-Int-Ann");
+}
+
+const FIVE_CASES: &str = "switch x { (n: Int) => 1, (b: Bool) => 2, (s: String) => 3, \
+                          (c: Char) => 4, (f: Float) => 5 }";
+
+#[test]
+fn a_long_switch_is_one_choice_among_the_cases_that_were_written() {
+    for calculus in ["union", "union-merge", "iu"] {
+        let function = format!("(\\(x: Int | Bool | String | Char | Float). {FIVE_CASES})");
+        let mut explorer = steps(calculus, &format!("def kind = {function}\neval kind 'c'"));
+        let frames = explorer.shows("step 1 of 2").frames();
+        assert!(frames.iter().all(|frame| !frame.contains("rest")), "{frames:#?}");
+        explorer
+            .press("g")
+            .reaches(&["(s: String) ⇒ 3", "✗ dropped: 'c' is no String"])
+            .reaches(&["(c: Char) ⇒ 4", "✓ taken: with c = 'c'"])
+            .reaches(&["→  4"])
+            .shows("✗ dropped: 'c' is no Float")
+            .shows("case for Char runs")
+            .shows("step 2 of 2")
+            .press("4")
+            .shows("(b: Bool) ⇒ 2, (s: String) ⇒ 3")
+            .hides("rest");
+    }
+}
+
+#[test]
+fn a_case_that_fits_too_is_told_from_the_one_that_runs() {
+    let program = "eval switch true ,, 'c' { (n: Int) => 1, (b: Bool) => 2, (c: Char) => 3 }";
+    steps(&sample("first-match.rules").display().to_string(), program)
+        .reaches(&["(b: Bool) ⇒ 2", "✓ taken"])
+        .reaches(&["(c: Char) ⇒ 3", "○ fits too"])
+        .reaches(&["→  2"]);
+    steps("union", "run switch 1 { (s: String) => 0, (n: Int) => 1, (t: Top) => 2 }")
+        .reaches(&["The first branch is passed over"])
+        .reaches(&["A fork"]);
+}
+
+#[test]
+fn a_switch_prints_as_written_in_a_tree_and_a_sentence() {
+    let program = format!("calculus union\ninfer \\(x: Null). {FIVE_CASES}");
+    Explorer::of(program, SIZE)
+        .press("b2")
+        .shows("Null is not a subtype of Int | Bool | String | Char | Float")
+        .hides("rest")
+        .press("1")
+        .hides("rest");
+    let overlap = "switch x { (n: Int) => 1, (b: Bool) => 2, (s: Bool | Null) => 3 }";
+    Explorer::of(format!("calculus union\ninfer \\(x: Int | Bool). {overlap}"), SIZE)
+        .press("b1")
+        .shows("b: Bool ⊢ 2")
+        .hides("rest")
+        .press("a")
+        .shows("switch rest {");
+    steps("union", "eval switch 1 { (n: Int) => n }").shows("switch 1 { (n: Int) ⇒ n }");
+}
+
+#[test]
+fn a_nested_switch_that_no_sugar_makes_stays_nested() {
+    let inner = "switch rest { (b: Bool) => 2, (s: String) => 3 }";
+    steps("union", &format!("run switch 1 {{ (n: Int) => 1, (rest: Null) => {inner} }}"))
+        .shows("(rest: Null) ⇒ switch rest {");
+    let inner = "switch rest { (b: Bool) => rest, (s: String) => 3 }";
+    steps("union", &format!("run switch 1 {{ (n: Int) => 1, (rest: Bool | String) => {inner} }}"))
+        .shows("(rest: Bool | String) ⇒ switch rest {");
+}
+
+#[test]
+fn a_rejected_call_shows_its_labels_and_none_of_the_search() {
+    let program = "def add x:x y:(y = 0) = x + y\ninfer (fun f -> f x:1 y:2) add";
+    let mut explorer = steps("selective", program);
+    let frames = explorer.frames();
+    assert!(frames.len() < 25 && frames.iter().all(|it| !it.contains(" by [")), "{frames:#?}");
+    explorer
+        .press("g")
+        .reaches(&["y: int, optional", "✗ dropped: passing the function settles on its default"])
+        .reaches(&["x: int", "✓ taken: it meets x: int"])
+        .reaches(&["y: int", "✗ dropped: the other has no parameter left with this label"]);
+    steps("selective", "def sub from:x take:y = x - y\ninfer sub take:2")
+        .reaches(&["from: int", "✗ dropped: its label is from:"])
+        .reaches(&["take: int", "✓ taken"])
+        .reaches(&["the function is left with from:int → int"]);
+}
+
+#[test]
+fn a_lazy_argument_is_shown_once_and_its_casts_share_a_table() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let mut explorer = Explorer::start(Some(sample("compositional.derivo")), &[], SIZE, folder);
+    let frames = explorer.press("⇥G⇥b3").frames();
+    assert!(frames.iter().all(|it| !it.contains(['…', '▼', 'Λ'])), "{frames:#?}");
+    explorer
+        .press("g")
+        .reaches(&["(three [Eval & Print] (E₁ : "])
+        .reaches(&["cast to {lit: Int → Eval}, and 5 more such tests"])
+        .reaches(&["evalNeg", "✓ taken: for the cast to {neg: Eval & Print → Eval}"])
+        .reaches(&["the field value gives -3 when it is used"]);
+}
+
+#[test]
+fn a_predefined_function_is_one_step_and_the_users_own_is_not() {
+    steps("union", "eval showInt 3")
+        .shows("step 1 of 1")
+        .shows("The predefined showInt gives \"3\".");
+    steps("union", "def succ = \\(n: Int). n + 2\neval succ 3").shows("step 1 of 2");
+}
+
+#[test]
+fn a_source_is_named_only_where_it_tells_branches_apart() {
+    steps("union-merge", "def f = (\\(n: Int). n + 1) ,, (\\(b: Bool). 0 + 1)\neval f 1")
+        .reaches(&["→  (λ(n: Int). n + 1) 1"])
+        .hides("in f ")
+        .hides("from f");
+    steps("union-merge", "eval true ,, 'c' : Bool").reaches(&["→  true"]).hides("from true");
+}
+
+#[test]
+fn a_users_calculus_words_its_steps_and_plays_its_branches() {
+    let calculus = sample("textbook/records.rules").display().to_string();
+    steps(&calculus, "eval case <b = 2> as <a: Bool, b: Int> of <a = x> => 0 | <b = y> => y + 1")
+        .reaches(&["<a = x> ⇒ 0", "✗ dropped: its label is a"])
+        .reaches(&["The branch for b runs, with y = 2."]);
 }

@@ -1,5 +1,6 @@
 //! A derivation as its reader first meets it: without the helpers that a calculus marks `inline`,
-//! the places that it leaves out `simply`, and the `let`s of the workbook's definitions.
+//! the places that it leaves out `simply`, the `let`s of the workbook's definitions, and what
+//! sugar has put between the parts that the user wrote.
 
 use rustc_hash::FxHashSet;
 
@@ -60,8 +61,10 @@ impl Derivation {
     /// Whether a simple tree shows this node's premises in its place. A failure that has none to
     /// blame stays, since it is the cause.
     fn is_inlined(&mut self, id: NodeId) -> bool {
-        let node = self.node(id);
-        if !self.calculus().judgment(node.formula.judgment).inline
+        let (node, sugar) = (self.node(id), &self.question.spelling.sugar);
+        let is_encoding = sugar.is_used()
+            && self.term_of(id).is_some_and(|term| sugar.is_encoding(term, &self.solver.store));
+        if !(is_encoding || self.calculus().judgment(node.formula.judgment).inline)
             || node.negated
             || self.by_hand.is_some()
             || !matches!(self.step(id).basis, Basis::Rule(_))
@@ -95,12 +98,21 @@ impl Derivation {
             // A failure can rest on itself.
             if may_open && (opened.insert(node) || self.status(node) == Status::Holds) {
                 pending.extend(self.premises(node));
-            } else {
+            } else if !self.is_about_made_up_name(node) {
                 premises.push(node);
             }
         }
         premises.reverse();
         premises
+    }
+
+    /// What holds of a name that sugar made up says nothing of the user's program.
+    fn is_about_made_up_name(&self, id: NodeId) -> bool {
+        let (sugar, store) = (&self.question.spelling.sugar, &self.solver.store);
+        sugar.is_used()
+            && self.by_hand.is_none()
+            && self.status(id) == Status::Holds
+            && self.subjects(id).first().is_some_and(|it| sugar.is_made_up(*it, store))
     }
 
     fn is_identity(&self, id: NodeId) -> bool {

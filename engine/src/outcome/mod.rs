@@ -15,7 +15,7 @@ use crate::search::Solver;
 use crate::syntax::{Occasion, Style};
 use crate::term::Id;
 pub use crate::verdict::Verdict;
-use crate::workbook::{Expected, Note, Question, Statement, Unasked, all_as_written};
+use crate::workbook::{Expected, Note, Question, Statement, Sugar, Unasked, all_as_written};
 
 /// The answers get this fraction of the limit on output, beside the trees and the graph.
 const SHARE_OF_ANSWERS: usize = 4;
@@ -152,6 +152,9 @@ impl Outcome {
         derivation.abandoned = derivation.solver.take_abandoned();
         derivation.is_stopped = result.is_err();
         self.spent = derivation.solver.spent();
+        let Derivation { question, solver, .. } = &mut **derivation;
+        let (grammar, store) = (&solver.calculus.grammar, &mut solver.store);
+        question.spelling.sugar = Sugar::of(&question.inputs, &self.answers, grammar, store);
         result.map_err(Trouble::Stopped)
     }
 

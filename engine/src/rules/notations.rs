@@ -126,8 +126,10 @@ impl Loader<'_> {
         })
     }
 
-    /// `PATTERN to TEMPLATE`, where the `to` may start a second line.
+    /// `PATTERN to TEMPLATE`, where the `to` may start a second line. `both ways` may come first.
     pub(super) fn rewrite(&mut self, rest: Phrase, body: &[Phrase]) -> Result<(), Fault> {
+        let is_reversible = rest.after("both ways").is_some();
+        let rest = rest.after("both ways").unwrap_or(rest);
         let sides = match body {
             [] => rest.split_once(" to "),
             [line] => line.after("to").map(|result| (rest, result)),
@@ -141,12 +143,18 @@ impl Loader<'_> {
         let sorts = parts.sorts.take().unwrap_or_default();
         let sort =
             pattern.head().map_or(sort::ANY, |op| self.calculus.store.signature.construct(op).sort);
-        let result = Ok(self.template(result, sort, &mut parts)?);
+        let result = self.template(result, sort, &mut parts)?;
+        if is_reversible && !keeps_all(&result, sorts.len()) {
+            return Err(
+                rest.fault("to go both ways, the result must be a construct with every part")
+            );
+        }
         self.calculus.grammar.add_rewrite(Rewrite {
             pattern,
             sorts,
-            result,
+            result: Ok(result),
             condition: marks.condition,
+            is_reversible,
         });
         Ok(())
     }
@@ -163,6 +171,7 @@ impl Loader<'_> {
             sorts,
             result: Err(message),
             condition,
+            is_reversible: false,
         });
         Ok(())
     }
@@ -246,6 +255,17 @@ impl Parts<'_> {
             (None, None) => Err(Fault::new(span, format!("`{name}` is not on the left"))),
         }
     }
+}
+
+/// Whether all `count` parts of a rewrite's pattern can be read off its result.
+fn keeps_all(result: &Template, count: usize) -> bool {
+    let (mut is_kept, mut is_computed) = (vec![false; count], false);
+    result.each(&mut |node| match node {
+        Template::Part(part) => is_kept[*part] = true,
+        Template::Call(..) => is_computed = true,
+        _ => {}
+    });
+    matches!(result, Template::Node(..)) && !is_computed && !is_kept.contains(&false)
 }
 
 /// To print a term, each hole must be found in it, at just one place.

@@ -38,6 +38,8 @@ pub(crate) struct ChoiceRule {
     pub goal: Formula,
     pub conditions: Vec<Premise>,
     pub headings: Vec<Wording>,
+    /// What comes of it all.
+    pub says: Vec<Wording>,
     /// The terms whose parts are the branches.
     pub among: Vec<Id>,
     pub takes_first: bool,
@@ -55,6 +57,10 @@ pub(crate) struct BranchRule {
     pub gives: Option<Id>,
     /// It is a wrapper, and is shown as the branches of this.
     pub opens: Option<Id>,
+    /// What has the branches after it. The last that is known is used.
+    pub then: Vec<Id>,
+    /// It is shown as these words, since its form holds more than the branch.
+    pub called: Vec<Wording>,
     pub says: Vec<Wording>,
 }
 
@@ -72,12 +78,12 @@ impl Loader<'_> {
         })?;
         let long = self.told_pattern(long.span(), None)?;
         let mut known = self.calculus.store.metas(long);
+        let (conditions, _) = self.conditions(body, &mut known)?;
         let short = self.told_pattern(short.span(), Some(&known))?;
         let store = &self.calculus.store;
         if store.size(short) >= store.size(long) {
             return Err(header.fault("the form after `as` must be the shorter one"));
         }
-        let (conditions, _) = self.conditions(body, &mut known)?;
         self.calculus.telling.hidings.push(Hiding { long, short, conditions });
         Ok(())
     }
@@ -87,6 +93,7 @@ impl Loader<'_> {
         let mut lines = groups.next().unwrap_or_default().to_vec();
         let (at, tests, among) =
             (take(&mut lines, "at"), take(&mut lines, "tests"), take(&mut lines, "among"));
+        let says = take(&mut lines, "says");
         let takes_first = !take(&mut lines, "takes the first").is_empty();
         let ([at], [_, ..], [_, ..], false) =
             (&at[..], &tests[..], &among[..], name.text.is_empty())
@@ -102,6 +109,7 @@ impl Loader<'_> {
             inputs.flat_map(|place| self.calculus.store.metas(goal.places[place])).collect();
         let (conditions, _) = self.conditions(&lines, &mut known)?;
         let headings = self.wordings(&tests, &known)?;
+        let says = self.wordings(&says, &known)?;
         let among = self.segments(&among)?.into_iter();
         let among: Vec<Id> = among
             .map(|tokens| self.told_pattern(span_of(&tokens), Some(&known)))
@@ -116,7 +124,16 @@ impl Loader<'_> {
         let name = name.text.to_string();
         let choices = &mut self.calculus.telling.choices;
         choices.retain(|choice| choice.name != name);
-        choices.push(ChoiceRule { name, goal, conditions, headings, among, takes_first, branches });
+        choices.push(ChoiceRule {
+            name,
+            goal,
+            conditions,
+            headings,
+            says,
+            among,
+            takes_first,
+            branches,
+        });
         Ok(())
     }
 
@@ -144,13 +161,16 @@ impl Loader<'_> {
         known.extend(self.calculus.store.metas(form));
         let (gives, opens, says) =
             (take(&mut lines, "gives"), take(&mut lines, "opens"), take(&mut lines, "says"));
+        let (then, called) = (take(&mut lines, "then"), take(&mut lines, "called"));
+        let called = self.wordings(&called, &known)?;
         let (conditions, selecting) = self.conditions(&lines, &mut known)?;
         let mut last_of = |lines: Vec<Phrase>| {
             lines.last().map(|line| self.told_pattern(line.span(), Some(&known))).transpose()
         };
         let (gives, opens) = (last_of(gives)?, last_of(opens)?);
-        let says = self.wordings(&says, &known)?;
-        Ok(BranchRule { form, conditions, selecting, gives, opens, says })
+        let then = then.iter().map(|line| self.told_pattern(line.span(), Some(&known)));
+        let (then, says) = (then.collect::<Result<_, _>>()?, self.wordings(&says, &known)?);
+        Ok(BranchRule { form, conditions, selecting, gives, opens, then, called, says })
     }
 
     /// Each line is `"words"`, or `"words" when CONDITIONS`.

@@ -293,6 +293,10 @@ impl Grammar {
         self.rewritten_heads.get(usize::from(head.0)).is_some_and(|is_rewritten| *is_rewritten)
     }
 
+    pub fn reversible_rewrites(&self) -> impl DoubleEndedIterator<Item = &Arc<Rewrite>> {
+        self.rewrites.iter().filter(|it| it.is_reversible && self.meets(it.condition))
+    }
+
     pub fn add_rewrite(&mut self, rewrite: Rewrite) {
         if let Some(head) = rewrite.pattern.head().map(|head| usize::from(head.0)) {
             self.rewritten_heads.resize(self.rewritten_heads.len().max(head + 1), false);

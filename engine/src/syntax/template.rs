@@ -34,6 +34,8 @@ pub(crate) struct Rewrite {
     pub sorts: Vec<Sort>,
     pub result: Result<Template, String>,
     pub condition: Condition,
+    /// Whether its result prints as its pattern.
+    pub is_reversible: bool,
 }
 
 impl Template {
@@ -73,7 +75,7 @@ impl Template {
     }
 
     /// Whether `term` is this leaf.
-    pub(super) fn is_leaf(&self, term: Id, store: &Store) -> bool {
+    pub fn is_leaf(&self, term: Id, store: &Store) -> bool {
         match self {
             Self::Word(op, text) => store.op(term) == *op && store.text(term) == text,
             Self::Int(value) => store.int(term) == Some(*value),

@@ -16,6 +16,7 @@ mod resolve;
 mod scope;
 mod spelling;
 mod statements;
+mod sugar;
 
 pub(crate) use by_hand::{BY, Parts};
 pub(crate) use formulas::FormulaReader;
@@ -25,3 +26,4 @@ pub(crate) use reread::reread;
 pub(crate) use spelling::{Spelling, all_as_written, types_as_written};
 pub use statements::notes::Note;
 pub use statements::{Statement, StatementKind, Workbook};
+pub(crate) use sugar::Sugar;

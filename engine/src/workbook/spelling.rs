@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Sugar;
 use crate::limits::deep;
 use crate::rules::{Abbreviation, Bindings};
 use crate::syntax::Style;
@@ -29,6 +30,7 @@ struct Alias {
 pub(crate) struct Spelling {
     names: FxHashMap<Id, Name>,
     aliases: Vec<Alias>,
+    pub sugar: Sugar,
     /// For each term that the user wrote: the abbreviation that they used, if any.
     pub(super) written: FxHashMap<Id, Option<usize>>,
     /// The terms that were written in a notation that is printed only for such terms.
@@ -43,8 +45,8 @@ pub(crate) struct Spelling {
     pub lets: usize,
     /// The undeclared variables, each with a clause that suggests what was meant.
     pub hints: Vec<(Id, String)>,
-    /// What `fold` has given, by whether the style is standalone and whether it is rich.
-    folded: FxHashMap<(Id, bool, bool), Id>,
+    /// What `fold` has given, by whether the style is standalone, rich and simple.
+    folded: FxHashMap<(Id, [bool; 3]), Id>,
 }
 
 impl Spelling {
@@ -132,12 +134,14 @@ impl Spelling {
         store: &mut Store,
         abbreviations: &[Abbreviation],
     ) -> Id {
+        let term = if style.simple { self.sugar.without_made_up(term, store) } else { term };
         let is_plain =
             self.names.is_empty() && self.as_written.is_empty() && abbreviations.is_empty();
-        if style.unfold || is_plain || store.size(term) <= 1 {
+        if style.unfold || (is_plain && !self.sugar.is_used()) || store.size(term) <= 1 {
             return term;
         }
-        if let Some(folded) = self.folded.get(&(term, style.standalone, style.rich)) {
+        let key = (term, [style.standalone, style.rich, style.simple]);
+        if let Some(folded) = self.folded.get(&key) {
             return *folded;
         }
         let is_usable = |name: &Name| {
@@ -148,6 +152,9 @@ impl Spelling {
             name.or_else(|| style.rich.then(|| self.instance(term, store))?).filter(is_usable);
         let short =
             if name.is_some() { None } else { self.abbreviated(term, store, abbreviations) };
+        let is_for_reader = name.is_none() && short.is_none() && !style.standalone;
+        let sugared = is_for_reader.then(|| self.sugar.as_written(term, store)).flatten();
+        let shown = sugared.or(name.map(|name| name.shown)).unwrap_or(term);
         let mut inner =
             |store: &mut Store, part: Id| deep(|| self.fold(part, style, store, abbreviations));
         let mut folded = match short {
@@ -155,14 +162,12 @@ impl Spelling {
                 bindings.0.iter_mut().for_each(|(_, part)| *part = inner(store, *part));
                 store.instantiate(pattern, &bindings)
             }
-            None => {
-                store.map(name.map_or(term, |name| name.shown), |store, _, kid| inner(store, kid))
-            }
+            None => store.map(shown, |store, _, kid| inner(store, kid)),
         };
         if self.as_written.contains(&term) && name.is_none() && !style.standalone {
             folded = store.build(op::AS_WRITTEN, &[folded]);
         }
-        self.folded.insert((term, style.standalone, style.rich), folded);
+        self.folded.insert(key, folded);
         folded
     }
 

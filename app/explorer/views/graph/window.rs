@@ -155,6 +155,8 @@ impl Window {
         found.sort();
         let starting_at: HashMap<TermId, usize> =
             found.iter().enumerate().map(|(index, (first, ..))| (*first, index)).collect();
+        let scenes: Vec<Option<Scene>> =
+            found.iter().map(|run| way_in(derivation, *run, *shows_all)).collect();
         let mut steps = Vec::new();
         for (from, (_, last, _)) in found.iter().enumerate() {
             for (next, to) in derivation
@@ -162,7 +164,11 @@ impl Window {
                 .into_iter()
                 .filter_map(|next| Some((next, *starting_at.get(&next)?)))
             {
-                steps.push(Step { from, to, rule: rule_of(derivation, *last, next) });
+                // Of several places that a step reduces, its scene knows which one matters.
+                let rule = scenes[to].as_ref().and_then(|scene| scene.rule);
+                let rule = rule.or_else(|| derivation.step_rule(*last, next));
+                let rule = rule.map(|rule| derivation.calculus().rule_name(rule).into());
+                steps.push(Step { from, to, rule: rule.unwrap_or_default() });
             }
         }
         let edges: Vec<Edge> = steps
@@ -177,8 +183,6 @@ impl Window {
         let style = |index: usize| {
             style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100))
         };
-        let scenes: Vec<Option<Scene>> =
-            found.iter().map(|run| way_in(derivation, *run, *shows_all)).collect();
         let cells: Vec<Cell> = derivation.with_legend(legend, |derivation| {
             let cell = |(index, run): (usize, &(TermId, TermId, usize))| {
                 let text = text(derivation, *run, scenes[index].as_ref(), style(index), *shows_all);
@@ -190,13 +194,6 @@ impl Window {
             cells.iter().map(|cell| cell.text.width().max(cell.remark.width() + 2) + 4).collect();
         Self { layers: Layers::new(&widths, &edges), cells, steps, is_whole }
     }
-}
-
-fn rule_of(derivation: &mut Derivation, from: TermId, to: TermId) -> String {
-    derivation
-        .step_rule(from, to)
-        .map(|rule| derivation.calculus().rule_name(rule).into())
-        .unwrap_or_default()
 }
 
 /// The one scene that leads to a box, unless the box is a run or an end.

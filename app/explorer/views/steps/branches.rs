@@ -15,6 +15,8 @@ const MOST_ROWS: usize = 40;
 /// The columns of `  ├━▶ `.
 const STEM: usize = 6;
 
+const VERDICT_GAP: usize = 2;
+
 /// A reason's terms get this many columns each.
 const TERM_IN_REASON: usize = 36;
 
@@ -86,7 +88,7 @@ impl Table {
                 let branch = tested.checked_sub(1).map(|index| &choice.branches[index]);
                 drawn.node = branch.and_then(|branch| branch.node).or(Some(choice.node));
                 drawn.caption = Some(match branch {
-                    Some(branch) => finding(easel, branch, tested, choice.branches.len()),
+                    Some(_) => finding(easel, &choice.branches, tested),
                     None => opening(easel, choice),
                 });
             }
@@ -99,13 +101,11 @@ impl Table {
         let [choice] = &self.choices[..] else { return String::new() };
         let taken: Vec<&Branch> =
             choice.branches.iter().filter(|it| it.fate == Fate::Taken).collect();
-        // A branch that is all of a definition is shown as its name.
-        let origin = |branch: &&Branch| {
-            let (text, origin) = easel.branch(branch, 2 * TERM_IN_REASON);
-            origin.or(text.string.chars().all(char::is_alphabetic).then_some(text.string))
-        };
+        let has_sources = has_several_sources(easel, &choice.branches);
+        let origin = |branch: &&Branch| easel.derivation.branch_source(branch);
         let origins: Option<Vec<String>> = taken.iter().take(TESTED_SINGLY).map(origin).collect();
-        let mut origins = origins.filter(|_| taken.len() <= TESTED_SINGLY).unwrap_or_default();
+        let mut origins =
+            origins.filter(|_| has_sources && taken.len() <= TESTED_SINGLY).unwrap_or_default();
         origins.dedup();
         let from = match &origins[..] {
             [] => String::new(),
@@ -118,6 +118,7 @@ impl Table {
             (all, 0) => format!("None of the {all} branches is taken."),
             (all, 1) => format!("Of the {all} branches, one is taken{from}."),
             (2, 2) => format!("Both branches are taken{from}."),
+            (all, taken) if all == taken => format!("All {all} branches are taken{from}."),
             (all, taken) => format!("Of the {all} branches, {taken} are taken{from}."),
         }
     }
@@ -127,6 +128,9 @@ impl Table {
         let Drawn { mut rows, mut focus, caption, node: tested } = self.draw(easel, beat);
         let caption = caption.unwrap_or_else(|| {
             let holds = easel.derivation.status(node) == Status::Holds;
+            if let Some(choice) = self.choices.last().filter(|it| !it.outcome.is_empty() && holds) {
+                return sentence(&easel.say(&choice.outcome, 2 * TERM_IN_REASON));
+            }
             let style = easel.style.within(easel.width.saturating_sub(10).max(8));
             let outputs = easel.derivation.shown_outputs(node, style, easel.shows_all);
             let result =
@@ -159,42 +163,30 @@ fn rows(
     let first = tested.saturating_sub(MOST_ROWS / 2).min(branches.len().saturating_sub(MOST_ROWS));
     let shown = &branches[first..branches.len().min(first + MOST_ROWS)];
     let width = easel.width.saturating_sub(STEM).max(12);
-    let (mut starts, mut verdicts) = (Vec::new(), Vec::new());
-    for branch in shown {
-        starts.push(easel.branch(branch, width.saturating_sub(16).clamp(10, 84)));
-        verdicts.push(verdict(easel, branch));
-    }
-    let column =
-        starts.iter().map(|(text, _)| Line::formula(text).width()).max().unwrap_or_default();
-    let starts =
-        starts.iter().zip(shown).zip(first + 1..).map(|(((text, origin), branch), number)| {
-            let text = match Line::formula(text) {
-                text if is_playing && number == tested => text.inked(Ink::Selected),
-                text if number <= tested && branch.fate == Fate::Dropped => text.inked(Ink::Faint),
-                text => text,
-            };
-            let origin = origin.as_ref().map(|name| format!("  in {name}")).unwrap_or_default();
-            text.padded(column).and(origin, Ink::Comment)
-        });
-    let starts: Vec<Line> = starts.collect();
-    let column = starts.iter().map(Line::width).max().unwrap_or_default() + 2;
-    let is_beside = verdicts.iter().all(|verdict| column + verdict.width() <= width);
+    let has_sources = has_several_sources(easel, branches);
+    let cells = shown.iter().zip(first + 1..).map(|(branch, number)| {
+        let (text, origin) = easel.branch(branch, width.saturating_sub(16).clamp(10, 84));
+        let text = match text {
+            text if is_playing && number == tested => text.inked(Ink::Selected),
+            text if number <= tested && branch.fate == Fate::Dropped => text.inked(Ink::Faint),
+            text => text,
+        };
+        let origin = origin.filter(|_| has_sources).map(|name| format!("  in {name}"));
+        [text, Line::new(origin.unwrap_or_default(), Ink::Comment), verdict(easel, branch)]
+    });
+    let cells = aligned(cells.collect(), width);
     let more =
         |count: usize| (count > 0).then(|| Line::new(format!("  ⋮   {} more", count), Ink::Faint));
     let (mut rows, mut focus) = (Vec::from_iter(more(first)), 0);
-    for (((start, verdict), branch), number) in
-        starts.into_iter().zip(verdicts).zip(shown).zip(first + 1..)
+    for (((start, verdict, is_beside), branch), number) in
+        cells.into_iter().zip(shown).zip(first + 1..)
     {
         let (is_tested, is_last) = (number <= tested, number == branches.len());
         let (arrow, ink) = if is_tested { arrow(branch.fate) } else { ("── ", Ink::Border) };
         let row = Line::new(if is_last { "  ╰" } else { "  ├" }, Ink::Border).and(arrow, ink);
         focus = if number == tested { rows.len() } else { focus };
         if is_beside {
-            rows.push(row.then(start.padded(column)).then(if is_tested {
-                verdict
-            } else {
-                Line::default()
-            }));
+            rows.push(row.then(start).then(if is_tested { verdict } else { Line::default() }));
             continue;
         }
         rows.push(row.then(start));
@@ -209,6 +201,26 @@ fn rows(
     }
     rows.extend(more(branches.len() - first - shown.len()));
     (rows, focus)
+}
+
+/// Each branch with its origin, its verdict, and whether that stands beside it. Columns line up
+/// as far as there is room, and a row that is too long for them does not break the others.
+fn aligned(cells: Vec<[Line; 3]>, width: usize) -> Vec<(Line, Line, bool)> {
+    let widest = |column: usize| cells.iter().map(move |row| row[column].width());
+    let origins = widest(1).max().unwrap_or_default() + VERDICT_GAP;
+    let fits = |column: &usize| {
+        let mut within = cells.iter().filter(|[text, ..]| text.width() <= *column);
+        within.all(|[_, _, verdict]| column + origins + verdict.width() <= width)
+    };
+    let column = widest(0).filter(fits).max().unwrap_or_default();
+    let row = |[text, origin, verdict]: [Line; 3]| {
+        let end = if text.width() <= column { column + origins } else { 0 };
+        let start = text.padded(column).then(origin).and(" ".repeat(VERDICT_GAP), Ink::Plain);
+        let start = start.padded(end);
+        let is_beside = start.width() + verdict.width() <= width;
+        (start, verdict, is_beside)
+    };
+    cells.into_iter().map(row).collect()
 }
 
 fn arrow(fate: Fate) -> (&'static str, Ink) {
@@ -241,8 +253,16 @@ fn opening(easel: &mut Easel, choice: &Branching) -> String {
     sentence(&format!("{heading}: {branches} to test, one at a time"))
 }
 
-fn finding(easel: &mut Easel, branch: &Branch, number: usize, count: usize) -> String {
-    let origin = easel.branch(branch, TERM_IN_REASON).1;
+/// Where a branch comes from is worth saying only if that tells it from another.
+fn has_several_sources(easel: &mut Easel, branches: &[Branch]) -> bool {
+    let mut sources = branches.iter().take(MOST_ROWS).map(|it| easel.derivation.branch_source(it));
+    sources.next().is_some_and(|first| sources.any(|other| other != first))
+}
+
+fn finding(easel: &mut Easel, branches: &[Branch], number: usize) -> String {
+    let (branch, count) = (&branches[number - 1], branches.len());
+    let origin =
+        easel.derivation.branch_source(branch).filter(|_| has_several_sources(easel, branches));
     let origin = origin.map(|name| format!(", from `{name}`,")).unwrap_or_default();
     let fate = match branch.fate {
         Fate::Taken => "is taken",

@@ -10,7 +10,7 @@ mod split;
 mod terms;
 mod walk;
 
-use derivo_engine::{Branch, Derivation, Legend, NodeId, Style, Text, Words};
+use derivo_engine::{Branch, Derivation, Legend, NodeId, Style, Words};
 
 use super::figures::{verdict_line, whole_terms};
 use super::{Context, Effect, View, draw_page, scroll};
@@ -62,8 +62,13 @@ impl Easel<'_> {
         self.derivation.in_words(words, self.style.within(width), self.shows_all)
     }
 
-    fn branch(&mut self, branch: &Branch, width: usize) -> (Text, Option<String>) {
-        self.derivation.shown_branch(branch, self.style.within(width), self.shows_all)
+    fn branch(&mut self, branch: &Branch, width: usize) -> (Line, Option<String>) {
+        if !branch.called.is_empty() {
+            return (Line::prose(&self.say(&branch.called, width), Ink::Plain), None);
+        }
+        let (text, origin) =
+            self.derivation.shown_branch(branch, self.style.within(width), self.shows_all);
+        (Line::formula(&text), origin)
     }
 
     fn narrowed<T>(&mut self, by: usize, draw: impl FnOnce(&mut Easel) -> T) -> T {
@@ -108,12 +113,12 @@ impl StepsView {
             (context.outcome.derivation()?, context.preferences.shows_routine);
         if self.show.as_ref().is_none_or(|(_, made_for)| *made_for != wanted) {
             let show = match (wanted.0, context.chain) {
-                (Some(node), _) => Show::Script(Script::of_nodes(vec![node], shows_all)),
+                (Some(node), _) => Show::Script(Script::of_node(node, shows_all)),
                 (None, _) if derivation.term_count() > 0 => {
                     Show::Walk(Walk::new(derivation, wanted.1, shows_all))
                 }
                 (None, Some(chain)) => Show::Script(Script::of_chain(chain)),
-                (None, _) => Show::Script(Script::of_nodes(derivation.roots(wanted.1), shows_all)),
+                (None, _) => Show::Script(Script::of_query(derivation, wanted.1, shows_all)),
             };
             self.show = Some((show, wanted));
         }
@@ -133,7 +138,8 @@ impl StepsView {
     ) -> Option<(Slide, String, bool)> {
         self.show(context)?;
         let ((show, _), chain) = (self.show.as_mut()?, context.chain);
-        let (style, shows_all) = (context.preferences.style(), context.preferences.shows_routine);
+        let (style, shows_all) =
+            (context.preferences.tree_style(), context.preferences.shows_routine);
         let term_rows = (height.saturating_sub(4) / 4).max(2);
         context.outcome.derivation()?.with_legend(&mut self.legend, |derivation| {
             let easel = &mut Easel { derivation, style, shows_all, width, height, term_rows };
@@ -216,9 +222,12 @@ impl View for StepsView {
         let caption_top = height.saturating_sub(caption.len().max(least_caption) + 1);
         canvas.divider(caption_top, Line::default());
         canvas.lines(1, caption_top + 1, &caption);
-        let top = 1 + usize::from(caption_top > slide.picture.len() + 3);
-        let (room, focus) = (caption_top.saturating_sub(top), slide.focus);
+        let has_gap = caption_top > slide.picture.len() + 3;
+        let (room, focus) = (caption_top.saturating_sub(1 + usize::from(has_gap)), slide.focus);
         let (page, start) = self.page(context, slide, &caption, (width, room));
+        // The legend may need the row under the heading.
+        let top = 1 + usize::from(has_gap && page.len() <= room);
+        let room = caption_top.saturating_sub(top);
         let focus = (start + focus).saturating_sub(1)..start + focus + 3;
         draw_page(canvas.part(0, top, usize::MAX, room), &mut self.viewport, &page, Some(focus));
     }

@@ -24,7 +24,7 @@ impl Staged {
 
     /// What the scene ends in, unless a fork shows its ways there.
     pub(super) fn result(&self, easel: &mut Easel) -> Vec<Line> {
-        let after = easel.derivation.scene_term(&self.scene, true, easel.term_style());
+        let after = easel.fitted(|it, style| it.scene_term(&self.scene, true, style));
         let typing = easel.derivation.scene_typing(&self.scene, true, easel.type_style());
         easel.term(Line::new("  →", Ink::Focus), &after, &typing)
     }
@@ -38,7 +38,7 @@ impl Staged {
         result: Vec<Line>,
     ) -> Slide {
         let (scene, is_over) = (&self.scene, beat >= self.table.last_beat());
-        let before = easel.derivation.scene_term(scene, false, easel.term_style());
+        let before = easel.fitted(|it, style| it.scene_term(scene, false, style));
         let typing = easel.derivation.scene_typing(scene, false, easel.type_style());
         let mut picture = easel.term(margin, &before, &typing);
         let drawn = easel.narrowed(MARGIN, |easel| self.table.draw(easel, beat));
@@ -66,11 +66,11 @@ impl Staged {
 
     pub(super) fn caption(&self, easel: &mut Easel) -> String {
         let what = sentence(&easel.say(&self.scene.caption, TERM_IN_CAPTION));
-        let elsewhere = match self.scene.places {
+        let places = match self.scene.places {
             0 | 1 => String::new(),
             places => format!("This step reduces in {places} places at once."),
         };
-        let mut sentences = vec![what, self.table.summary(easel), elsewhere];
+        let mut sentences = vec![places, what, self.table.summary(easel)];
         sentences.retain(|sentence| !sentence.is_empty());
         sentences.join(" ")
     }

@@ -1,9 +1,10 @@
 //! The steps of a derivation, in the order that a reader would take them. They are written only
 //! as far as they have been played, so a huge derivation starts at once.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use derivo_engine::{Basis, Chain, Derivation, NodeId, Picture, Status};
+use derivo_engine::{Basis, Chain, Derivation, NodeId, Picture, Status, View};
 
 use super::branches::Table;
 use super::scene::Staged;
@@ -15,11 +16,18 @@ use crate::explorer::line::Line;
 /// How many steps are written ahead, to say how many there are. `G` goes this far at a time.
 const LOOKAHEAD: usize = 300;
 
+/// What looking for choices in one premise may cost, in the bytes that output is counted in.
+const SOUGHT_IN_A_PREMISE: usize = 60_000;
+
 /// The goals that a step is inside, innermost first.
 #[derive(Clone, Default)]
 pub struct Trail(Option<Rc<(NodeId, Trail)>>);
 
 impl Trail {
+    fn inside(&self, goal: NodeId) -> Self {
+        Self(Some(Rc::new((goal, self.clone()))))
+    }
+
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
         std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref())
             .map(|(node, _)| *node)
@@ -31,7 +39,7 @@ enum Step {
     /// After this many splits.
     Split(Rc<Splitting>, usize),
     /// At this beat of the node's branches.
-    Branch(NodeId, Rc<Table>, usize),
+    Branch(NodeId, Trail, Rc<Table>, usize),
     Reduction(Rc<Staged>, usize),
     Rewriting(Rc<Staged>),
     /// After this many laws.
@@ -43,7 +51,7 @@ impl Step {
     fn place(&self) -> (Option<NodeId>, usize) {
         match self {
             Self::Rule(node, _) => (Some(*node), 0),
-            Self::Branch(node, _, beat) => (Some(*node), *beat),
+            Self::Branch(node, _, _, beat) => (Some(*node), *beat),
             Self::Reduction(staged, beat) => (Some(staged.scene.node), *beat),
             Self::Rewriting(staged) => (Some(staged.scene.node), 0),
             Self::Split(splitting, done) => (Some(splitting.node()), *done),
@@ -59,28 +67,49 @@ fn goes_on(derivation: &mut Derivation, node: NodeId) -> bool {
         && derivation.info(rest).picture == Some(Picture::Rewriting)
 }
 
+/// Whether the innermost goal of `trail` fails by a rule that the search tried.
+fn is_beside_failure(derivation: &mut Derivation, trail: &Trail) -> bool {
+    let owner = trail.nodes().next().filter(|_| !derivation.is_by_hand());
+    owner.is_some_and(|owner| {
+        let info = derivation.info(owner);
+        info.status == Status::Fails && matches!(info.basis, Basis::Rule(_))
+    })
+}
+
 #[derive(Default)]
 pub struct Script {
     steps: Vec<Step>,
     pending: Vec<(NodeId, Trail)>,
+    /// By the index of a step: how many premises were passed over just before it.
+    passed_over: HashMap<usize, usize>,
     position: usize,
-    roots: Vec<NodeId>,
+    /// Where it starts without what is routine, and with it.
+    roots: [Vec<NodeId>; 2],
     shows_all: bool,
 }
 
 impl Script {
-    pub fn of_nodes(roots: Vec<NodeId>, shows_all: bool) -> Self {
-        let pending = roots.iter().rev().map(|node| (*node, Trail::default())).collect();
+    pub fn of_node(node: NodeId, shows_all: bool) -> Self {
+        Self::of_roots([vec![node], vec![node]], shows_all)
+    }
+
+    pub fn of_query(derivation: &mut Derivation, view: View, shows_all: bool) -> Self {
+        Self::of_roots([derivation.simple_roots(view), derivation.roots(view)], shows_all)
+    }
+
+    fn of_roots(roots: [Vec<NodeId>; 2], shows_all: bool) -> Self {
+        let later_first = roots[usize::from(shows_all)].iter().rev();
+        let pending = later_first.map(|node| (*node, Trail::default())).collect();
         Self { pending, roots, shows_all, ..Self::default() }
     }
 
     /// Shows or hides what is routine, and stays at the same step if that is still shown.
     pub fn show_all(&mut self, derivation: &mut Derivation, shows_all: bool) {
-        if self.shows_all == shows_all || self.roots.is_empty() {
+        if self.shows_all == shows_all || self.roots[0].is_empty() {
             return;
         }
         let passed: Vec<_> = self.steps.iter().take(self.position + 1).map(Step::place).collect();
-        let mut anew = Self::of_nodes(std::mem::take(&mut self.roots), shows_all);
+        let mut anew = Self::of_roots(std::mem::take(&mut self.roots), shows_all);
         anew.position = self.position;
         anew.write_ahead(derivation);
         let places: Vec<_> = anew.steps.iter().map(Step::place).collect();
@@ -99,16 +128,22 @@ impl Script {
             let info = derivation.info(node);
             let (is_routine, status, basis) =
                 (info.routine || info.basis == Basis::Condition, info.status, info.basis);
+            let (is_predefined, has_picture) = (info.of_predefined, info.picture.is_some());
             let is_drawn = !info.negated && status != Status::Stopped && basis != Basis::Mismatch;
             let picture = info.picture.filter(|_| is_drawn);
             let is_step = picture == Some(Picture::Reduction) && status == Status::Holds;
             let choices = if is_drawn && !is_step { derivation.choices(node) } else { Vec::new() };
+            let may_skip = !self.shows_all && status == Status::Holds && trail.0.is_some();
             match picture {
                 _ if choices.iter().any(|choice| !choice.branches.is_empty()) => {
                     let table = Rc::new(Table::new(choices));
                     self.steps.extend(
-                        (0..=table.last_beat()).map(|beat| Step::Branch(node, table.clone(), beat)),
+                        (0..=table.last_beat())
+                            .map(|beat| Step::Branch(node, trail.clone(), table.clone(), beat)),
                     );
+                    if status == Status::Fails && !has_picture {
+                        self.go_on_to_cause(derivation, node, trail);
+                    }
                 }
                 Some(Picture::Split) => {
                     let splitting = Rc::new(Splitting::new(derivation, node, trail.0.is_none()));
@@ -135,10 +170,14 @@ impl Script {
                     self.pending.push((rest, trail));
                 }
                 // A side condition that holds is already shown among its rule's premises.
-                _ if is_routine
-                    && !self.shows_all
-                    && status == Status::Holds
-                    && trail.0.is_some() => {}
+                _ if may_skip && (is_routine || is_predefined) => self.pass_over(),
+                // So is all that holds on the way to a failure, but for the choices made in it.
+                _ if may_skip && is_beside_failure(derivation, &trail) => {
+                    self.pass_over();
+                    let find = |it: &mut Derivation| it.choosing_goals(node);
+                    let goals = derivation.within(SOUGHT_IN_A_PREMISE, find).0.into_iter().rev();
+                    self.pending.extend(goals.map(|[owner, goal]| (goal, trail.inside(owner))));
+                }
                 _ => {
                     self.steps.push(Step::Rule(node, trail.clone()));
                     self.descend(derivation, node, trail);
@@ -147,11 +186,28 @@ impl Script {
         }
     }
 
+    fn pass_over(&mut self) {
+        *self.passed_over.entry(self.steps.len()).or_default() += 1;
+    }
+
+    /// Branches stand for the premises of their own judgment, but not for a failure in another.
+    fn go_on_to_cause(&mut self, derivation: &mut Derivation, node: NodeId, trail: Trail) {
+        let own = derivation.info(node).judgment.to_owned();
+        let last = derivation.premises(node).last().copied();
+        let failed = last.filter(|it| {
+            let info = derivation.info(*it);
+            info.status == Status::Fails && info.judgment != own
+        });
+        self.pending.extend(failed.map(|it| (it, trail.inside(node))));
+    }
+
     fn descend(&mut self, derivation: &mut Derivation, node: NodeId, trail: Trail) {
-        let inside = Trail(Some(Rc::new((node, trail))));
-        self.pending.extend(
-            derivation.premises(node).iter().rev().map(|premise| (*premise, inside.clone())),
-        );
+        let inside = trail.inside(node);
+        let premises = match self.shows_all {
+            true => derivation.premises(node).to_vec(),
+            false => derivation.simple_premises(node),
+        };
+        self.pending.extend(premises.into_iter().rev().map(|premise| (premise, inside.clone())));
     }
 
     /// Says whether it moved.
@@ -183,10 +239,15 @@ impl Script {
 
     pub(super) fn slide(&mut self, easel: &mut Easel, chain: Option<&Chain>) -> Option<Slide> {
         self.write_ahead(easel.derivation);
-        Some(match self.steps.get(self.position)? {
+        let slide = match self.steps.get(self.position)? {
             Step::Rule(node, trail) => rules::slide(easel, *node, trail),
             Step::Split(splitting, done) => splitting.slide(easel, *done),
-            Step::Branch(node, table, beat) => table.slide(easel, *node, *beat),
+            Step::Branch(node, trail, table, beat) => {
+                let (above, slide) =
+                    (rules::towards(easel, trail), table.slide(easel, *node, *beat));
+                let focus = above.len() + slide.focus;
+                Slide { picture: [above, slide.picture].concat(), focus, ..slide }
+            }
             Step::Reduction(staged, beat) => {
                 let result = staged.result(easel);
                 staged.slide(easel, Line::default(), *beat, result)
@@ -199,6 +260,10 @@ impl Script {
                 }
             }
             Step::Law(done) => laws::slide(chain?, *done, easel.width),
-        })
+        };
+        // What is passed over after the last step is counted there.
+        let places = self.position..=self.position + usize::from(self.is_at_end());
+        let hidden_steps = places.filter_map(|place| self.passed_over.get(&place)).sum();
+        Some(Slide { hidden_steps, ..slide })
     }
 }

@@ -1,6 +1,6 @@
 //! The terms of a run, one under another, each with its type beside it.
 
-use derivo_engine::{ShownTerm, Style, Text, Typing, Width};
+use derivo_engine::{Derivation, ShownTerm, Style, Text, Typing, Width};
 
 use super::Easel;
 use crate::explorer::formula::within_rows;
@@ -14,13 +14,26 @@ pub const MARGIN: usize = 5;
 /// A mark of more rows than this has a bar beside it, and no line under it.
 const MOST_ROWS_UNDERLINED: usize = 2;
 
+/// A term may take this many rows more than its share, rather than have more of it named.
+const SPARE_ROWS: usize = 2;
+
 /// A type stands at least this far from its term.
 const TYPE_GAP: usize = 3;
 
 impl Easel<'_> {
-    /// For a term that may take several rows.
-    pub(super) fn term_style(&self) -> Style {
-        within_rows(self.style, self.width.saturating_sub(MARGIN).max(12), self.term_rows)
+    /// A term that may take several rows. More of it is named until it breaks into few enough.
+    pub(super) fn fitted(
+        &mut self,
+        print: impl Fn(&mut Derivation, Style) -> ShownTerm,
+    ) -> ShownTerm {
+        let (width, mut rows) = (self.width.saturating_sub(MARGIN).max(12), self.term_rows);
+        loop {
+            let term = print(self.derivation, within_rows(self.style, width, rows));
+            if rows <= 1 || term.text.lines(width).len() <= self.term_rows + SPARE_ROWS {
+                return term;
+            }
+            rows /= 2;
+        }
     }
 
     pub(super) fn type_style(&self) -> Style {
@@ -31,14 +44,8 @@ impl Easel<'_> {
     pub(super) fn term(&self, margin: Line, term: &ShownTerm, typing: &Typing) -> Vec<Line> {
         let (open, close) = if term.outer_levels > 0 { ("C[", "]") } else { ("", "") };
         let width = self.width.saturating_sub(MARGIN + open.len() + close.len()).max(8);
-        let (texts, mut rows) = (term.text.lines(width), Vec::new());
         let ink = if term.text.marks.is_empty() { Line::formula } else { Line::dimmed };
-        // Where breaking it at its structure takes too many rows, the rows are filled.
-        if texts.len() > self.term_rows {
-            rows = ink(&term.text).wrapped(width, 2);
-        } else {
-            rows.extend(texts.iter().map(ink));
-        }
+        let rows: Vec<Line> = term.text.lines(width).iter().map(ink).collect();
         let last = rows.len().saturating_sub(1);
         let is_marked =
             |row: &Line| row.0.iter().any(|(text, ink)| *ink == Ink::Redex && !text.is_empty());

@@ -245,7 +245,13 @@ impl Walk {
         let mut table = Table::default();
         let (caption, sign) = match easel.derivation.term_kind(term) {
             TermKind::Value => {
-                (format!("This is a value, after {steps}."), Line::new("  ✓", Ink::Holds))
+                let words = easel.derivation.answering(term);
+                let words = easel.say(&words, 44);
+                let colon = if words.is_empty() { "" } else { ": " };
+                (
+                    format!("This is a value, after {steps}{colon}{words}."),
+                    Line::new("  ✓", Ink::Holds),
+                )
             }
             TermKind::Stuck => {
                 table = Table::new(easel.derivation.stuck_choices(term));
@@ -264,7 +270,7 @@ impl Walk {
                 Line::new("  ↺", Ink::Stopped),
             ),
         };
-        let shown = easel.derivation.shown_term(term, easel.term_style(), self.shows_all);
+        let shown = easel.fitted(|it, style| it.shown_term(term, style, self.shows_all));
         let typing = easel.derivation.typing(term, easel.type_style());
         let mut picture = easel.term(sign, &shown, &typing);
         let rows = easel.narrowed(MARGIN, |easel| table.draw(easel, table.last_beat())).rows;

@@ -4,11 +4,12 @@
 use rustc_hash::FxHashSet;
 
 use super::Words;
+use super::sifting::worth_showing;
 use crate::derivation::{Derivation, NodeId, Status, View};
 use crate::graph::TermId;
 use crate::rules::{JudgmentId, Picture};
 use crate::syntax::{Style, Text};
-use crate::term::{Id, sort};
+use crate::term::{Id, op, sort};
 
 /// One step shows no more pictures than this.
 const MOST_CHOICES: usize = 40;
@@ -40,7 +41,17 @@ pub struct Branch {
     pub reason: Words,
     /// The derivation of its test, if that is one goal.
     pub node: Option<NodeId>,
+    /// What it is shown as, if that is no term.
+    pub called: Words,
     pub(super) term: Id,
+    /// Whether it lies in a branch that sugar made and the step took, so a later step tests it.
+    pub(super) is_put_off: bool,
+}
+
+impl Branch {
+    pub(super) fn new(term: Id, fate: Fate, reason: Words) -> Self {
+        Self { fate, reason, node: None, called: Words::default(), term, is_put_off: false }
+    }
 }
 
 /// A test of one thing against several branches.
@@ -51,6 +62,8 @@ pub struct Branching {
     pub title: String,
     /// What is tested.
     pub heading: Words,
+    /// What comes of it, if the rules say.
+    pub outcome: Words,
     /// The branches, in the order written.
     pub branches: Vec<Branch>,
     /// The goal at which it is made.
@@ -69,7 +82,39 @@ impl Branching {
         inner.filter(|_| is_alike).map(|index| self.groups.remove(index + 1)).is_some()
     }
 
-    fn takes(&self, term: Id) -> bool {
+    /// What a step did that leaves some branches to a later one.
+    pub(super) fn putting_off(&self) -> Option<Words> {
+        let is_taken = |it: &Branch| it.fate == Fate::Taken && !it.is_put_off;
+        let words = match self.branches.iter().any(is_taken) {
+            true => "the first branch runs, and the others are tried too",
+            false => "the first branch is passed over, and the others are tried next",
+        };
+        self.branches.iter().any(|it| it.is_put_off).then(|| Words::new(words, &[]))
+    }
+
+    pub(super) fn several_taken(&self) -> Option<Words> {
+        let count = self.branches.iter().filter(|it| it.fate == Fate::Taken).count();
+        (count > 1).then(|| Words::new("each branch that is taken runs", &[]))
+    }
+
+    /// If `later` tests just the branches that this put off, takes over what became of them.
+    pub(super) fn is_settled_by(&mut self, later: &Self) -> bool {
+        let mut own: Vec<&mut Branch> =
+            self.branches.iter_mut().filter(|it| it.is_put_off).collect();
+        let is_alike = own.iter().map(|it| it.term).eq(later.branches.iter().map(|it| it.term));
+        if own.is_empty() || !is_alike || self.title != later.title {
+            return false;
+        }
+        for (own, later) in own.iter_mut().zip(&later.branches) {
+            if [own.fate, later.fate].contains(&Fate::Taken) {
+                **own = later.clone();
+            }
+            own.is_put_off = later.is_put_off;
+        }
+        true
+    }
+
+    pub(super) fn takes(&self, term: Id) -> bool {
         self.branches.iter().any(|it| it.term == term && it.fate == Fate::Taken)
     }
 }
@@ -87,6 +132,14 @@ impl Derivation {
         (self.print(if shows_all { branch.term } else { hidden }, style), origin)
     }
 
+    /// The user's definition that a branch is, or is a part of.
+    pub fn branch_source(&mut self, branch: &Branch) -> Option<String> {
+        let hidden = self.hidden(branch.term, Id::NONE);
+        let folded = self.fold(hidden, Style::default());
+        let is_name = folded != branch.term && self.solver.store.op(folded) == op::NAME;
+        if is_name { Some(self.solver.store.text(folded).into()) } else { self.origin(hidden) }
+    }
+
     /// The choices that a node's own judgment makes, if the rules give it a picture of branches.
     /// There are several if it takes another input apart first, such as the type of a cast.
     pub fn choices(&mut self, node: NodeId) -> Vec<Branching> {
@@ -98,6 +151,47 @@ impl Derivation {
             };
             if declared.is_empty() { this.pictured(node) } else { declared }
         })
+    }
+
+    /// The outermost goals in a node's derivation that make a declared choice, from the left. Each
+    /// comes after the node that it is a premise of.
+    pub fn choosing_goals(&mut self, root: NodeId) -> Vec<[NodeId; 2]> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = vec![[root, root]];
+        while let Some([owner, node]) = pending.pop().filter(|_| seen.len() < MOST_NODES) {
+            let judgment = self.node(node).formula.judgment;
+            let is_worth_a_look =
+                !self.node(node).negated && self.may_choose(judgment) && seen.insert(node);
+            if !is_worth_a_look || !self.has_room() {
+                continue;
+            } else if node != root && self.declared(node).iter().any(|it| !it.branches.is_empty()) {
+                found.push([owner, node]);
+            } else if !self.calculus().judgment(judgment).routine {
+                pending.extend(self.premises(node).iter().rev().map(|premise| [node, *premise]));
+            }
+        }
+        found
+    }
+
+    /// Whether the rules can lead from a judgment to one that has a declared choice.
+    fn may_choose(&mut self, judgment: JudgmentId) -> bool {
+        let calculus = &self.solver.calculus;
+        let choosing = self.story.choosing.get_or_insert_with(|| {
+            let mut known: FxHashSet<JudgmentId> =
+                calculus.telling.choices.iter().map(|it| it.goal.judgment).collect();
+            let mut count = 0;
+            while std::mem::replace(&mut count, known.len()) != known.len() {
+                for rule in &calculus.rules {
+                    if rule.premises.iter().any(|it| known.contains(&it.formula.judgment)) {
+                        let shown = calculus.judgment(rule.judgment()).shows.as_ref();
+                        known.insert(rule.judgment());
+                        known.extend(shown.map(|it| it.judgment));
+                    }
+                }
+            }
+            known
+        });
+        choosing.contains(&judgment)
     }
 
     /// The choices that were made in trying to take a step from a term that is stuck.
@@ -190,12 +284,13 @@ impl Derivation {
                     Status::Stopped => (Fate::Undecided, Words::default()),
                 };
                 let term = self.subjects(*node).get(parts.input).copied().unwrap_or_default();
-                Branch { fate, reason, node: Some(*node), term }
+                Branch { node: Some(*node), ..Branch::new(term, fate, reason) }
             });
             let heading = Words::new(&listed(heading, tested.len()), &tested);
             Branching {
                 title: title.into(),
                 heading,
+                outcome: Words::default(),
                 branches: branches.collect(),
                 node,
                 tested,
@@ -204,19 +299,6 @@ impl Derivation {
         };
         cases.into_iter().take(MOST_CHOICES).map(choice).collect()
     }
-}
-
-/// Keeps the choices of a step that tell a reader something: those of the first kind that has
-/// several branches or drops one, and any other that leaves a branch unused.
-pub(super) fn worth_showing(mut choices: Vec<Branching>) -> Vec<Branching> {
-    choices
-        .retain(|it| it.branches.len() > 1 || it.branches.iter().any(|it| it.fate != Fate::Taken));
-    let is_kept = |choice: &&Branching| {
-        let alike = || choices.iter().filter(|other| other.title == choice.title);
-        let is_unused = |branch: &Branch| !alike().any(|other| other.takes(branch.term));
-        choice.title == choices[0].title || choice.branches.iter().any(is_unused)
-    };
-    choices.iter().filter(is_kept).cloned().collect()
 }
 
 fn listed(words: &str, count: usize) -> String {

@@ -49,8 +49,9 @@ impl Derivation {
         let wholes = rule.among.iter().map(|pattern| store.evaluate(*pattern, &bindings));
         let wholes: Vec<Id> = wholes.collect::<Option<_>>()?;
         let unclaimed = results.first().map(|result| store.links(*result, &mut Vec::new()));
-        let choice =
-            Branching { title, heading, branches: Vec::new(), node, tested, groups: Vec::new() };
+        let outcome = self.worded(&rule.says, &bindings).unwrap_or_default();
+        let (branches, groups) = (Vec::new(), Vec::new());
+        let choice = Branching { title, heading, outcome, branches, node, tested, groups };
         let mut gathering = Gathering { rule, bindings, choice, unclaimed };
         wholes.into_iter().for_each(|whole| self.gather(whole, None, &mut gathering));
         Some(gathering.choice)
@@ -63,6 +64,13 @@ impl Derivation {
                 return;
             }
             let Some((rule, trial)) = self.tried(tested, gathering) else { continue };
+            let (sugar, store) = (&self.question.spelling.sugar, &mut self.solver.store);
+            if let Some(written) = sugar.branches_in(term, store) {
+                let is_taken = matches!(&trial, Trial::Holds(ways)
+                    if self.fitting(rule, ways, gathering).0 == Fate::Taken);
+                self.gather_written(&written, is_taken, barred, gathering);
+                continue;
+            }
             let (bindings, refusal) = match &trial {
                 Trial::Holds(ways) => (&ways[0], None),
                 Trial::Fails(index, bindings) => {
@@ -78,12 +86,37 @@ impl Derivation {
                 deep(|| self.gather(inside, barred.or(refusal.as_ref()), gathering));
                 continue;
             }
+            let later = rule.then.iter().rev().find_map(|it| store.evaluate(*it, bindings));
+            let later = later.filter(|later| store.size(*later) < store.size(tested));
+            let called = self.worded(&rule.called, &bindings.clone()).unwrap_or_default();
             let (fate, reason) = match (trial, refusal.or(barred.cloned())) {
                 (_, Some(reason)) => (Fate::Dropped, reason),
-                (Trial::Holds(ways), None) => self.fitting(rule, ways, gathering),
+                (Trial::Holds(ways), None) => self.fitting(rule, &ways, gathering),
                 _ => (Fate::Undecided, Words::default()),
             };
-            gathering.choice.branches.push(Branch { fate, reason, node: None, term });
+            gathering.choice.branches.push(Branch { called, ..Branch::new(term, fate, reason) });
+            later.into_iter().for_each(|later| deep(|| self.gather(later, barred, gathering)));
+        }
+    }
+
+    /// Adds the user's branches in place of the one that sugar made of them. If that one is taken,
+    /// a later step chooses among them.
+    fn gather_written(
+        &mut self,
+        written: &[Id],
+        is_taken: bool,
+        barred: Option<&Words>,
+        gathering: &mut Gathering,
+    ) {
+        let first = gathering.choice.branches.len();
+        written.iter().for_each(|branch| deep(|| self.gather(*branch, barred, gathering)));
+        let inner = &mut gathering.choice.branches[first..];
+        let fitting = inner.iter().filter(|it| it.fate != Fate::Dropped).count();
+        for branch in inner.iter_mut().filter(|_| is_taken) {
+            branch.is_put_off = true;
+            if branch.fate == Fate::Spare && fitting == 1 {
+                branch.fate = Fate::Taken;
+            }
         }
     }
 
@@ -101,7 +134,7 @@ impl Derivation {
     fn fitting(
         &mut self,
         rule: &BranchRule,
-        ways: Vec<Bindings>,
+        ways: &[Bindings],
         of: &mut Gathering,
     ) -> (Fate, Words) {
         let store = &mut self.solver.store;

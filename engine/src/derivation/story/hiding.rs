@@ -1,7 +1,7 @@
 //! Terms with what the calculus declares by `hide` left out, such as the annotations that say
 //! nothing. What the query itself has in the same place is kept, since the user wrote it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::types::Typer;
 use crate::derivation::Derivation;
@@ -12,6 +12,10 @@ use crate::term::{Id, Store, op, sort};
 
 /// No screen shows the inside of a larger term, so it is left as it is.
 const LARGEST_HIDDEN: usize = 3000;
+
+/// A part that recurs is looked at once, so a term of few distinct parts may have this many.
+const LARGEST_SHARED: usize = 100_000;
+const MOST_DISTINCT: usize = 1000;
 
 /// No more of the user's definitions are known again once reduction has changed them.
 const MOST_DEFINITIONS: usize = 64;
@@ -27,6 +31,10 @@ pub(super) struct Hidden {
     shown: FxHashMap<(Id, Id), Id>,
     /// For a term that has a name, or that looks like one that has: the one to print.
     named: FxHashMap<Id, Id>,
+    /// The looks that have names, by their sizes. Substitution may rename what one of them binds.
+    looks: FxHashMap<usize, Vec<Id>>,
+    /// For a term that is large when written out: whether it has few distinct parts.
+    is_shared: FxHashMap<Id, bool>,
 }
 
 /// A term, and a pattern that has a hole where each marked part is.
@@ -43,7 +51,11 @@ impl Derivation {
             self.recognize_definitions();
             self.recognize_translations();
             self.recognize_lets();
-            self.story.hidden.get_or_insert_default().shown.clear();
+            let so_far = self.story.hidden.get_or_insert_default();
+            so_far.shown.clear();
+            for look in so_far.named.keys() {
+                so_far.looks.entry(self.solver.store.size(*look)).or_default().push(*look);
+            }
         }
         self.story.hidden.get_or_insert_default()
     }
@@ -103,7 +115,7 @@ impl Derivation {
 
     /// `term` as it is shown. `written` is what the query has in its place, if that is known.
     pub(crate) fn hidden(&mut self, term: Id, written: Id) -> Id {
-        if !(2..=LARGEST_HIDDEN).contains(&self.solver.store.size(term)) {
+        if self.solver.store.size(term) < 2 || self.is_too_large(term) {
             return term;
         }
         let so_far = self.hidden_so_far();
@@ -111,10 +123,29 @@ impl Derivation {
             return *shown;
         }
         let look = deep(|| self.hidden_inside(term, written));
-        let so_far = self.hidden_so_far();
-        let shown = so_far.named.get(&look).copied().unwrap_or(look);
+        let (so_far, store) = (self.story.hidden.get_or_insert_default(), &mut self.solver.store);
+        let alike = so_far.looks.get(&store.size(look)).into_iter().flatten().copied();
+        let known = [look].into_iter().chain(alike.filter(|other| store.same(*other, look)));
+        let shown = known.filter_map(|it| so_far.named.get(&it).copied()).next().unwrap_or(look);
         so_far.shown.insert((term, written), shown);
         shown
+    }
+
+    fn is_too_large(&mut self, term: Id) -> bool {
+        let size = self.solver.store.size(term);
+        if size <= LARGEST_HIDDEN || size > LARGEST_SHARED {
+            return size > LARGEST_HIDDEN;
+        } else if let Some(is_shared) = self.hidden_so_far().is_shared.get(&term) {
+            return !is_shared;
+        }
+        let (mut pending, mut seen) = (vec![term], FxHashSet::from_iter([term]));
+        while let Some(part) = pending.pop().filter(|_| seen.len() <= MOST_DISTINCT) {
+            pending.extend(self.solver.store.children(part).filter(|kid| seen.insert(*kid)));
+        }
+        self.spend(seen.len());
+        let is_shared = seen.len() <= MOST_DISTINCT;
+        self.hidden_so_far().is_shared.insert(term, is_shared);
+        !is_shared
     }
 
     /// Likewise, but a name does not stand for all of it.
@@ -146,8 +177,7 @@ impl Derivation {
     }
 
     fn shortened(&mut self, term: Id, written: Id) -> Option<(usize, Id)> {
-        let store = &self.solver.store;
-        if has_same_types(term, written, store) || store.size(term) > LARGEST_HIDDEN {
+        if has_same_types(term, written, &self.solver.store) || self.is_too_large(term) {
             return None;
         } else if let Some(known) = self.hidden_so_far().heads.get(&term) {
             return *known;
@@ -175,12 +205,12 @@ impl Derivation {
         if !is_mark && let Some((index, shorter)) = self.shortened(term, written) {
             let (calculus, mut marks) = (self.solver.calculus.clone(), Bindings::default());
             let (hiding, store) = (&calculus.telling.hidings[index], &mut self.solver.store);
-            if find_marks(hiding.long, pattern, store, &mut marks) {
-                let pattern = store.only_towards(hiding.short, &marks);
-                if pattern != Id::NONE {
-                    let marked = Marked { term: shorter, pattern };
-                    return deep(|| self.hidden_around(marked, written, is_redex));
-                }
+            let kept = find_marks(hiding.long, pattern, store, &mut marks)
+                .then(|| store.only_towards(hiding.short, &marks))
+                .filter(|kept| *kept != Id::NONE);
+            if let Some(pattern) = kept.or_else(|| store.marks_of_copies(marked, shorter)) {
+                let marked = Marked { term: shorter, pattern };
+                return deep(|| self.hidden_around(marked, written, is_redex));
             }
         }
         let patterns = self.solver.store.children(pattern).chain(std::iter::repeat(Id::NONE));
@@ -217,6 +247,28 @@ fn find_marks(form: Id, pattern: Id, store: &Store, marks: &mut Bindings) -> boo
 }
 
 impl Store {
+    /// Marks for `shorter`, which shows once what `long` has several marked copies of. If it has
+    /// none of the marked parts, all of it is marked.
+    fn marks_of_copies(&mut self, long: Marked, shorter: Id) -> Option<Id> {
+        let (mut patterns, mut pending, mut count) = (Bindings::default(), vec![long], 0);
+        while let Some(Marked { term, pattern }) = pending.pop() {
+            count += usize::from(self.op(pattern) == op::BOUND);
+            patterns.0.push((term, pattern));
+            let parts = self.children(term).zip(self.children(pattern));
+            let parts = parts.filter(|(_, pattern)| *pattern != Id::NONE);
+            pending.extend(parts.map(|(term, pattern)| Marked { term, pattern }));
+        }
+        if count < 2 {
+            return None;
+        }
+        let of_parts = |store: &mut Self| {
+            let kept = store.map(shorter, |_, _, kid| patterns.get(kid).unwrap_or_default());
+            store.children(kept).any(|kid| kid != Id::NONE).then_some(kept)
+        };
+        let kept = patterns.get(shorter).or_else(|| of_parts(self));
+        Some(kept.unwrap_or_else(|| self.build(op::BOUND, &[])))
+    }
+
     /// `pattern` with `bindings` put in, and nothing of the parts that hold none of them.
     fn only_towards(&mut self, pattern: Id, bindings: &Bindings) -> Id {
         bindings.get(pattern).unwrap_or_else(|| {

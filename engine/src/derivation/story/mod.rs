@@ -9,17 +9,21 @@ mod origins;
 mod pieces;
 mod redex;
 mod scene;
+mod shown;
+mod sifting;
 mod types;
 mod values;
 mod words;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::library::Library;
+use crate::rules::JudgmentId;
 use crate::search::Solver;
 use crate::term::Id;
 pub use choice::{Branch, Branching, Fate};
-pub use scene::{Scene, ShownTerm};
+pub use scene::Scene;
+pub use shown::ShownTerm;
 pub use types::Typing;
 pub use words::Words;
 
@@ -31,6 +35,8 @@ pub(crate) struct Story {
     /// The one of them that is asked the judgments that this one removed.
     ancestor: Option<Box<Solver>>,
     hidden: Option<hiding::Hidden>,
+    /// The judgments whose derivations may have a declared choice.
+    choosing: Option<FxHashSet<JudgmentId>>,
     origins: Option<origins::Origins>,
     types: FxHashMap<Id, Option<Vec<Id>>>,
     /// For a function whose annotations were erased: the one function that the program had.

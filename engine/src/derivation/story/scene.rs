@@ -1,18 +1,14 @@
 //! A scene is one step that matters, with the steps after it that only finish its work.
 
-use super::choice::worth_showing;
-use super::hiding::Marked;
 use super::redex::{Path, Redex};
-use super::{Branching, Typing, Words};
+use super::shown::outer_path;
+use super::sifting::worth_showing;
+use super::{Branching, Words};
 use crate::derivation::{Basis, Derivation, NodeId, View};
 use crate::graph::TermId;
 use crate::rules::RuleId;
-use crate::syntax::{Style, Text};
-use crate::term::{Id, op};
-
-/// A context that is deeper than this is left out, but for its innermost levels.
-const DEEPEST_CONTEXT: usize = 32;
-const LEVELS_KEPT: usize = 6;
+use crate::syntax::Style;
+use crate::term::{Id, op, sort};
 
 /// A scene takes in no more steps than this.
 const LONGEST_SCENE: usize = 400;
@@ -36,30 +32,36 @@ pub struct Scene {
     /// How many steps it has. Only its first can be at a fork.
     pub length: usize,
     /// The parts of the configurations that it starts from and ends in.
-    sides: [Vec<Id>; 2],
-    paths: Vec<Path>,
+    pub(super) sides: [Vec<Id>; 2],
+    pub(super) paths: Vec<Path>,
     /// Whether its redex is shown branch by branch too.
-    has_picture: bool,
-    shows_all: bool,
+    pub(super) has_picture: bool,
+    pub(super) shows_all: bool,
 }
 
 impl Scene {
-    fn finished(self) -> Self {
+    /// Whether `later` only finishes the choice that this one makes. If so, it is taken in.
+    fn takes_in_choice(&mut self, later: &Self) -> bool {
+        let ([own, ..], [next, others @ ..]) = (&mut self.choices[..], &later.choices[..]) else {
+            return false;
+        };
+        if !own.is_settled_by(next) {
+            return own.is_continued_by(next);
+        }
+        self.caption = own.several_taken().unwrap_or_else(|| later.caption.clone());
+        self.choices.splice(1.., others.iter().cloned());
+        true
+    }
+
+    fn finished(mut self) -> Self {
+        // The rule's own words would be about a branch that the user did not write.
+        if let Some(words) = self.choices.first().and_then(Branching::putting_off) {
+            self.choices.truncate(1);
+            self.caption = words;
+        }
         let choices = worth_showing(self.choices);
         Self { has_picture: !choices.is_empty(), choices, ..self }
     }
-}
-
-/// A term of a run, for a reader.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ShownTerm {
-    /// The term, or the whole configuration.
-    pub text: Text,
-    /// Whether something is hidden in it.
-    pub has_hidden: bool,
-    /// How many levels of unchanged context around it are left out.
-    pub outer_levels: usize,
 }
 
 impl Derivation {
@@ -92,9 +94,16 @@ impl Derivation {
                 });
                 redexes = if seen.is_empty() { redexes } else { seen };
             }
-            let chosen = redexes.iter().filter(|_| !is_routine);
+            // Copies of one term take the same step, which is told once.
+            let mut told: Vec<Redex> = Vec::new();
+            for redex in &redexes {
+                if told.iter().all(|other| other.ends != redex.ends) {
+                    told.push(Redex { path: Vec::new(), ..*redex });
+                }
+            }
+            let chosen = told.iter().filter(|_| !is_routine);
             let choices = chosen.flat_map(|it| this.choices_below(it.node)).collect();
-            let (rule, caption) = (this.rule_of(&redexes[0]), this.caption(&redexes[0]));
+            let (rule, caption) = (this.rule_of(&redexes[0]), this.caption(&told));
             let (places, paths) = (redexes.len(), redexes.into_iter().map(|it| it.path).collect());
             Scene {
                 node,
@@ -113,7 +122,8 @@ impl Derivation {
     }
 
     /// The scene that starts with the step between two terms. It goes on through the routine steps
-    /// inside that step's result, and through those that carry out the choice that it showed.
+    /// inside that step's result, through those that carry out the choice that it showed, and
+    /// through the inside of a predefined function.
     pub fn scene_from(
         &mut self,
         from: TermId,
@@ -123,6 +133,9 @@ impl Derivation {
     ) -> Option<Scene> {
         let step = self.step_between(from, to, view)?;
         let mut scene = self.whole_scene(step, shows_all);
+        // At a fork, what goes into the function is what tells the ways apart.
+        let predefined =
+            self.predefined_callee(&scene).filter(|_| self.successors(from).len() == 1);
         while !shows_all
             && !scene.is_routine
             && scene.length < LONGEST_SCENE
@@ -134,17 +147,41 @@ impl Derivation {
             let later = self.whole_scene(step, false);
             let is_inside = |path: &Path| scene.paths.iter().any(|outer| path.starts_with(outer));
             let goes_on = later.paths.iter().all(is_inside)
-                && (later.is_routine
-                    || (scene.choices.first_mut().zip(later.choices.first()))
-                        .is_some_and(|(own, later)| own.is_continued_by(later)));
+                && (later.is_routine || predefined.is_some() || scene.takes_in_choice(&later));
             if !goes_on {
                 break;
+            } else if let Some(function) = predefined {
+                let term = later.sides[1][self.program_part(&later.sides[1])];
+                let result = self.solver.store.at(term, &scene.paths[0]);
+                scene.caption = Words::new("the predefined {} gives {}", &[function, result]);
             }
             let [_, after] = later.sides;
             (scene.sides[1], to) = (after, next);
             scene.length += 1;
         }
         Some(scene.finished())
+    }
+
+    /// The predefined function that a scene's step gives a value to.
+    fn predefined_callee(&mut self, scene: &Scene) -> Option<Id> {
+        let ([path], before) = (&scene.paths[..], &scene.sides[0]) else { return None };
+        let store = &self.solver.store;
+        let redex = store.at(*before.get(self.program_part(before))?, path);
+        let [function, argument] = store.children(redex).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let is_term = store.signature.is_within(store.sort(argument), sort::TERM);
+        let shown = self.hidden(function, Id::NONE);
+        let (name, store) = (self.fold(shown, Style::default()), &self.solver.store);
+        let is_listed = store.op(name) == op::NAME
+            && self.calculus().grammar.predefined.iter().any(|it| it.0 == store.text(name));
+        // The user may have a definition of the same name.
+        let is_predefined = is_listed
+            && self.question.spelling.named().into_iter().any(|term| {
+                self.question.spelling.is_predefined(term) == Some(true)
+                    && self.fold(term, Style::default()) == name
+            });
+        (is_term && is_predefined && self.is_value(argument)).then_some(function)
     }
 
     /// How the program comes to the term that runs, if that looks different, as a translation does.
@@ -198,105 +235,4 @@ impl Derivation {
         };
         before != after && before.iter().zip(after).enumerate().all(is_alike)
     }
-
-    /// What a scene starts from, with the redex marked; or what it ends in, with the result marked.
-    /// Another part of a configuration, such as a store, is marked if it changes.
-    pub fn scene_term(&mut self, scene: &Scene, is_result: bool, style: Style) -> ShownTerm {
-        self.term_inside(scene, is_result, outer_path(&scene.paths), style)
-    }
-
-    /// A step's two terms, with the redex marked in the first and what it becomes in the second.
-    pub fn marked_step(&mut self, step: NodeId, style: Style) -> [Text; 2] {
-        let scene = self.scene(step, true);
-        [false, true].map(|is_result| self.term_inside(&scene, is_result, &[], style).text)
-    }
-
-    fn term_inside(
-        &mut self,
-        scene: &Scene,
-        is_result: bool,
-        outer: &[usize],
-        style: Style,
-    ) -> ShownTerm {
-        let parts = &scene.sides[usize::from(is_result)];
-        let (program, store) = (self.program_part(parts), &mut self.solver.store);
-        let hole = store.build(op::BOUND, &[]);
-        let marked = parts.iter().enumerate().map(|(index, part)| {
-            if index != program {
-                let is_changed = scene.sides[0].get(index) != scene.sides[1].get(index);
-                return Marked { term: *part, pattern: if is_changed { hole } else { Id::NONE } };
-            }
-            let paths: Vec<&[usize]> =
-                scene.paths.iter().map(|path| &path[outer.len()..]).collect();
-            let term = store.at(*part, outer);
-            Marked { term, pattern: store.holes_at(term, &paths) }
-        });
-        let exact: Vec<Marked> = marked.collect();
-        let written = if outer.is_empty() { self.program() } else { Id::NONE };
-        let (mut terms, mut patterns, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, part) in exact.iter().enumerate() {
-            let is_redex = index == program && !is_result && !scene.is_routine;
-            let shown =
-                if scene.shows_all { *part } else { self.hidden_around(*part, written, is_redex) };
-            let enters_marks = is_result || scene.has_picture;
-            values.extend(self.long_values(*part, shown.term, enters_marks, !scene.shows_all));
-            terms.push(shown.term);
-            patterns.push(shown.pattern);
-        }
-        let judgment = self.calculus().judgment(self.node(scene.node).formula.judgment);
-        let notation = judgment.configuration().filter(|_| terms.len() > 1);
-        let print = |this: &mut Self| this.print_parts(notation.as_ref(), &terms, &patterns, style);
-        let text = self.with_names(&values, style, print);
-        let exact: Vec<Id> = exact.iter().map(|part| part.term).collect();
-        ShownTerm {
-            text,
-            has_hidden: self.are_shown_otherwise(&exact, &terms),
-            outer_levels: outer.len(),
-        }
-    }
-
-    /// The type of what a scene starts from, or ends in.
-    pub fn scene_typing(&mut self, scene: &Scene, is_result: bool, style: Style) -> Typing {
-        let is_running = scene.length > 0 || is_result;
-        if is_running {
-            self.typing_of(&scene.sides[usize::from(is_result)], style)
-        } else {
-            self.program_typing(style)
-        }
-    }
-
-    /// A term of the graph, with nothing marked.
-    pub fn shown_term(&mut self, term: TermId, style: Style, shows_all: bool) -> ShownTerm {
-        let parts = self.configuration(term);
-        let program = self.program();
-        let hidden: Vec<Id> = match shows_all {
-            true => parts.clone(),
-            false => parts.iter().map(|part| self.hidden(*part, program)).collect(),
-        };
-        let whole = self.solver.store.tuple(&hidden);
-        let has_hidden = self.are_shown_otherwise(&parts, &hidden);
-        ShownTerm { text: self.print_configuration(whole, style), has_hidden, outer_levels: 0 }
-    }
-
-    /// A node's outputs, if it holds.
-    pub fn shown_outputs(&mut self, node: NodeId, style: Style, shows_all: bool) -> Vec<Text> {
-        let outputs = self.results(node).into_iter().map(|output| {
-            let shown = if shows_all { output } else { self.hidden(output, Id::NONE) };
-            self.print(shown, style)
-        });
-        outputs.collect()
-    }
-
-    fn are_shown_otherwise(&mut self, exact: &[Id], shown: &[Id]) -> bool {
-        let style = Style::default();
-        exact.iter().zip(shown).any(|(a, b)| a != b && self.fold(*a, style) != self.fold(*b, style))
-    }
-}
-
-/// The way through the part of the context that is too deep to show.
-fn outer_path(paths: &[Path]) -> &[usize] {
-    let Some(first) = paths.first() else { return &[] };
-    let shared = |other: &Path| first.iter().zip(other).take_while(|(a, b)| a == b).count();
-    let depth = paths.iter().map(shared).min().unwrap_or(0);
-    &first[..if depth > DEEPEST_CONTEXT { depth - LEVELS_KEPT } else { 0 }]
 }

@@ -1,24 +1,27 @@
 //! The long values that a run carries along. They get names, which stay the same from step to
 //! step, so that what changes stands out.
 
+use rustc_hash::FxHashSet;
+
 use super::hiding::Marked;
 use crate::derivation::Derivation;
 use crate::syntax::{Style, print_term};
-use crate::term::{Id, op};
+use crate::term::{Id, Shape, op};
 use crate::width::Width;
 
 /// A term of at most this many columns is read as it is.
 const WIDEST_PLAIN: usize = 56;
 
-/// A value of fewer columns is not worth a name.
-const NARROWEST_NAMED: usize = 28;
+/// A value of fewer columns is not worth a name. A chain is harder to take in than other values.
+const NARROWEST_NAMED: usize = 40;
+const NARROWEST_CHAIN: usize = 28;
 
 /// No more parts of one term are looked at.
 const MOST_PARTS: usize = 400;
 
 impl Derivation {
-    /// The outermost long values in `exact`, as they are shown. Those inside a marked part count
-    /// only with `enters_marks`.
+    /// The outermost long values in `exact`, as they are shown. The parts of a marked part count
+    /// only with `enters_marks`, since they are what a step is about.
     pub(super) fn long_values(
         &mut self,
         exact: Marked,
@@ -29,33 +32,46 @@ impl Derivation {
         if self.columns(shown) <= WIDEST_PLAIN {
             return Vec::new();
         }
-        let (mut values, mut pending, mut left) = (Vec::new(), vec![exact], MOST_PARTS);
-        while let Some(Marked { term, pattern }) = pending.pop().filter(|_| left > 0) {
-            left -= 1;
+        let (mut values, mut pending, mut left) = (Vec::new(), vec![(exact, true)], MOST_PARTS);
+        let mut seen = FxHashSet::default();
+        while let Some((Marked { term, pattern }, may_name)) = pending.pop().filter(|_| left > 0) {
             let is_mark = self.solver.store.op(pattern) == op::BOUND;
-            if (is_mark && !enters_marks) || self.solver.store.size(term) < 3 {
+            if self.solver.store.size(term) < 3 || !seen.insert((term, pattern, may_name)) {
                 continue;
-            } else if (pattern == Id::NONE || is_mark) && self.is_value(term) {
+            }
+            left -= 1;
+            if (pattern == Id::NONE || is_mark) && self.is_carried(term) {
                 let shown = if hides { self.hidden(term, Id::NONE) } else { term };
-                values
-                    .extend((!is_mark && self.columns(shown) >= NARROWEST_NAMED).then_some(shown));
+                let is_chain = self.solver.store.construct(shown).shape == Shape::Chain;
+                let least = if is_chain { NARROWEST_CHAIN } else { NARROWEST_NAMED };
+                let is_named = may_name && !is_mark && self.columns(shown) >= least;
+                values.extend(is_named.then_some(shown));
                 continue;
             }
             let store = &self.solver.store;
             let patterns = store.children(pattern).chain(std::iter::repeat(Id::NONE));
-            pending.extend(
-                store.children(term).zip(patterns).map(|(term, pattern)| Marked { term, pattern }),
-            );
+            let parts = store.children(term).zip(patterns);
+            let may_name = enters_marks || !is_mark;
+            pending.extend(parts.map(|(term, pattern)| (Marked { term, pattern }, may_name)));
         }
         values
     }
 
-    fn is_value(&mut self, term: Id) -> bool {
+    /// A value, or a chain of definitions, which a lazy calculus carries along unreduced.
+    fn is_carried(&mut self, term: Id) -> bool {
+        let links = self.solver.store.links(term, &mut Vec::new());
+        let is_definition = |link: &Id| {
+            let shown = self.hidden(*link, Id::NONE);
+            self.question.spelling.is_predefined(shown).is_some()
+        };
+        (links.len() > 1 && links.iter().all(is_definition)) || self.is_value(term)
+    }
+
+    pub(super) fn is_value(&mut self, term: Id) -> bool {
         if let Some(known) = self.story.values.get(&term) {
             return *known;
         }
         let judgment = self.question.query.reduction.as_ref().map(|it| it.value.judgment);
-
         let answers = judgment.and_then(|judgment| self.ask(judgment, &[term]));
         *self.story.values.entry(term).or_insert(answers.is_some_and(|it| !it.is_empty()))
     }
