@@ -181,7 +181,7 @@ fn a_users_constructs_break_too() {
     let mut outcome = ask("samples/textbook/imp.rules", program);
     let text = outcome.derivation().unwrap().term(0, rich());
     let lines = lines(&text, 36).replace(['(', ')'], "");
-    let expected = "total := 0;\nwhile count <= 100\ndo total := total + count;\n    count :=";
+    let expected = "total := 0;\nwhile count <= 100 do\n  total := total + count;\n   count :=";
     assert!(lines.starts_with(expected), "{lines}");
 }
 

@@ -26,7 +26,7 @@ pub fn draw(
     };
     let room = canvas.width().saturating_sub(title.width() + 4);
     canvas.divider(0, title);
-    let notes = [" simplified: `a` shows all ", " simplified ", " `a` "];
+    let notes = [" simplified: `a` shows all ", " simplified ", " ▸ `a` "];
     let mut notes = notes.into_iter().map(|note| Line::prose(note, Ink::Faint));
     if let Some(note) = notes.find(|note| tree.is_simplified && note.width() < room) {
         canvas.line(canvas.width() - note.width() - 1, 0, &note);
