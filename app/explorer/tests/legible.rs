@@ -152,6 +152,9 @@ fn a_long_translation_is_shown_when_it_is_asked_for() {
     Explorer::of(format!("{add}infer add {{x = 1}}"), (120, 40)).hides("⇝").press("a").shows("⇝");
     Explorer::of(format!("{add}elaborate add {{x = 1}}"), (120, 40)).shows("⇝");
     Explorer::of("calculus uaena\ninfer \\(x: Int). x", (120, 40)).shows("⇝").hides("simplified");
+    Explorer::of("calculus uaena\ninfer \\{x: Int}. x", (120, 40))
+        .shows("PEla-Required")
+        .hides("simplified");
 }
 
 #[test]

@@ -157,7 +157,8 @@ impl Derivation {
     pub(super) fn simple_notation<'a>(&self, judgment: &'a Judgment) -> Option<&'a Notation> {
         let notation = judgment.simply.as_ref().filter(|_| self.by_hand.is_none())?;
         let is_hidden_term = |place: usize| {
-            judgment.places[place].sort == sort::TERM && notation.holes().all(|it| it.0 != place)
+            self.solver.store.signature.is_within(judgment.places[place].sort, sort::TERM)
+                && notation.holes().all(|it| it.0 != place)
         };
         let size: usize = self.question.inputs.iter().map(|it| self.solver.store.size(*it)).sum();
         let keeps_terms = size < SMALLEST_UNTRANSLATED
