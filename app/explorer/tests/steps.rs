@@ -235,7 +235,8 @@ fn a_lazy_argument_is_shown_once_and_its_casts_share_a_table() {
         .reaches(&["(three [Eval & Print] (E₁ : "])
         .reaches(&["cast to {lit: Int → Eval}, and 5 more such tests"])
         .reaches(&["evalNeg", "✓ taken: for the cast to {neg: Eval & Print → Eval}"])
-        .reaches(&["the field value gives -3 when it is used"]);
+        .reaches(&["the field value gives -3 when it is used"])
+        .shows("✓  {value = 0 - (three [Eval & Print] (E₁ : T₁)).value}");
 }
 
 #[test]
@@ -261,4 +262,25 @@ fn a_users_calculus_words_its_steps_and_plays_its_branches() {
     steps(&calculus, "eval case <b = 2> as <a: Bool, b: Int> of <a = x> => 0 | <b = y> => y + 1")
         .reaches(&["<a = x> ⇒ 0", "✗ dropped: its label is a"])
         .reaches(&["The branch for b runs, with y = 2."]);
+}
+
+#[test]
+fn a_users_sugar_that_goes_both_ways_outlasts_substitution() {
+    let rules = |result: &str| {
+        format!(
+            "calculus mine extends stlc\nmetavar shared: name\nhelper twice(e1, e2)\n\
+             rewrite both ways $twice(e1, e2) to {result}\n\
+             notation term: give e1 twice to e2 means $twice(e1, e2)     level 1\n"
+        )
+    };
+    let program = "calculus ./mine.rules\ndef add = \\(a: Int) (b: Int). a + b\n\
+                   eval (\\(n: Int). give n twice to add) 4";
+    Explorer::of(program, SIZE)
+        .edit("mine.rules", &rules("let shared = e1 in e2 shared shared"))
+        .press("b3")
+        .reaches(&["→  give 4 twice to add"])
+        .reaches(&["→  add 4 4"]);
+    Explorer::of(program, SIZE)
+        .edit("mine.rules", &rules("let shared = e1 in shared"))
+        .shows("the result must be a construct with every part");
 }

@@ -38,6 +38,8 @@ pub(crate) struct Story {
     /// The judgments whose derivations may have a declared choice.
     choosing: Option<FxHashSet<JudgmentId>>,
     origins: Option<origins::Origins>,
+    /// For each branch that was shown: the definition that it is a part of.
+    sources: FxHashMap<Id, Option<String>>,
     types: FxHashMap<Id, Option<Vec<Id>>>,
     /// For a function whose annotations were erased: the one function that the program had.
     erased: Option<FxHashMap<Id, Option<Id>>>,

@@ -38,6 +38,14 @@ impl Derivation {
 
     /// The one definition that has `shown` as a part, perhaps with values put in for its variables.
     pub(super) fn origin(&mut self, shown: Id) -> Option<String> {
+        if !self.story.sources.contains_key(&shown) {
+            let source = self.find_origin(shown);
+            self.story.sources.insert(shown, source);
+        }
+        self.story.sources[&shown].clone()
+    }
+
+    fn find_origin(&mut self, shown: Id) -> Option<String> {
         let (signature, construct) =
             (&self.solver.store.signature, self.solver.store.construct(shown));
         let sorts = construct.slots.iter().filter(|slot| !slot.inert).map(|slot| slot.sort);

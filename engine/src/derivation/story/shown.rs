@@ -101,7 +101,12 @@ impl Derivation {
         };
         let whole = self.solver.store.tuple(&hidden);
         let has_hidden = self.are_shown_otherwise(&parts, &hidden);
-        ShownTerm { text: self.print_configuration(whole, style), has_hidden, outer_levels: 0 }
+        let values = parts.iter().filter(|part| term != 0 && self.is_value(**part)).copied();
+        let values: Vec<Id> = values.collect();
+        let chains = values.into_iter().flat_map(|value| self.chains_inside(value, !shows_all));
+        let chains: Vec<Id> = chains.collect();
+        let text = self.with_names(&chains, style, |this| this.print_configuration(whole, style));
+        ShownTerm { text, has_hidden, outer_levels: 0 }
     }
 
     /// A node's outputs, if it holds.

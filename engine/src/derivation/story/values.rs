@@ -40,12 +40,17 @@ impl Derivation {
                 continue;
             }
             left -= 1;
-            if (pattern == Id::NONE || is_mark) && self.is_carried(term) {
+            if (pattern == Id::NONE || is_mark)
+                && (self.joins_definitions(term) || self.is_value(term))
+            {
                 let shown = if hides { self.hidden(term, Id::NONE) } else { term };
                 let is_chain = self.solver.store.construct(shown).shape == Shape::Chain;
                 let least = if is_chain { NARROWEST_CHAIN } else { NARROWEST_NAMED };
                 let is_named = may_name && !is_mark && self.columns(shown) >= least;
                 values.extend(is_named.then_some(shown));
+                if is_mark {
+                    values.extend(self.chains_inside(term, hides));
+                }
                 continue;
             }
             let store = &self.solver.store;
@@ -57,14 +62,32 @@ impl Derivation {
         values
     }
 
-    /// A value, or a chain of definitions, which a lazy calculus carries along unreduced.
-    fn is_carried(&mut self, term: Id) -> bool {
+    /// The long chains of definitions that a value holds, as a lazy field does its argument.
+    pub(super) fn chains_inside(&mut self, value: Id, hides: bool) -> Vec<Id> {
+        let (store, mut seen, mut chains) = (&self.solver.store, FxHashSet::default(), Vec::new());
+        let links = store.links(value, &mut Vec::new());
+        let mut pending: Vec<Id> = links.into_iter().flat_map(|it| store.children(it)).collect();
+        while let Some(part) = pending.pop().filter(|_| seen.len() < MOST_PARTS) {
+            if !seen.insert(part) {
+                continue;
+            } else if self.joins_definitions(part) {
+                let shown = if hides { self.hidden(part, Id::NONE) } else { part };
+                chains.extend((self.columns(shown) >= NARROWEST_CHAIN).then_some(shown));
+            } else {
+                pending.extend(self.solver.store.children(part));
+            }
+        }
+        chains
+    }
+
+    /// A lazy calculus carries such a chain along as others do a value.
+    fn joins_definitions(&mut self, term: Id) -> bool {
         let links = self.solver.store.links(term, &mut Vec::new());
         let is_definition = |link: &Id| {
             let shown = self.hidden(*link, Id::NONE);
             self.question.spelling.is_predefined(shown).is_some()
         };
-        (links.len() > 1 && links.iter().all(is_definition)) || self.is_value(term)
+        links.len() > 1 && links.iter().all(is_definition)
     }
 
     pub(super) fn is_value(&mut self, term: Id) -> bool {
