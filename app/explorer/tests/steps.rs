@@ -189,7 +189,9 @@ fn a_switch_prints_as_written_in_a_tree_and_a_sentence() {
         .hides("rest");
     let overlap = "switch x { (n: Int) => 1, (b: Bool) => 2, (s: Bool | Null) => 3 }";
     Explorer::of(format!("calculus union\ninfer \\(x: Int | Bool). {overlap}"), SIZE)
-        .press("b1")
+        .press("b2")
+        .hides("rest")
+        .press("1")
         .shows("b: Bool ⊢ 2")
         .hides("rest")
         .press("a")
@@ -275,12 +277,16 @@ fn a_users_sugar_that_goes_both_ways_outlasts_substitution() {
     };
     let program = "calculus ./mine.rules\ndef add = \\(a: Int) (b: Int). a + b\n\
                    eval (\\(n: Int). give n twice to add) 4";
-    Explorer::of(program, SIZE)
-        .edit("mine.rules", &rules("let shared = e1 in e2 shared shared"))
+    let open = |result: &str| {
+        let folder = tempfile::TempDir::new().unwrap();
+        let book = folder.path().join("book.derivo");
+        std::fs::write(folder.path().join("mine.rules"), rules(result)).unwrap();
+        std::fs::write(&book, program).unwrap();
+        Explorer::start(Some(book), &[], SIZE, folder)
+    };
+    open("let shared = e1 in e2 shared shared")
         .press("b3")
         .reaches(&["→  give 4 twice to add"])
         .reaches(&["→  add 4 4"]);
-    Explorer::of(program, SIZE)
-        .edit("mine.rules", &rules("let shared = e1 in shared"))
-        .shows("the result must be a construct with every part");
+    open("let shared = e1 in shared").press("b").shows("to go both ways");
 }

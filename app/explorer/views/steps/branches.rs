@@ -213,12 +213,15 @@ fn aligned(cells: Vec<[Line; 3]>, width: usize) -> Vec<(Line, Line, bool)> {
         within.all(|[_, _, verdict]| column + origins + verdict.width() <= width)
     };
     let column = widest(0).filter(fits).max().unwrap_or_default();
+    let furthest = widest(0).max().unwrap_or_default().min(width.saturating_sub(origins));
     let row = |[text, origin, verdict]: [Line; 3]| {
+        let least = text.width().max(column) + origin.width() + VERDICT_GAP;
+        if least + verdict.width() > width {
+            return (text.padded(furthest).then(origin), verdict, false);
+        }
         let end = if text.width() <= column { column + origins } else { 0 };
         let start = text.padded(column).then(origin).and(" ".repeat(VERDICT_GAP), Ink::Plain);
-        let start = start.padded(end);
-        let is_beside = start.width() + verdict.width() <= width;
-        (start, verdict, is_beside)
+        (start.padded(end), verdict, true)
     };
     cells.into_iter().map(row).collect()
 }

@@ -8,6 +8,9 @@ use crate::limits::deep;
 use crate::rules::{Bindings, BranchRule, ChoiceRule};
 use crate::term::Id;
 
+/// What testing a branch costs, in the bytes that output is counted in.
+const BYTES_PER_BRANCH: usize = 128;
+
 /// A declared choice while its branches are gathered.
 struct Gathering<'a> {
     rule: &'a ChoiceRule,
@@ -63,6 +66,7 @@ impl Derivation {
             if gathering.choice.branches.len().max(gathering.choice.groups.len()) > MOST_BRANCHES {
                 return;
             }
+            self.spend(BYTES_PER_BRANCH);
             let Some((rule, trial)) = self.tried(tested, gathering) else { continue };
             let (sugar, store) = (&self.question.spelling.sugar, &mut self.solver.store);
             if let Some(written) = sugar.branches_in(term, store) {

@@ -10,8 +10,9 @@ use crate::rules::RuleId;
 use crate::syntax::Style;
 use crate::term::{Id, op, sort};
 
-/// A scene takes in no more steps than this.
+/// A scene takes in no more steps than this, nor steps that test more branches than this in all.
 const LONGEST_SCENE: usize = 400;
+const MOST_TESTED: usize = 5000;
 
 /// One thing that happens in a run.
 #[derive(Clone, Debug)]
@@ -136,15 +137,18 @@ impl Derivation {
         // At a fork, what goes into the function is what tells the ways apart.
         let predefined =
             self.predefined_callee(&scene).filter(|_| self.successors(from).len() == 1);
+        let mut tested = 0;
         while !shows_all
             && !scene.is_routine
             && scene.length < LONGEST_SCENE
+            && tested < MOST_TESTED
             && let [next] = self.successors(to)[..]
             && self.predecessors(to).len() == 1
             && to != 0
         {
             let step = self.step_between(to, next, view)?;
             let later = self.whole_scene(step, false);
+            tested += later.choices.iter().map(|it| it.branches.len()).sum::<usize>();
             let is_inside = |path: &Path| scene.paths.iter().any(|outer| path.starts_with(outer));
             let goes_on = later.paths.iter().all(is_inside)
                 && (later.is_routine || predefined.is_some() || scene.takes_in_choice(&later));
