@@ -116,6 +116,15 @@ fn a_legend_that_lacks_rows_has_the_names_of_the_selection() {
 }
 
 #[test]
+fn an_outline_leaves_its_legend_every_row() {
+    let book = "calculus uaena\neval (\\{out: Int, err = out}. err) {out = 7}";
+    for height in 34..44 {
+        let tree = tree_of(&Explorer::of(book, (120, height)).press("+↓↓↓t").screen());
+        assert!(names(&tree).count() > 0 && names(&tree).all(|it| defines(&tree, it)), "{tree}");
+    }
+}
+
+#[test]
 fn helpers_wait_for_one_key_and_the_selection_stays() {
     let mut explorer = interpreter((120, 40));
     explorer.hides(" side ").shows("⊢ evalExt ⇒ T₂").shows("simplified: a shows all");

@@ -37,9 +37,9 @@ pub fn draw_outline(
         legend_under(derivation, tree, &shown, rows.len(), (width, height))
     };
     let mut legend = legend_of(derivation, tree, &lines, visible.start);
-    let room = height.saturating_sub(legend.len());
-    if visible.len() > room {
-        // The legend leaves fewer rows, whose own legend may be shorter.
+    let mut room = height.saturating_sub(legend.len());
+    while visible.len() > room {
+        // The legend leaves fewer rows, whose own legend may be shorter, or less squeezed.
         let before = std::mem::replace(&mut visible, settle(room).1);
         lines = match before.start <= visible.start && visible.end <= before.end {
             true => lines.drain(visible.start - before.start..).take(visible.len()).collect(),
@@ -48,6 +48,7 @@ pub fn draw_outline(
             }
         };
         legend = legend_of(derivation, tree, &lines, visible.start);
+        room = room.min(height.saturating_sub(legend.len()));
     }
     let size = (lines.iter().map(Line::width).max().unwrap_or_default(), rows.len());
     viewport.scroll.0 = left.min(size.0.saturating_sub(width / 2));
