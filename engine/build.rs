@@ -78,11 +78,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("prelude.bin"), rules::prelude::compiled_prelude().unwrap_or_default())?;
     let mut compiled = String::from("&[\n");
     for id in fs::read_to_string(root.join("catalog.txt"))?.split_whitespace() {
+        let file = folder.find(id, "")?;
         // A calculus with a mistake is left out. Loading it then reads its text, and says where.
-        if let Ok(calculus) = rules::load(folder.find(id, "")?, &folder) {
-            let path = out.join(format!("{id}.bin"));
-            fs::write(&path, postcard::to_stdvec(&calculus)?)?;
-            writeln!(compiled, "    ({id:?}, include_bytes!({path:?})),")?;
+        if let (Ok(plain), Ok(for_repairs)) =
+            (rules::load(file.clone(), &folder), rules::load_for_repairs(file, &folder))
+        {
+            let paths = [format!("{id}.bin"), format!("{id}.repairs.bin")].map(|it| out.join(it));
+            fs::write(&paths[0], postcard::to_stdvec(&plain)?)?;
+            fs::write(&paths[1], postcard::to_stdvec(&for_repairs)?)?;
+            let [plain, for_repairs] = paths.map(|path| format!("include_bytes!({path:?})"));
+            writeln!(compiled, "    ({id:?}, [{plain}, {for_repairs}]),")?;
         }
     }
     fs::write(out.join("compiled.rs"), compiled + "]")?;

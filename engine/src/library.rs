@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::embedded;
+use crate::embedded::{self, Purpose};
 use crate::error::{Error, suggestion};
 use crate::rules::{Calculus, DIALECT_PREFIX, File, Sources, load, load_for_repairs};
 
@@ -61,7 +61,7 @@ impl Library {
         if let Some(calculus) = loaded().get(name) {
             return Ok(calculus.clone());
         }
-        let calculus = self.load(name)?;
+        let calculus = self.load(name, Purpose::Answers)?;
         loaded().insert(name.into(), calculus.clone());
         Ok(calculus)
     }
@@ -71,27 +71,29 @@ impl Library {
     pub(crate) fn for_repairs(&self, name: &str) -> Self {
         let loaded = || self.loaded_for_repairs.lock().unwrap_or_else(PoisonError::into_inner);
         if !loaded().contains_key(name) {
-            let file = self.find(name, "").map_err(Error::unplaced);
-            let calculus = file.and_then(|file| load_for_repairs(file, self)).map(Arc::new);
-            let calculus = calculus.or_else(|_| self.get(name)).ok();
+            let calculus = self.load(name, Purpose::Repairs).or_else(|_| self.get(name)).ok();
             loaded().extend(calculus.map(|calculus| (name.into(), calculus)));
         }
         Self { loaded: self.loaded_for_repairs.clone(), ..self.clone() }
     }
 
-    fn load(&self, name: &str) -> Result<Arc<Calculus>, Error> {
+    fn load(&self, name: &str, purpose: Purpose) -> Result<Arc<Calculus>, Error> {
         let is_replaced =
             |calculus: &Calculus| calculus.files().any(|it| self.replacements.contains_key(it));
-        match embedded::compiled(name).filter(|calculus| !is_replaced(calculus)) {
-            Some(compiled) => Ok(Arc::new(compiled)),
-            None => load(self.find(name, "").map_err(Error::unplaced)?, self).map(Arc::new),
+        if let Some(compiled) = embedded::compiled(name, purpose).filter(|it| !is_replaced(it)) {
+            return Ok(Arc::new(compiled));
         }
+        let file = self.find(name, "").map_err(Error::unplaced)?;
+        Ok(Arc::new(match purpose {
+            Purpose::Answers => load(file, self)?,
+            Purpose::Repairs => load_for_repairs(file, self)?,
+        }))
     }
 
     /// Reads `name` again, and says whether it has changed. If it now has a mistake, the version
     /// that was loaded stays in use.
     pub fn reload(&self, name: &str) -> Result<bool, Error> {
-        let calculus = self.load(name)?;
+        let calculus = self.load(name, Purpose::Answers)?;
         let old = self
             .loaded
             .lock()
