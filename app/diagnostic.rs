@@ -9,7 +9,7 @@ use derivo_engine::{Error, Width, visible};
 const CONTEXT: usize = 60;
 
 /// The line that `error` is on, made safe to print, and the bytes of it that are at fault.
-pub fn excerpt(error: &Error) -> (String, std::ops::Range<usize>) {
+fn excerpt(error: &Error) -> (String, std::ops::Range<usize>) {
     let (before, rest) = error.text.split_at_checked(error.span.start).unwrap_or_default();
     let (before, rest) = (
         before.rsplit('\n').next().unwrap_or_default(),

@@ -3,7 +3,9 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use derivo_engine::{Charset, Edit, Outcome, Repair, Style, Verdict, Width, visible};
+use derivo_engine::{
+    Ambiguity, Charset, Edit, Outcome, Repair, Style, Verdict, Width, Witness, visible,
+};
 
 use crate::snippet;
 
@@ -88,6 +90,8 @@ pub fn causes_and_repairs(outcome: &mut Outcome) -> String {
     let (mut causes, repairs) =
         (why.map(|why| why.causes).unwrap_or_default(), outcome.repairs(style));
     causes.extend(repairs.later_causes);
+    // The first cause's evidence has been printed with its path.
+    let programs = if causes.len() > 1 { outcome.ambiguities(&causes, style) } else { Vec::new() };
     let mut text = String::new();
     for (index, cause) in causes.iter().enumerate().filter(|_| causes.len() > 1) {
         if index > 0 {
@@ -96,9 +100,21 @@ pub fn causes_and_repairs(outcome: &mut Outcome) -> String {
         for row in snippet::rows(workbook.text(), &cause.underlines, LINE_WIDTH, Charset::Ascii) {
             let _ = writeln!(text, "    {}{}", row.gutter, row.text);
         }
+        if index > 0 {
+            text += &evidence_text(cause.witness.as_ref(), programs[index].as_ref());
+        }
     }
     text.extend(repairs.found.iter().map(|repair| repair_text(repair, workbook.text())));
     visible(&text).into_owned()
+}
+
+/// A line for each piece of evidence that a cause has.
+pub fn evidence_text(witness: Option<&Witness>, ambiguity: Option<&Ambiguity>) -> String {
+    let witness = witness.map(|it| if it.text.is_empty() { &it.term } else { &it.text });
+    let program = ambiguity.map(|Ambiguity { program, values, calculus, .. }| {
+        format!("    `{program}` gives {} in {calculus}\n", values.join(" or "))
+    });
+    witness.map(|text| format!("    witness: {text}\n")).into_iter().chain(program).collect()
 }
 
 fn repair_text(repair: &Repair, workbook: &str) -> String {

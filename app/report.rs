@@ -33,22 +33,7 @@ pub fn outcome_text(outcome: &mut Outcome) -> String {
     } else if let Some(derivation) = outcome.derivation() {
         text += &path_text(derivation, &why.path, style);
     }
-    if let Some(witness) = why.witness {
-        let _ = writeln!(
-            text,
-            "    witness: {}",
-            if witness.text.is_empty() { witness.term } else { witness.text }
-        );
-    }
-    if let Some(ambiguity) = outcome.ambiguity(style) {
-        let _ = writeln!(
-            text,
-            "    `{}` gives {} in {}",
-            ambiguity.program,
-            ambiguity.values.join(" or "),
-            ambiguity.calculus
-        );
-    }
+    text += &crate::diff::evidence_text(why.witness.as_ref(), outcome.ambiguity(style).as_ref());
     visible(&text).into_owned()
 }
 

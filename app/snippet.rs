@@ -1,8 +1,10 @@
 //! The user's own text with places underlined, for the command line and the Why view alike.
 
+use std::ops::Range;
+
 use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use derivo_engine::{Charset, Underline, Width, visible};
+use derivo_engine::{Charset, Error, Underline, Width, visible};
 
 /// A cause shows no more places than this.
 const MOST_PLACES: usize = 8;
@@ -17,12 +19,28 @@ pub struct Row {
     pub is_source: bool,
 }
 
-/// Places that are near each other on one line share it. One of several lines is marked on its first.
+struct Place<'a> {
+    span: Range<usize>,
+    label: &'a str,
+}
+
 pub fn rows(text: &str, places: &[Underline], width: usize, charset: Charset) -> Vec<Row> {
+    let places = places.iter().map(|it| Place { span: it.span.clone(), label: &it.label });
+    marked(text, &Vec::from_iter(places), width, charset)
+}
+
+/// The line that a mistake is on, if it has one.
+pub fn rows_of_error(error: &Error, width: usize, charset: Charset) -> Vec<Row> {
+    let place = (!error.text.is_empty()).then(|| Place { span: error.span.clone(), label: "" });
+    marked(&error.text, place.as_slice(), width, charset)
+}
+
+/// Places that are near each other on one line share it. One of several lines is marked on its first.
+fn marked(text: &str, places: &[Place], width: usize, charset: Charset) -> Vec<Row> {
     let places = places.iter().filter(|place| text.get(place.span.clone()).is_some());
-    let mut places: Vec<&Underline> = places.take(MOST_PLACES).collect();
+    let mut places: Vec<&Place> = places.take(MOST_PLACES).collect();
     places.sort_by_key(|place| place.span.start);
-    let share_a_line = |a: &&Underline, b: &&Underline| {
+    let share_a_line = |a: &&Place, b: &&Place| {
         let both = text.get(a.span.start..b.span.end).filter(|_| a.span.end <= b.span.start);
         both.is_some_and(|it| !it.contains('\n') && it.width() + b.label.width() + MARGINS < width)
     };
@@ -53,7 +71,7 @@ pub fn rows(text: &str, places: &[Underline], width: usize, charset: Charset) ->
 /// The line of `places`, with as much around them as leaves room for the last label.
 fn snippet<'a>(
     text: &str,
-    places: &[&'a Underline],
+    places: &[&Place<'a>],
     width: usize,
 ) -> Snippet<'a, annotate_snippets::Annotation<'a>> {
     let (first, last) = (places[0].span.start, places[places.len() - 1]);
@@ -73,7 +91,7 @@ fn snippet<'a>(
         line.push_str(&visible(&text[at..span.start]));
         let from = line.len();
         line.push_str(&visible(&text[span.clone()]));
-        let label = Some(place.label.as_str()).filter(|label| !label.is_empty());
+        let label = Some(place.label).filter(|label| !label.is_empty());
         annotations.push(AnnotationKind::Primary.span(from..line.len()).label(label));
         at = span.end;
     }

@@ -47,7 +47,7 @@ pub struct Answer {
 pub enum Report {
     Answer(Box<Answer>),
     Mark(usize, Mark),
-    Ambiguity(Option<Ambiguity>),
+    Ambiguities(Vec<Option<Ambiguity>>),
     Repairs(Repairs),
     Survey(Survey),
     Variant(Box<Variant>),
@@ -182,7 +182,8 @@ impl Jobs {
                 if !limits.monitor.is_cancelled() {
                     report(Report::Repairs(repairs));
                 }
-                report(Report::Ambiguity(outcome.ambiguity(request.style)));
+                let causes = outcome.why(request.style).map(|why| why.causes).unwrap_or_default();
+                report(Report::Ambiguities(outcome.ambiguities(&causes, request.style)));
                 report(Report::Survey(outcome.survey(request.style.charset)));
             }
         })

@@ -82,7 +82,7 @@ impl App {
         let room = width.saturating_sub(2);
         let has_good_version = || self.book.library.get(self.book.calculus()).is_ok();
         if let Some(mistake) = self.own_calculi.mistake().filter(|_| has_good_version()) {
-            let mut lines = mistake_lines(mistake, room);
+            let mut lines = mistake_lines(mistake, room, self.preferences.glyphs);
             lines.push(Line::new("The last good version is still in use.", Ink::Faint));
             return lines;
         }

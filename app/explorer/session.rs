@@ -122,7 +122,7 @@ impl Session {
     pub fn report(&mut self, id: JobId, report: Report) {
         match report {
             _ if self.running.iter().all(|job| job.id != id) => {}
-            Report::Ambiguity(ambiguity) => self.why.set_ambiguity(ambiguity),
+            Report::Ambiguities(ambiguities) => self.why.set_ambiguities(ambiguities),
             Report::Repairs(repairs) => self.why.set_repairs(repairs),
             Report::Survey(survey) => self.why.set_survey(survey),
             Report::Variant(variant) => self.compare.add(*variant),

@@ -82,6 +82,30 @@ fn causes(calculus: &str, text: &str) -> Vec<(Vec<String>, Option<String>)> {
     all.into_iter().map(describe).collect()
 }
 
+/// For each cause, the values of its program.
+fn values(calculus: &str, text: &str) -> Vec<Vec<String>> {
+    let mut outcome = ask(calculus, text);
+    let causes = outcome.why(style()).unwrap().causes;
+    outcome.ambiguities(&causes, style()).into_iter().map(|it| it.unwrap().values).collect()
+}
+
+#[test]
+fn a_hidden_mistake_is_a_cause_and_one_that_an_edit_makes_is_none() {
+    let places =
+        |calculus, text| causes(calculus, text).into_iter().flat_map(|it| it.0).collect::<Vec<_>>();
+    // No repair is needed to see past a binding, and its uses are not blamed.
+    let lets = r#"infer let a = 'c' 'd' in let b = a + 1 in {l = b, m = not "n"}"#;
+    let direct = ask("app", lets).why(style()).unwrap().causes;
+    assert_eq!(direct.len(), 2);
+    assert_eq!(&lets[direct[1].underlines[1].span.clone()], r#""n""#);
+    // The second mistake has no repair, so the query has none.
+    let unmended = "def f = \\(n: Int). sucs n\ninfer f \"one\" + 1";
+    assert_eq!(places("stlc", unmended), ["sucs", "\"one\""]);
+    // `agee` is respelt, and only then clashes.
+    let clash = "def r = {agee = 1}\ninfer {next = r.age + 1, all = r ,, {age = 2}}";
+    assert_eq!(causes("app-disjoint", clash).len(), 1);
+}
+
 #[test]
 fn each_cause_is_listed_once_with_its_own_evidence() {
     let merge = "infer {a = 1, b = 2, c = 3, z = 0} ,, {c = 6, b = 5, a = 4}";
@@ -91,6 +115,20 @@ fn each_cause_is_listed_once_with_its_own_evidence() {
     let expected = [clash("a", "1", "4"), clash("b", "2", "5"), clash("c", "3", "6")];
     assert_eq!(causes("app-disjoint", merge), expected);
     assert!(ask("app-disjoint", merge).ambiguity(style()).unwrap().program.ends_with(".a"));
+    assert_eq!(values("app-disjoint", merge), [["1", "4"], ["2", "5"], ["3", "6"]]);
+    let bases = "infer (1 ,, true) ,, (false ,, 2)";
+    assert_eq!(values("app-disjoint", bases), [["1", "2"], ["true", "false"]]);
+    assert_eq!(
+        values("bowtie", "infer {a = 1, b = 2} ,, {b = 3, a = 4}"),
+        [["1", "4"], ["2", "3"]]
+    );
+
+    let witnesses =
+        |calculus, text| causes(calculus, text).into_iter().flat_map(|it| it.1).collect::<Vec<_>>();
+    assert_eq!(witnesses("bowtie", "infer {l = succ} ,, {l = pred}"), ["{l: Int -> Int}"]);
+    let uncovered =
+        r"infer \(v: Int | Char | Bool | Null). switch v { (n: Int) => 0, (c: Char) => 1 }";
+    assert_eq!(witnesses("union", uncovered), ["Bool", "Null"]);
     // The first clash has one value, so a program for the second would not show it.
     assert!(
         ask("app-disjoint", "infer {a = 1, b = 2} ,, {a = 1, b = 3}").ambiguity(style()).is_none()
@@ -122,7 +160,11 @@ fn json_has_edits_that_verify_checks() {
     };
     assert!(!is_wrong(&json));
     assert!(is_wrong(&json.replace(r#""def r = {a = \"é\"}""#, r#""def r = {b = 0}""#)));
-    assert!(is_wrong(&json.replace(r#""witness":"{b: Int}"}"#, r#""witness":"{a: Int}"}"#)));
+    for (key, lie) in [("witness", "{a: Int}"), ("program", "1 + 1")] {
+        let mut forged: Value = serde_json::from_str(&json).unwrap();
+        forged["why"]["causes"][0][key] = lie.into();
+        assert!(is_wrong(&forged.to_string()), "{key}");
+    }
 }
 
 #[test]
@@ -142,7 +184,7 @@ fn a_calculus_declares_repairs_of_its_own() {
     let count = "repair Count \"count {e}\"  cost 1\n  at e   e has Bool\n  ---\n  write \"(if ({e}) then 1 else 0)\" for e";
     assert_eq!(first(count).unwrap(), r"infer \(b: Bool). (if b then 1 else 0) + 1");
     assert_eq!(first("").unwrap(), r"infer \(b: Int). b + 1");
-    assert_eq!(first("remove repair Needed-Type"), None);
+    assert_eq!(first("remove repair Needed-Type, Count"), None);
     for (items, mistake) in [
         ("repair R \"r\"\n  at e", "line of dashes"),
         ("repair R \"r\"\n  at e\n  ---\n  drop A", "no metavariable"),
@@ -224,6 +266,6 @@ fn every_repair_of_a_broken_program_holds() {
     });
     result.unwrap();
     let (rejected, repaired) = (rejected.get(), repaired.get());
-    // Many of these faults, such as a variable in the place of a type, leave no hint of what was meant.
-    assert!(rejected > 100 && repaired * 3 > rejected * 2, "{repaired} of {rejected}");
+    // Some of these faults, such as a variable in the place of a type, leave no hint of what was meant.
+    assert!(rejected > 100 && repaired * 100 > rejected * 95, "{repaired} of {rejected}");
 }

@@ -298,8 +298,8 @@ fn a_mistake_late_in_a_long_line_is_scrolled_into_sight() {
     let workbook = "calculus union\ninfer \\(v: Int | String | Null). switch v { (n: Int) << n, (s: String) => 0 }";
     let screen = Explorer::of(workbook, (80, 24)).screen();
     let rows: Vec<&str> = screen.lines().collect();
-    let marks = rows.iter().position(|row| row.contains('^')).unwrap();
-    let column = rows[marks].chars().position(|c| c == '^').unwrap();
+    let marks = rows.iter().position(|row| row.contains(" ━━ ")).unwrap();
+    let column = rows[marks].chars().position(|c| c == '━').unwrap();
     assert!(
         rows[marks - 1].chars().skip(column).collect::<String>().starts_with("<< n"),
         "{screen}"

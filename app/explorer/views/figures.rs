@@ -1,14 +1,11 @@
 //! Small pictures that several views use.
 
-use std::ops::Range;
-
 use derivo_engine::{
-    Basis, Derivation, Error, NodeId, RuleListing, ShownTerm, Status, Style, TermId, Typing,
-    Verdict, Width,
+    Basis, Derivation, NodeId, RuleListing, ShownTerm, Status, Style, TermId, Typing, Verdict,
+    Width,
 };
 
 use super::Context;
-use crate::diagnostic::excerpt;
 use crate::explorer::formula::{LONGEST_WHOLE, formula_lines, hung, whole_style};
 use crate::explorer::line::{Line, verdict_ink};
 use crate::explorer::theme::Ink;
@@ -187,35 +184,6 @@ pub fn typing_line(typing: &Typing) -> Line {
         Typing::Untyped => Line::new("no type", Ink::Fails),
         _ => Line::default(),
     }
-}
-
-/// A mistake, and the line that it is on.
-pub fn mistake_lines(error: &Error, width: usize) -> Vec<Line> {
-    let mut lines =
-        Line::new("✗ ", Ink::Fails).and(error.to_string(), Ink::Fails).wrapped_within(width, 2, 3);
-    if !error.text.is_empty() {
-        let (text, span) = excerpt(error);
-        let gutter = format!("{:>4} │ ", error.position().0);
-        let (text, span) = scrolled_to(text, span, width.saturating_sub(gutter.width()));
-        lines.push(Line::new(&gutter, Ink::Faint).and(&text, Ink::Plain).clipped(width));
-        lines.push(
-            Line::indent(gutter.width() + text[..span.start].width())
-                .and("^".repeat(text[span].width().max(1)), Ink::Fails)
-                .clipped(width),
-        );
-    }
-    lines
-}
-
-/// A line that is wider than `room` loses its start, until `span` begins in the left two thirds.
-fn scrolled_to(text: String, span: Range<usize>, room: usize) -> (String, Range<usize>) {
-    let before = text[..span.start].end_within((room * 2 / 3).saturating_sub(1));
-    let from = span.start - before.len();
-    if text.width() <= room || from == 0 {
-        return (text, span);
-    }
-    let start = "…".len() + span.start - from;
-    (format!("…{}", &text[from..]), start..start + span.len())
 }
 
 /// Rows of text in a box.

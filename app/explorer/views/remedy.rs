@@ -1,6 +1,6 @@
-//! Causes and repairs as lines, for the Why view and the menu that `r` opens.
+//! Mistakes, causes and repairs as lines, for the Why view and the menu that `r` opens.
 
-use derivo_engine::{Repair, Underline};
+use derivo_engine::{Error, Repair, Underline, Verdict};
 
 use crate::diff::{Side, hunks};
 use crate::explorer::line::{Line, counted};
@@ -16,11 +16,22 @@ const NUMBER: usize = 3;
 
 /// The user's own text, with each place underlined and labelled.
 pub fn underlined(text: &str, places: &[Underline], width: usize, glyphs: &Glyphs) -> Vec<Line> {
-    let row = |row: snippet::Row| {
+    snippet_lines(snippet::rows(text, places, width, glyphs.charset), width)
+}
+
+/// An error, and the line that it points into.
+pub fn mistake_lines(error: &Error, width: usize, glyphs: &Glyphs) -> Vec<Line> {
+    let message = Line::new(format!("{} {error}", glyphs.verdict(Verdict::Fails)), Ink::Fails);
+    let rows = snippet::rows_of_error(error, width, glyphs.charset);
+    [message.wrapped_within(width, 2, 3), snippet_lines(rows, width)].concat()
+}
+
+fn snippet_lines(rows: Vec<snippet::Row>, width: usize) -> Vec<Line> {
+    let line = |row: snippet::Row| {
         let ink = if row.is_source { Ink::Plain } else { Ink::Fails };
         Line::indent(2).and(row.gutter, Ink::Faint).and(row.text, ink).clipped(width)
     };
-    snippet::rows(text, places, width, glyphs.charset).into_iter().map(row).collect()
+    rows.into_iter().map(line).collect()
 }
 
 /// What a repair does, the lines that it leaves, and the answer that the query then has.
@@ -48,7 +59,7 @@ pub fn repair_lines(
     }
     let answers =
         if repair.answers.is_empty() { "holds".into() } else { repair.answers.join(" or ") };
-    let mark = glyphs.verdict(derivo_engine::Verdict::Holds);
+    let mark = glyphs.verdict(Verdict::Holds);
     lines.push(indented(Line::new(format!("{mark} "), Ink::Holds).and(answers, Ink::Faint)));
     lines
 }

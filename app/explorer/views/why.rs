@@ -5,8 +5,8 @@ use derivo_engine::{
     Survey, Verdict, Why, Width,
 };
 
-use super::figures::{mistake_lines, rule_lines, verdict_line};
-use super::remedy::{repair_lines, underlined};
+use super::figures::{rule_lines, verdict_line};
+use super::remedy::{mistake_lines, repair_lines, underlined};
 use super::{Context, Effect, View, draw_page, scroll};
 use crate::explorer::action::Action;
 use crate::explorer::canvas::{Canvas, Viewport};
@@ -30,7 +30,8 @@ const DEAD_ENDS_AT_FIRST: usize = 2;
 
 #[derive(Default)]
 pub struct WhyView {
-    ambiguity: Option<Ambiguity>,
+    /// For each cause, its program if it has one.
+    ambiguities: Vec<Option<Ambiguity>>,
     survey: Option<Survey>,
     repairs: Option<Repairs>,
     /// The page, and the width that it was written for.
@@ -39,8 +40,8 @@ pub struct WhyView {
 }
 
 impl WhyView {
-    pub fn set_ambiguity(&mut self, ambiguity: Option<Ambiguity>) {
-        self.ambiguity = ambiguity;
+    pub fn set_ambiguities(&mut self, ambiguities: Vec<Option<Ambiguity>>) {
+        self.ambiguities = ambiguities;
         self.page = None;
     }
 
@@ -65,7 +66,7 @@ impl WhyView {
 
     fn write(&self, context: &mut Context, width: usize) -> Vec<Line> {
         if let Some(error) = context.outcome.error() {
-            return mistake_lines(error, width);
+            return mistake_lines(error, width, context.preferences.glyphs);
         }
         let mut sections = vec![verdict_line(context).wrapped_within(width, 2, 12)];
         let Some(why) = context.why else {
@@ -81,7 +82,7 @@ impl WhyView {
         let (workbook, glyphs) =
             (context.outcome.statement().workbook(), context.preferences.glyphs);
         sections[0].extend(underlined(workbook.text(), &why.underlines, width, glyphs));
-        for cause in self.other_causes(why) {
+        for cause in self.causes(why).skip(1) {
             let mark = Line::new(format!("{} ", glyphs.verdict(Verdict::Fails)), Ink::Fails);
             let sentence =
                 mark.then(Line::prose(&cause.text, Ink::Fails)).wrapped_within(width, 2, 6);
@@ -125,8 +126,8 @@ impl WhyView {
         sections.join(&Line::default())
     }
 
-    fn other_causes<'a>(&'a self, why: &'a Why) -> impl Iterator<Item = &'a Cause> {
-        why.causes.iter().skip(1).chain(self.repairs.iter().flat_map(|it| &it.later_causes))
+    fn causes<'a>(&'a self, why: &'a Why) -> impl Iterator<Item = &'a Cause> {
+        why.causes.iter().chain(self.repairs.iter().flat_map(|it| &it.later_causes))
     }
 
     fn evidence(&self, why: &Why, width: usize) -> Vec<Line> {
@@ -139,24 +140,28 @@ impl WhyView {
                     .wrapped_within(width, HEADING, 6),
             )
         };
-        if let Some(witness) = &why.witness {
-            add(
-                "Witness",
-                Line::prose(
-                    if witness.text.is_empty() { &witness.term } else { &witness.text },
-                    Ink::Plain,
-                ),
-            );
-        }
-        if let Some(Ambiguity { program, calculus, values, .. }) = &self.ambiguity {
-            let program = Line::new(program, Ink::Key).clipped(2 * width);
-            add(
-                "Program",
-                program
-                    .and(" gives ", Ink::Plain)
-                    .and(values.join(" or "), Ink::Stopped)
-                    .and(format!(" in {calculus}"), Ink::Plain),
-            );
+        for (index, cause) in self.causes(why).enumerate() {
+            // The evidence is further down than its cause, so of several each says whose it is.
+            let whose = match self.causes(why).nth(1) {
+                Some(_) => Line::new(format!("for cause {}: ", index + 1), Ink::Faint),
+                None => Line::default(),
+            };
+            if let Some(witness) = &cause.witness {
+                let text = if witness.text.is_empty() { &witness.term } else { &witness.text };
+                add("Witness", whose.clone().then(Line::prose(text, Ink::Plain)));
+            }
+            if let Some(Some(Ambiguity { program, calculus, values, .. })) =
+                self.ambiguities.get(index)
+            {
+                let program = whose.then(Line::new(program, Ink::Key).clipped(2 * width));
+                add(
+                    "Program",
+                    program
+                        .and(" gives ", Ink::Plain)
+                        .and(values.join(" or "), Ink::Stopped)
+                        .and(format!(" in {calculus}"), Ink::Plain),
+                );
+            }
         }
         let Some(Survey { accepted, undecided, .. }) = &self.survey else { return lines };
         match &accepted[..] {

@@ -1,20 +1,43 @@
 //! Every independent cause of a failure.
 //!
 //! The search gives a rule up at its first failing premise. Each later premise whose inputs are known
-//! all the same is asked here, and one that fails too starts another cause.
+//! all the same is asked here, and one that fails too starts another cause. One that only lacks the
+//! type of a variable is asked without the variable, and what then fails for lack of it is no cause.
 
 use crate::derivation::{Basis, Derivation, NodeId, Status, Step, Subject, View};
 use crate::limits::deep;
-use crate::rules::Kind;
+use crate::rules::{Bindings, Formula, Kind};
 use crate::search::Goal;
 use crate::syntax::AstId;
-use crate::term::Id;
+use crate::term::{Id, op};
 
 /// No more causes than this are looked for.
-const MOST_CAUSES: usize = 24;
+pub(crate) const MOST_CAUSES: usize = 24;
 
 /// What the later causes may cost together.
 const STEPS: u64 = 1_000_000;
+
+/// No more failures than this are looked at, with those that are no cause.
+const MOST_FAILURES: usize = 100;
+
+/// The search for causes.
+struct Hunt<'a> {
+    /// The workbook's.
+    text: &'a str,
+    trails: Vec<Trail>,
+    /// The variables that were left out on the way to the current failure.
+    untyped: Vec<Id>,
+    failures: usize,
+}
+
+/// A premise that fails after an earlier one of its rule.
+struct Later {
+    /// The step of that rule, up to this premise.
+    step: Step,
+    failed: NodeId,
+    /// The variable that it was asked without.
+    untyped: Option<Id>,
+}
 
 /// The way to one cause.
 #[derive(Clone, Debug)]
@@ -28,26 +51,35 @@ pub(crate) struct Trail {
 impl Derivation {
     /// The first is the one that the search stopped at. `text` is the workbook's.
     pub(crate) fn trails(&mut self, root: NodeId, text: &str) -> Vec<Trail> {
-        let (path, mut trails) = (self.descend(root), Vec::new());
+        let path = self.descend(root);
+        let mut hunt = Hunt { text, trails: Vec::new(), untyped: Vec::new(), failures: 0 };
         let budget = self.solver.lend_budget(STEPS.min(self.solver.steps_left()));
-        self.add_trails(path, 0, text, &mut trails);
+        self.add_trails(path, 0, &mut hunt);
         self.solver.restore_budget(budget);
-        trails
+        hunt.trails
     }
 
     /// Adds the trails along `path`, and those that part from it at or below the node `from`.
-    fn add_trails(&mut self, path: Vec<NodeId>, from: usize, text: &str, trails: &mut Vec<Trail>) {
-        let told = self.as_written(&path, text);
-        trails.extend(told.into_iter().map(|told| Trail { path: path.clone(), told }));
+    fn add_trails(&mut self, path: Vec<NodeId>, from: usize, hunt: &mut Hunt) {
+        let innermost = path.iter().rev().find_map(|node| self.term_subject(*node));
+        let store = &mut self.solver.store;
+        if !innermost.is_some_and(|term| hunt.untyped.iter().any(|it| store.is_free(*it, term))) {
+            let told = self.as_written(&path, hunt.text);
+            hunt.trails.extend(told.into_iter().map(|told| Trail { path: path.clone(), told }));
+        }
+        hunt.failures += 1;
         for index in (from..self.forced_length(&path)).rev() {
-            for (step, failed) in self.later_failures(path[index]) {
-                if trails.len() >= MOST_CAUSES {
+            for Later { step, failed, untyped } in self.later_failures(path[index]) {
+                if hunt.trails.len() >= MOST_CAUSES || hunt.failures >= MOST_FAILURES {
                     return;
                 }
                 let mut other = path[..index].to_vec();
                 other.push(self.with_step(path[index], step));
                 other.extend(self.descend(failed));
-                deep(|| self.add_trails(other, index + 1, text, trails));
+                let outer = hunt.untyped.len();
+                hunt.untyped.extend(untyped);
+                deep(|| self.add_trails(other, index + 1, hunt));
+                hunt.untyped.truncate(outer);
             }
         }
     }
@@ -62,8 +94,8 @@ impl Derivation {
         path[..owners].iter().position(is_choice).unwrap_or(owners)
     }
 
-    /// The premises that fail after the one that `node` stopped at, each with the step up to it.
-    fn later_failures(&mut self, node: NodeId) -> Vec<(Step, NodeId)> {
+    /// The premises that fail after the one that `node` stopped at.
+    fn later_failures(&mut self, node: NodeId) -> Vec<Later> {
         let (mut step, calculus) = (self.step(node).clone(), self.solver.calculus.clone());
         let (Basis::Rule(id), Some(&first)) = (step.basis, step.premises.last()) else {
             return Vec::new();
@@ -73,7 +105,9 @@ impl Derivation {
         let premises = calculus.rule(id).premises.iter().zip(formulas);
         for (premise, formula) in premises.skip(step.premises.len()) {
             let judgment = calculus.judgment(formula.judgment);
-            let goal = self.goal_under(formula, &step.bindings, self.solver.context);
+            let (lessened, untyped) = self.without_untyped(formula, &step.bindings).unzip();
+            let asked = lessened.as_ref().unwrap_or(formula);
+            let goal = self.goal_under(asked, &step.bindings, self.solver.context);
             let goal = goal.filter(|_| judgment.kind == Kind::Defined && !premise.negated);
             let Some((goal, Ok(answers))) = goal.map(|goal| (goal, self.solver.solve(goal))) else {
                 // The premises of a step line up with those of its rule.
@@ -86,10 +120,24 @@ impl Derivation {
                 Some(answer) => _ = self.bind_outputs(formula, *answer, &mut step.bindings),
                 // A side condition only repeats what is wrong.
                 None if judgment.routine => {}
-                None => failures.push((step.clone(), derived)),
+                None => failures.push(Later { step: step.clone(), failed: derived, untyped }),
             }
         }
         failures
+    }
+
+    /// If a premise's context ends in a variable whose type is not known, and that hides no other:
+    /// the premise without it, and the variable.
+    fn without_untyped(&mut self, premise: &Formula, known: &Bindings) -> Option<(Formula, Id)> {
+        let place = self.calculus().judgment(premise.judgment).context()?;
+        let pattern = premise.places.get(place).copied().filter(|it| *it != Id::NONE)?;
+        let [outer, name, ty, _] = self.solver.store.unpack(pattern, op::VAR_ENTRY)?;
+        self.value(ty, known).is_none().then_some(())?;
+        let (context, name) = (self.value(outer, known)?, self.value(name, known)?);
+        self.solver.store.lookup(name, context).is_none().then_some(())?;
+        let mut lessened = premise.clone();
+        lessened.places[place] = outer;
+        Some((lessened, name))
     }
 
     /// If a goal of `path` is about a type that sugar made of several: a path for each of those

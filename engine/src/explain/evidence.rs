@@ -1,6 +1,7 @@
 //! Evidence that a rejection is deserved. The rules propose it, and the engine checks it.
 
-use crate::derivation::{Basis, Derivation, NodeId, View};
+use super::Cause;
+use crate::derivation::{Basis, Derivation, NodeId, Subject, View};
 use crate::outcome::{Outcome, Verdict};
 use crate::rules::{Formula, JudgmentId};
 use crate::search::Goal;
@@ -28,6 +29,7 @@ pub struct Witness {
     pub term: String,
     /// What it shows.
     pub text: String,
+    id: Id,
 }
 
 /// A program that has several values where nothing rejects it.
@@ -72,7 +74,7 @@ impl Derivation {
     }
 
     /// What the cause at the end of a path comes down to: its labels, and its last goal's inputs.
-    fn marks_of(&mut self, path: &[NodeId]) -> Vec<Id> {
+    pub(crate) fn marks_of(&mut self, path: &[NodeId]) -> Vec<Id> {
         let mut marks = self.labels_along(path);
         marks.extend(path.last().map(|cause| self.subjects(*cause)).unwrap_or_default());
         marks
@@ -93,7 +95,7 @@ impl Derivation {
     }
 
     /// The rules may have a witness for each cause. That for this one mentions the most of it.
-    pub(crate) fn witness(&mut self, path: &[NodeId], style: Style) -> Option<Witness> {
+    pub(super) fn witness(&mut self, path: &[NodeId], style: Style) -> Option<Witness> {
         let (calculus, marks) = (self.solver.calculus.clone(), self.marks_of(path));
         let (mut best, mut sought) = (None::<(usize, Goal, Id)>, 0);
         for formula in self.telling_goals(path) {
@@ -113,44 +115,118 @@ impl Derivation {
             }
         }
         let (_, goal, witness) = best?;
+        let text = self.on_allowance(|this| this.witness_words(goal, witness, style.within(60)));
+        Some(Witness {
+            term: self.print(witness, style).string,
+            text: text.unwrap_or_default(),
+            id: witness,
+        })
+    }
+
+    /// The same witness in another style, if a goal of `path` has it.
+    pub(crate) fn witness_on(
+        &mut self,
+        path: &[NodeId],
+        known: Witness,
+        style: Style,
+    ) -> Option<Witness> {
+        let calculus = self.solver.calculus.clone();
+        let has_it = self.telling_goals(path).iter().any(|formula| {
+            let goal = calculus
+                .judgment(formula.judgment)
+                .witness
+                .map(|it| self.companion_goal(formula, it));
+            let found =
+                goal.and_then(|goal| self.on_allowance(|this| this.solver.solve(goal)).ok());
+            found.is_some_and(|found| found.contains(&known.id))
+        });
+        has_it.then(|| Witness { term: self.print(known.id, style).string, ..known })
+    }
+
+    /// Those of the rule that gave it, or else of its judgment.
+    fn witness_words(&mut self, goal: Goal, witness: Id, style: Style) -> Option<String> {
+        let node = self.node_for(Subject::Proved(goal, witness), View::Search);
+        let (step, calculus) = (self.step(node).clone(), self.solver.calculus.clone());
+        if let Basis::Rule(rule) = step.basis {
+            for wording in calculus.rule(rule).says.iter().rev() {
+                let (known, context) = (step.bindings.clone(), self.solver.context);
+                if let Some(bindings) = self.meet_all(&wording.conditions, known, context) {
+                    return Some(self.fill(&wording.message, &bindings, style));
+                }
+            }
+        }
         let found = self.formula_of(goal, witness, View::Search);
-        let says = calculus.judgment(goal.judgment).says.as_ref();
-        let text = says.map(|message| self.fill_places(message, &found, style.within(60)));
-        Some(Witness { term: self.print(witness, style).string, text: text.unwrap_or_default() })
+        Some(self.fill_places(calculus.judgment(goal.judgment).says.as_ref()?, &found, style))
+    }
+
+    /// What tells the programs of a cause from those of another: its labels, or else the one type
+    /// that both sides have.
+    fn marks_of_programs(&mut self, path: &[NodeId]) -> Vec<Id> {
+        match self.marks_of(path)[..] {
+            [one, other] if one == other => vec![one],
+            _ => self.labels_along(path),
+        }
     }
 }
 
 impl Outcome {
     /// For a rejection that guards against ambiguity: a program that shows it, if one is found.
     pub fn ambiguity(&mut self, style: Style) -> Option<Ambiguity> {
+        let path = self.derivation.as_deref_mut()?.path_to_cause(View::Paper);
+        let mut left = self.limits.allowance().min(self.limits.steps);
+        self.ambiguity_along(&path, &mut left, style)
+    }
+
+    /// The same for each of this outcome's `causes`. No two have the same program.
+    pub fn ambiguities(&mut self, causes: &[Cause], style: Style) -> Vec<Option<Ambiguity>> {
+        let mut left = self.limits.allowance().min(self.limits.steps);
+        let mut found = Vec::<Option<Ambiguity>>::new();
+        for cause in causes {
+            let ambiguity = self.ambiguity_along(&cause.path, &mut left, style);
+            let is_new =
+                |it: &Ambiguity| found.iter().flatten().all(|old| old.program != it.program);
+            found.push(ambiguity.filter(is_new));
+        }
+        found
+    }
+
+    /// All the work is taken from the steps that are `left`.
+    fn ambiguity_along(
+        &mut self,
+        path: &[NodeId],
+        left: &mut u64,
+        style: Style,
+    ) -> Option<Ambiguity> {
         let fails = self.verdict() == Verdict::Fails && self.draft.is_none();
         let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
         let calculus = derivation.solver.calculus.clone();
-        let path = derivation.path_to_cause(View::Paper);
         let (goal, targets) = path.iter().rev().find_map(|node| {
             let formula = derivation.searched_formula(*node);
             let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
             Some((derivation.companion_goal(&formula, *proposer), targets))
         })?;
-        let mut programs = derivation.on_allowance(|this| this.solver.solve(goal)).ok()?;
-        let labels = derivation.on_allowance(|this| this.labels_along(&path));
+        let (programs, labels) = derivation.on_steps(*left, |this| {
+            let found = (this.solver.solve(goal), this.marks_of_programs(path));
+            *left = this.solver.steps_left();
+            found
+        });
+        let mut programs = programs.ok()?;
         programs.truncate(WITNESSES_COMPARED);
         // Each has the whole merge in it, so those for this cause mention its labels once more.
         let most = programs.iter().map(|it| derivation.mentions(*it, &labels)).max()?;
         programs.retain(|it| derivation.mentions(*it, &labels) == most);
-        // All the runs together get one allowance.
-        let mut left = self.limits.allowance().min(self.limits.steps);
         for program in programs.into_iter().take(PROGRAMS_TRIED) {
             let query = format!("eval {}", derivation.print(program, Style::portable()));
             let statement = Workbook::parse(&query).statements().next()?;
             for target in targets {
-                let mut run = statement.ask(&self.library, target, &self.limits.share(left / 2));
+                let mut run = statement.ask(&self.library, target, &self.limits.share(*left / 2));
                 let values = run.first_answers(VALUES_SHOWN, style);
+                *left = left.saturating_sub(run.spent);
                 if values.len() > 1 {
                     let program = derivation.print(program, style).string;
                     return Some(Ambiguity { program, calculus: target.clone(), values });
                 }
-                left = left.checked_sub(run.spent)?;
+                (*left > 0).then_some(())?;
             }
         }
         None

@@ -25,7 +25,12 @@ impl Derivation {
         })
     }
 
-    fn meet_all(&mut self, premises: &[Premise], known: Bindings, context: Id) -> Option<Bindings> {
+    pub(super) fn meet_all(
+        &mut self,
+        premises: &[Premise],
+        known: Bindings,
+        context: Id,
+    ) -> Option<Bindings> {
         let Some((first, rest)) = premises.split_first() else { return Some(known) };
         let ways = self.meet(first, &known, context);
         ways.into_iter().find_map(|bindings| self.meet_all(rest, bindings, context))
@@ -58,7 +63,7 @@ impl Derivation {
             })
     }
 
-    fn value(&mut self, pattern: Id, bindings: &Bindings) -> Option<Id> {
+    pub(super) fn value(&mut self, pattern: Id, bindings: &Bindings) -> Option<Id> {
         let solver = &mut self.solver;
         let pattern = solver.store.expand_all(pattern, &solver.calculus.abbreviations);
         solver.store.evaluate(pattern, bindings)

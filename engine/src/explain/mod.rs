@@ -12,7 +12,7 @@ mod variants;
 use crate::derivation::{Derivation, NodeId, View};
 use crate::outcome::{Outcome, Trouble, Verdict};
 use crate::syntax::Style;
-pub(crate) use causes::{Trail, is_one_piece};
+pub(crate) use causes::{MOST_CAUSES, Trail, is_one_piece};
 pub use evidence::{Ambiguity, Witness};
 pub use path::DeadEnd;
 pub(crate) use sentence::capitalized;
@@ -105,7 +105,7 @@ impl Why {
 
 impl Derivation {
     /// Failures that read the same are one cause, with the places of them all.
-    fn causes(&mut self, workbook: &str, style: Style) -> Vec<Cause> {
+    pub(crate) fn causes(&mut self, workbook: &str, style: Style) -> Vec<Cause> {
         let Some(root) = self.failing_root(View::Paper) else {
             return vec![Cause { text: self.sentence(&[], style), ..Cause::default() }];
         };
@@ -123,7 +123,11 @@ impl Derivation {
                     underlines.retain(|it| known.underlines.iter().all(|old| old.span != it.span));
                     known.underlines.extend(underlines);
                 }
-                None => causes.push(Cause { text, path, underlines, witness, goals: Vec::new() }),
+                None => {
+                    // Only the first path is followed in the tree, which has the goals as searched.
+                    let path = if causes.is_empty() { path } else { told };
+                    causes.push(Cause { text, path, underlines, witness, goals: Vec::new() });
+                }
             }
         }
         causes

@@ -4,15 +4,21 @@
 use crate::derivation::{Basis, Derivation, NodeId, Status, Subject, View};
 use crate::error::closest;
 use crate::graph::TermId;
+use crate::limits::deep;
 use crate::rules::{Bindings, Formula, JudgmentId, Message, RuleId, Segment};
+use crate::search::Solver;
 use crate::syntax::Style;
-use crate::term::{Id, sort};
+use crate::term::{Id, Shape, op, sort};
 
-/// A term in a sentence is elided to this many columns.
+/// A term in a sentence is elided to this many columns. A type gets more, since it is not underlined.
 const TERM_WIDTH: usize = 48;
+const TYPE_WIDTH: usize = 88;
 
 /// Of more places than this, the middle ones are left out.
 const MOST_PLACES_NAMED: usize = 6;
+
+/// After `neither` or `nor`, this many links of a chain are named one by one.
+const MOST_ALTERNATIVES: usize = 12;
 
 /// A near label is sought in this many goals from the cause up, in types below this size.
 const GOALS_WITH_LABELS: usize = 16;
@@ -59,7 +65,7 @@ impl Derivation {
     }
 
     fn compose(&mut self, opening: Option<String>, path: &[NodeId], style: Style) -> String {
-        let style = style.within(TERM_WIDTH);
+        let style = style.within(TYPE_WIDTH);
         let gloss = self.glossed(path);
         let told = gloss.as_ref().map_or(path, |(index, _)| &path[..=*index]);
         let Some((&cause, owners)) = told.split_last() else {
@@ -138,10 +144,12 @@ impl Derivation {
         let (step, stated) = (self.step(node).clone(), self.conclusion(node, style).string);
         match (step.basis, step.premises.first()) {
             (Basis::Mismatch, Some(found)) => {
-                format!(
-                    "`{stated}` is needed, but the rules give `{}`",
-                    self.conclusion(*found, style)
-                )
+                self.other_type(node, *found, style).unwrap_or_else(|| {
+                    format!(
+                        "`{stated}` is needed, but the rules give `{}`",
+                        self.conclusion(*found, style)
+                    )
+                })
             }
             (Basis::Negation, Some(found)) => {
                 format!("`{}` holds, and must not", self.conclusion(*found, style))
@@ -156,6 +164,21 @@ impl Derivation {
                 .or_else(|| self.own_words(node, style))
                 .unwrap_or_else(|| format!("no rule gives `{stated}`")),
         }
+    }
+
+    /// If a term was found to have one type, where a rule's premise has another.
+    fn other_type(&mut self, needed: NodeId, found: NodeId, style: Style) -> Option<String> {
+        let (term, store) = (self.term_subject(found)?, &self.solver.store);
+        let (&[needed], &[found]) = (&self.results(needed)[..], &self.results(found)[..]) else {
+            return None;
+        };
+        let is_type =
+            |it: Id| it != Id::NONE && store.signature.is_within(store.sort(it), sort::TYPE);
+        (is_type(needed) && is_type(found)).then_some(())?;
+        let is_shape = !store.metas(needed).is_empty();
+        let [term, found, needed] = [term, found, needed].map(|it| self.quoted(it, style));
+        let form = if is_shape { "one of the form " } else { "" };
+        Some(format!("{term} has the type {found}, where {form}{needed} is needed"))
     }
 
     /// The author's words, if a node's rule fails it on purpose.
@@ -274,12 +297,32 @@ impl Derivation {
 
     /// A type reads as a noun by itself. Anything else is set off by backticks.
     pub(crate) fn quoted(&mut self, term: Id, style: Style) -> String {
-        let (text, store) = (self.print(term, style), &self.solver.store);
-        if store.signature.is_within(store.sort(term), sort::TYPE) {
-            text.string
-        } else {
-            format!("`{text}`")
+        let store = &self.solver.store;
+        if !store.signature.is_within(store.sort(term), sort::TYPE) {
+            let width = style.width.map(|width| width.min(TERM_WIDTH));
+            return format!("`{}`", self.print(term, Style { width, ..style }));
         }
+        let folded = self.fold(term, style);
+        let is_small = self.solver.store.size(folded) < LARGEST_WITH_LABELS;
+        match is_small.then(|| self.unbounded(folded)).filter(|it| *it != folded) {
+            Some(plain) => self.print(plain, Style { unfold: true, ..style }).string,
+            None => self.print(term, style).string,
+        }
+    }
+
+    /// Without the bounds that a quantifier gets where the user writes none.
+    fn unbounded(&mut self, ty: Id) -> Id {
+        let kids: Vec<Id> = self.solver.store.children(ty).collect();
+        let inner: Vec<Id> = kids.iter().map(|kid| deep(|| self.unbounded(*kid))).collect();
+        let Solver { store, calculus, .. } = &mut self.solver;
+        let ty = if inner == kids { ty } else { store.build(store.op(ty), &inner) };
+        let short = calculus.abbreviations.iter().find_map(|sugar| {
+            let mut bindings = Bindings::default();
+            let fits =
+                store.op(sugar.short) == op::FORALL && store.matches(sugar.long, ty, &mut bindings);
+            fits.then(|| store.instantiate(sugar.short, &bindings))
+        });
+        short.unwrap_or(ty)
     }
 
     pub(super) fn fill_places(
@@ -296,11 +339,31 @@ impl Derivation {
     }
 
     pub(crate) fn fill(&mut self, message: &Message, bindings: &Bindings, style: Style) -> String {
-        let text = |segment: &Segment| match segment {
-            Segment::Text(text) => crate::syntax::visible(text).into_owned(),
-            Segment::Meta(meta) => self.quoted(bindings.get(*meta).unwrap_or_default(), style),
-        };
-        message.0.iter().map(text).collect()
+        let mut text = String::new();
+        for segment in &message.0 {
+            text += &match *segment {
+                Segment::Text(ref words) => crate::syntax::visible(words).into_owned(),
+                Segment::Meta(meta) if text.ends_with("neither ") || text.ends_with(" nor ") => {
+                    self.alternatives(bindings.get(meta).unwrap_or_default(), style)
+                }
+                Segment::Meta(meta) => self.quoted(bindings.get(meta).unwrap_or_default(), style),
+            };
+        }
+        text
+    }
+
+    /// Each link of a chain, such as each overload of an intersection, so that none is elided.
+    fn alternatives(&mut self, whole: Id, style: Style) -> String {
+        let (store, mut links, mut pending) = (&self.solver.store, Vec::new(), vec![whole]);
+        let is_chain = whole != Id::NONE && store.construct(whole).shape == Shape::Chain;
+        while let Some(part) = pending.pop() {
+            let has_room = links.len() + pending.len() + 1 < MOST_ALTERNATIVES;
+            match is_chain && has_room && store.op(part) == store.op(whole) {
+                true => pending.extend(store.children(part).rev()),
+                false => links.push(part),
+            }
+        }
+        links.into_iter().map(|link| self.quoted(link, style)).collect::<Vec<_>>().join(" nor ")
     }
 }
 

@@ -38,7 +38,7 @@ struct Typed {
     ty: Id,
 }
 
-/// The start of a path, for as long as its goals are about terms.
+/// The start of a path, up to its last goal about a term.
 #[derive(Default)]
 struct Trace {
     length: usize,
@@ -50,9 +50,13 @@ struct Trace {
 impl Derivation {
     fn trace(&mut self, path: &[NodeId]) -> Trace {
         let mut trace = Trace::default();
-        while let Some(&node) = path.get(trace.length)
-            && let Some(term) = self.term_subject(node)
-        {
+        // A goal between two terms may be about a list of them.
+        let length = path.iter().rposition(|node| self.term_subject(*node).is_some());
+        for &node in &path[..length.map_or(0, |last| last + 1)] {
+            let Some(term) = self.term_subject(node) else {
+                trace.length += 1;
+                continue;
+            };
             let taken: Vec<AstId> = trace.siblings.iter().map(|sibling| sibling.tree).collect();
             // A clause's pattern is beside its body, so it is found from the term before.
             let mut scopes: Vec<_> =
@@ -74,7 +78,7 @@ impl Derivation {
         self.trace(path).located
     }
 
-    pub(super) fn underlines(&mut self, path: &[NodeId], style: Style) -> Vec<Underline> {
+    pub(crate) fn underlines(&mut self, path: &[NodeId], style: Style) -> Vec<Underline> {
         let Trace { located, mut siblings, length } = self.trace(path);
         let (located, rest) = (located.last().map(|(_, tree)| *tree), &path[length..]);
         let within = self.question.trees.clone();
@@ -204,7 +208,7 @@ impl Derivation {
     }
 
     /// A label is no term, though a variable may be spelled the same.
-    pub(super) fn term_subject(&self, node: NodeId) -> Option<Id> {
+    pub(crate) fn term_subject(&self, node: NodeId) -> Option<Id> {
         let (store, subjects) = (&self.solver.store, self.names_and_others(node).1);
         let is_part = |term: &Id| store.signature.sort(store.sort(*term)).is_part_of_term;
         let part = subjects.iter().copied().find(is_part);

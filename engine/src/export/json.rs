@@ -190,6 +190,7 @@ impl Outcome {
             (path, _) = derivation.within(room, |derivation| goals(derivation, &why.path));
         }
         let share = room / why.causes.len().max(1);
+        let mut ambiguities = self.ambiguities(&why.causes, portable).into_iter();
         for mut cause in why.causes.into_iter().chain(repairs.later_causes) {
             if let Some(derivation) = self.derivation().filter(|_| !cause.path.is_empty()) {
                 cause.goals = match causes.is_empty() {
@@ -199,9 +200,9 @@ impl Outcome {
                     }
                 };
                 cause.witness =
-                    cause.witness.and_then(|_| derivation.witness(&cause.path, portable));
+                    cause.witness.and_then(|it| derivation.witness_on(&cause.path, it, portable));
             }
-            causes.push(Cause::from(cause));
+            causes.push(Cause::new(cause, ambiguities.next().flatten()));
         }
         let repairs = repairs.found.into_iter().map(|repair| Repair::new(repair, with_tree));
         let survey = self.ask_variants(None);
@@ -210,7 +211,7 @@ impl Outcome {
             text: why.text,
             path,
             witness: causes.first().and_then(|first| first.witness.clone()),
-            program: self.ambiguity(portable).map(|ambiguity| ambiguity.program),
+            program: causes.first().and_then(|first| first.program.clone()),
             accepted_by: is_rejected.then(|| accepted.collect()),
             undecided: survey.undecided,
             causes,

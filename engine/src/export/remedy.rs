@@ -8,11 +8,14 @@ pub(super) struct Cause {
     path: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub program: Option<String>,
 }
 
-impl From<crate::Cause> for Cause {
-    fn from(cause: crate::Cause) -> Self {
-        Self { text: cause.text, path: cause.goals, witness: cause.witness.map(|it| it.term) }
+impl Cause {
+    pub fn new(cause: crate::Cause, ambiguity: Option<crate::Ambiguity>) -> Self {
+        let (witness, program) = (cause.witness.map(|it| it.term), ambiguity.map(|it| it.program));
+        Self { text: cause.text, path: cause.goals, witness, program }
     }
 }
 

@@ -78,9 +78,30 @@ impl Matcher<'_> {
         }
     }
 
-    /// That of the innermost term.
     fn context(&self) -> Id {
-        self.scene.sites.first().map_or(self.derivation.solver.context, |site| site.context)
+        self.scene.context(self.derivation)
+    }
+
+    /// The same, with the variables that a term further in or in a definition has, as far as their
+    /// binders have a type written.
+    fn context_at(&mut self, tree: Option<AstId>) -> Id {
+        let (mut context, mut pending) = (self.context(), Vec::from_iter(tree));
+        for _ in 0..MOST_PARTS {
+            let Some(tree) = pending.pop() else { break };
+            let (ast, binding) =
+                (&self.derivation.question.ast, self.scene.binding_of(self.derivation, tree));
+            let (name, store) = (ast[tree].resolved, &mut self.derivation.solver.store);
+            pending.extend(ast[tree].kids());
+            let is_type =
+                |it: &Id| *it != Id::NONE && store.signature.is_within(store.sort(*it), sort::TYPE);
+            let written = binding.into_iter().map(|it| ast[it].resolved).find(is_type);
+            if let Some(ty) = written.filter(|_| ast[tree].op == op::NAME)
+                && store.lookup(name, context).is_none()
+            {
+                context = store.build(op::VAR_ENTRY, &[context, name, ty]);
+            }
+        }
+        context
     }
 
     fn extend(&mut self, condition: &Condition, way: &Way) -> Vec<Way> {
@@ -94,11 +115,32 @@ impl Matcher<'_> {
                 })
                 .collect(),
             Condition::Any(pattern, source) => self.any(pattern, source, way),
+            Condition::Lacks(pattern, source) => {
+                let found = way.values.get(source).map(|whole| self.parts(pattern, whole, way));
+                found.filter(Vec::is_empty).map(|_| way.clone()).into_iter().collect()
+            }
             Condition::InScope(meta) => self.in_scope(meta, way),
             Condition::Has(term, ty) => self.has(term, ty, way),
             Condition::Untyped(meta) => {
-                let types = way.values.get(meta).and_then(|term| self.types(term, self.context()));
+                let types = way
+                    .values
+                    .get(meta)
+                    .and_then(|term| self.derivation.types(term, self.context()));
                 types.filter(Vec::is_empty).map(|_| way.clone()).into_iter().collect()
+            }
+            Condition::Unused(meta) => {
+                let store = &self.derivation.solver.store;
+                let variable = way.values.get(meta).filter(|it| store.op(*it) == op::NAME);
+                let name = way.name(meta).or(variable.map(|it| store.text(it)));
+                let uses = self.scene.tokens.iter().filter(|token| Some(&*token.text) == name);
+                let is_own = self
+                    .derivation
+                    .calculus()
+                    .grammar
+                    .predefined
+                    .iter()
+                    .all(|it| Some(&*it.0) != name);
+                (is_own && uses.count() == 1).then(|| way.clone()).into_iter().collect()
             }
             Condition::Defines(name, body) => self.defines(name, body, way),
             Condition::Premise(ref premise) => {
@@ -145,7 +187,7 @@ impl Matcher<'_> {
             Some((Some(tree), _)) => vec![tree],
             Some((None, value)) => return self.parts(pattern, value.unwrap_or(Id::NONE), way),
         };
-        let reached = self.scene.reach(self.derivation, &roots);
+        let reached = self.scene.suspects(self.derivation, &roots);
         self.derivation.solver.store.work += reached.len() as u64;
         let (store, mut ways) = (&self.derivation.solver.store, Vec::new());
         let head = Some(store.op(pattern)).filter(|head| *head != op::META);
@@ -173,7 +215,26 @@ impl Matcher<'_> {
         ways
     }
 
+    /// The variables of the failing term's context, the innermost first.
+    fn variables(&self, meta: Id, way: &Way) -> Vec<Way> {
+        let (store, mut context, mut ways) =
+            (&self.derivation.solver.store, self.context(), vec![]);
+        while store.size(context) > 1 && ways.len() < MOST_PARTS {
+            let [outer, name, ..] = store.kids(context);
+            if store.op(context) == op::VAR_ENTRY {
+                let mut way = way.further(ways.len() as u32);
+                way.values.0.push((meta, name));
+                ways.push(way);
+            }
+            context = outer;
+        }
+        ways
+    }
+
     fn in_scope(&mut self, meta: Id, way: &Way) -> Vec<Way> {
+        if self.derivation.solver.store.meta(meta).is_some_and(|it| it.sort == sort::NAME) {
+            return self.variables(meta, way);
+        }
         let Scene { scope, query, .. } = &mut *self.scene;
         let (terms, _) =
             scope.get_or_insert_with(|| query.terms_in_scope(&mut self.derivation.solver));
@@ -188,30 +249,13 @@ impl Matcher<'_> {
 
     fn has(&mut self, meta: Id, pattern: Id, way: &Way) -> Vec<Way> {
         let of_scope = way.name(meta).and(self.scene.scope.as_ref()).map(|(_, context)| *context);
-        let context = of_scope.unwrap_or(self.context());
-        let types = way.values.get(meta).and_then(|term| self.types(term, context));
+        let context = of_scope.unwrap_or_else(|| self.context_at(way.tree(meta)));
+        let types = way.values.get(meta).and_then(|term| self.derivation.types(term, context));
         let fitting = types.into_iter().flatten().filter_map(|ty| {
             let mut way = way.clone();
             self.derivation.fits(pattern, ty, &mut way.values).then_some(way)
         });
         fitting.collect()
-    }
-
-    /// By the judgment that the query `infer` ends in.
-    fn types(&mut self, term: Id, context: Id) -> Option<Vec<Id>> {
-        let (calculus, solver) =
-            (self.derivation.solver.calculus.clone(), &mut self.derivation.solver);
-        let query = calculus.queries.iter().find(|query| query.keyword == "infer")?;
-        let rule = calculus.rules.iter().rfind(|rule| rule.judgment() == query.judgment)?;
-        let typing = rule.premises.last()?.formula.judgment;
-        let judgment = calculus.judgment(typing);
-        let outputs = judgment.outputs().count();
-        (judgment.subjects().count() == 1 && outputs > 0).then_some(())?;
-        let answers = solver.solve(solver.goal_in(typing, context, &[term])).ok()?;
-        let mut types: Vec<Id> =
-            answers.iter().map(|it| solver.store.untuple(*it, outputs)[0]).collect();
-        types.dedup();
-        Some(types)
     }
 
     fn defines(&mut self, name: Id, pattern: Id, way: &Way) -> Vec<Way> {
@@ -248,5 +292,23 @@ impl Matcher<'_> {
         }
         let mut pairs = store.children(pattern).zip(node.kids());
         pairs.all(|(part, kid)| self.fits_tree(part, *kid, way).is_some()).then_some(tree)
+    }
+}
+
+impl Derivation {
+    /// By the judgment that the query `infer` ends in.
+    pub(super) fn types(&mut self, term: Id, context: Id) -> Option<Vec<Id>> {
+        let (calculus, solver) = (self.solver.calculus.clone(), &mut self.solver);
+        let query = calculus.queries.iter().find(|query| query.keyword == "infer")?;
+        let rule = calculus.rules.iter().rfind(|rule| rule.judgment() == query.judgment)?;
+        let typing = rule.premises.last()?.formula.judgment;
+        let judgment = calculus.judgment(typing);
+        let outputs = judgment.outputs().count();
+        (judgment.subjects().count() == 1 && outputs > 0).then_some(())?;
+        let answers = solver.solve(solver.goal_in(typing, context, &[term])).ok()?;
+        let mut types: Vec<Id> =
+            answers.iter().map(|it| solver.store.untuple(*it, outputs)[0]).collect();
+        types.dedup();
+        Some(types)
     }
 }

@@ -54,13 +54,19 @@ impl Draft {
         origins.contains(&None) || origins.windows(2).any(|it| it[0].map(|at| at + 1) != it[1])
     }
 
-    /// Nothing, if the splices overlap each other, or what an earlier edit wrote.
+    /// Nothing, if the splices overlap each other, or do more than add to what an earlier edit wrote.
     pub fn edited(&self, splices: &[Splice]) -> Option<Self> {
-        let touches_new = |(range, _): &Splice| match range.is_empty() {
+        let undoes = |(range, text): &Splice| match range.is_empty() {
+            true if text.starts_with(',') => false,
             true => self.is_new(range.start) && self.is_new(range.start.wrapping_sub(1)),
-            false => range.clone().any(|at| self.is_new(at)),
+            false => {
+                let old = self.text.get(range.clone()).unwrap_or_default();
+                let added = text.strip_prefix(old.trim_end_matches('}'));
+                let is_extended = added.is_some_and(|it| it.starts_with([' ', ',']));
+                range.clone().any(|at| self.is_new(at)) && !is_extended
+            }
         };
-        if splices.iter().any(touches_new) { None } else { self.spliced(splices) }
+        if splices.iter().any(undoes) { None } else { self.spliced(splices) }
     }
 
     pub fn spliced(&self, splices: &[Splice]) -> Option<Self> {

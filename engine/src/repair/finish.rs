@@ -86,11 +86,13 @@ impl Finisher<'_> {
         let (tokens, needed) =
             (draft.tokens(self.calculus), draft.query().map(|it| it.needed_spans()));
         let (mut repeated, mut texts) = (Vec::<Statement>::new(), Vec::new());
-        let unedited = Workbook::parse(&self.original.text).statements();
-        for (statement, old) in mended.statements().zip(unedited) {
+        let mut unedited = Workbook::parse(&self.original.text).statements();
+        for statement in mended.statements() {
             let (span, text) = (statement.span(), &draft.text[statement.span()]);
             let mut words = tokens.iter().filter(|token| span.contains(&token.span.start));
-            let is_stale = text != &self.original.text[old.span()]
+            // An edit may have written the whole statement.
+            let old = if draft.origin(span.clone()).is_empty() { None } else { unedited.next() };
+            let is_stale = old.is_none_or(|old| text != &self.original.text[old.span()])
                 || (!is_last && statement.keyword() != "nominal")
                 || words
                     .any(|word| repeated.iter().any(|it| it.declared_name() == Some(&word.text)));

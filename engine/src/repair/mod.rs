@@ -3,11 +3,14 @@
 //! The rules propose most of them. None is trusted: each is checked by asking the edited query.
 
 mod conditions;
+mod constants;
 mod draft;
 mod finish;
+mod forms;
 mod scene;
 mod search;
 mod slips;
+mod trial;
 mod wording;
 
 use std::ops::Range;
@@ -134,6 +137,9 @@ impl Outcome {
             {
                 repairs.found.push(repair);
             }
+        }
+        if repairs.found.is_empty() {
+            repairs.later_causes = search.most_behind;
         }
         if !repairs.later_causes.is_empty() {
             let mut known = self.why(words).map(|why| why.causes).unwrap_or_default();

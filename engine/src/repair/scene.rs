@@ -7,14 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Splice;
 use crate::derivation::{Derivation, NodeId};
-use crate::explain::{Trail, is_one_piece};
+use crate::explain::is_one_piece;
 use crate::rules::Formula;
-use crate::syntax::{AstId, Token};
+use crate::syntax::{AstId, Style, Token};
 use crate::term::{Id, op};
 use crate::workbook::Statement;
 
 /// A repair looks at this many terms, from the one that fails outwards.
-const MOST_SITES: usize = 3;
+const MOST_SITES: usize = 4;
 
 /// Likewise at this many goals, from each end of those that the failing term leads to.
 const GOALS_AT_EACH_END: usize = 8;
@@ -37,6 +37,8 @@ pub(super) struct Scene {
     pub goals: Vec<Formula>,
     /// The labels of the fields that the failure is in, from the outside.
     pub labels: Vec<Id>,
+    /// The bytes that the cause underlines.
+    pub blamed: Vec<Range<usize>>,
     /// What [`Statement::terms_in_scope`] gave, once it is needed.
     pub scope: Option<(Vec<(String, Id)>, Id)>,
     parents: FxHashMap<AstId, AstId>,
@@ -44,15 +46,15 @@ pub(super) struct Scene {
 
 impl Scene {
     pub fn new(query: Statement, tokens: Vec<Token>) -> Self {
-        let (sites, goals, labels, scope, parents) = Default::default();
-        Self { query, tokens, sites, goals, labels, scope, parents }
+        let (sites, goals, labels, blamed, scope, parents) = Default::default();
+        Self { query, tokens, sites, goals, labels, blamed, scope, parents }
     }
 
-    pub fn look_along(&mut self, derivation: &mut Derivation, trail: &Trail) {
-        let (path, located) = (&trail.told, derivation.located(&trail.told));
+    pub fn look_along(&mut self, derivation: &mut Derivation, path: &[NodeId]) {
+        let located = derivation.located(path);
         let mut first_goal = 0;
         for (index, tree) in located.into_iter().rev() {
-            if self.sites.last().is_none_or(|site| site.tree != tree) {
+            if self.sites.iter().all(|site| site.tree != tree) {
                 if self.sites.len() == MOST_SITES {
                     break;
                 }
@@ -67,10 +69,17 @@ impl Scene {
         }
         self.goals = nodes.iter().rev().map(|node| derivation.searched_formula(*node)).collect();
         self.labels = derivation.labels_along(&path[first_goal..]);
+        let underlines = derivation.underlines(path, Style::portable());
+        self.blamed = underlines.into_iter().map(|it| it.span).collect();
         let ast = &derivation.question.ast;
         for (tree, _) in self.reach(derivation, &derivation.question.trees) {
             self.parents.extend(ast[tree].kids().iter().map(|kid| (*kid, tree)));
         }
+    }
+
+    /// That of the innermost term.
+    pub fn context(&self, derivation: &Derivation) -> Id {
+        self.sites.first().map_or(derivation.solver.context, |site| site.context)
     }
 
     /// What is written at `roots`, in the definitions that they use and where their variables are
@@ -90,11 +99,24 @@ impl Scene {
         reached
     }
 
+    /// The same, but that what the cause underlines is the nearest.
+    pub fn suspects(&self, derivation: &Derivation, roots: &[AstId]) -> Vec<(AstId, u32)> {
+        let mut reached = self.reach(derivation, roots);
+        for (tree, distance) in &mut reached {
+            if self.blamed.contains(&derivation.question.ast[*tree].span.range()) {
+                *distance = (*distance).min(1);
+            }
+        }
+        reached.sort_by_key(|(_, distance)| *distance);
+        reached
+    }
+
     /// For a variable: the parts of its binder that are outside its scope, such as its type.
+    /// Likewise what its `assume` says.
     pub fn binding_of(&self, derivation: &Derivation, variable: AstId) -> Vec<AstId> {
         let (ast, signature) = (&derivation.question.ast, &derivation.solver.store.signature);
         let name = ast[variable].term;
-        if ast[variable].op != op::NAME || ast[variable].resolved != name {
+        if ![op::NAME, op::TYPE_VAR].contains(&ast[variable].op) || ast[variable].resolved != name {
             return Vec::new();
         }
         let mut inner = variable;
@@ -112,7 +134,8 @@ impl Scene {
             }
             inner = outer;
         }
-        Vec::new()
+        let assumed = derivation.question.spelling.assumed.iter();
+        assumed.filter(|(known, _)| *known == name).map(|(_, tree)| *tree).collect()
     }
 
     /// The bytes of a tree, unless sugar made it up, or put it together from several places.
@@ -136,11 +159,14 @@ impl Scene {
         Some((last.span.end..last.span.end, text.into()))
     }
 
+    /// The statement that `span` is in.
+    pub fn statement(&self, span: &Range<usize>) -> Option<Range<usize>> {
+        self.query.workbook().statements().map(|it| it.span()).find(|it| it.contains(&span.start))
+    }
+
     /// Drops the smallest item of a list that holds `span`, with one of its separators.
     pub fn removal(&self, span: &Range<usize>) -> Option<Splice> {
-        let workbook = self.query.workbook();
-        let statement = workbook.statements().find(|it| it.span().contains(&span.start))?;
-        let tokens = &self.tokens[self.tokens_in(&statement.span())];
+        let tokens = &self.tokens[self.tokens_in(&self.statement(span)?)];
         let start = tokens.partition_point(|token| token.span.start < span.start);
         let mut item = start..tokens.partition_point(|token| token.span.start < span.end);
         loop {

@@ -1,4 +1,4 @@
-//! The repairs that need no rules: a misspelt word, and a constant in the wrong quotes.
+//! Repairs that need no rules: of a misspelt word, and of a type that nothing declares.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -83,10 +83,14 @@ impl Suspects {
         let known: Vec<&str> =
             known.chain(grammar.constant_words(sort::TERM, &calculus.store.signature)).collect();
         uses.extend(known.iter().map(|word| (*word, Vec::new())));
+        let is_syntax =
+            |it: &Token| grammar.keywords.contains(&it.text) && !known.contains(&&*it.text);
         let workbook = scene.query.workbook();
         let starts: Vec<usize> = workbook.statements().map(|it| it.span().start).collect();
-        for token in
-            scene.tokens.iter().filter(|it| is_word(it) && !starts.contains(&it.span.start))
+        for token in scene
+            .tokens
+            .iter()
+            .filter(|it| is_word(it) && !starts.contains(&it.span.start) && !is_syntax(it))
         {
             uses.entry(&token.text).or_default().push(token);
         }
@@ -143,7 +147,9 @@ fn distance(one: &str, other: &str) -> Option<u32> {
     let allowed = most_edits(one).max(most_edits(other));
     (one != other && one.len().abs_diff(other.len()) <= allowed).then_some(())?;
     let distance = strsim::osa_distance(&one.to_lowercase(), &other.to_lowercase());
-    (distance <= allowed).then_some(distance as u32)
+    // A capital often tells the sort of a word, so it is taken for a slip only by itself.
+    let is_alike = one.starts_with(char::is_uppercase) == other.starts_with(char::is_uppercase);
+    (distance <= if is_alike { allowed } else { 0 }).then_some(distance as u32)
 }
 
 /// What the message on an undeclared name ends in, if that is one word to write instead.
@@ -159,34 +165,30 @@ pub(super) fn advised(scene: &Scene, span: Range<usize>, message: &str) -> Optio
     })
 }
 
-/// A number or a truth value in quotes, and a character in those of a string or the other way round.
-pub(super) fn requotings(scene: &Scene, derivation: &Derivation) -> Vec<Candidate> {
-    let (ast, workbook) = (&derivation.question.ast, scene.query.workbook());
-    let roots: Vec<_> = scene.sites.iter().take(2).map(|site| site.tree).collect();
-    let mut candidates = Vec::new();
-    for (tree, distance) in scene.reach(derivation, &roots) {
-        let typed = workbook.text().get(ast[tree].span.range()).unwrap_or_default();
-        let quoted = |quote: char| typed.strip_prefix(quote)?.strip_suffix(quote);
-        let (string, character) = (quoted('"'), quoted('\''));
-        let texts = [
-            string.or(character).filter(|it| is_constant(it)).map(String::from),
-            string.filter(|it| it.chars().count() == 1).map(|it| format!("'{it}'")),
-            character.map(|it| format!("\"{it}\"")),
-        ];
-        let is_quoted = [op::STRING_LITERAL, op::CHAR_LITERAL].contains(&ast[tree].op);
-        candidates.extend(texts.into_iter().flatten().filter(|_| is_quoted).map(|text| {
-            Candidate {
-                kind: "quotes".into(),
-                says: format!("write `{}` for `{}`", visible(&text), visible(typed)),
-                splices: vec![(ast[tree].span.range(), text)],
-                cost: 3 * COST_UNIT + distance,
-            }
-        }));
-    }
-    candidates
-}
-
-fn is_constant(text: &str) -> bool {
-    let is_number = text.starts_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok();
-    is_number || text.parse::<bool>().is_ok()
+/// For a type that nothing declares and that no word is near: each one that needs no declaration,
+/// and each that the workbook has, wherever the word stands.
+pub(super) fn other_types(
+    scene: &Scene,
+    span: Range<usize>,
+    calculus: &Calculus,
+) -> Vec<Candidate> {
+    let workbook = scene.query.workbook();
+    let Some(wrong) = scene.tokens[scene.tokens_in(&span)].iter().find(|token| is_word(token))
+    else {
+        return Vec::new();
+    };
+    let is_capital = |word: &str| word.starts_with(char::is_uppercase);
+    let declared = workbook.names().filter(|name| is_capital(name) == is_capital(&wrong.text));
+    let base = calculus.grammar.constant_words(sort::BASE, &calculus.store.signature);
+    let mut words: Vec<&str> = declared.take(MOST_RESPELLINGS / 2).chain(base).collect();
+    words.sort_by_key(|word| scene.tokens.iter().all(|token| token.text != *word));
+    let is_declared = workbook.names().any(|name| name == wrong.text);
+    let uses = scene.tokens.iter().filter(|it| it.text == wrong.text && is_word(it));
+    let candidate = |(rank, right): (u32, &str)| Candidate {
+        kind: "type".into(),
+        says: format!("write `{}` for `{}`", visible(right), visible(&wrong.text)),
+        splices: uses.clone().map(|it| (it.span.range(), right.into())).collect(),
+        cost: 5 * COST_UNIT + rank,
+    };
+    (0..).zip(words).filter(|_| !is_declared).map(candidate).collect()
 }

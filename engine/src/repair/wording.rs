@@ -8,7 +8,7 @@ use super::draft::Splice;
 use crate::limits::deep;
 use crate::rules::{Rewording, Segment, Verb};
 use crate::syntax::{AstId, Style, visible};
-use crate::term::{Id, Store, op, sort};
+use crate::term::{Id, Shape, Store, op, sort};
 
 /// A target that was written several times is edited at this many of those places, one at a time.
 const MOST_PLACES: usize = 3;
@@ -24,7 +24,7 @@ const MOST_WORDS_COUNTED: usize = 9;
 const LARGEST_WRITTEN: usize = 400;
 
 /// A term in a repair's words is elided to this many columns.
-const TERM_WIDTH: usize = 32;
+pub(super) const TERM_WIDTH: usize = 32;
 
 impl Matcher<'_> {
     pub fn candidates(&mut self, style: Style) -> Vec<Candidate> {
@@ -39,11 +39,35 @@ impl Matcher<'_> {
                     continue;
                 };
                 let cost = COST_UNIT * remedy.cost + way.cost + COST_OF_LATER_PLACE * rank as u32;
+                let way = self.narrowed(&way, &places, rank);
                 let (cost, says) = (cost + self.words_changed(&splices), self.says(&way, style));
                 candidates.push(Candidate { kind: remedy.name.clone(), says, splices, cost });
             }
         }
         candidates
+    }
+
+    /// For the words of an edit `in` a chain such as `a ,, b`: the link that has it, if that is a name.
+    fn narrowed(&self, way: &Way, places: &[Vec<AstId>], rank: usize) -> Way {
+        let (ast, mut way) = (&self.derivation.question.ast, way.clone());
+        for (rewording, places) in self.remedy.rewordings.iter().zip(places) {
+            let Some((within, place)) = rewording.within.zip(places.get(rank)) else { continue };
+            let has_place = |tree: &AstId| {
+                self.scene.reach(self.derivation, &[*tree]).iter().any(|(it, _)| it == place)
+            };
+            let mut link = way.tree(within);
+            let signature = &self.derivation.solver.store.signature;
+            while let Some(chain) =
+                link.filter(|it| signature.construct(ast[*it].op).shape == Shape::Chain)
+            {
+                link = ast[chain].kids().iter().copied().find(has_place);
+            }
+            if let Some(name) = link.filter(|it| ast[*it].op == op::NAME) {
+                way.values.0.retain(|(meta, _)| *meta != within);
+                way.values.0.push((within, ast[name].resolved));
+            }
+        }
+        way
     }
 
     fn words_changed(&self, splices: &[Splice]) -> u32 {
@@ -106,6 +130,10 @@ impl Matcher<'_> {
             (Verb::Inside, _) => {
                 let text = self.written(text, way)?;
                 vec![self.scene.insertion(&span, &text)?]
+            }
+            (Verb::Above, _) => {
+                let start = self.scene.statement(&span)?.start;
+                vec![(start..start, self.written(text, way)? + "\n")]
             }
             (Verb::Drop, _) => vec![self.scene.removal(&span)?],
         })
@@ -192,6 +220,6 @@ fn sugared(term: Id, store: &mut Store) -> Id {
         return sugared(store.child(term, 0), store);
     }
     let inner = store.map(term, |store, _, kid| deep(|| sugared(kid, store)));
-    let is_chain = store.construct(term).shape == crate::term::Shape::Chain;
+    let is_chain = store.construct(term).shape == Shape::Chain;
     if is_chain { store.build(op::AS_WRITTEN, &[inner]) } else { inner }
 }

@@ -52,11 +52,15 @@ pub(crate) enum Condition {
     Fails(Formula),
     /// A part of what a metavariable stands for, or of the whole query.
     Any(Id, Option<Id>),
+    /// No part of what a metavariable stands for.
+    Lacks(Id, Id),
     /// A name that could be used where the failure is.
     InScope(Id),
     /// A term has a type, as the query `infer` gives it.
     Has(Id, Id),
     Untyped(Id),
+    /// A name is written only where it is introduced.
+    Unused(Id),
     /// A `def` gives a name its body.
     Defines(Id, Id),
     Premise(Premise),
@@ -80,6 +84,8 @@ pub(crate) enum Verb {
     After,
     /// Just before the bracket that closes the target.
     Inside,
+    /// As a statement of its own, before that which has the target.
+    Above,
     /// The item of a list that the target is in, with its separator.
     Drop,
 }
@@ -167,8 +173,13 @@ impl Loader<'_> {
                     Condition::Any(self.binding(pattern, known)?, source)
                 }
             }
+        } else if let Some((pattern, Some(source))) = written.after("no").map(split_source) {
+            let source = self.known_meta(source, known)?;
+            Condition::Lacks(self.binding(pattern, &mut known.clone())?, source)
         } else if let Some((name, body)) = written.split_once(" is defined as ") {
             Condition::Defines(self.known_meta(name, known)?, self.binding(body, known)?)
+        } else if let Some((name, _)) = written.split_once(" is unused") {
+            Condition::Unused(self.known_meta(name, known)?)
         } else if let Some((term, _)) = written.split_once(" has no type") {
             Condition::Untyped(self.known_meta(term, known)?)
         } else if let Some((term, ty)) = written.split_once(" has ") {
@@ -209,7 +220,12 @@ impl Loader<'_> {
                 "before" => Verb::Before,
                 "after" => Verb::After,
                 "inside" => Verb::Inside,
-                _ => return Err(word.fault("expected `for`, `before`, `after` or `inside`")),
+                "above" => Verb::Above,
+                _ => {
+                    return Err(
+                        word.fault("expected `for`, `before`, `after`, `inside` or `above`")
+                    );
+                }
             };
             (verb, text, place)
         };

@@ -18,7 +18,12 @@ impl Why {
         library: &Library,
         limits: &Limits,
     ) -> Result<(), Wrong> {
-        let share = limits.steps / COST_OF_A_STEP / (self.accepted_by.len() as u64 + 1);
+        let of_causes = self.causes.iter().filter(|cause| cause.program != self.program);
+        let of_causes = of_causes.flat_map(|cause| &cause.program).map(|it| ("why.causes", it));
+        let programs: Vec<_> =
+            self.program.iter().map(|it| ("why.program", it)).chain(of_causes).collect();
+        let claims = self.accepted_by.len() + programs.len().max(1);
+        let share = limits.steps / COST_OF_A_STEP / claims as u64;
         let count = |statement: &Statement, name: &str| match library.get(name) {
             Ok(other) => count_answers(statement, library, &other, limits, share),
             Err(_) => Ok(None),
@@ -28,17 +33,19 @@ impl Why {
             let reason = format!("the query does not hold in {name}");
             return Err(Wrong(Place::Key("why.accepted_by"), reason));
         }
-        let Some(program) = &self.program else { return Ok(()) };
-        let workbook = Workbook::parse(&format!("eval {}", program.replace('\n', "\n ")));
         let ambiguities = calculus.judgments.iter().filter_map(|found| found.ambiguity.as_ref());
-        let mut targets = ambiguities.flat_map(|(_, targets)| targets);
-        let may_be_ambiguous = |eval: Statement| {
-            targets.any(|target| !matches!(count(&eval, target), Ok(None | Some(0 | 1))))
-        };
-        if workbook.statements().next().is_some_and(may_be_ambiguous) {
-            return Ok(());
+        let targets = ambiguities.flat_map(|(_, targets)| targets);
+        for (key, program) in programs {
+            let workbook = Workbook::parse(&format!("eval {}", program.replace('\n', "\n ")));
+            let may_be_ambiguous = |eval: Statement| {
+                let mut counts = targets.clone().map(|target| count(&eval, target));
+                counts.any(|count| !matches!(count, Ok(None | Some(0 | 1))))
+            };
+            if !workbook.statements().next().is_some_and(may_be_ambiguous) {
+                return Err(Wrong(Place::Key(key), "it has two values in no variant".into()));
+            }
         }
-        Err(Wrong(Place::Key("why.program"), "it has two values in no variant".into()))
+        Ok(())
     }
 }
 

@@ -17,6 +17,7 @@ pub(super) struct Cause {
     #[serde(default)]
     pub path: Vec<String>,
     pub witness: Option<String>,
+    pub program: Option<String>,
 }
 
 #[derive(Deserialize)]

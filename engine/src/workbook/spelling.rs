@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Sugar;
 use crate::limits::deep;
 use crate::rules::{Abbreviation, Bindings};
-use crate::syntax::Style;
+use crate::syntax::{AstId, Style};
 use crate::term::{Id, Store, op, sort};
 
 /// Each type that is printed is compared with this many aliases at most, of at most this size.
@@ -45,6 +45,8 @@ pub(crate) struct Spelling {
     pub lets: usize,
     /// The undeclared variables, each with a clause that suggests what was meant.
     pub hints: Vec<(Id, String)>,
+    /// Each name that an `assume` declares, with the tree of its type or bound.
+    pub assumed: Vec<(Id, AstId)>,
     /// What `fold` has given, by whether the style is standalone, rich and simple.
     folded: FxHashMap<(Id, [bool; 3]), Id>,
 }

@@ -169,6 +169,8 @@ impl Resolver<'_> {
                     let spelling = self.store.text(kids[1]).to_owned();
                     kids[1] = self.store.named(op::NOMINAL, &spelling);
                 }
+                let written = rest.last().filter(|_| entry != op::NOMINAL_ENTRY);
+                self.spelling.assumed.extend(written.map(|tree| (kids[1], *tree)));
                 for (kid, tree) in kids[2..].iter_mut().zip(rest) {
                     // What the user did not write needs no feature.
                     *kid = match &self.ast[tree] {
