@@ -126,6 +126,8 @@ fn each_cause_is_listed_once_with_its_own_evidence() {
     let witnesses =
         |calculus, text| causes(calculus, text).into_iter().flat_map(|it| it.1).collect::<Vec<_>>();
     assert_eq!(witnesses("bowtie", "infer {l = succ} ,, {l = pred}"), ["{l: Int -> Int}"]);
+    let results = r"infer (\(n: Int). {a = n}) ,, (\(n: Int). {a = 1, b = n})";
+    assert_eq!(witnesses("bowtie", results), ["Int -> {a: Int}"]);
     let uncovered =
         r"infer \(v: Int | Char | Bool | Null). switch v { (n: Int) => 0, (c: Char) => 1 }";
     assert_eq!(witnesses("union", uncovered), ["Bool", "Null"]);

@@ -143,14 +143,12 @@ impl Derivation {
     pub fn cause(&mut self, node: NodeId, style: Style) -> String {
         let (step, stated) = (self.step(node).clone(), self.conclusion(node, style).string);
         match (step.basis, step.premises.first()) {
-            (Basis::Mismatch, Some(found)) => {
-                self.other_type(node, *found, style).unwrap_or_else(|| {
-                    format!(
-                        "`{stated}` is needed, but the rules give `{}`",
-                        self.conclusion(*found, style)
-                    )
-                })
-            }
+            (Basis::Mismatch, Some(found)) => self.other_type(node, style).unwrap_or_else(|| {
+                format!(
+                    "`{stated}` is needed, but the rules give `{}`",
+                    self.conclusion(*found, style)
+                )
+            }),
             (Basis::Negation, Some(found)) => {
                 format!("`{}` holds, and must not", self.conclusion(*found, style))
             }
@@ -166,16 +164,22 @@ impl Derivation {
         }
     }
 
-    /// If a term was found to have one type, where a rule's premise has another.
-    fn other_type(&mut self, needed: NodeId, found: NodeId, style: Style) -> Option<String> {
-        let (term, store) = (self.term_subject(found)?, &self.solver.store);
-        let (&[needed], &[found]) = (&self.results(needed)[..], &self.results(found)[..]) else {
+    /// If a term was found to have one type, where the premise `node` has another: those two.
+    pub(crate) fn mismatched_types(&mut self, node: NodeId) -> Option<[Id; 2]> {
+        let step = self.step(node);
+        let found = step.premises.first().copied().filter(|_| step.basis == Basis::Mismatch)?;
+        let (&[found], &[needed]) = (&self.results(found)[..], &self.results(node)[..]) else {
             return None;
         };
+        let store = &self.solver.store;
         let is_type =
-            |it: Id| it != Id::NONE && store.signature.is_within(store.sort(it), sort::TYPE);
-        (is_type(needed) && is_type(found)).then_some(())?;
-        let is_shape = !store.metas(needed).is_empty();
+            |it: &Id| *it != Id::NONE && store.signature.is_within(store.sort(*it), sort::TYPE);
+        Some([found, needed]).filter(|both| both.iter().all(is_type))
+    }
+
+    fn other_type(&mut self, node: NodeId, style: Style) -> Option<String> {
+        let (term, [found, needed]) = (self.term_subject(node)?, self.mismatched_types(node)?);
+        let is_shape = !self.solver.store.metas(needed).is_empty();
         let [term, found, needed] = [term, found, needed].map(|it| self.quoted(it, style));
         let form = if is_shape { "one of the form " } else { "" };
         Some(format!("{term} has the type {found}, where {form}{needed} is needed"))

@@ -166,9 +166,12 @@ impl Matcher<'_> {
     /// A goal may have more inputs than the two, such as a mode.
     fn against(&mut self, left: Id, right: Id, way: &Way) -> Vec<Way> {
         let (calculus, mut ways) = (self.derivation.solver.calculus.clone(), Vec::new());
-        for goal in &self.scene.goals {
-            let judgment = calculus.judgment(goal.judgment);
-            let subjects: Vec<Id> = judgment.subjects().map(|place| goal.places[place]).collect();
+        let store = &self.derivation.solver.store;
+        let mismatch = self.scene.mismatch.filter(|[_, needed]| store.metas(*needed).is_empty());
+        let goals = self.scene.goals.iter().map(|goal| {
+            calculus.judgment(goal.judgment).subjects().map(|place| goal.places[place]).collect()
+        });
+        for subjects in mismatch.map(Vec::from).into_iter().chain(goals) {
             for (index, first) in subjects.iter().enumerate() {
                 for second in &subjects[index + 1..] {
                     let mut way = way.further(ways.len() as u32);
@@ -221,7 +224,9 @@ impl Matcher<'_> {
             (&self.derivation.solver.store, self.context(), vec![]);
         while store.size(context) > 1 && ways.len() < MOST_PARTS {
             let [outer, name, ..] = store.kids(context);
-            if store.op(context) == op::VAR_ENTRY {
+            // Sugar may bind a variable that the user never sees.
+            let is_written = || self.scene.tokens.iter().any(|it| it.text == store.text(name));
+            if store.op(context) == op::VAR_ENTRY && is_written() {
                 let mut way = way.further(ways.len() as u32);
                 way.values.0.push((meta, name));
                 ways.push(way);
@@ -280,7 +285,9 @@ impl Matcher<'_> {
             let value = if is_inert { node.term } else { node.resolved };
             let may_fit =
                 value != Id::NONE && !(is_inert && [sort::TERM, sort::TYPE].contains(&wanted));
-            let may_fit = may_fit && (is_written || wanted != sort::TYPE);
+            let is_made_up = node.op == op::NAME
+                && self.scene.tokens.iter().all(|it| it.text != store.text(node.term));
+            let may_fit = may_fit && !is_made_up && (is_written || wanted != sort::TYPE);
             way.trees.push((pattern, tree));
             return (may_fit && store.matches(pattern, value, &mut way.values)).then_some(tree);
         } else if let Some(body) = node.definition {

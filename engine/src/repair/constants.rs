@@ -56,7 +56,10 @@ fn has_type_at_fault(constant: Id, scene: &Scene, derivation: &mut Derivation) -
     // A side condition such as `A = B` may have the type as any of its places.
     let places = scene.goals.iter().take(1).flat_map(|goal| goal.places.iter().copied());
     let is_it = |part: Id| part == constant || types.contains(&part);
-    let mut parts = subjects.chain(places).filter(|it| *it != Id::NONE);
+    let mut parts = subjects
+        .chain(places)
+        .chain(scene.mismatch.into_iter().flatten())
+        .filter(|it| *it != Id::NONE);
     parts.any(|part| is_it(part) || store.children(part).any(is_it))
 }
 

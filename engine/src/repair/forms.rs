@@ -1,5 +1,5 @@
 //! Repairs that come from a user's own grammar, which no standard repair can know: one of its
-//! constructs is put around a term or taken away, or has its two parts swapped.
+//! constructs is put around a term or taken away, or has its two parts swapped, joined or parted.
 
 use super::Candidate;
 use super::draft::Splice;
@@ -78,6 +78,11 @@ impl Former<'_> {
                 let text =
                     |span: &std::ops::Range<usize>| format!("({})", &workbook.text()[span.clone()]);
                 let splices = vec![(left.clone(), text(right)), (right.clone(), text(left))];
+                let gaps = [span.start..left.start, left.end..right.start, right.end..span.end];
+                let apart = gaps.into_iter().zip(["(", ") (", ")"].map(String::from)).collect();
+                let says = format!("pass the parts of {} one by one", self.quoted(node.resolved));
+                let (kind, cost_apart) = ("part".into(), cost(3));
+                self.candidates.push(Candidate { kind, says, splices: apart, cost: cost_apart });
                 if let Some(swapped) = self.built(op, construct, &[second, first]) {
                     self.propose("swap", (swapped, node.resolved), splices, cost(3));
                 }

@@ -2,6 +2,7 @@
 //!
 //! The rules propose most of them. None is trusted: each is checked by asking the edited query.
 
+mod agenda;
 mod conditions;
 mod constants;
 mod draft;
@@ -152,5 +153,23 @@ impl Outcome {
             });
         }
         repairs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Library, embedded};
+
+    /// A calculus passes over a repair that it cannot read, so a slip in one would go unnoticed.
+    #[test]
+    fn each_built_in_repair_is_read_by_some_calculus() {
+        let library = Library::new();
+        let calculi = library.ids().filter_map(|id| library.for_repairs(id).get(id).ok());
+        let read: Vec<String> =
+            calculi.flat_map(|it| it.remedies.declared.clone()).map(|it| it.name).collect();
+        let lines = embedded::TEXTS.iter().flat_map(|(_, text)| text.lines());
+        let names = lines.filter_map(|line| line.strip_prefix("repair ")?.split(' ').next());
+        let unread: Vec<&str> = names.filter(|name| read.iter().all(|it| it != name)).collect();
+        assert!(read.len() > 100 && unread.is_empty(), "{unread:?}");
     }
 }

@@ -35,6 +35,8 @@ pub(super) struct Scene {
     /// The innermost first, as are the goals.
     pub sites: Vec<Site>,
     pub goals: Vec<Formula>,
+    /// The type that a term has and the one that a rule's premise gives it, if that is the failure.
+    pub mismatch: Option<[Id; 2]>,
     /// The labels of the fields that the failure is in, from the outside.
     pub labels: Vec<Id>,
     /// The bytes that the cause underlines.
@@ -46,8 +48,8 @@ pub(super) struct Scene {
 
 impl Scene {
     pub fn new(query: Statement, tokens: Vec<Token>) -> Self {
-        let (sites, goals, labels, blamed, scope, parents) = Default::default();
-        Self { query, tokens, sites, goals, labels, blamed, scope, parents }
+        let (sites, goals, mismatch, labels, blamed, scope, parents) = Default::default();
+        Self { query, tokens, sites, goals, mismatch, labels, blamed, scope, parents }
     }
 
     pub fn look_along(&mut self, derivation: &mut Derivation, path: &[NodeId]) {
@@ -68,6 +70,7 @@ impl Scene {
             nodes.drain(GOALS_AT_EACH_END..nodes.len() - GOALS_AT_EACH_END);
         }
         self.goals = nodes.iter().rev().map(|node| derivation.searched_formula(*node)).collect();
+        self.mismatch = path.last().and_then(|cause| derivation.mismatched_types(*cause));
         self.labels = derivation.labels_along(&path[first_goal..]);
         let underlines = derivation.underlines(path, Style::portable());
         self.blamed = underlines.into_iter().map(|it| it.span).collect();

@@ -4,12 +4,12 @@
 //! followed at once if the query had that failure before. Otherwise the edit may have caused it, and
 //! it waits its turn. If it did, the repair is roundabout, and is sought after the direct ones.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use super::Candidate;
+use super::agenda::{Agenda, Detour, Task, toll};
 use super::conditions::Matcher;
 use super::constants::rewritings;
 use super::draft::Draft;
@@ -45,7 +45,12 @@ const BYTES_PER_STEP: usize = 2;
 
 /// A repair has at most this many edits for failures that its other edits brought about.
 const MOST_SURPRISES: usize = 3;
+
+/// How long a failure that the rejected query did not show waits for its turn.
 const COST_OF_SURPRISE: u32 = 12;
+
+/// Of two repairs, that whose edits are alike is better, and so is that which uncovers nothing.
+const COST_OF_ANOTHER_KIND: u32 = 2;
 const COST_OF_HIDDEN_CAUSE: u32 = 4;
 
 /// A roundabout repair that costs more than this has little left of what the user meant.
@@ -64,44 +69,6 @@ pub(super) struct Mending {
     is_roundabout: bool,
     /// The failures that came to light on the way, and that owe nothing to the edits.
     pub uncovered: Vec<Cause>,
-}
-
-/// An edit that has brought another failure about.
-struct Detour {
-    /// The edits before it, and the causes that those uncovered.
-    before: Vec<Candidate>,
-    behind: Vec<Cause>,
-    edit: Candidate,
-    next: Trial,
-}
-
-impl Detour {
-    /// No repair that goes this way costs less.
-    fn cost(&self) -> u32 {
-        self.before.iter().fold(self.edit.cost, |worst, it| worst.max(it.cost)) + toll(&self.edit)
-    }
-}
-
-/// What it costs that an edit brings another failure about. One that was surely meant is to blame less.
-fn toll(edit: &Candidate) -> u32 {
-    (edit.cost / 2).clamp(COST_UNIT / 2, 2 * COST_UNIT)
-}
-
-enum Task {
-    Propose(usize),
-    Try(Candidate),
-    Follow(Candidate, Box<Trial>),
-}
-
-/// What is left to do for one trial, by cost and then by age.
-#[derive(Default)]
-struct Agenda(BTreeMap<(u32, usize), Task>, usize);
-
-impl Agenda {
-    fn add(&mut self, cost: u32, task: Task) {
-        self.1 += 1;
-        self.0.insert((cost, self.1), task);
-    }
 }
 
 /// What a search for the rest of a repair knows of the edits before.
@@ -237,7 +204,7 @@ impl<'a> Search<'a> {
             agenda.add(rank(&remedy.name, COST_UNIT * remedy.cost), Task::Propose(index));
         }
         let mut tries = if earlier.kind.is_some() { TRIES_PER_CAUSE } else { MOST_QUERIES };
-        while let Some(((cost, _), task)) = agenda.0.pop_first() {
+        while let Some((cost, task)) = agenda.take() {
             // What is still to come is measured by its first edit alone.
             let first_costs = || found.iter().map(|it| it.steps[0].cost);
             let is_enough = (found.len() >= count && first_costs().all(|known| known <= cost))
@@ -404,6 +371,7 @@ impl<'a> Search<'a> {
         let mut mending = mending?;
         // A repair is about as drastic as its worst edit, whatever the number of causes.
         mending.cost = mending.cost.max(edit.cost) + 1 + mending.cost.min(edit.cost) / 16;
+        mending.cost += if mending.steps[0].kind == edit.kind { 0 } else { COST_OF_ANOTHER_KIND };
         mending.steps.insert(0, edit);
         Some(mending)
     }

@@ -53,7 +53,10 @@ impl Suspects {
         }
         if let Some(site) = scene.sites.first() {
             let own = [site.tree].into_iter().chain(ast[site.tree].kids().iter().copied());
-            let own = own.map(|tree| &ast[tree]).filter(|it| it.op == op::NAME);
+            // The failure at a name that has a definition is in that.
+            let own = own
+                .map(|tree| &ast[tree])
+                .filter(|it| it.op == op::NAME && it.definition.is_none());
             // An operand is not at fault itself, or the failure would be there.
             for node in own.filter(|it| it.resolved == Id::NONE || it.span == ast[site.tree].span) {
                 suspects.own.push(node.span.range());

@@ -132,6 +132,9 @@ impl Matcher<'_> {
                 vec![self.scene.insertion(&span, &text)?]
             }
             (Verb::Above, _) => {
+                // A name that is declared, but out of reach, is not missing.
+                let workbook = self.scene.query.workbook();
+                workbook.names().all(|name| *name != workbook.text()[span.clone()]).then_some(())?;
                 let start = self.scene.statement(&span)?.start;
                 vec![(start..start, self.written(text, way)? + "\n")]
             }
