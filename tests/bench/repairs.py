@@ -4,6 +4,7 @@
 Each time is the whole of `derivo run`: start-up, the verdict, its causes and its repairs.
 """
 
+import os
 import statistics
 import sys
 from pathlib import Path
@@ -23,6 +24,10 @@ def padded(block):
 
 def main(derivo):
     blocks = (Path(__file__).parent.parent / "repairs/wrong.derivo").read_text().split("\n\n")[1:]
+    # A textbook calculus cannot read the padding, and the others are found from the project's root.
+    blocks = [block for block in blocks if "samples/textbook" not in block]
+    derivo = Path(derivo).resolve()
+    os.chdir(Path(__file__).resolve().parent.parent.parent)
     times = sorted((measure([derivo, "run", "-"], padded(block))[0], block) for block in blocks)
     median, (worst, block) = statistics.median(time for time, _ in times), times[-1]
     print(f"{len(times)} programs: median {median * 1000:.0f} ms, worst {worst * 1000:.0f} ms\n{block}")
