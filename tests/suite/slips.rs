@@ -181,7 +181,46 @@ fn habits_of_haskell_ml_typescript_and_scala_are_shown_our_form() {
 }
 
 #[test]
+fn a_result_that_a_query_is_written_with_is_expected_among_its_answers() {
+    for (calculus, text, result, met) in [
+        ("union-merge", "cast 1,,2 ⟶Int 2", "2", true),
+        ("union-merge", "cast 1,,2 ⟶Int 3", "3", false),
+        ("union-split", "split-union Int ◁ Int ∨ Bool ▷ Char", "(Int) | (Char)", false),
+        ("app", "eval 1,,2 : Int ↪ 1", "1", true),
+        ("app", "eval succ 1 ↪ 1", "1", false),
+        ("app", "infer Γ ⊢ succ ⇒ Int → Int", "Int → Int", true),
+        ("app", "dispatch Int → Int ≪ Int = .", "fails", false),
+        ("selective", "infer 1 : bool", "bool", false),
+    ] {
+        let outcome = ask(calculus, text);
+        let expectation = outcome.expectation().map(|it| (it.text.as_str(), it.met));
+        assert_eq!(expectation, Some((result, met)), "{text}");
+    }
+    assert_said(
+        "app",
+        &[
+            ("eval 1 ↪ (1 +)", "expected a term, found `)`"),
+            ("eval 1 ↪ 1 ==> holds", "unexpected `↪`"),
+            ("infer x => x", "a function is written"),
+            ("succ 1 ↪ 2", "`eval succ 1 ↪ 2`"),
+        ],
+    );
+}
+
+#[test]
 fn what_a_paper_prints_and_we_cannot_read_is_shown_in_our_form() {
+    assert_said(
+        "union-split-poly",
+        &[
+            ("check succ : Int → Int ∧ Bool → Bool", "`(Int -> Int) & (Bool -> Bool)`"),
+            ("Bool f [X * Y] (x : X) = true\ninfer f", "`[Y, …]`"),
+            ("eval add (1, 2)", "`add (1) (2)`"),
+            ("Δ = Person ≤ ⊤, Robot ≤ ⊤", "`nominal P <: A`"),
+            ("sub P₁ ≤ ⊤, P₂ ≤ P₁ ⊢ P₂ ≤ P₁", "`assume` or `nominal`"),
+            ("(z : Person) → false", "indent it"),
+        ],
+    );
+    assert_said("app", &[("infer intToDigit", "`showInt`"), ("infer unit", "`()`")]);
     assert_said(
         "bowtie",
         &[
@@ -196,14 +235,19 @@ fn what_a_paper_prints_and_we_cannot_read_is_shown_in_our_form() {
         &[
             ("infer λx:ℤ. succ : ℤ → ℤ", r"`\(x: ℤ): ℤ → ℤ. succ`"),
             ("infer λx:ℤ. x : ⊤", "`λ(x: ℤ): ⊤. x`"),
-            ("infer {x = 1}, {y = 2}", "needs parentheses"),
+            ("def r = {x = 1}, {y = 2}", "needs parentheses"),
+            ("infer f({x = 1}, {xs = [0]})", "no lists"),
+            ("infer f(x=1, xs=0)", "`f {x = 1, xs=0}`"),
         ],
     );
     assert_said(
         "selective",
         &[
             ("let rec f x = g x and g x = x", "`def f = let rec f x = g x and g … in f`"),
-            ("eval π1 (1, 2)", "`#1/n`"),
+            ("eval π1 (1, 2)", "`#i/n`"),
+            ("infer π₁⁴", "`#1/4`"),
+            ("infer fun b n -> bⁿ", "`power b n`"),
+            ("infer λ∗x.x", "leave out the `*`"),
             ("unify Int == int", "write `int`"),
             ("eval [1, 2]", "`;`"),
         ],
@@ -299,4 +343,24 @@ fn a_papers_notation_takes_nothing_from_a_calculus_that_extends_it() {
     let statement = Workbook::parse("guard when succ 1 => 2").statements().next().unwrap();
     let mut outcome = statement.ask(&library, "mine", &Limits::default());
     assert_eq!(outcome.answers(Style::portable()), ["succ 1"]);
+}
+
+#[test]
+fn a_users_calculus_can_read_a_query_in_another_phrasing() {
+    let rules = "calculus mine\nmetavar e: term\nmetavar n: integer\n\
+        judgment number: number (in e) = (out n)\n\
+        rule Number\n  e = n\n  ---\n  number e = n\n\
+        reads query number #e is n means number e ==> n\n";
+    let library = Library::new().with_rules("mine", "mine.rules", rules);
+    for (text, met) in [("number #1 is 1", true), ("number #1 is 2", false)] {
+        let statement = Workbook::parse(text).statements().last().unwrap();
+        let outcome = statement.ask(&library, "mine", &Limits::default());
+        assert_eq!(outcome.expectation().map(|it| it.met), Some(met), "{text}");
+    }
+    // A metavariable is not shown with a term that its sort refused.
+    assert_eq!(said_by(&library, "mine", "number true"), "`true = n` does not hold.");
+
+    let rules = format!("{rules}reads query number #e means number n\n");
+    let library = Library::new().with_rules("mine", "mine.rules", &rules);
+    assert_eq!(said_by(&library, "mine", "number 1"), "`n` does not stand before `means`");
 }

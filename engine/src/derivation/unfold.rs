@@ -177,7 +177,7 @@ impl Derivation {
                 (None, _) => self.stated(
                     code,
                     index,
-                    &bindings,
+                    &path.accepted_bindings(code),
                     status(holds),
                     view,
                     Step::bare(Basis::Condition, Vec::new()),

@@ -7,34 +7,46 @@ use crate::limits::Stop;
 use crate::rules::Yields;
 use crate::search::Solver;
 use crate::term::{Id, op, sort};
+use crate::workbook::Coverage;
 
 /// Comparing takes searches of its own. It has what the query left of its steps, or an allowance.
 pub(super) fn agree(
     derivation: &mut Derivation,
     answers: &[Id],
     expected: &[Id],
+    coverage: Coverage,
 ) -> Result<bool, Stop> {
     let (solver, yields) = (&mut derivation.solver, &derivation.question.query.yields);
     let limit = solver.limits.steps;
     let budget = solver.lend_budget(solver.steps_left().max(solver.limits.allowance()));
     let agrees = if *yields == Yields::Values {
-        Ok(are_same_values(solver, answers, expected))
+        Ok(are_same_values(solver, answers, expected, coverage))
     } else {
-        are_equivalent(solver, answers, expected)
+        are_equivalent(solver, answers, expected, coverage)
     };
     solver.restore_budget(budget);
     agrees.map_err(|stop| if let Stop::Steps(_) = stop { Stop::Steps(limit) } else { stop })
 }
 
-fn are_same_values(solver: &mut Solver, answers: &[Id], expected: &[Id]) -> bool {
+fn are_same_values(
+    solver: &mut Solver,
+    answers: &[Id],
+    expected: &[Id],
+    coverage: Coverage,
+) -> bool {
     let store = &mut solver.store;
     let expected: Vec<Id> = expected.iter().map(|term| store.flatten_chains(*term)).collect();
     let [answers, expected] = [answers, &expected]
         .map(|terms| terms.iter().map(|term| store.canonical(*term)).collect::<FxHashSet<Id>>());
-    answers == expected
+    answers.is_superset(&expected) && (coverage == Coverage::Some || answers == expected)
 }
 
-fn are_equivalent(solver: &mut Solver, answers: &[Id], expected: &[Id]) -> Result<bool, Stop> {
+fn are_equivalent(
+    solver: &mut Solver,
+    answers: &[Id],
+    expected: &[Id],
+    coverage: Coverage,
+) -> Result<bool, Stop> {
     let mut matched = vec![false; expected.len()];
     for answer in answers {
         let mut found = false;
@@ -44,7 +56,7 @@ fn are_equivalent(solver: &mut Solver, answers: &[Id], expected: &[Id]) -> Resul
                 *matched = true;
             }
         }
-        if !found {
+        if !found && coverage == Coverage::All {
             return Ok(false);
         }
     }

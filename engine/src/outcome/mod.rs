@@ -30,7 +30,7 @@ const BYTES_PER_COLUMN_OF_ANSWERS: usize = 64;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Expectation {
-    /// The text after `==>`.
+    /// The text after `==>`, or the result that the query is written with.
     pub text: String,
     /// Whether the outcome agrees with it.
     pub met: bool,
@@ -92,11 +92,9 @@ impl Outcome {
         let mut expected = None;
         outcome.trouble = outcome.decide(&mut expected).err();
         outcome.take_notes();
-        if let Some((expected, span)) = expected {
+        if let Some((expected, text)) = expected {
             let met = outcome.meets(&expected);
-            let workbook = outcome.statement.workbook();
-            let words: Vec<&str> = workbook.text()[span.range()].split_whitespace().collect();
-            outcome.expectation = Some(Expectation { text: words.join(" "), met });
+            outcome.expectation = Some(Expectation { text, met });
         }
         if let Some(derivation) = outcome.derivation() {
             derivation.end_search();
@@ -121,16 +119,16 @@ impl Outcome {
     fn meets(&mut self, expected: &Expected) -> bool {
         match (expected, self.verdict(), &mut self.derivation) {
             (Expected::Verdict(wanted), verdict, _) => *wanted == verdict,
-            (Expected::Answers(wanted), Verdict::Holds, Some(derivation)) => {
-                let agrees = compare::agree(derivation, &self.answers, wanted);
+            (Expected::Answers(wanted, coverage), Verdict::Holds, Some(derivation)) => {
+                let agrees = compare::agree(derivation, &self.answers, wanted, *coverage);
                 self.trouble = agrees.err().map(Trouble::Stopped);
                 agrees == Ok(true)
             }
-            (Expected::Answers(_), ..) => false,
+            (Expected::Answers(..), ..) => false,
         }
     }
 
-    fn decide(&mut self, expected: &mut Option<(Expected, Span)>) -> Result<(), Trouble> {
+    fn decide(&mut self, expected: &mut Option<(Expected, String)>) -> Result<(), Trouble> {
         let mut solver = Solver::new(
             self.library.get(&self.calculus).map_err(Trouble::Mistake)?,
             self.limits.clone(),

@@ -32,9 +32,11 @@ impl Loader<'_> {
         let is_note = keyword.text == "note";
         let mut occasion = if is_note { Occasion::Note } else { Occasion::Mistake };
         let (mut is_tight, mut context, mut wanting) = (false, None, None);
+        let mut is_numbered = false;
         for mark in said.slice(end, said.text.len()).split(",") {
             match (mark.text, is_note) {
                 ("tight", _) => is_tight = true,
+                ("numbered", false) => is_numbered = true,
                 ("if unbound", false) => occasion = Occasion::Unbound,
                 ("as a statement", false) => occasion = Occasion::Statement,
                 ("if it fails", true) => occasion = Occasion::Failure,
@@ -47,7 +49,7 @@ impl Loader<'_> {
                 (_, true) => return Err(mark.fault("expected `tight` or `if it fails`")),
                 _ => {
                     return Err(mark
-                        .fault("expected `tight`, `for SORT`, `wanting TOKEN`, `if unbound` or `as a statement`"));
+                        .fault("expected `tight`, `numbered`, `for SORT`, `wanting TOKEN`, `if unbound` or `as a statement`"));
                 }
             }
         }
@@ -60,6 +62,9 @@ impl Loader<'_> {
             return Err(pattern.fault("expected some words or symbols to look for"));
         } else if advice.steps.is_empty() || advice.steps.len() > MOST_STEPS {
             return Err(pattern.fault(format!("expected 1 to {MOST_STEPS} tokens to look for")));
+        }
+        if let Some(Step::Token { is_numbered: first, .. }) = advice.steps.first_mut() {
+            *first = is_numbered;
         }
         if let Some(Step::Phrase(first, _)) = advice.steps.first() {
             advice.context = context.or(self.outer_category(*first));
@@ -101,7 +106,7 @@ impl Loader<'_> {
             } else {
                 let typed = token.is_respelled.then(|| text[token.span.range()].to_string());
                 let is_tight = !advice.steps.is_empty() && std::mem::take(&mut is_tight);
-                Step::Token { text: token.text, typed, is_tight }
+                Step::Token { text: token.text, typed, is_tight, is_numbered: false }
             };
             advice.steps.push(step);
         }

@@ -99,11 +99,17 @@ impl Loader<'_> {
             self.tokens(meant.span())?.into_iter().map(|token| token.text).collect();
         for symbol in typed.split(" ") {
             let is_one_character = symbol.text.chars().count() == 1;
-            if is_one_character == symbol.text.is_ascii()
-                || (!is_one_character && symbol.text.contains(char::is_alphanumeric))
-            {
-                return Err(symbol
-                    .fault("a symbol is one character beyond ASCII, or several signs of ASCII"));
+            let is_symbol = if symbol.text.is_ascii() {
+                !is_one_character && !symbol.text.contains(char::is_alphanumeric)
+            } else {
+                is_one_character
+                    || !(symbol.text.starts_with(char::is_alphanumeric)
+                        || symbol.text.contains(|c: char| c.is_ascii()))
+            };
+            if !is_symbol {
+                return Err(symbol.fault(
+                    "a symbol is one character beyond ASCII, several that start with a sign, or several signs of ASCII",
+                ));
             }
             Arc::make_mut(&mut self.calculus.grammar.lexicon)
                 .add_respelling(symbol.text, tokens.clone());

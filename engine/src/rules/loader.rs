@@ -316,6 +316,10 @@ impl<'a> Loader<'a> {
             "context" => self.context(rest, &item.body)?,
             "token" => self.token(rest)?,
             "helper" => self.helper(rest, &item.body)?,
+            // `reads query: …` is about a construct or a sort of that name.
+            "reads" if rest.after("query").is_some_and(|it| !it.text.starts_with(':')) => {
+                self.phrasing(rest.word().1, &item.body)?
+            }
             "reads" => self.further_notation(rest, &item.body, Use::Read)?,
             "prints" => self.further_notation(rest, &item.body, Use::Print)?,
             "rewrite" => self.rewrite(rest, &item.body)?,

@@ -28,6 +28,7 @@ mod model;
 mod notations;
 mod options;
 mod pattern;
+mod phrasings;
 pub(crate) mod prelude;
 mod program;
 mod properties;

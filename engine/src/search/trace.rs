@@ -26,6 +26,18 @@ impl Path {
         )
     }
 
+    /// Its bindings, less a metavariable that was offered a term of another sort and ended the path.
+    pub fn accepted_bindings(&self, code: &Code) -> Bindings {
+        let mut bindings = self.bindings(code);
+        let is_just_bound = code.metas.iter().any(|(_, _, from)| *from == self.position);
+        if is_just_bound
+            && matches!(code.instructions.get(self.position), Some(Instruction::HasSort { .. }))
+        {
+            bindings.0.pop();
+        }
+        bindings
+    }
+
     /// The goal that the instruction at `call` asks, and the register of its answer.
     pub fn call(&self, code: &Code, call: usize) -> Option<(Goal, Id)> {
         let Instruction::Call { judgment, inputs, into } = code.instructions[call] else {

@@ -39,6 +39,8 @@ pub(crate) enum Step {
         typed: Option<String>,
         /// No space may come before it.
         is_tight: bool,
+        /// Digits may follow in the same word.
+        is_numbered: bool,
     },
     Phrase(Category, Level),
     /// Any tokens, within the brackets that are open.
@@ -199,12 +201,17 @@ impl<'a> Parser<'a> {
     }
 
     fn has_token(&self, step: &Step, at: usize) -> bool {
-        let (Step::Token { text, typed, is_tight }, Some(token)) = (step, self.tokens.get(at))
+        let (Step::Token { text, typed, is_tight, is_numbered }, Some(token)) =
+            (step, self.tokens.get(at))
         else {
             return false;
         };
         let touches = |before: &Token| before.span.end == token.span.start;
-        (token.is(text) || (token.kind == TokenKind::Int && token.text == *text))
+        let has_stem =
+            || token.text.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_') == text;
+        (token.is(text)
+            || (token.kind == TokenKind::Int && token.text == *text)
+            || (*is_numbered && token.kind == TokenKind::Word && has_stem()))
             && typed.as_ref().is_none_or(|typed| *typed == self.text[token.span.range()])
             && (!is_tight || self.tokens[..at].last().is_some_and(touches))
     }

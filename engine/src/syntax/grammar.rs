@@ -89,6 +89,8 @@ pub(crate) struct Grammar {
     /// The names that every workbook has, each with the text of its term.
     pub predefined: Vec<Arc<(String, String)>>,
     pub(super) advice: Vec<Arc<Advice>>,
+    /// The other ways to write a query, the latest last.
+    pub phrasings: Vec<Arc<super::Phrasing>>,
     pub features: FxHashSet<Feature>,
     /// Each feature that includes another, with that other.
     pub feature_parts: Vec<(Feature, Feature)>,

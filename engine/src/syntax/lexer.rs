@@ -192,7 +192,9 @@ impl<'a> Lexer<'a> {
         } else if let Some(length) = self.comment(rest) {
             Ok(length)
         } else if let Some(spellings) = lexicon.respelling(first) {
-            Ok(self.push_respelled(spellings, first.len_utf8()))
+            let longer = self.longer_respelling(rest, first);
+            let (spellings, length) = longer.unwrap_or((spellings, first.len_utf8()));
+            Ok(self.push_respelled(spellings, length))
         } else if matches!(first, '"' | '“' | '”' | '\'' | '‘' | '’') {
             self.quotation(rest, first)
         } else if let Some(symbol) = self.compound(rest) {
@@ -206,6 +208,13 @@ impl<'a> Lexer<'a> {
         } else {
             Ok(self.push(TokenKind::Symbol, first.into(), first.len_utf8()))
         }
+    }
+
+    /// What a symbol such as `∗ₐ` stands for, and its length, where its first sign is one too.
+    fn longer_respelling(&self, rest: &str, first: char) -> Option<(&'a [String], usize)> {
+        rest.as_bytes().get(first.len_utf8()).filter(|next| !next.is_ascii())?;
+        let symbol = self.compound(rest)?;
+        Some((self.lexicon.respellings.get(symbol)?, symbol.len()))
     }
 
     fn compound(&self, rest: &str) -> Option<&'a String> {

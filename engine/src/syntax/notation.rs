@@ -43,6 +43,13 @@ impl Notation {
         })
     }
 
+    /// The ways to give `tokens` to its holes.
+    pub(super) fn cuts(&self, tokens: &[Token]) -> Vec<Vec<Range<usize>>> {
+        let mut cuts = Cuts::default();
+        cut(&self.0, tokens, 0, &mut Vec::new(), &mut cuts);
+        cuts.found
+    }
+
     /// Whether the two have the same symbols and sorts.
     pub fn reads_like(&self, other: &Self) -> bool {
         self.0.len() == other.0.len()
@@ -115,9 +122,7 @@ impl Parser<'_> {
         if !notation.0.iter().all(occurs) {
             return None;
         }
-        let mut cuts = Cuts::default();
-        cut(&notation.0, self.tokens, 0, &mut Vec::new(), &mut cuts);
-        cuts.found.into_iter().find_map(|ranges| {
+        notation.cuts(self.tokens).into_iter().find_map(|ranges| {
             let holes = notation.holes().zip(ranges);
             holes.map(|((place, sort), range)| Some((place, self.place(sort, range)?))).collect()
         })

@@ -8,7 +8,7 @@ use crate::library::Library;
 use crate::limits::Limits;
 use crate::rules::Yields;
 use crate::term::{Id, sort};
-use crate::workbook::{Expected, Question};
+use crate::workbook::{Coverage, Expected, Question};
 
 impl Report {
     /// What can be told of `met` without the calculus: all but whether answers are the expected ones.
@@ -57,22 +57,33 @@ impl Checker<'_> {
             return Ok(());
         };
         let wrong = |reason: String| Wrong(Place::Key("expected"), reason);
-        let query = format!("{} ==> {text}", self.statement.summary());
-        let statement = report.statement(&query).map_err(|error| wrong(error.message))?;
-        let (store, mut expected) = (&mut self.decider.terms.store, None);
-        let read =
-            Question::read_into(&statement, library, self.calculus, limits, store, &mut expected);
-        let checked = match (read, expected) {
-            (Ok(_), Some((Expected::Answers(wanted), _))) => {
-                let agrees = self.agree(answers, &wanted).map_err(|stop| wrong(stop.into()))?;
-                compare_met(met, agrees, text)
+        // A query that is written with its result has no `==>`.
+        let query = self.statement.summary();
+        let mut expected = None;
+        for query in [query.clone(), format!("{query} ==> {text}")] {
+            let statement = report.statement(&query).map_err(|error| wrong(error.message))?;
+            let (store, mut read) = (&mut self.decider.terms.store, None);
+            if expected.is_none()
+                && Question::read_into(&statement, library, self.calculus, limits, store, &mut read)
+                    .is_ok()
+            {
+                expected = read;
+            }
+        }
+        let checked = match expected {
+            Some((Expected::Answers(_, Coverage::Some), own)) if own != text => {
+                Err(wrong(format!("the query is written with the result `{own}`")))
+            }
+            Some((Expected::Answers(wanted, coverage), _)) => {
+                let agrees = self.agree(answers, &wanted, coverage);
+                compare_met(met, agrees.map_err(|stop| wrong(stop.into()))?, text)
             }
             _ => Err(wrong("it cannot be read as the answers of this query".into())),
         };
         if may_have_changed(text) { Ok(()) } else { checked }
     }
 
-    fn agree(&mut self, answers: &[Id], expected: &[Id]) -> Decided<bool> {
+    fn agree(&mut self, answers: &[Id], expected: &[Id], coverage: Coverage) -> Decided<bool> {
         let mut is_matched = vec![false; expected.len()];
         for answer in answers {
             let mut is_expected = false;
@@ -82,7 +93,7 @@ impl Checker<'_> {
                     *is_matched = true;
                 }
             }
-            if !is_expected {
+            if !is_expected && coverage == Coverage::All {
                 return Ok(false);
             }
         }

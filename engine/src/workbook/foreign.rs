@@ -9,7 +9,7 @@ use super::{Unasked, declarations};
 use crate::error::{Fault, Span};
 use crate::library::Library;
 use crate::rules::{Calculus, Sources, dialect_alone};
-use crate::syntax::{Ast, Parser, Place, Token, TokenKind};
+use crate::syntax::{Ast, Definitions, Parser, Place, Token, TokenKind};
 use crate::term::sort;
 
 /// Each built-in dialect, as a calculus with no rules.
@@ -68,6 +68,17 @@ impl Resolver<'_> {
         home.is_some_and(|home| home.grammar.definitions != self.calculus.grammar.definitions)
     }
 
+    /// A calculus may read any word as a type, but an assumption that was made for macros is about
+    /// the types that were declared there.
+    fn is_assumed_for_macros(&self, index: usize) -> bool {
+        let has_lets = |calculus: &Calculus| calculus.grammar.definitions == Definitions::Lets;
+        let home = || self.library.and_then(|it| it.get(self.source.calculus_at(index, it)?).ok());
+        has_lets(self.calculus)
+            && self.source.keyword(index) == "assume"
+            && home().is_none_or(|home| !has_lets(&home))
+            && !DIALECTS.iter().any(|it| has_lets(it) && self.declares_in(it, index))
+    }
+
     /// The latest declaration of `name` that is not written for another dialect.
     pub(super) fn own_declaration(
         &self,
@@ -82,7 +93,8 @@ impl Resolver<'_> {
                 && self.can_afford(self.source.body(index))
                 && *self.is_foreign.borrow_mut().entry(index).or_insert_with(|| {
                     self.is_function_of_another_kind(index)
-                        || (!self.declares_in(self.calculus, index) && self.declares_in_a_dialect(index))
+                        || ((!self.declares_in(self.calculus, index) || self.is_assumed_for_macros(index))
+                            && self.declares_in_a_dialect(index))
                 })
         };
         let latest = |before: usize| self.source.declaration(namespace, name, before);

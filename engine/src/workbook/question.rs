@@ -1,17 +1,18 @@
 //! Reads a query as one calculus does: which of its forms it is, its inputs, and what is expected.
 
+use super::expectation::{self, Coverage, Expected};
 use super::refusals::refused_declaration;
+use super::rephrase::{Rephrased, Rephraser};
 use super::resolve::{Resolver, Site};
-use super::statements::{Bare, Namespace};
+use super::statements::Bare;
 use super::{Spelling, Statement, StatementKind, keywordless};
 use crate::error::{Error, Fault, Span, suggestion};
 use crate::library::Library;
 use crate::limits::{Limits, Stop};
-use crate::rules::{Calculus, Query, Yields};
+use crate::rules::{Calculus, Query};
 use crate::search::Solver;
-use crate::syntax::{Ast, AstId, Charset, Parser, Place, Printer, Style, Token, TokenKind};
+use crate::syntax::{Ast, AstId, Charset, Parser, Place, Printer, Style, Token};
 use crate::term::{Id, Provenance, Sort, Store, sort};
-use crate::verdict::Verdict;
 
 /// The queries of the workbook language. Asking one of a calculus that lacks it is no mistake.
 pub(super) const STANDARD: &[&str] = &[
@@ -57,13 +58,6 @@ impl From<Fault> for Unasked {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Expected {
-    Verdict(Verdict),
-    /// Empty until the query's form says how to read them.
-    Answers(Vec<Id>),
-}
-
 pub(crate) struct Question {
     pub query: Query,
     pub inputs: Vec<Id>,
@@ -78,7 +72,7 @@ impl Question {
         statement: &Statement,
         library: &Library,
         solver: &mut Solver,
-        expected: &mut Option<(Expected, Span)>,
+        expected: &mut Option<(Expected, String)>,
     ) -> Result<Self, Unasked> {
         let Solver { calculus, limits, store, context, .. } = solver;
         let question;
@@ -94,7 +88,7 @@ impl Question {
         calculus: &Calculus,
         limits: &Limits,
         store: &mut Store,
-        expected: &mut Option<(Expected, Span)>,
+        expected: &mut Option<(Expected, String)>,
     ) -> Result<(Self, Id), Unasked> {
         let source = &*statement.source;
         let (body, parts) = (source.body(statement.index), statement.parts(calculus));
@@ -132,20 +126,32 @@ impl Question {
         let (asked, wanted) =
             arrow.map_or((&tokens[..], &[][..]), |arrow| (&tokens[..arrow], &tokens[arrow + 1..]));
         if let Some(arrow) = arrow.filter(|_| statement.expects) {
-            let span =
-                wanted.first().zip(wanted.last()).map(|(first, last)| first.span.to(last.span));
-            let span = span.ok_or_else(|| {
-                Fault::new(tokens[arrow].span, "expected a verdict or an answer after `==>`")
-            })?;
-            let verdict = expected_verdict(statement, calculus, wanted)?;
-            *expected =
-                Some((verdict.map_or(Expected::Answers(Vec::new()), Expected::Verdict), span));
+            if wanted.is_empty() {
+                let message = "expected a verdict or an answer after `==>`";
+                return Err(Fault::new(tokens[arrow].span, message).into());
+            }
+            *expected = Some(expectation::unread(statement, calculus, wanted, Coverage::All)?);
         }
         if let Some(fault) = refusal {
             return Err(fault.into());
         }
         let site = Site::Workbook(statement.index);
-        let (query, trees) = form(statement, parts.keyword, library, &mut resolver, asked)?;
+        let Rephrased { form: (query, trees), result } =
+            match form(statement, parts.keyword, library, &mut resolver, asked) {
+                Ok(form) => Rephrased { form, result: Vec::new() },
+                Err(unasked @ Unasked::Fault(Fault { stop: Some(_), .. })) => return Err(unasked),
+                Err(unasked) => {
+                    let mut other = Rephraser::new(&mut resolver, statement.index, arrow.is_none());
+                    other.read(keyword, asked)?.ok_or(match (unasked, other.mistake) {
+                        (Unasked::Fault(_), Some(mistake)) => mistake.into(),
+                        (unasked, _) => unasked,
+                    })?
+                }
+            };
+        if !result.is_empty() && statement.expects {
+            *expected = Some(expectation::unread(statement, calculus, &result, Coverage::Some)?);
+        }
+        let wanted = if result.is_empty() { wanted } else { &result };
         let inputs =
             trees.iter().map(|tree| resolver.input(*tree, site)).collect::<Result<_, _>>()?;
         let context = resolver.context(statement.index)?;
@@ -154,8 +160,8 @@ impl Question {
         if let Some(fault) = resolver.unbound_type.take().or(unbound_variable) {
             return Err(Unasked::Unbound(fault));
         }
-        if let Some((Expected::Answers(answers), span)) = expected {
-            *answers = read_answers(&mut resolver, query, wanted, *span, site)?;
+        if let Some((Expected::Answers(answers, _), _)) = expected {
+            *answers = expectation::read_answers(&mut resolver, query, wanted, site)?;
         }
         let Resolver { ast, spelling, .. } = resolver;
         let trees = trees.into_iter().map(|(tree, _)| tree).collect();
@@ -163,30 +169,8 @@ impl Question {
     }
 }
 
-/// A verdict may have capitals, and one that lacks its last letter is a mistake; unless the word is
-/// a name or a keyword.
-fn expected_verdict(
-    statement: &Statement,
-    calculus: &Calculus,
-    wanted: &[Token],
-) -> Result<Option<Verdict>, Fault> {
-    let [Token { kind: TokenKind::Word, text, span, .. }] = wanted else { return Ok(None) };
-    let is_declared =
-        |namespace| statement.source.declaration(namespace, text, statement.index).is_some();
-    let is_name = calculus.grammar.keywords.contains(text)
-        || [Namespace::Terms, Namespace::Types].into_iter().any(is_declared);
-    let word = if is_name { text.clone() } else { text.to_lowercase() };
-    let is_short = |verdict: &Verdict| !is_name && verdict.name().strip_suffix('s') == Some(&word);
-    match Verdict::ALL.into_iter().find(is_short) {
-        Some(verdict) => {
-            Err(Fault::new(*span, format!("`{text}` is no verdict; write `{verdict}`")))
-        }
-        None => Ok(Verdict::ALL.into_iter().find(|verdict| verdict.name() == word)),
-    }
-}
-
 /// A query, and the tree and the sort of each of its inputs.
-type Form<'a> = (&'a Query, Vec<(AstId, Sort)>);
+pub(super) type Form<'a> = (&'a Query, Vec<(AstId, Sort)>);
 
 /// The first of the calculus's forms for this keyword that the text fits, and its inputs.
 fn form<'a>(
@@ -252,7 +236,7 @@ fn form<'a>(
 }
 
 /// The error is `None` if the text has the symbols of none of the queries.
-fn first_fitting<'a>(
+pub(super) fn first_fitting<'a>(
     parser: &mut Parser,
     calculus: &Calculus,
     queries: impl Iterator<Item = &'a Query>,
@@ -266,49 +250,6 @@ fn first_fitting<'a>(
         }
     }
     Err(parser.fault())
-}
-
-fn read_answers(
-    resolver: &mut Resolver,
-    query: &Query,
-    tokens: &[Token],
-    span: Span,
-    site: Site,
-) -> Result<Vec<Id>, Unasked> {
-    let result = [query.result_sort()];
-    let (sorts, is_own): (&[Sort], _) = match &query.yields {
-        Yields::Answers(sorts) => (sorts, true),
-        Yields::Translations | Yields::Values => (&result, false),
-    };
-    if sorts.is_empty() {
-        let hint = suggestion(&tokens[0].text, Verdict::ALL.map(Verdict::name));
-        return Err(Fault::new(
-            span,
-            format!(
-                "this query has no answers: expect `holds`, `fails`, `unsupported` or `limit`{hint}"
-            ),
-        )
-        .into());
-    }
-    let place = if is_own { Place::Query } else { Place::Result };
-    resolver.is_query = false;
-    resolver.abbreviates = query.yields != Yields::Values;
-    let mut depth = 0;
-    let alternatives = tokens.split(|token| {
-        depth += token.bracket();
-        depth == 0 && token.is("or")
-    });
-    let read = |tokens: &[Token]| {
-        let text = (&*resolver.source.text, span);
-        let trees = resolver.parse(text, tokens, (place, site), |parser| parser.several(sorts))?;
-        let parts = trees
-            .into_iter()
-            .zip(sorts.iter().copied())
-            .map(|tree| resolver.input(tree, site))
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(resolver.store.tuple(&parts))
-    };
-    alternatives.map(read).collect()
 }
 
 /// The mistake in a declaration or a query, if it has one.

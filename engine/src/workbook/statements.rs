@@ -244,7 +244,7 @@ impl Source {
             "def" => false,
             // `x : T` has one word before a colon that is no part of a bound.
             "assume" => after_colon.is_none_or(|(name, rest)| {
-                rest.starts_with('>') || name.contains(['<', '*', '∗', '≤', '≥', '⩽', '⩾'])
+                rest.starts_with('>') || name.contains(['<', '>', '*', '∗', '≤', '≥', '⩽', '⩾'])
             }),
             _ => true,
         }
