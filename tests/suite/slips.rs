@@ -65,7 +65,7 @@ fn a_term_from_elsewhere_is_shown_in_our_form() {
             ("infer lambda x: x", r"`\x. x`"),
             (r"infer \lambda x. x", r"write `\x`"),
             ("eval (x: Int, y: Int) => x", "`(x: Int) (y: Int)`"),
-            ("eval succ(1, 2)", "`succ (1) (…)`"),
+            ("eval succ(1, 2)", "`succ (1) (2)`"),
             ("eval (1, true)", "`{a = 1, b = true}`"),
             ("infer 1 :: Int", "one colon"),
             ("infer 1 as Int", "`1 : Int`"),
