@@ -64,7 +64,13 @@ impl OwnCalculi {
         let mut changed = Vec::new();
         for (name, mistake) in &mut self.by_path {
             let result = library.reload(name);
-            if matches!(result, Ok(true)) {
+            // With no good version, the mistake is what each query shows.
+            let is_new = |error: &Error| {
+                let is_same =
+                    |old: &Error| old.to_string() == error.to_string() && old.text == error.text;
+                !mistake.as_ref().is_some_and(is_same) && library.get(name).is_err()
+            };
+            if result.as_ref().map_or_else(is_new, |has_changed| *has_changed) {
                 changed.push(name.clone());
             }
             *mistake = result.err();

@@ -228,6 +228,19 @@ fn a_users_calculus_reloads_and_a_mistake_keeps_the_last_good_version() {
 }
 
 #[test]
+fn a_missing_calculus_that_is_created_with_mistakes_shows_each() {
+    Explorer::of("calculus mine.rules\nsub Top <: Int\n", WIDE)
+        .shows("cannot read")
+        .edit("mine.rules", "calculus mine extends app\nrule Anything\n  A <: Q\n")
+        .hides("cannot read")
+        .shows("mine.rules:3:8")
+        .edit("mine.rules", "calculus mine extends app\nrule Anything\n  Q <: B\n")
+        .shows("mine.rules:3:3")
+        .edit("mine.rules", "calculus mine extends app\nrule Anything\n  A <: B\n")
+        .shows("✓ holds");
+}
+
+#[test]
 fn exports_are_written_and_never_replace_a_file_unasked() {
     let mut explorer = Explorer::of("eval 1 ,, 2 : Int", WIDE);
     for (key, content) in [
