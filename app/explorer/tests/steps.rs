@@ -290,3 +290,87 @@ fn a_users_sugar_that_goes_both_ways_outlasts_substitution() {
         .reaches(&["→  add 4 4"]);
     open("let shared = e1 in shared").press("b").shows("to go both ways");
 }
+
+#[test]
+fn a_switch_that_is_a_function_of_clauses_stays_a_switch() {
+    let program = "def f = \\(v: Int | Bool | String) (k: Int). \
+                   switch v { (n: Int) => n + k, (b: Bool) => k, (s: String) => k * k * k }\n\
+                   eval f true 4";
+    steps("bowtie", program)
+        .reaches(&["λ(k: Int). switch true { (n: Int) ⇒ n + k,"])
+        .reaches(&["→  switch true { (n: Int) ⇒ n + 4, (b: Bool) ⇒ 4, (s: String) ⇒ 4 * 4 * 4 }"]);
+    let program = "eval let f = \\{(a: Int) => 1, (c: Bool) => 2} in \
+                   f (switch 1 { (n: Int) => n, (b: Bool) => 0 })";
+    steps("bowtie", program).reaches(&["→  λ{(a: Int) ⇒ 1, (c: Bool) ⇒ 2} (switch 1 {"]);
+}
+
+#[test]
+fn a_translated_function_is_given_as_it_was_written() {
+    let value = |program: &str, shown: &str| {
+        steps("uaena", program).press("G").shows(&format!("that is {shown}"));
+    };
+    value("eval (\\(n: Int). \\{x: Int, y = n}. x + y) 3", "λ{x: Int, y = 3}. x + y");
+    value(
+        "eval (\\(f: {a: Int} -> Int). \\{x: Int}. f {a = x}) (\\{a: Int}. a)",
+        "λ{x: Int}. (λ{a: Int}. a) {a = x}",
+    );
+    value("eval {f = \\{a = 1}. a, n = 2}", "{f = λ{a = 1}. a, n = 2}");
+    // Here a value for the outer x must not reach the body.
+    value("eval (\\(x: Int). \\{y = x, x: Int}. x + y) 3", "λ(z");
+}
+
+#[test]
+fn a_call_with_named_arguments_skips_what_its_translation_adds() {
+    let mut explorer = steps("uaena", "def add = \\{x: Int, y = 0}. x + y\neval add {x = 1}");
+    let frames = explorer.shows("before step 1 of 4").frames();
+    assert!(frames.iter().all(|it| !it.contains("Step-Prj")), "{frames:#?}");
+}
+
+#[test]
+fn each_translation_of_a_program_can_be_run() {
+    steps("dunfield", "eval (succ ,, pred) 1")
+        .shows("this program can start in 3 ways")
+        .press("↑G")
+        .reaches(&["✓  0"])
+        .press("g↑G")
+        .reaches(&["✓  2 "])
+        .press("4")
+        .reaches(&["(succ ,, pred) 1", "succ 1", "pred 1"]);
+}
+
+/// The explorer on the last query of the sample of `bowtie`.
+fn interpreter(size: (u16, u16)) -> Explorer {
+    let folder = tempfile::TempDir::new().unwrap();
+    let mut explorer = Explorer::start(Some(sample("bowtie.derivo")), &[], size, folder);
+    explorer.press(":eval four [Int | Float] (evalInt ,, evalFloat ,, evalExt)⏎3");
+    explorer
+}
+
+#[test]
+fn a_small_screen_keeps_the_term_and_the_legend_beside_a_table() {
+    let frames = interpreter((80, 24)).frames();
+    for frame in frames.iter().filter(|it| it.contains("├")) {
+        assert!(!frame.contains(['▲', '▼']) && !frame.contains("more name"), "{frame}");
+    }
+    let cases: Vec<String> = (0..30).map(|n| format!("{{l{n} = {n}}}")).collect();
+    let program = format!("calculus iu\ndef r = {}\neval r.l20", cases.join(" ,, "));
+    Explorer::of(program, (80, 24))
+        .press("3")
+        .reaches(&["{l20 = 20}", "✓ taken"])
+        .shows("1  r.l20");
+}
+
+#[test]
+fn names_are_numbered_as_they_come_into_sight() {
+    let mut seen = 0;
+    for frame in interpreter((80, 24)).frames() {
+        let has = |number: &u32| {
+            frame.contains(&format!("E{}", char::from_u32(0x2080 + number).unwrap()))
+        };
+        for number in (1..=9).filter(has) {
+            assert!(number <= seen + 1, "{frame}");
+            seen = seen.max(number);
+        }
+    }
+    assert!(seen > 3);
+}

@@ -16,8 +16,12 @@ const MOST_DEFINITIONS: usize = 1000;
 const MOST_REMEMBERED: usize = 200;
 const WIDEST_MEANING: usize = 40_000;
 
+/// A screen that took more work than this to name is not printed again for its numbers' sake.
+const MOST_WORK_REPEATED: usize = super::naming::MOST_WORK / 8;
+
 /// The names that stand for large parts of formulas, such as `T₁`. A name keeps its meaning for as
-/// long as the legend is used with one derivation; with another, the legend starts afresh.
+/// long as the legend is used with one derivation, unless [`Derivation::renumber`] finds that it was
+/// never shown. With another derivation, the legend starts afresh.
 #[derive(Clone, Debug, Default)]
 pub struct Legend {
     owner: Arc<()>,
@@ -30,6 +34,11 @@ pub struct Legend {
     taken_letters: Vec<char>,
     /// The last number that was given with each letter.
     numbers: FxHashMap<char, usize>,
+    /// How many of the first names have been on a screen, and the last numbers among those.
+    shown: usize,
+    shown_numbers: FxHashMap<char, usize>,
+    /// How many constructors the last screen's names took to choose.
+    work: usize,
     /// Each type that one of the user's definitions has, with that definition's name.
     pub(super) types_of_definitions: Option<FxHashMap<Id, String>>,
 }
@@ -186,8 +195,30 @@ impl Derivation {
         let result = work(self);
         let inner = std::mem::replace(&mut self.naming, outer);
         *legend = inner.legend.unwrap_or_default();
+        legend.work = super::naming::MOST_WORK - inner.work_left;
         self.naming.fitted = inner.fitted;
         result
+    }
+
+    /// Printing gives out names that no screen shows in the end. This takes those back, so that the
+    /// names that are new in `shown` follow the earlier screens' with no gap. It says whether any of
+    /// them has changed, in which case the screen must be printed again.
+    pub fn renumber(&mut self, legend: &mut Legend, shown: &str) -> bool {
+        if !Arc::ptr_eq(&legend.owner, &self.naming.identity) {
+            return false;
+        }
+        let (store, mut has_changed) = (&mut self.solver.store, false);
+        if legend.work <= MOST_WORK_REPEATED {
+            let parts = legend.mentioned(shown, store);
+            let new = legend.names.split_off(legend.shown);
+            new.iter().for_each(|(part, _)| _ = legend.name_of.remove(part));
+            legend.numbers = legend.shown_numbers.clone();
+            for (part, name) in new.into_iter().filter(|(part, _)| parts.contains(part)) {
+                has_changed |= legend.name(part, store) != name;
+            }
+        }
+        (legend.shown, legend.shown_numbers) = (legend.names.len(), legend.numbers.clone());
+        has_changed
     }
 
     /// The entries for the names that occur in `shown`, and for those that these use in turn.

@@ -14,6 +14,11 @@ impl Derivation {
         self.graph.term_count()
     }
 
+    /// How many of the graph's first terms are starts. A program has one for each translation.
+    pub fn start_count(&self) -> usize {
+        self.graph.starts
+    }
+
     pub(crate) fn term_at(&mut self, term: TermId) -> Option<(Id, TermKind)> {
         self.graph.term(term, &mut self.solver.store)
     }

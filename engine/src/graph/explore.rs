@@ -78,6 +78,7 @@ impl Graph {
         self.reduction = Some(reduction.clone());
         for start in starts {
             self.add(solver.position(reduction, *start)?, solver, &mut known)?;
+            self.starts = self.terms.node_count();
         }
         let (mut next, mut successors) = (0, Vec::new());
         while next < self.terms.node_count() {

@@ -34,6 +34,8 @@ pub(crate) struct Graph {
     /// An edge holds what its step made of the focus. Put in its context, that may differ from the
     /// target's term in bound names.
     terms: DiGraph<(Position, TermKind), Id>,
+    /// How many of the first terms are where the query starts.
+    pub starts: usize,
     reduction: Option<Reduction>,
     /// The first values that have a plain form, each after that form.
     pub first_values: Vec<(Id, Id)>,

@@ -237,7 +237,9 @@ impl Parser<'_> {
                 Err(message) => return self.give_up(Fault::new(span, message)),
             };
             let mut instance = Instance { parts: &parts, span, names: Vec::new(), rewrites: true };
-            return self.nested(|parser| parser.build(result, &mut instance, true)).map(|it| it.0);
+            let (made, _) = self.nested(|parser| parser.build(result, &mut instance, true))?;
+            self.ast[made].as_written |= self.ast[tree].as_written;
+            return Some(made);
         }
         Some(tree)
     }

@@ -10,6 +10,7 @@ mod formulas;
 mod keywordless;
 mod lets;
 mod near;
+mod outlines;
 mod question;
 mod refusals;
 mod rephrase;

@@ -237,7 +237,9 @@ impl<'a> Resolver<'a> {
                 .or_insert(expansion.map(|(_, abbreviation)| abbreviation));
         }
         self.spelling.note_label(term, expansion.is_some(), self.store);
-        self.spelling.as_written.extend((as_written && self.is_query).then_some(long));
+        if as_written && self.is_query {
+            self.spelling.note_as_written(long, self.store);
+        }
         long
     }
 

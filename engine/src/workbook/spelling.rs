@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sugar;
+use super::outlines::Outlines;
 use crate::limits::deep;
 use crate::rules::{Abbreviation, Bindings};
 use crate::syntax::{AstId, Style};
@@ -35,6 +36,7 @@ pub(crate) struct Spelling {
     pub(super) written: FxHashMap<Id, Option<usize>>,
     /// The terms that were written in a notation that is printed only for such terms.
     pub(super) as_written: FxHashSet<Id>,
+    pub outlines: Outlines,
     /// The names that the user binds. A definition of the same name is not shown by it.
     pub(super) binders: FxHashSet<Id>,
     /// The names that only some of a pattern's alternatives bind.
@@ -166,11 +168,23 @@ impl Spelling {
             }
             None => store.map(shown, |store, _, kid| inner(store, kid)),
         };
-        if self.as_written.contains(&term) && name.is_none() && !style.standalone {
+        if name.is_none() && !style.standalone && self.is_as_written(term, store) {
             folded = store.build(op::AS_WRITTEN, &[folded]);
         }
         self.folded.insert(key, folded);
         folded
+    }
+
+    pub(super) fn note_as_written(&mut self, term: Id, store: &mut Store) {
+        if self.as_written.insert(term) {
+            self.outlines.note(term, store);
+        }
+    }
+
+    /// Whether the user wrote `term` in such a notation, or one that reduction has made into it.
+    fn is_as_written(&self, term: Id, store: &mut Store) -> bool {
+        self.as_written.contains(&term)
+            || (!self.written.contains_key(&term) && self.outlines.slot_in(term, store).is_some())
     }
 
     fn abbreviated(

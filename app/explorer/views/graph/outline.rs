@@ -43,8 +43,9 @@ impl Outline {
                     std::iter::successors(Some(to), next).take(scene.length).collect();
                 inside_a_scene.extend(&terms[..terms.len() - 1]);
                 let hidden = &terms[usize::from(!scene.is_routine || ways.len() > 1)..];
-                let has_one_way_in =
-                    |term: &&TermId| **term != 0 && derivation.predecessors(**term).len() == 1;
+                let has_one_way_in = |term: &&TermId| {
+                    **term >= derivation.start_count() && derivation.predecessors(**term).len() == 1
+                };
                 self.joined.extend(hidden.iter().filter(has_one_way_in));
             }
         }

@@ -81,7 +81,7 @@ impl Builder<'_> {
     }
 
     fn is_foldable(&self, first: TermId) -> bool {
-        let is_straight = first != 0
+        let is_straight = first >= self.derivation.start_count()
             && self.derivation.successors(self.last(first)).len() == 1
             && self.derivation.predecessors(first).len() == 1;
         is_straight && self.folds.all_open == self.folds.exceptions.contains(&first)
@@ -112,7 +112,9 @@ impl Builder<'_> {
     fn gather(&self, centre: TermId, most: usize) -> (Vec<(TermId, TermId, usize)>, bool) {
         let (mut found, mut pending, mut seen) =
             (Vec::new(), VecDeque::from([centre]), HashSet::new());
-        while let Some(term) = pending.pop_front() {
+        // The runs from other starts may never meet this one.
+        let mut starts = 0..self.derivation.start_count();
+        while let Some(term) = pending.pop_front().or_else(|| starts.next()) {
             if seen.contains(&term) {
                 continue;
             } else if found.len() == most {
@@ -183,13 +185,18 @@ impl Window {
         let style = |index: usize| {
             style.within((room / abreast(index).min(4)).saturating_sub(8).clamp(18, 100))
         };
-        let cells: Vec<Cell> = derivation.with_legend(legend, |derivation| {
+        let print = |derivation: &mut Derivation| -> Vec<Cell> {
             let cell = |(index, run): (usize, &(TermId, TermId, usize))| {
                 let text = text(derivation, *run, scenes[index].as_ref(), style(index), *shows_all);
                 describe(derivation, *run, index, &steps, text)
             };
             found.iter().enumerate().map(cell).collect()
-        });
+        };
+        let mut cells = derivation.with_legend(legend, print);
+        let shown: Vec<String> = cells.iter().map(|cell| cell.text.text()).collect();
+        if derivation.renumber(legend, &shown.join(" ")) {
+            cells = derivation.with_legend(legend, print);
+        }
         let widths: Vec<usize> =
             cells.iter().map(|cell| cell.text.width().max(cell.remark.width() + 2) + 4).collect();
         Self { layers: Layers::new(&widths, &edges), cells, steps, is_whole }
@@ -203,7 +210,8 @@ fn way_in(
     shows_all: bool,
 ) -> Option<Scene> {
     let [from] = derivation.predecessors(first)[..] else { return None };
-    let is_inner = first != 0 && length == 1 && !derivation.successors(last).is_empty();
+    let is_inner =
+        first >= derivation.start_count() && length == 1 && !derivation.successors(last).is_empty();
     is_inner.then(|| derivation.scene_from(from, first, View::Paper, shows_all))?
 }
 
@@ -244,7 +252,7 @@ fn describe(
             .map(|step| usize::from(step.from == index) + usize::from(step.to == index))
             .sum::<usize>();
     let remarks = [
-        (first == 0, "start".to_string()),
+        (first < derivation.start_count(), "start".to_string()),
         (kind == TermKind::Value, "✓ value".into()),
         (kind == TermKind::Stuck, "✗ stuck".into()),
         (kind == TermKind::Unexplored, "not explored".into()),

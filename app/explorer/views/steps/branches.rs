@@ -1,8 +1,10 @@
 //! The one picture of branches: each is tested in turn, and is taken or dropped for a reason.
 
+use std::ops::Range;
+
 use derivo_engine::{Branch, Branching, Fate, NodeId, Status};
 
-use super::{Easel, Slide, sentence};
+use super::{Easel, Slide, least_legend, sentence};
 use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
 
@@ -12,8 +14,17 @@ const TESTED_SINGLY: usize = 6;
 /// Of a long table, this many rows around the branch being tested are drawn.
 const MOST_ROWS: usize = 40;
 
+/// However little room there is, this many are.
+const LEAST_ROWS: usize = 5;
+
+/// The columns that a branch leaves for its verdict, and for one that has no reason.
+const VERDICT: usize = 16;
+const BARE_VERDICT: usize = 13;
+
 /// The columns of `  ├━▶ `.
 const STEM: usize = 6;
+
+const WIDEST_BRANCH: usize = 84;
 
 const VERDICT_GAP: usize = 2;
 
@@ -36,6 +47,8 @@ pub struct Drawn {
     /// What the beat is about, unless it is the last.
     pub caption: Option<String>,
     pub node: Option<NodeId>,
+    /// Whether each branch was kept to one row, for want of room.
+    pub is_tight: bool,
 }
 
 impl Table {
@@ -66,9 +79,21 @@ impl Table {
         self.beats.len()
     }
 
-    pub(super) fn draw(&self, easel: &mut Easel, beat: usize) -> Drawn {
+    /// It leaves room for the rows `around` it and for a legend, unless all is to be shown.
+    pub(super) fn draw(&self, easel: &mut Easel, beat: usize, around: usize) -> Drawn {
+        let room = easel.height.saturating_sub(around + least_legend(easel.height));
+        let whole = self.draw_within(easel, beat, None);
+        if whole.rows.len() < room || easel.shows_all || self.choices.is_empty() {
+            return whole;
+        }
+        let each = (room / self.choices.len()).saturating_sub(1);
+        self.draw_within(easel, beat, Some(each.clamp(LEAST_ROWS, MOST_ROWS)))
+    }
+
+    /// With `limit`, each choice has a heading and that many rows.
+    fn draw_within(&self, easel: &mut Easel, beat: usize, limit: Option<usize>) -> Drawn {
         let current = self.beats.get(beat).copied();
-        let mut drawn = Drawn::default();
+        let mut drawn = Drawn { is_tight: limit.is_some(), ..Drawn::default() };
         for (index, choice) in self.choices.iter().enumerate() {
             let tested = match current {
                 Some((playing, tested)) if playing == index => tested,
@@ -77,9 +102,9 @@ impl Table {
             };
             let is_playing = current.is_some_and(|(playing, _)| playing == index);
             let heading = easel.say(&choice.heading, easel.width.saturating_sub(24).max(12));
-            drawn.rows.extend((index > 0).then(Line::default));
+            drawn.rows.extend((index > 0 && limit.is_none()).then(Line::default));
             drawn.rows.extend(Line::prose(&heading, Ink::Title).wrapped(easel.width, 2));
-            let (rows, focus) = rows(easel, &choice.branches, tested, is_playing);
+            let (rows, focus) = rows(easel, &choice.branches, tested, is_playing, limit);
             if is_playing || current.is_none() {
                 drawn.focus = drawn.rows.len() + focus;
             }
@@ -125,7 +150,7 @@ impl Table {
 
     /// The slide for a node whose own judgment makes these choices.
     pub(super) fn slide(&self, easel: &mut Easel, node: NodeId, beat: usize) -> Slide {
-        let Drawn { mut rows, mut focus, caption, node: tested } = self.draw(easel, beat);
+        let Drawn { mut rows, mut focus, caption, node: tested, .. } = self.draw(easel, beat, 2);
         let caption = caption.unwrap_or_else(|| {
             let holds = easel.derivation.status(node) == Status::Holds;
             if let Some(choice) = self.choices.last().filter(|it| !it.outcome.is_empty() && holds) {
@@ -159,13 +184,19 @@ fn rows(
     branches: &[Branch],
     tested: usize,
     is_playing: bool,
+    limit: Option<usize>,
 ) -> (Vec<Line>, usize) {
-    let first = tested.saturating_sub(MOST_ROWS / 2).min(branches.len().saturating_sub(MOST_ROWS));
-    let shown = &branches[first..branches.len().min(first + MOST_ROWS)];
+    let taken = branches[..tested].iter().position(|it| it.fate == Fate::Taken);
+    let centre = taken.filter(|_| !is_playing).unwrap_or(tested.saturating_sub(1));
+    let range = around(centre, branches.len(), limit.unwrap_or(MOST_ROWS));
+    let (first, shown) = (range.start, &branches[range]);
     let width = easel.width.saturating_sub(STEM).max(12);
     let has_sources = has_several_sources(easel, branches);
     let cells = shown.iter().zip(first + 1..).map(|(branch, number)| {
-        let (text, origin) = easel.branch(branch, width.saturating_sub(16).clamp(10, 84));
+        // A tight table has no room for a legend of its own, and a branch's start is what is tested.
+        let columns = if limit.is_some() { WIDEST_BRANCH } else { width.saturating_sub(VERDICT) };
+        let (text, origin) = easel.branch(branch, columns.clamp(10, WIDEST_BRANCH));
+        let text = text.clipped(width.saturating_sub(BARE_VERDICT).max(10));
         let text = match text {
             text if is_playing && number == tested => text.inked(Ink::Selected),
             text if number <= tested && branch.fate == Fate::Dropped => text.inked(Ink::Faint),
@@ -174,7 +205,8 @@ fn rows(
         let origin = origin.filter(|_| has_sources).map(|name| format!("  in {name}"));
         [text, Line::new(origin.unwrap_or_default(), Ink::Comment), verdict(easel, branch)]
     });
-    let cells = aligned(cells.collect(), width);
+    let cells: Vec<[Line; 3]> = cells.collect();
+    let cells = if limit.is_some() { one_row_each(&cells, width) } else { aligned(cells, width) };
     let more =
         |count: usize| (count > 0).then(|| Line::new(format!("  ⋮   {} more", count), Ink::Faint));
     let (mut rows, mut focus) = (Vec::from_iter(more(first)), 0);
@@ -201,6 +233,28 @@ fn rows(
     }
     rows.extend(more(branches.len() - first - shown.len()));
     (rows, focus)
+}
+
+/// Which of `count` branches fill `rows`, if a row at either end counts those beyond it.
+fn around(centre: usize, count: usize, rows: usize) -> Range<usize> {
+    let start = centre.saturating_sub(rows / 2).min(count.saturating_sub(rows));
+    let end = count.min(start + rows);
+    start + usize::from(start > 0)..end - usize::from(end < count)
+}
+
+/// Leaves out the origins, the reasons or both, until every verdict stands beside its branch.
+/// The caption has them as each branch is tested.
+fn one_row_each(cells: &[[Line; 3]], width: usize) -> Vec<(Line, Line, bool)> {
+    let with = |(has_origin, has_reason): (bool, bool)| {
+        let row = |[text, origin, mut verdict]: [Line; 3]| {
+            verdict.0.truncate(if has_reason { usize::MAX } else { 1 });
+            [text, if has_origin { origin } else { Line::default() }, verdict]
+        };
+        aligned(cells.iter().cloned().map(row).collect(), width)
+    };
+    let mut fuller = [(true, true), (false, true), (true, false)].into_iter().map(with);
+    let fitting = fuller.find(|rows| rows.iter().all(|(.., is_beside)| *is_beside));
+    fitting.unwrap_or_else(|| with((false, false)))
 }
 
 /// Each branch with its origin, its verdict, and whether that stands beside it. Columns line up
@@ -251,7 +305,7 @@ fn verdict(easel: &mut Easel, branch: &Branch) -> Line {
 }
 
 fn opening(easel: &mut Easel, choice: &Branching) -> String {
-    let (count, heading) = (choice.branches.len(), easel.say(&choice.heading, TERM_IN_REASON));
+    let (count, heading) = (choice.branches.len(), easel.say(&choice.heading, 2 * TERM_IN_REASON));
     let branches = if count == 1 { counted(1, "branch") } else { format!("{count} branches") };
     sentence(&format!("{heading}: {branches} to test, one at a time"))
 }
@@ -274,6 +328,10 @@ fn finding(easel: &mut Easel, branches: &[Branch], number: usize) -> String {
         _ => "could not be tested within the limits",
     };
     let reason = easel.say(&branch.reason, 2 * TERM_IN_REASON);
-    let colon = if reason.is_empty() { "" } else { ": " };
-    format!("Branch {number} of {count}{origin} {fate}{colon}{reason}.")
+    let joint = match reason.split(' ').next() {
+        None | Some("") => "",
+        Some("with" | "for") => ", ",
+        _ => ": ",
+    };
+    format!("Branch {number} of {count}{origin} {fate}{joint}{reason}.")
 }

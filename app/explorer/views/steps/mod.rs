@@ -10,6 +10,8 @@ mod split;
 mod terms;
 mod walk;
 
+use std::ops::Range;
+
 use derivo_engine::{Branch, Derivation, Legend, NodeId, Style, Words};
 
 use super::figures::{verdict_line, whole_terms};
@@ -45,6 +47,16 @@ struct Slide {
     has_hidden: bool,
 }
 
+/// All that one screen of the view has.
+struct Frame {
+    heading: Line,
+    page: Vec<Line>,
+    /// The rows of the pane that the page has, and the rows of the page to keep in sight.
+    rows: Range<usize>,
+    focus: Range<usize>,
+    caption: Vec<Line>,
+}
+
 /// What a picture is drawn with, and for.
 struct Easel<'a> {
     derivation: &'a mut Derivation,
@@ -78,6 +90,11 @@ impl Easel<'_> {
             ..*self
         })
     }
+}
+
+/// The rows that a legend may have, even if the picture wants them all.
+fn least_legend(height: usize) -> usize {
+    height / 4
 }
 
 /// A clause as a sentence. Only a plain word takes a capital.
@@ -167,7 +184,7 @@ impl StepsView {
         let spaced = |rows: usize| rows + usize::from(rows > 0);
         loop {
             let shown = [earlier, &slide.picture, caption].concat();
-            let size = (width, free.saturating_sub(1).max(height / 4));
+            let size = (width, free.max(least_legend(height)));
             let legend = legend_lines(derivation, &mut self.legend, &shown, style, size);
             let excess = (spaced(earlier.len()) + spaced(legend.len())).saturating_sub(free);
             if excess > 0 && !earlier.is_empty() {
@@ -175,8 +192,38 @@ impl StepsView {
                 continue;
             }
             let gap = |rows: &[Line]| Vec::from_iter((!rows.is_empty()).then(Line::default));
-            let page = [earlier, &gap(earlier), &slide.picture, &gap(&legend), &legend].concat();
+            let above_legend = if excess > 0 { Vec::new() } else { gap(&legend) };
+            let page = [earlier, &gap(earlier), &slide.picture, &above_legend, &legend].concat();
             return (page, spaced(earlier.len()));
+        }
+    }
+
+    fn frame(&mut self, context: &mut Context, (width, height): (usize, usize)) -> Option<Frame> {
+        let least_caption = if height > 14 { CAPTION_ROWS } else { 1 };
+        let room = height.saturating_sub(least_caption + 2);
+        let (slide, progress, is_last) = self.slide(context, (width, room))?;
+        let heading = heading(&slide, &progress, context.preferences.is_playing, width);
+        let mut caption = Line::prose(&slide.caption, Ink::Plain).wrapped_within(width, 0, 4);
+        if is_last && context.selected.is_none() {
+            caption.extend(verdict_line(context).wrapped_within(width, 2, 3));
+        }
+        let divider = height.saturating_sub(caption.len().max(least_caption) + 1);
+        let has_gap = divider > slide.picture.len() + 3;
+        let (room, focus) = (divider.saturating_sub(1 + usize::from(has_gap)), slide.focus);
+        let (page, start) = self.page(context, slide, &caption, (width, room));
+        // The legend may need the row under the heading.
+        let top = 1 + usize::from(has_gap && page.len() <= room);
+        let focus = (start + focus).saturating_sub(1)..start + focus + 3;
+        Some(Frame { heading, page, rows: top..divider, focus, caption })
+    }
+
+    /// A frame whose new names are numbered with no gap.
+    fn numbered_frame(&mut self, context: &mut Context, size: (usize, usize)) -> Option<Frame> {
+        let frame = self.frame(context, size)?;
+        let shown: Vec<String> = frame.page.iter().chain(&frame.caption).map(Line::text).collect();
+        match context.outcome.derivation()?.renumber(&mut self.legend, &shown.join(" ")) {
+            true => self.frame(context, size),
+            false => Some(frame),
         }
     }
 }
@@ -208,28 +255,17 @@ fn heading(slide: &Slide, progress: &str, is_playing: bool, width: usize) -> Lin
 
 impl View for StepsView {
     fn draw(&mut self, mut canvas: Canvas, context: &mut Context) {
-        let (width, height) = (canvas.width().saturating_sub(3), canvas.height());
-        let least_caption = if height > 14 { CAPTION_ROWS } else { 1 };
-        let room = height.saturating_sub(least_caption + 2);
-        let Some((slide, progress, is_last)) = self.slide(context, (width, room)) else {
+        let size = (canvas.width().saturating_sub(3), canvas.height());
+        let Some(Frame { heading, page, rows, focus, caption }) =
+            self.numbered_frame(context, size)
+        else {
             return super::WhyView::default().draw(canvas, context);
         };
-        canvas.line(1, 0, &heading(&slide, &progress, context.preferences.is_playing, width));
-        let mut caption = Line::prose(&slide.caption, Ink::Plain).wrapped_within(width, 0, 4);
-        if is_last && context.selected.is_none() {
-            caption.extend(verdict_line(context).wrapped_within(width, 2, 3));
-        }
-        let caption_top = height.saturating_sub(caption.len().max(least_caption) + 1);
-        canvas.divider(caption_top, Line::default());
-        canvas.lines(1, caption_top + 1, &caption);
-        let has_gap = caption_top > slide.picture.len() + 3;
-        let (room, focus) = (caption_top.saturating_sub(1 + usize::from(has_gap)), slide.focus);
-        let (page, start) = self.page(context, slide, &caption, (width, room));
-        // The legend may need the row under the heading.
-        let top = 1 + usize::from(has_gap && page.len() <= room);
-        let room = caption_top.saturating_sub(top);
-        let focus = (start + focus).saturating_sub(1)..start + focus + 3;
-        draw_page(canvas.part(0, top, usize::MAX, room), &mut self.viewport, &page, Some(focus));
+        canvas.line(1, 0, &heading);
+        canvas.divider(rows.end, Line::default());
+        canvas.lines(1, rows.end + 1, &caption);
+        let area = canvas.part(0, rows.start, usize::MAX, rows.len());
+        draw_page(area, &mut self.viewport, &page, Some(focus));
     }
 
     fn act(&mut self, action: Action, context: &mut Context) -> Effect {

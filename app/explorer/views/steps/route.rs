@@ -29,9 +29,9 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn new(derivation: &mut Derivation, view: View, shows_all: bool) -> Self {
+    pub fn new(derivation: &mut Derivation, start: TermId, view: View, shows_all: bool) -> Self {
         let (is_cut, scenes, stops) = Default::default();
-        let mut route = Self { view, shows_all, terms: vec![0], is_cut, scenes, stops };
+        let mut route = Self { view, shows_all, terms: vec![start], is_cut, scenes, stops };
         route.extend(derivation);
         route
     }

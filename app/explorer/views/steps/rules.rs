@@ -85,6 +85,7 @@ pub(super) fn slide(easel: &mut Easel, node: NodeId, trail: &Trail) -> Slide {
         (Status::Stopped, _) if derivation.is_by_hand() => {
             format!("{} fits this goal, but not all its premises are proved yet.", rule.name)
         }
+        (Status::Fails, 1) => format!("{} fits this goal, but its premise fails.", rule.name),
         (Status::Fails, _) => {
             format!(
                 "{} fits this goal, but its premise {} of {needed} fails.",

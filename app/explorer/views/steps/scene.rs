@@ -41,11 +41,12 @@ impl Staged {
         let before = easel.fitted(|it, style| it.scene_term(scene, false, style));
         let typing = easel.derivation.scene_typing(scene, false, easel.type_style());
         let mut picture = easel.term(margin, &before, &typing);
-        let drawn = easel.narrowed(MARGIN, |easel| self.table.draw(easel, beat));
+        let around = picture.len() + result.len();
+        let drawn = easel.narrowed(MARGIN, |easel| self.table.draw(easel, beat, around));
         let mut focus = picture.len() + drawn.focus;
-        let has_table = !drawn.rows.is_empty();
+        let has_gap = !drawn.rows.is_empty() && !drawn.is_tight;
         picture.extend(drawn.rows.into_iter().map(|row| Line::indent(MARGIN).then(row)));
-        picture.extend(has_table.then(Line::default));
+        picture.extend(has_gap.then(Line::default));
         if is_over {
             focus = picture.len();
         }

@@ -29,8 +29,12 @@ pub struct Walk {
 
 impl Walk {
     pub fn new(derivation: &mut Derivation, view: View, shows_all: bool) -> Self {
-        let route = Route::new(derivation, view, shows_all);
-        let opening = opening(derivation, view, shows_all);
+        Self::from_start(derivation, 0, view, shows_all)
+    }
+
+    fn from_start(derivation: &mut Derivation, start: TermId, view: View, shows_all: bool) -> Self {
+        let route = Route::new(derivation, start, view, shows_all);
+        let opening = opening(derivation, start, view, shows_all);
         let mut walk = Self { view, shows_all, route, opening, place: None, beat: 0 };
         walk.go_to_start(derivation);
         walk
@@ -43,7 +47,7 @@ impl Walk {
         }
         let was_at_start = self.beat == 0 && self.previous(derivation).is_none();
         self.route.show_all(derivation, shows_all);
-        self.opening = opening(derivation, self.view, shows_all);
+        self.opening = opening(derivation, self.route.term(0), self.view, shows_all);
         match self.place {
             _ if was_at_start => self.go_to_start(derivation),
             Some(place) => {
@@ -90,11 +94,15 @@ impl Walk {
         (place..=self.route.end().min(place + 1)).map(|place| self.route.term(place)).collect()
     }
 
-    /// The terms that a fork here leads to, and which of them the route takes.
+    /// The terms that a fork here leads to, and which of them the route takes. The opening forks
+    /// if the program has several starts.
     fn fork(&self, derivation: &Derivation) -> Option<(Vec<TermId>, usize)> {
-        let place = self.place.filter(|_| !self.is_at_end())?;
-        let ways = derivation.successors(self.route.term(place));
-        let way = ways.iter().position(|next| *next == self.route.term(place + 1))?;
+        let (ways, taken): (Vec<TermId>, _) = match self.place {
+            _ if self.is_at_end() => return None,
+            Some(place) => (derivation.successors(self.term()), self.route.term(place + 1)),
+            None => ((0..derivation.start_count()).collect(), self.term()),
+        };
+        let way = ways.iter().position(|next| *next == taken)?;
         (ways.len() > 1).then_some((ways, way))
     }
 
@@ -117,10 +125,14 @@ impl Walk {
                 self.place = previous;
                 self.beat = self.last_beat(derivation);
             }
-            (Action::Up | Action::Down, Some(place)) => {
+            (Action::Up | Action::Down, place) => {
                 let Some((ways, way)) = self.fork(derivation) else { return false };
                 let by = if action == Action::Up { ways.len() - 1 } else { 1 };
-                self.route.turn(derivation, place, ways[(way + by) % ways.len()]);
+                let next = ways[(way + by) % ways.len()];
+                match place {
+                    Some(place) => self.route.turn(derivation, place, next),
+                    None => *self = Self::from_start(derivation, next, self.view, self.shows_all),
+                }
                 self.beat = self.last_beat(derivation);
             }
             (Action::First, _) => self.go_to_start(derivation),
@@ -208,8 +220,11 @@ impl Walk {
         let first = way.saturating_sub(WAYS_SHOWN / 2).min(ways.len().saturating_sub(WAYS_SHOWN));
         let listed =
             ways.iter().enumerate().skip(first).take(WAYS_SHOWN).filter_map(|(index, next)| {
-                let scene =
-                    easel.derivation.scene_from(self.term(), *next, self.view, self.shows_all)?;
+                let (view, shows_all) = (self.view, self.shows_all);
+                let scene = match self.place {
+                    Some(_) => easel.derivation.scene_from(self.term(), *next, view, shows_all),
+                    None => easel.derivation.opening_scene(*next, view, shows_all),
+                }?;
                 let typing = easel.derivation.scene_typing(&scene, true, easel.type_style());
                 let stem =
                     Line::new(if index + 1 == ways.len() { " ╰" } else { " ├" }, Ink::Border);
@@ -231,8 +246,9 @@ impl Walk {
         let mut slide = staged.slide(easel, margin, self.beat, listed);
         if self.beat >= staged.table.last_beat() {
             slide.focus += way - first;
+            let forks = if self.place.is_some() { "term steps" } else { "program can start" };
             slide.caption = format!(
-                "A fork: this term steps in {}. Choose one with `↑` `↓`, and take it with `→`. {}",
+                "A fork: this {forks} in {}. Choose one with `↑` `↓`, and take it with `→`. {}",
                 counted(ways.len(), "way"),
                 slide.caption
             );
@@ -242,22 +258,21 @@ impl Walk {
 
     fn ending(&self, easel: &mut Easel) -> Slide {
         let (term, steps) = (self.term(), counted(self.total(), "step"));
-        let mut table = Table::default();
+        let (mut table, has_stepped) = (Table::default(), self.total() > 0);
         let (caption, sign) = match easel.derivation.term_kind(term) {
             TermKind::Value => {
                 let words = easel.derivation.answering(term);
                 let words = easel.say(&words, 44);
                 let colon = if words.is_empty() { "" } else { ": " };
-                (
-                    format!("This is a value, after {steps}{colon}{words}."),
-                    Line::new("  ✓", Ink::Holds),
-                )
+                let when = if has_stepped { format!(", after {steps}") } else { " already".into() };
+                (format!("This is a value{when}{colon}{words}."), Line::new("  ✓", Ink::Holds))
             }
             TermKind::Stuck => {
                 table = Table::new(easel.derivation.stuck_choices(term));
                 let refusal = easel.derivation.refused_step(term, easel.style.within(44));
                 let reason = refusal.as_deref().unwrap_or("it is no value, and no rule reduces it");
-                (format!("This is stuck after {steps}: {reason}."), Line::new("  ✗", Ink::Fails))
+                let when = if has_stepped { format!("after {steps}") } else { "at once".into() };
+                (format!("This is stuck {when}: {reason}."), Line::new("  ✗", Ink::Fails))
             }
             TermKind::Unexplored => (
                 "The search stopped before it reduced this term.".into(),
@@ -273,7 +288,8 @@ impl Walk {
         let shown = easel.fitted(|it, style| it.shown_term(term, style, self.shows_all));
         let typing = easel.derivation.typing(term, easel.type_style());
         let mut picture = easel.term(sign, &shown, &typing);
-        let rows = easel.narrowed(MARGIN, |easel| table.draw(easel, table.last_beat())).rows;
+        let (beat, around) = (table.last_beat(), picture.len());
+        let rows = easel.narrowed(MARGIN, |easel| table.draw(easel, beat, around)).rows;
         picture.extend((!rows.is_empty()).then(Line::default));
         picture.extend(rows.into_iter().map(|row| Line::indent(MARGIN).then(row)));
         let (title, has_hidden) = ("Reduction".into(), shown.has_hidden);
@@ -281,6 +297,11 @@ impl Walk {
     }
 }
 
-fn opening(derivation: &mut Derivation, view: View, shows_all: bool) -> Option<Rc<Staged>> {
-    derivation.opening_scene(view, shows_all).map(|scene| Rc::new(Staged::new(scene)))
+fn opening(
+    derivation: &mut Derivation,
+    start: TermId,
+    view: View,
+    shows_all: bool,
+) -> Option<Rc<Staged>> {
+    derivation.opening_scene(start, view, shows_all).map(|scene| Rc::new(Staged::new(scene)))
 }

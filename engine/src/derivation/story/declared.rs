@@ -154,7 +154,7 @@ impl Derivation {
         let given = rule.gives.and_then(|pattern| store.evaluate(pattern, way));
         let words = self.worded(&rule.says, way).or(given.map(|it| Words::new("gives {}", &[it])));
         match used {
-            _ if is_late => (Fate::Spare, Words::new("but an earlier one is taken", &[])),
+            _ if is_late => (Fate::Spare, Words::new("an earlier one is taken", &[])),
             Some(_) => (Fate::Taken, words.unwrap_or_default()),
             None => (Fate::Spare, words.unwrap_or_default()),
         }

@@ -12,6 +12,7 @@ mod scene;
 mod shown;
 mod sifting;
 mod types;
+mod untranslated;
 mod values;
 mod words;
 
@@ -40,6 +41,7 @@ pub(crate) struct Story {
     origins: Option<origins::Origins>,
     /// For each branch that was shown: the definition that it is a part of.
     sources: FxHashMap<Id, Option<String>>,
+    untranslated: untranslated::Untranslated,
     types: FxHashMap<Id, Option<Vec<Id>>>,
     /// For a function whose annotations were erased: the one function that the program had.
     erased: Option<FxHashMap<Id, Option<Id>>>,

@@ -70,7 +70,7 @@ impl Derivation {
 }
 
 /// Whether `term` is `part`, which lies in `whole`, with terms in place of the variables of `whole`.
-fn is_instance(
+pub(super) fn is_instance(
     whole: Id,
     part: Id,
     term: Id,

@@ -144,7 +144,7 @@ impl Derivation {
             && tested < MOST_TESTED
             && let [next] = self.successors(to)[..]
             && self.predecessors(to).len() == 1
-            && to != 0
+            && to >= self.start_count()
         {
             let step = self.step_between(to, next, view)?;
             let later = self.whole_scene(step, false);
@@ -188,15 +188,19 @@ impl Derivation {
         (is_term && is_predefined && self.is_value(argument)).then_some(function)
     }
 
-    /// How the program comes to the term that runs, if that looks different, as a translation does.
-    pub fn opening_scene(&mut self, view: View, shows_all: bool) -> Option<Scene> {
-        let (program, start) = (self.program(), self.configuration(0));
+    /// How the program comes to a start of the graph, if that looks different, as a translation
+    /// does, or if there are several.
+    pub fn opening_scene(&mut self, start: TermId, view: View, shows_all: bool) -> Option<Scene> {
+        let (program, start) = (self.program(), self.configuration(start));
         let [runs] = start[..] else { return None };
         let shown = [program, runs].map(|term| self.hidden(term, program));
-        let is_same = !self.are_shown_otherwise(&shown[..1], &shown[1..]);
-        let node =
-            *self.roots(view).first().filter(|_| self.question.inputs.len() <= 2 && !is_same)?;
-        let translates = self.results(node).contains(&runs);
+        let is_told = self.start_count() > 1 || self.are_shown_otherwise(&shown[..1], &shown[1..]);
+        if !is_told || self.question.inputs.len() > 2 {
+            return None;
+        }
+        let roots = self.roots(view);
+        let translation = roots.iter().find(|root| self.results(**root).contains(&runs));
+        let (node, translates) = (*translation.or(roots.first())?, translation.is_some());
         let caption = match translates {
             true => "the program is translated, and the translation is what runs",
             false => "before it runs, the program is put in the form that the rules reduce",

@@ -101,7 +101,10 @@ impl Derivation {
         };
         let whole = self.solver.store.tuple(&hidden);
         let has_hidden = self.are_shown_otherwise(&parts, &hidden);
-        let values = parts.iter().filter(|part| term != 0 && self.is_value(**part)).copied();
+        let values = parts
+            .iter()
+            .filter(|part| term >= self.start_count() && self.is_value(**part))
+            .copied();
         let values: Vec<Id> = values.collect();
         let chains = values.into_iter().flat_map(|value| self.chains_inside(value, !shows_all));
         let chains: Vec<Id> = chains.collect();

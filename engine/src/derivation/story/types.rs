@@ -32,7 +32,7 @@ pub enum Typing {
 /// How to ask for a term's type. It is the judgment's first output.
 #[derive(Clone)]
 pub(super) struct Typer {
-    judgment: JudgmentId,
+    pub judgment: JudgmentId,
     /// The judgment's inputs, with [`Id::NONE`] where the term goes.
     inputs: Vec<Id>,
     outputs: usize,

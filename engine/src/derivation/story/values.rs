@@ -53,13 +53,25 @@ impl Derivation {
                 }
                 continue;
             }
+            let sugared = self.sugared_part(term, hides);
             let store = &self.solver.store;
             let patterns = store.children(pattern).chain(std::iter::repeat(Id::NONE));
-            let parts = store.children(term).zip(patterns);
+            let parts =
+                store.children(term).zip(patterns).filter(|(part, _)| Some(*part) != sugared);
             let may_name = enters_marks || !is_mark;
             pending.extend(parts.map(|(term, pattern)| (Marked { term, pattern }, may_name)));
         }
         values
+    }
+
+    /// The part of `term` that its notation takes apart, and that a name must not stand for.
+    fn sugared_part(&mut self, term: Id, hides: bool) -> Option<Id> {
+        let head = self.solver.store.op(term);
+        self.question.spelling.outlines.are_for(head).then_some(())?;
+        let shown = if hides { self.hidden(term, Id::NONE) } else { term };
+        let store = &mut self.solver.store;
+        let slot = self.question.spelling.outlines.slot_in(shown, store)?;
+        (store.op(shown) == head).then(|| store.child(term, slot))
     }
 
     /// The long chains of definitions that a value holds, as a lazy field does its argument.
