@@ -82,9 +82,13 @@ impl Table {
     /// It leaves room for the rows `around` it and for a legend, unless all is to be shown.
     pub(super) fn draw(&self, easel: &mut Easel, beat: usize, around: usize) -> Drawn {
         let room = easel.height.saturating_sub(around + least_legend(easel.height));
-        let whole = self.draw_within(easel, beat, None);
-        if whole.rows.len() < room || easel.shows_all || self.choices.is_empty() {
-            return whole;
+        let is_unbounded = easel.shows_all || self.choices.is_empty();
+        let least: usize = self.choices.iter().map(|choice| 1 + choice.branches.len()).sum();
+        if is_unbounded || least < room {
+            let whole = self.draw_within(easel, beat, None);
+            if is_unbounded || whole.rows.len() < room {
+                return whole;
+            }
         }
         let each = (room / self.choices.len()).saturating_sub(1);
         self.draw_within(easel, beat, Some(each.clamp(LEAST_ROWS, MOST_ROWS)))
