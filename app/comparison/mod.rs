@@ -4,7 +4,7 @@ mod trace;
 
 use std::sync::Arc;
 
-use derivo_engine::{Calculus, Library, Outcome, Style, Verdict, Width, visible};
+use derivo_engine::{Calculus, Library, Outcome, RuleId, Style, Verdict, Width, visible};
 
 use crate::report::result_text;
 pub use trace::Parting;
@@ -42,7 +42,7 @@ impl Variant {
             verdict: outcome.verdict(),
             result: result_text(outcome, style),
             answers,
-            trace: Trace::new(outcome),
+            trace: Trace::new(outcome, style.charset),
             calculus: library.get(&name).ok(),
             family,
             name,
@@ -55,6 +55,12 @@ impl Variant {
 
     pub fn title(&self) -> &str {
         self.calculus.as_ref().map_or("", |calculus| calculus.title())
+    }
+
+    /// Its own rule of the name that `other` has for `rule`.
+    pub fn namesake(&self, other: &Self, rule: Option<RuleId>) -> Option<RuleId> {
+        let (name, calculus) = (other.calculus()?.rule_name(rule?), self.calculus()?);
+        self.trace.rules().find(|own| calculus.rule_name(*own) == name)
     }
 
     /// Two failures agree if they come down to one goal, however each calculus words it.
@@ -197,12 +203,12 @@ impl Contrast<'_> {
     pub fn remark(&self, variant: &Variant, has_company: bool) -> Option<Remark> {
         let name = |of: &Variant, rule| Some(of.calculus()?.rule_name(rule?).to_string());
         let Some(rule) = name(variant, self.parting.ours) else {
-            let before = format!("without {}'s ", self.other.name);
-            return Some(Remark {
-                before,
-                rule: name(self.other, self.parting.theirs)?,
-                after: String::new(),
-            });
+            let (rule, other) = (name(self.other, self.parting.theirs)?, &self.other.name);
+            let (before, after) = match variant.namesake(self.other, self.parting.theirs) {
+                Some(_) => ("its ".into(), format!(" differs from {other}'s")),
+                None => (format!("without {other}'s "), String::new()),
+            };
+            return Some(Remark { before, rule, after });
         };
         let before = if variant.verdict == Verdict::Holds { "by " } else { "at " }.into();
         let after = if has_company { format!(" in {}", variant.name) } else { String::new() };

@@ -8,17 +8,20 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use derivo_engine::{
     Basis, Calculus, Charset, Derivation, NodeId, Outcome, Picture, Role, RuleId, Status, Style,
-    Verdict, View,
+    Verdict, View, Width,
 };
 
 /// A trace has at most this many goals of the trees, and as many of the steps.
 const MOST_GOALS: usize = 1500;
 
 /// Unfolding and printing them may cost as much as this many bytes of output.
-const ROOM: usize = 1 << 20;
+const ROOM: usize = 2 << 20;
 
 /// A goal's terms are elided to this many columns.
 const TERM_WIDTH: usize = 160;
+
+/// A goal of more columns than this is not named in a title.
+const WIDEST_SHOWN: usize = 48;
 
 struct Goal {
     /// Empty for the query's own judgment, which each calculus may name in its own way.
@@ -26,6 +29,8 @@ struct Goal {
     inputs: Vec<String>,
     /// A hash of the last input, by which most goals are told apart at once.
     key: u64,
+    /// The inputs with the user's names, if they are short enough for a title.
+    shown: Option<String>,
     /// The first output. Any other is a translation or the like.
     output: Option<String>,
     rule: Option<RuleId>,
@@ -63,23 +68,34 @@ fn all_rules(calculus: &Calculus) -> impl Iterator<Item = RuleId> {
     calculus.judgments(Charset::Ascii).into_iter().flat_map(|judgment| judgment.rules)
 }
 
-fn goal(derivation: &mut Derivation, node: NodeId, depth: usize, own_judgment: &str) -> Goal {
+/// What all the goals of a trace are made with.
+struct Setting {
+    /// The judgment of the query.
+    own_judgment: String,
+    charset: Charset,
+}
+
+fn goal(derivation: &mut Derivation, node: NodeId, depth: usize, setting: &Setting) -> Goal {
+    let shown = derivation.inputs(node, Style::new(setting.charset).within(TERM_WIDTH));
+    let shown = shown.into_iter().map(|input| input.string).collect::<Vec<_>>().join(" and ");
+    let shown = Some(shown).filter(|it| (1..=WIDEST_SHOWN).contains(&it.width()));
     let style = Style::portable().within(TERM_WIDTH);
     let inputs: Vec<String> =
         derivation.inputs(node, style).into_iter().map(|input| input.string).collect();
     let key = BuildHasherDefault::<DefaultHasher>::default().hash_one(inputs.last());
     let output = derivation.outputs(node, style).into_iter().next().map(|output| output.string);
     let info = derivation.info(node);
-    let judgment = if info.judgment == own_judgment { "" } else { info.judgment }.to_string();
+    let judgment =
+        if info.judgment == setting.own_judgment { "" } else { info.judgment }.to_string();
     let picture = info.picture;
     let rule = match info.basis {
         Basis::Rule(rule) => Some(rule),
         _ => None,
     };
-    Goal { judgment, inputs, key, output, rule, picture, depth }
+    Goal { judgment, inputs, key, shown, output, rule, picture, depth }
 }
 
-fn walk(derivation: &mut Derivation, roots: &[NodeId], own_judgment: &str) -> Vec<Goal> {
+fn walk(derivation: &mut Derivation, roots: &[NodeId], setting: &Setting) -> Vec<Goal> {
     let mut pending: Vec<(NodeId, usize)> = roots.iter().rev().map(|root| (*root, 0)).collect();
     let (mut goals, mut seen) = (Vec::new(), HashSet::new());
     while goals.len() < MOST_GOALS
@@ -87,7 +103,7 @@ fn walk(derivation: &mut Derivation, roots: &[NodeId], own_judgment: &str) -> Ve
         && let Some((node, depth)) = pending.pop()
     {
         if derivation.status(node) == Status::Holds && seen.insert(node) {
-            goals.push(goal(derivation, node, depth, own_judgment));
+            goals.push(goal(derivation, node, depth, setting));
             if depth == 0 || !derivation.info(node).routine {
                 pending.extend(derivation.premises(node).iter().rev().map(|it| (*it, depth + 1)));
             }
@@ -97,12 +113,12 @@ fn walk(derivation: &mut Derivation, roots: &[NodeId], own_judgment: &str) -> Ve
 }
 
 impl Trace {
-    pub fn new(outcome: &mut Outcome) -> Self {
+    pub fn new(outcome: &mut Outcome, charset: Charset) -> Self {
         let verdict = outcome.verdict();
         let Some(derivation) = outcome.derivation() else { return Self::default() };
         let (trace, _) = derivation.within(ROOM, |derivation| match verdict {
-            Verdict::Holds => Self::of_success(derivation),
-            Verdict::Fails => Self::of_failure(derivation),
+            Verdict::Holds => Self::of_success(derivation, charset),
+            Verdict::Fails => Self::of_failure(derivation, charset),
             _ => Self::default(),
         });
         let calculus = derivation.calculus();
@@ -115,34 +131,39 @@ impl Trace {
         Self { shapes: all_rules(calculus).filter_map(shape).collect(), ..trace }
     }
 
-    fn of_success(derivation: &mut Derivation) -> Self {
+    fn of_success(derivation: &mut Derivation, charset: Charset) -> Self {
         let roots = derivation.roots(View::Paper);
         let Some(root) = roots.first() else { return Self::default() };
-        let own_judgment = derivation.info(*root).judgment.to_string();
-        let goals = walk(derivation, &roots, &own_judgment);
+        let setting = Setting { own_judgment: derivation.info(*root).judgment.into(), charset };
+        let goals = walk(derivation, &roots, &setting);
         let mut steps = Vec::new();
         for from in 0..derivation.term_count().min(MOST_GOALS) {
             let targets = derivation.successors(from).into_iter().take(MOST_GOALS - steps.len());
             steps.extend(targets.filter_map(|to| derivation.step_between(from, to, View::Paper)));
         }
-        Self { goals, steps: walk(derivation, &steps, &own_judgment), ..Self::default() }
+        Self { goals, steps: walk(derivation, &steps, &setting), ..Self::default() }
     }
 
-    fn of_failure(derivation: &mut Derivation) -> Self {
+    fn of_failure(derivation: &mut Derivation, charset: Charset) -> Self {
         let path = derivation.path_to_cause(View::Paper);
         let (Some(root), Some(cause)) = (path.first(), path.last()) else { return Self::default() };
-        let own_judgment = derivation.info(*root).judgment.to_string();
+        let setting = Setting { own_judgment: derivation.info(*root).judgment.into(), charset };
         let cause = derivation.conclusion(*cause, Style::portable().within(TERM_WIDTH)).string;
         let mut goals = Vec::new();
         for (depth, node) in path.iter().enumerate().take(MOST_GOALS) {
             if depth == 0 || derivation.has_room() {
-                let mut goal = goal(derivation, *node, depth, &own_judgment);
+                let mut goal = goal(derivation, *node, depth, &setting);
                 // A failure has no derivation to expand, so it may end at a rule of the search.
                 goal.rule = goal.rule.map(|rule| derivation.calculus().in_paper(rule));
                 goals.push(goal);
             }
         }
         Self { has_failed: true, goals, cause: Some(cause), ..Self::default() }
+    }
+
+    /// The rules that its calculus uses, in no order.
+    pub fn rules(&self) -> impl Iterator<Item = RuleId> {
+        self.shapes.keys().copied()
     }
 
     pub fn has_cause_of(&self, other: &Self) -> bool {
@@ -187,8 +208,8 @@ impl Trace {
 
 /// The rules that two calculi use where they part. One may have none to use.
 pub struct Parting {
-    /// The inputs of the goal that they part at, if both ask it and it is not the query.
-    pub subject: Vec<String>,
+    /// The inputs of the goal that they part at, if both ask it and it is short and not the query.
+    pub subject: Option<String>,
     pub ours: Option<RuleId>,
     pub theirs: Option<RuleId>,
 }
@@ -237,7 +258,7 @@ impl Parting {
                 trace.first_unshared(goals, other)
             };
             let (own, their) = (unshared(ours, theirs), unshared(theirs, ours));
-            own.or(their).map(|_| Self { subject: Vec::new(), ours: own, theirs: their })
+            own.or(their).map(|_| Self { subject: None, ours: own, theirs: their })
         })
     }
 
@@ -246,8 +267,7 @@ impl Parting {
     fn at(ours: &Trace, theirs: &Trace, positions: Option<(usize, usize)>) -> Option<Self> {
         let (own, their) = positions.unwrap_or_else(|| (ours.decisive(), theirs.decisive()));
         let (goal, counterpart) = (ours.goals.get(own)?, theirs.goals.get(their)?);
-        let subject =
-            if positions.is_some() && goal.depth > 0 { goal.inputs.clone() } else { Vec::new() };
+        let subject = goal.shown.clone().filter(|_| positions.is_some() && goal.depth > 0);
         let we_differ = goal.rule.is_some_and(|rule| !ours.shares(rule, theirs));
         let they_differ = counterpart.rule.is_some_and(|rule| !theirs.shares(rule, ours));
         if we_differ || they_differ {
@@ -259,6 +279,6 @@ impl Parting {
         }
         let own = ours.first_unshared(ours.below(own), theirs);
         let their = theirs.first_unshared(theirs.below(their), ours);
-        own.or(their).map(|_| Self { subject: Vec::new(), ours: own, theirs: their })
+        own.or(their).map(|_| Self { subject: None, ours: own, theirs: their })
     }
 }

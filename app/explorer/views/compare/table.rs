@@ -149,14 +149,16 @@ impl Plan<'_> {
             }
             return;
         };
-        let place = match &parting.subject[..] {
-            [] => Line::new("these rules", Ink::Faint),
-            inputs => Line::plain(inputs.join(" and ")),
+        let place = match &parting.subject {
+            None => Line::new("these rules", Ink::Faint),
+            Some(inputs) => Line::plain(inputs),
         };
         let both = name.and(" and ", Ink::Faint).and(&other.name, Ink::Key);
         table.panel_title = both.and(" part at ", Ink::Faint).then(place);
-        let [left, right] = [(variant, parting.ours), (*other, parting.theirs)]
-            .map(|(of, rule)| self.figure(of, rule));
+        let ours = parting.ours.or_else(|| variant.namesake(other, parting.theirs));
+        let theirs = parting.theirs.or_else(|| other.namesake(variant, parting.ours));
+        let [left, right] =
+            [(variant, ours), (*other, theirs)].map(|(of, rule)| self.figure(of, rule));
         let [left_width, right_width] =
             [&left, &right].map(|it| it.iter().map(Line::width).max().unwrap_or_default());
         if left_width + RULE_GAP + right_width > self.width {
