@@ -66,6 +66,8 @@ pub struct Entry {
     pub label: String,
     pub status: Status,
     pub interest: Interest,
+    /// It is gathered even if no other premise is routine.
+    is_trivial: bool,
 }
 
 impl Entry {
@@ -89,7 +91,7 @@ impl Entry {
     /// What stands in for the conclusion of gathered premises.
     pub fn summary(&self) -> Option<String> {
         let Kind::Routine(count) = self.kind else { return None };
-        Some(format!("{count} routine premises"))
+        Some(format!("{count} routine premise{}", if count == 1 { "" } else { "s" }))
     }
 }
 
@@ -102,6 +104,8 @@ pub struct Tree {
     pub legend: Legend,
     /// Whether a simple style has left something out of it.
     pub is_simplified: bool,
+    /// How many derivations it lacks, whose conclusions would read like those that it has.
+    pub roots_left_out: usize,
     is_by_hand: bool,
 }
 
@@ -124,6 +128,7 @@ impl Tree {
             options,
             legend,
             is_simplified: false,
+            roots_left_out: 0,
             is_by_hand,
         };
         for (position, root) in roots.iter().enumerate() {
@@ -178,7 +183,7 @@ impl Tree {
     ) -> EntryId {
         let Options { style, glyphs, .. } = self.options;
         let info = derivation.info(node);
-        let (status, basis) = (info.status, info.basis);
+        let (status, basis, is_trivial) = (info.status, info.basis, info.trivial);
         let interest = match status {
             Status::Holds if info.routine => Interest::Routine,
             Status::Holds if info.of_predefined => Interest::Predefined,
@@ -229,6 +234,7 @@ impl Tree {
             label,
             status,
             interest,
+            is_trivial,
         });
         self.entries.len() - 1
     }
@@ -278,11 +284,8 @@ impl Tree {
         let is_routine = |child: &EntryId| self[*child].interest == Interest::Routine;
         let (routine, mut others): (Vec<_>, Vec<_>) =
             self[id].children.iter().copied().partition(is_routine);
-        if !self.options.gathers_routine
-            || routine.len() < 2
-            || others.is_empty()
-            || is_routine(&id)
-        {
+        let are_worth_it = routine.len() > 1 || routine.iter().any(|it| self[*it].is_trivial);
+        if !self.options.gathers_routine || !are_worth_it || others.is_empty() || is_routine(&id) {
             return;
         }
         // A failure stays the last premise.

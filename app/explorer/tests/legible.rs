@@ -262,3 +262,82 @@ fn one_key_shows_a_formula_in_full() {
         .shows("{add: (Int → Float → Float) & (Float → Int → Float)}");
     explorer.press("⎋").hides("In full");
 }
+
+const CONFIGURATION: &str = "calculus app-disjoint
+def defaults = {debug = false, server = {host = \"h\", port = 80, retries = 3}, log = {level = 1}}
+def custom = {name = \"demo\", server = {tls = true, port = 443}, cache = {size = 100}}
+def start = \\(c: {server: {timeout: Int}}). c.server.timeout
+def main = start (defaults ,, custom)
+infer succ main";
+
+#[test]
+fn a_deep_failure_says_where_it_is_until_its_root_is_in_sight() {
+    for size in [(120, 40), (80, 24)] {
+        let mut explorer = Explorer::of(CONFIGURATION, size);
+        explorer.shows("query › main › defaults ,, custom › ").shows("Int ∗ Int");
+        explorer.press("g").hides("query › ").shows("⊢ succ main ⇒ ?");
+    }
+    Explorer::of(CONFIGURATION, (80, 24)).press("t").shows("query › main › defaults ,, custom › ");
+}
+
+#[test]
+fn a_long_answer_breaks_at_its_structure_and_folds_the_rest() {
+    let book = "calculus fiplus
+type Eval = {eval: Int}
+def ev = {lit = \\(n: Int). {eval = n}, add = \\(a: Eval). \\(b: Eval). a}
+def size = {lit = \\(n: Int). {size = 1}, add = \\(a: {size: Int}). \\(b: {size: Int}). a}
+infer ev ,, size";
+    Explorer::of(book, (120, 40))
+        .shows("holds: {lit: Int → Eval, add: Eval → Eval → Eval}  ")
+        .shows("  & {lit: Int → {size: Int},");
+    let screen = Explorer::of(book, (80, 16)).screen();
+    assert!(screen.lines().skip(2).take(3).any(|row| row.contains(" ▸ more: o")), "{screen}");
+}
+
+#[test]
+fn a_premise_by_a_routine_rule_is_gathered_even_alone() {
+    let mut explorer = open("compositional", (120, 40));
+    explorer.hides("AD-Refl").shows("1 routine premise ");
+    explorer.press("a").shows("AD-Refl").hides("routine premise");
+}
+
+#[test]
+fn the_panel_says_why_a_premise_of_its_rule_is_not_in_the_tree() {
+    let book = "calculus selective\ndef sum l = 1 :: l\ninfer sum [\"a\"]";
+    Explorer::of(book, (120, 40)).shows("solves to F").shows("the tree skips helper premises");
+    Explorer::of("calculus bowtie\ninfer succ ,, not", (120, 40)).hides("skip").shows("simplified");
+}
+
+#[test]
+fn a_long_rejection_is_told_with_the_names_on_the_screen() {
+    let book = "calculus uaena
+def connect = \\{host: String, port: Int = 80, secure: Bool = false, timeout: Int = 30}. host
+infer (\\(f: {host: String, port: Int, secure: Bool, timeout: Int} -> String). 1) connect";
+    Explorer::of(book, (120, 40)).shows("T₂ = T₁ does not hold");
+    Explorer::of(book, (80, 24)).shows("connect has the type T₂, where T₁ is needed.");
+    Explorer::of(book, (120, 40)).press("2").hides("━ {…");
+}
+
+#[test]
+fn variants_part_at_the_users_names_and_at_rules_of_one_name() {
+    let mut explorer = Explorer::of(CONFIGURATION, (120, 60));
+    explorer.press("5").shows("its T-Mrg differs from app-disjoint's").hides("has no such rule");
+    let book = "calculus fiplus
+def a = {f = \\(x: {p: Int}). 1}
+def b = {f = \\(x: {q: Int}). true}
+infer {all = a ,, b}";
+    Explorer::of(book, (120, 40)).press("5").shows(" part at a ,, b ");
+}
+
+#[test]
+fn derivations_that_read_alike_are_shown_once_and_counted() {
+    let book = "calculus dunfield
+def show = (\\(x: Int). 1) ,, (\\(x: Bool). 2)
+def both = \\(v: Int | Bool). show v
+eval both (3 : Int | Bool)";
+    let mut explorer = Explorer::of(book, (120, 40));
+    let screen = explorer.shows(" more derivations").screen();
+    assert_eq!(screen.matches("⊢ both (3 : Int | Bool) : Int").count(), 1, "{screen}");
+    let screen = explorer.press("a").hides("more derivations").screen();
+    assert!(screen.matches("⊢ both (3 : Int | Bool) : Int").count() > 1, "{screen}");
+}

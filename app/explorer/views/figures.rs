@@ -1,8 +1,8 @@
 //! Small pictures that several views use.
 
 use derivo_engine::{
-    Basis, Derivation, NodeId, RuleListing, ShownTerm, Status, Style, TermId, Typing, Verdict,
-    Width,
+    Basis, Derivation, NodeId, RuleListing, ShownTerm, Status, Style, TermId, Text, Typing,
+    Verdict, Width,
 };
 
 use super::Context;
@@ -55,8 +55,10 @@ pub fn basis_title(derivation: &mut Derivation, node: NodeId, style: Style) -> L
                 .map(|instance| format!(", here {instance}"))
                 .unwrap_or_default();
             let rule = derivation.calculus().listing(rule, style.charset);
+            // How the search uses a rule is no concern of a simple tree.
             rule_remarks(&rule, false)
                 .into_iter()
+                .take(if style.simple && rule.source.is_some() { 1 } else { usize::MAX })
                 .fold(Line::new(format!("{}{instance}", rule.name), Ink::Rule), |line, remark| {
                     line.and(format!(" · {remark}"), Ink::Faint)
                 })
@@ -98,7 +100,8 @@ pub fn basis_remark(derivation: &mut Derivation, node: NodeId, style: Style) -> 
 /// The verdict, with the answers or the reason that there are none.
 pub fn verdict_line(context: &mut Context) -> Line {
     let values = context.outcome.values(context.preferences.style().within(2 * LONGEST_VALUE));
-    let line = answers_line(context, LONGEST_ANSWER);
+    let (start, answers) = verdict_parts(context, LONGEST_ANSWER);
+    let line = answers_line(start, &answers);
     if values.iter().map(|value| value.string.width()).sum::<usize>() > LONGEST_VALUE {
         return line.and("   ▸ ", Ink::Focus).then(Line::prose("its value: press `o`", Ink::Faint));
     }
@@ -108,38 +111,69 @@ pub fn verdict_line(context: &mut Context) -> Line {
     })
 }
 
-/// Each answer is elided to `longest` columns.
-fn answers_line(context: &mut Context, longest: usize) -> Line {
-    let (verdict, style) = (context.outcome.verdict(), context.preferences.style());
-    let mut line = Line::new(
-        format!("{} ", context.preferences.glyphs.verdict(verdict)),
-        verdict_ink(verdict),
-    );
-    line = match context.why {
-        Some(why) => line.then(Line::prose(&why.text, verdict_ink(verdict))),
-        None => {
-            let answers = context.outcome.first_answers(ANSWERS_SHOWN, style.within(longest));
-            let holds = line.and(if answers.is_empty() { "holds" } else { "holds: " }, Ink::Holds);
-            answers.iter().enumerate().fold(holds, |line, (index, answer)| {
-                line.and(if index == 0 { "" } else { " or " }, Ink::Faint).and(answer, Ink::Title)
-            })
-        }
-    };
-    match context
-        .outcome
-        .expectation()
-        .filter(|expectation| !expectation.met && verdict != Verdict::Error)
-    {
-        Some(expectation) => {
-            Line::new(format!("! Expected {}, but: ", expectation.text), Ink::Stopped).then(line)
-        }
-        None => line,
+/// The verdict in at most `most` rows. One answer is broken at its structure if it has the room.
+pub fn verdict_rows(context: &mut Context, width: usize, most: usize) -> Vec<Line> {
+    let line = verdict_line(context);
+    if line.width() <= width {
+        return vec![line];
     }
+    let (start, answers) = verdict_parts(context, LONGEST_ANSWER);
+    if let [answer] = &answers[..]
+        && start.width() + answer.string.width() == line.width()
+        && let rows = answer_rows(start, answer, width)
+        && rows.len() <= most
+    {
+        return rows;
+    }
+    let mut rows = line.clipped(width.saturating_mul(most + 1)).wrapped(width, 2);
+    if rows.len() > most {
+        rows.truncate(most);
+        let fold = Line::new("  ▸ ", Ink::Focus).then(Line::prose("more: `o`", Ink::Faint));
+        let room = width.saturating_sub(fold.width());
+        let last = rows.pop().map(|last| last.wrapped(room, 2).swap_remove(0).then(fold));
+        rows.extend(last);
+    }
+    rows
+}
+
+/// An answer after `start`, or under it if that takes much of the width.
+fn answer_rows(start: Line, answer: &Text, width: usize) -> Vec<Line> {
+    if start.width() <= width / 3 {
+        let rows = formula_lines(answer, width - start.width());
+        return hung(start, rows);
+    }
+    let rows = hung(Line::indent(2), formula_lines(answer, width.saturating_sub(2)));
+    [start.wrapped(width, 2), rows].concat()
+}
+
+fn answers_line(start: Line, answers: &[Text]) -> Line {
+    answers.iter().enumerate().fold(start, |line, (index, answer)| {
+        line.and(if index == 0 { "" } else { " or " }, Ink::Faint).then(Line::formula(answer))
+    })
+}
+
+/// All that comes before the answers, and each answer elided to `longest` columns.
+fn verdict_parts(context: &mut Context, longest: usize) -> (Line, Vec<Text>) {
+    let (verdict, style) = (context.outcome.verdict(), context.preferences.style());
+    let sign = format!("{} ", context.preferences.glyphs.verdict(verdict));
+    let answers = context.outcome.answer_texts(ANSWERS_SHOWN, style.within(longest));
+    let words = match context.why {
+        Some(why) => Line::prose(&why.text, verdict_ink(verdict)),
+        None => Line::new(if answers.is_empty() { "holds" } else { "holds: " }, Ink::Holds),
+    };
+    let unmet = context.outcome.expectation().filter(|it| !it.met && verdict != Verdict::Error);
+    let expected =
+        unmet.map(|it| Line::new(format!("! Expected {}, but: ", it.text), Ink::Stopped));
+    (expected.unwrap_or_default().and(sign, verdict_ink(verdict)).then(words), answers)
 }
 
 /// The verdict with nothing left out.
 pub fn whole_verdict(context: &mut Context, width: usize) -> Vec<Line> {
-    let mut lines = answers_line(context, LONGEST_WHOLE / ANSWERS_SHOWN).wrapped(width, 2);
+    let (start, answers) = verdict_parts(context, LONGEST_WHOLE / ANSWERS_SHOWN);
+    let mut lines = match &answers[..] {
+        [answer] => answer_rows(start, answer, width),
+        answers => answers_line(start, answers).wrapped(width, 2),
+    };
     for value in context.outcome.values(whole_style(context.preferences.style())) {
         let start = Line::new("  value ", Ink::Faint);
         let rows = formula_lines(&value, width.saturating_sub(start.width()));

@@ -24,6 +24,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::Graph;
 use crate::rules::{Calculus, Picture};
 use crate::search::{Goal, Path, Solver};
+use crate::syntax::{Style, Text};
 use crate::term::Id;
 use crate::workbook::Question;
 use assumptions::Scope;
@@ -71,6 +72,8 @@ pub struct NodeInfo<'a> {
     pub negated: bool,
     /// A side condition that readers usually skip.
     pub routine: bool,
+    /// It is routine because it holds by a rule that is marked so, and says nothing of its own.
+    pub trivial: bool,
     /// Whether the first of its inputs that is a term is a predefined name, such as `succ`.
     pub of_predefined: bool,
     /// Likewise, whether that is one of the workbook's definitions.
@@ -172,7 +175,9 @@ impl Derivation {
         let basis = self.step(id).basis;
         let node = self.node(id);
         let judgment = self.calculus().judgment(node.formula.judgment);
-        let routine = judgment.routine || node.negated;
+        let is_routine_rule = matches!(basis, Basis::Rule(it) if self.calculus().rule(it).routine);
+        let trivial = is_routine_rule && node.status == Status::Holds && self.by_hand.is_none();
+        let routine = judgment.routine || node.negated || trivial;
         let term = self.term_of(id);
         let is_predefined = term.and_then(|term| self.question.spelling.is_predefined(term));
         NodeInfo {
@@ -183,8 +188,14 @@ impl Derivation {
             judgment: &judgment.name,
             negated: node.negated,
             routine,
+            trivial,
             picture: judgment.picture,
         }
+    }
+
+    /// The first of a node's inputs that is a term.
+    pub fn subject_term(&mut self, id: NodeId, style: Style) -> Option<Text> {
+        self.term_of(id).map(|term| self.print(term, style))
     }
 
     /// A node's premises. Those of a failure end with the one that failed.

@@ -11,6 +11,7 @@ use crate::limits::deep;
 use crate::syntax::{Style, Text, WIDEST_CONTEXT};
 use crate::term::{Id, Sort, Store, op, sort};
 use crate::width::Width;
+use crate::workbook::types_as_written;
 
 /// How many constructors one screen may look at for names. The formulas after that are elided.
 pub(super) const MOST_WORK: usize = 40_000;
@@ -24,6 +25,9 @@ const NARROW_TYPE: usize = 28;
 
 /// A type of fewer constructors is seldom that wide.
 const LARGE_TYPE: usize = 9;
+
+/// An answer of fewer constructors is shown just as `derivo run` prints it.
+const LONG_ANSWER: usize = 18;
 
 /// About what stands between two places of a formula.
 const WIDTH_OF_A_SYMBOL: usize = 3;
@@ -101,6 +105,20 @@ struct Uses {
 }
 
 impl Derivation {
+    /// An answer for a reader. In a large type, an intersection of fields reads as one record.
+    pub(crate) fn print_answer(&mut self, answer: Id, style: Style) -> Text {
+        let store = &self.solver.store;
+        let is_large = (LONG_ANSWER..=LARGEST_NAMED).contains(&store.size(answer));
+        if !(style.rich && is_large && is_of(answer, sort::TYPE, store)) || style.unfold {
+            return self.print(answer, style);
+        }
+        let folded = self.fold(answer, style);
+        let written = types_as_written(folded, &mut self.solver.store);
+        let text = self.print_folded(written, style);
+        self.spend_on(&text, self.solver.store.size(written), style);
+        text
+    }
+
     /// Runs `print` with names for `parts`, if a legend is in use.
     pub(crate) fn with_names<T>(
         &mut self,

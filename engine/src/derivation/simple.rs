@@ -17,13 +17,24 @@ const SMALLEST_UNTRANSLATED: usize = 16;
 
 impl Derivation {
     /// Like [`Derivation::roots`], but inside the `let`s of the workbook's definitions. If one of
-    /// those fails, that is the root.
+    /// those fails, that is the root. Of roots that are written alike, only the first is kept.
     pub fn simple_roots(&mut self, view: View) -> Vec<NodeId> {
         let roots = self.roots(view);
         if self.by_hand.is_some() {
             return roots;
         }
-        self.on_allowance(|this| roots.iter().map(|root| this.past_definitions(*root)).collect())
+        let mut roots: Vec<NodeId> = self
+            .on_allowance(|this| roots.iter().map(|root| this.past_definitions(*root)).collect());
+        let mut seen = FxHashSet::default();
+        roots.retain(|root| self.simple_places(*root).is_none_or(|places| seen.insert(places)));
+        roots
+    }
+
+    /// The places of a conclusion that a simple style prints, if it leaves any out.
+    fn simple_places(&self, id: NodeId) -> Option<Vec<Id>> {
+        let formula = &self.node(id).formula;
+        let notation = self.simple_notation(self.calculus().judgment(formula.judgment))?;
+        Some(notation.holes().map(|(place, _)| formula.places[place]).collect())
     }
 
     fn past_definitions(&mut self, root: NodeId) -> NodeId {

@@ -117,7 +117,7 @@ impl Derivation {
             told.retain(|node| !self.is_spliced(*node));
             // Underlines come last, since they make do with whatever allowance is left.
             let witness = self.witness(&told, style);
-            let mut underlines = self.underlines(&told, style);
+            let mut underlines = self.underlines(&told, &text, style);
             match causes.iter_mut().find(|known| known.text == text) {
                 Some(known) => {
                     underlines.retain(|it| known.underlines.iter().all(|old| old.span != it.span));

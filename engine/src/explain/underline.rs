@@ -78,7 +78,13 @@ impl Derivation {
         self.trace(path).located
     }
 
-    pub(crate) fn underlines(&mut self, path: &[NodeId], style: Style) -> Vec<Underline> {
+    /// `sentence` is what is said above them.
+    pub(crate) fn underlines(
+        &mut self,
+        path: &[NodeId],
+        sentence: &str,
+        style: Style,
+    ) -> Vec<Underline> {
         let Trace { located, mut siblings, length } = self.trace(path);
         let (located, rest) = (located.last().map(|(_, tree)| *tree), &path[length..]);
         let within = self.question.trees.clone();
@@ -99,9 +105,8 @@ impl Derivation {
                 sides.push(self.narrow(siblings.remove(index), position, rest));
             }
         }
-        let labelled = sides
-            .into_iter()
-            .map(|side| (side.tree, self.print(side.ty, style.within(LABEL_WIDTH)).string));
+        let labelled =
+            sides.into_iter().map(|side| (side.tree, self.type_label(side.ty, sentence, style)));
         let mut places: Vec<_> = labelled.collect();
         if let Some(tree) = located.filter(|_| places.is_empty()) {
             let labels = self.written_labels(tree, rest);
@@ -109,6 +114,13 @@ impl Derivation {
             places.extend(trees.into_iter().map(|tree| (tree, String::new())));
         }
         places.into_iter().map(|(tree, label)| self.underline(tree, label)).collect()
+    }
+
+    /// A type that is too long for a label is not cut if the sentence has all of it.
+    fn type_label(&mut self, ty: Id, sentence: &str, style: Style) -> String {
+        let label = self.print(ty, style.within(LABEL_WIDTH)).string;
+        let whole = self.print(ty, style.within(sentence.len().max(LABEL_WIDTH))).string;
+        if label != whole && sentence.contains(&whole) { String::new() } else { label }
     }
 
     fn underline(&self, tree: AstId, label: String) -> Underline {

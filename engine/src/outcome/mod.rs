@@ -12,7 +12,7 @@ use crate::limits::{Limits, Stop};
 use crate::proof::{Draft, Halt, Proof};
 use crate::rules::Yields;
 use crate::search::Solver;
-use crate::syntax::{Occasion, Style};
+use crate::syntax::{Occasion, Style, Text};
 use crate::term::Id;
 pub use crate::verdict::Verdict;
 use crate::workbook::{Expected, Note, Question, Statement, Sugar, Unasked, all_as_written};
@@ -212,6 +212,11 @@ impl Outcome {
         self.answers_within(count, usize::MAX, style).0
     }
 
+    /// Like [`Outcome::first_answers`], with the words and the breaks of a rich style.
+    pub fn answer_texts(&mut self, count: usize, style: Style) -> Vec<Text> {
+        self.texts_within(count, usize::MAX, style).0
+    }
+
     /// The answers that fit the limit on output, and how many more there are. If `style` has a
     /// width, they are only enough to fill a few lines of it.
     pub fn shown_answers(&mut self, style: Style) -> (Vec<String>, usize) {
@@ -227,6 +232,11 @@ impl Outcome {
         bytes: usize,
         style: Style,
     ) -> (Vec<String>, usize) {
+        let (texts, left_out) = self.texts_within(count, bytes, style);
+        (texts.into_iter().map(|text| text.string).collect(), left_out)
+    }
+
+    fn texts_within(&mut self, count: usize, bytes: usize, style: Style) -> (Vec<Text>, usize) {
         let holds = self.verdict() == Verdict::Holds;
         let Some(derivation) = self.derivation.as_mut().filter(|_| holds) else {
             return (Vec::new(), 0);
@@ -244,7 +254,7 @@ impl Outcome {
                     derivation.spend(derivation.solver.store.size(answer));
                     answer = all_as_written(answer, &mut derivation.solver.store);
                 }
-                texts.push(derivation.print(answer, style).string);
+                texts.push(derivation.print_answer(answer, style));
             }
             texts
         });

@@ -72,7 +72,7 @@ impl Scene {
         self.goals = nodes.iter().rev().map(|node| derivation.searched_formula(*node)).collect();
         self.mismatch = path.last().and_then(|cause| derivation.mismatched_types(*cause));
         self.labels = derivation.labels_along(&path[first_goal..]);
-        let underlines = derivation.underlines(path, Style::portable());
+        let underlines = derivation.underlines(path, "", Style::portable());
         self.blamed = underlines.into_iter().map(|it| it.span).collect();
         let ast = &derivation.question.ast;
         for (tree, _) in self.reach(derivation, &derivation.question.trees) {

@@ -7,11 +7,13 @@ mod opening;
 mod outline;
 mod panel;
 mod shown;
+mod telling;
+mod trail;
 
-use derivo_engine::{Derivation, NodeId};
+use derivo_engine::{Derivation, NodeId, Verdict};
 use ratatui::layout::Position;
 
-use super::figures::{verdict_line, whole_verdict};
+use super::figures::{verdict_line, verdict_rows, whole_verdict};
 use super::{Context, Effect, Preferences, View, ViewKind};
 use crate::explorer::action::Action;
 use crate::explorer::canvas::Canvas;
@@ -95,8 +97,11 @@ impl TreeView {
             self.shown = (!roots.is_empty()).then(|| {
                 let old = self.shown.take();
                 let mut shown = Shown::new(derivation, (&roots, &cause), preferences, size, old);
-                shown.tree.is_simplified |=
-                    self.levels.is_empty() && roots != derivation.roots(rules);
+                if self.levels.is_empty() {
+                    let all = derivation.roots(rules);
+                    shown.tree.is_simplified |= roots != all;
+                    shown.tree.roots_left_out = all.len().saturating_sub(roots.len());
+                }
                 shown
             });
         }
@@ -136,6 +141,15 @@ impl TreeView {
     }
 }
 
+/// A rejection that is the whole verdict, if its rows cannot hold all that it speaks of.
+fn cut_sentence(context: &mut Context, width: usize, rows: usize) -> Option<String> {
+    let is_expected = context.outcome.expectation().is_none_or(|it| it.met);
+    let why = context.why.filter(|_| is_expected && context.outcome.verdict() == Verdict::Fails)?;
+    let sentence = why.text.clone();
+    let is_cut = sentence.contains('…') || verdict_line(context).wrapped(width, 2).len() > rows;
+    is_cut.then_some(sentence)
+}
+
 impl View for TreeView {
     fn draw(&mut self, mut canvas: Canvas, context: &mut Context) {
         let (width, height) = (canvas.width(), canvas.height());
@@ -145,22 +159,39 @@ impl View for TreeView {
         if !has_tree {
             return super::WhyView::default().draw(canvas, context);
         }
+        let (inner, most_rows) = (width.saturating_sub(2), (height / 6).clamp(1, 5));
         let top = match self.levels.is_empty() {
-            true => verdict_line(context).wrapped_within(
-                width.saturating_sub(2),
-                2,
-                (height / 6).clamp(1, 5),
-            ),
+            true => verdict_rows(context, inner, most_rows),
             false => vec![self.breadcrumb(width)],
         };
         canvas.lines(1, 0, &top);
         let panel_height = if height < 12 { 0 } else { (height / 4).clamp(5, 9) };
         let gap = usize::from(height >= 24);
         let room = height.saturating_sub(top.len() + gap + panel_height);
-        self.size = Some((width.saturating_sub(2), room));
+        self.size = Some((inner, room));
+        let cut = cut_sentence(context, inner, most_rows).filter(|_| self.levels.is_empty());
+        let start = if self.levels.is_empty() { "query" } else { "root" };
         let Some((derivation, preferences)) = context.parts() else { return };
         let Some(shown) = self.current(derivation, preferences) else { return };
         let names = shown.draw(&mut canvas.part(1, top.len() + gap, usize::MAX, room), derivation);
+        let style = preferences.style();
+        if let Some(named) = cut.and_then(|it| shown.retold(derivation, (&it, style), &names))
+            && let line = Line::prose(&format!("{} {named}", preferences.glyphs.fails), Ink::Fails)
+            && let rows = line.wrapped(inner, 2)
+            && rows.len() <= top.len()
+        {
+            let mut verdict = canvas.part(1, 0, usize::MAX, top.len());
+            verdict.clear();
+            verdict.lines(0, 0, &rows);
+        }
+        // The last column is for the mark that the tree goes on.
+        let mut row = canvas.part(1, top.len(), inner, 1);
+        if (gap > 0 || shown.can_spare_a_row())
+            && let Some(trail) = shown.trail(derivation, start, row.width())
+        {
+            row.clear();
+            row.line(0, 0, &trail);
+        }
         panel::draw(
             canvas.below(height - panel_height),
             derivation,

@@ -2,14 +2,22 @@
 
 use derivo_engine::{Basis, Derivation, NodeId, Style, Text, Width, Word};
 
+use super::telling::{defines, text_of, with_names_of};
 use crate::explorer::canvas::Canvas;
 use crate::explorer::formula::{formula_lines, hung, whole_style};
-use crate::explorer::line::Line;
+use crate::explorer::line::{Line, counted};
 use crate::explorer::theme::Ink;
 use crate::explorer::views::figures::{basis_remark, basis_title, rule_lines};
 use crate::layout::{EntryId, Tree};
 
 const COLUMN_GAP: usize = 3;
+
+/// No panel has room for more.
+const MOST_BINDINGS: usize = 32;
+
+/// A rule's premises are sought in the tree by this many columns of this many of them.
+const COMPARED_WIDTH: usize = 60;
+const MOST_COMPARED: usize = 12;
 
 /// `legend` is the legend on the screen. The panel uses no name that it lacks.
 pub fn draw(
@@ -26,17 +34,19 @@ pub fn draw(
     };
     let room = canvas.width().saturating_sub(title.width() + 4);
     canvas.divider(0, title);
-    let notes = [" simplified: `a` shows all ", " simplified ", " ▸ `a` "];
-    let mut notes = notes.into_iter().map(|note| Line::prose(note, Ink::Faint));
+    let has_rule = matches!(derivation.info(node).basis, Basis::Rule(_)) && !is_gathered;
+    let owner = if has_rule { node } else { tree[tree[id].parent.unwrap_or(id)].node };
+    let mut notes =
+        notes(derivation, tree, owner).into_iter().map(|it| Line::prose(&it, Ink::Faint));
     if let Some(note) = notes.find(|note| tree.is_simplified && note.width() < room) {
         canvas.line(canvas.width() - note.width() - 1, 0, &note);
     }
     let mut canvas = canvas.part(1, 1, canvas.width().saturating_sub(2), usize::MAX);
     let (width, height) = (canvas.width(), canvas.height());
     let remark = match derivation.info(node).basis {
-        _ if is_gathered => "These all hold. `Space` shows them, and `a` shows all such.".into(),
+        _ if is_gathered => "All that is here holds. `Space` shows it, and `a` all such.".into(),
         Basis::Rule(_) => return draw_rule(canvas, derivation, (tree, node), legend, false),
-        _ => basis_remark(derivation, node, style),
+        _ => remark(derivation, (tree, node), legend, width),
     };
     let remark = Line::prose(&remark, Ink::Comment).wrapped_within(width, 0, height);
     canvas.lines(0, 0, &remark);
@@ -44,6 +54,47 @@ pub fn draw(
     if let Some(parent) = tree[id].parent {
         draw_rule(canvas.below(remark.len()), derivation, (tree, tree[parent].node), legend, true);
     }
+}
+
+/// Ways to say what a simple tree has left out, the longest first. `node` has the panel's rule.
+fn notes(derivation: &mut Derivation, tree: &Tree, node: NodeId) -> Vec<String> {
+    let style = tree.options.style;
+    let reasons = if tree.roots_left_out > 0 {
+        let more = counted(tree.roots_left_out, "more derivation");
+        vec![format!("`a` shows {more}"), format!("`a`: {} more", tree.roots_left_out)]
+    } else if style.simple && hides_a_premise(derivation, node, style) {
+        let long = "the tree skips helper premises: `a` shows them";
+        vec![long.into(), "`a` shows skipped premises".into()]
+    } else {
+        vec!["simplified: `a` shows all".into()]
+    };
+    let notes = reasons.into_iter().chain(["simplified".into(), "▸ `a`".into()]);
+    notes.map(|note| format!(" {note} ")).collect()
+}
+
+/// Whether the rule has a premise that the tree lacks. A helper that is written just as the premise
+/// in its place is not missed.
+fn hides_a_premise(derivation: &mut Derivation, node: NodeId, style: Style) -> bool {
+    let (shown, own) = (derivation.simple_premises(node), derivation.premises(node).to_vec());
+    let mut hidden = own.into_iter().take(MOST_COMPARED).filter(|it| !shown.contains(it));
+    let mut text = |node| derivation.conclusion(node, style.within(COMPARED_WIDTH)).string;
+    hidden.any(|premise| {
+        let wanted = text(premise);
+        shown.iter().take(MOST_COMPARED).all(|it| text(*it) != wanted)
+    })
+}
+
+/// What a node without a rule means. If that is long, it uses the names on the screen.
+fn remark(
+    derivation: &mut Derivation,
+    (tree, node): (&Tree, NodeId),
+    legend: &[Line],
+    width: usize,
+) -> String {
+    let tell = |derivation: &mut Derivation| basis_remark(derivation, node, tree.options.style);
+    let plain = tell(derivation);
+    let named = (plain.width() > width).then(|| with_names_of(legend, tree, derivation, tell));
+    named.flatten().unwrap_or(plain)
 }
 
 /// Where the tree gives a rule of the search the paper's name, this has both.
@@ -84,47 +135,46 @@ fn draw_rule(
 /// Sets each binding at the first place beside or under the rule that has room for all of it. The
 /// others are listed by name.
 fn draw_bindings(canvas: &mut Canvas, rule: &[Line], bound: &[(Text, Text)], legend: &[Line]) {
-    let legend: String = legend.iter().map(Line::text).collect();
+    let legend = text_of(legend);
     let is_explained = |term: &Text| {
         let mut names = term.words.iter().filter(|(_, word)| *word == Word::Name);
-        names.all(|(range, _)| legend.contains(&format!("{} ", &term.string[range.clone()])))
+        names.all(|(range, _)| defines(&legend, &term.string[range.clone()]))
     };
     let bound: Vec<_> = bound.iter().filter(|(_, term)| !is_empty_context(term)).collect();
     let rule_width = rule.iter().map(Line::width).max().unwrap_or_default();
     let (width, height) = (canvas.width(), canvas.height());
     let name_width = bound.iter().map(|(name, _)| name.string.width()).max().unwrap_or_default();
-    let arrange = |rows: usize| {
-        let mut space = Space::new(rule_width + COLUMN_GAP, rule.len(), (width, rows));
+    let arrange = |most: usize| {
+        let mut space = Space::new(rule_width + COLUMN_GAP, rule.len(), (width, height));
         let (mut placed, mut left_out) = (Vec::new(), Vec::new());
         for (name, term) in &bound {
             let line = binding_start(name, name_width).and(&term.string, binding_ink(name));
-            match is_explained(term).then(|| space.take(line.width())).flatten() {
+            let is_wanted = placed.len() < most && is_explained(term);
+            match is_wanted.then(|| space.take(line.width())).flatten() {
                 Some(at) => placed.push((at, line)),
                 None => left_out.push(name),
             }
         }
-        (space, placed, left_out)
+        if !left_out.is_empty() {
+            let mut folds =
+                [fold(&left_out), fold(&[])].into_iter().take(1 + usize::from(most == 0));
+            placed.push(folds.find_map(|line| Some((space.take(line.width())?, line)))?);
+        }
+        Some(placed)
     };
-    let (mut space, mut placed, mut left_out) = arrange(height);
-    if !left_out.is_empty() {
-        let fold = |names: &[&Text]| {
-            let start = Line::new("▸", Ink::Focus);
-            let line = names
-                .iter()
-                .fold(start, |line, name| line.and(" ", Ink::Plain).then(Line::formula(name)));
-            line.then(Line::prose(": press `o`", Ink::Faint))
-        };
-        let at = space.take(fold(&left_out).width()).or_else(|| {
-            // The last row is given up for it.
-            (_, placed, left_out) = arrange(height.saturating_sub(1));
-            let x = if rule.len() < height { 0 } else { rule_width + COLUMN_GAP };
-            Some((x, height.checked_sub(1)?))
-        });
-        placed.extend(at.map(|at| (at, fold(&left_out))));
-    }
-    for ((x, y), line) in placed {
+    // The last bindings give way to the list of those that are left out.
+    let placed = (0..=bound.len().min(MOST_BINDINGS)).rev().find_map(arrange);
+    for ((x, y), line) in placed.unwrap_or_default() {
         canvas.line(x, y, &line);
     }
+}
+
+/// Stands for the bindings of these metavariables.
+fn fold(names: &[&Text]) -> Line {
+    let start = Line::new("▸ ", Ink::Focus).then(Line::prose("`o`", Ink::Faint));
+    names.iter().enumerate().fold(start, |line, (index, name)| {
+        line.and(if index == 0 { " shows " } else { ", " }, Ink::Faint).then(Line::formula(name))
+    })
 }
 
 /// The room that is left beside a rule and under it.
