@@ -101,6 +101,11 @@ fn a_hidden_mistake_is_a_cause_and_one_that_an_edit_makes_is_none() {
     // The second mistake has no repair, so the query has none.
     let unmended = "def f = \\(n: Int). sucs n\ninfer f \"one\" + 1";
     assert_eq!(places("stlc", unmended), ["sucs", "\"one\""]);
+    // Parentheses around `one b` move the failure there.
+    let regrouped =
+        "def one = {l = 1}\ndef f = \\(n: Int) (m: Int). n\ninfer \\(b: Bool). f one b b";
+    let texts = |text| ask("app", text).repairs(style()).later_causes.into_iter().map(|it| it.text);
+    assert!(texts(regrouped).all(|text| !text.starts_with("`one` cannot")));
     // `agee` is respelt, and only then clashes.
     let clash = "def r = {agee = 1}\ninfer {next = r.age + 1, all = r ,, {age = 2}}";
     assert_eq!(causes("app-disjoint", clash).len(), 1);

@@ -28,7 +28,7 @@ use crate::syntax::Style;
 
 /// The whole search asks at most this many queries, and takes at most this many steps.
 const MOST_QUERIES: usize = 240;
-const MOST_STEPS: u64 = 4_000_000;
+const MOST_STEPS: u64 = 2_000_000;
 
 /// This many edits are tried for each cause after the first.
 const TRIES_PER_CAUSE: usize = 28;
@@ -50,7 +50,7 @@ const MOST_SURPRISES: usize = 3;
 const COST_OF_SURPRISE: u32 = 12;
 
 /// Of two repairs, that whose edits are alike is better, and so is that which uncovers nothing.
-const COST_OF_ANOTHER_KIND: u32 = 2;
+const COST_OF_ANOTHER_KIND: u32 = 4;
 const COST_OF_HIDDEN_CAUSE: u32 = 4;
 
 /// A roundabout repair that costs more than this has little left of what the user meant.

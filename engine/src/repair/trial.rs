@@ -138,6 +138,13 @@ impl Derivation {
         let around: Vec<AstId> = sites.chain(trees.iter().skip(1).copied()).collect();
         let mut blamed: Vec<AstId> = scene.reach(self, trees).into_iter().map(|it| it.0).collect();
         blamed.retain(|tree| scene.blamed.contains(&ast[*tree].span.range()));
+        // Parentheses that an edit wrote may have made the very term that fails.
+        let is_regrouped = scene.sites.first().map(|site| ast[site.tree].span).is_some_and(|it| {
+            touched.is_changed && draft.is_new(it.start) && draft.is_new(it.end.wrapping_sub(1))
+        });
+        if is_regrouped {
+            return true;
+        }
         (scene.sites.is_empty() || has_edit(&around, 1))
             && (marks.iter().flatten().any(|word| touched.words.contains(word))
                 || touched.respelt.iter().any(is_about)
