@@ -106,6 +106,11 @@ fn a_hidden_mistake_is_a_cause_and_one_that_an_edit_makes_is_none() {
         "def one = {l = 1}\ndef f = \\(n: Int) (m: Int). n\ninfer \\(b: Bool). f one b b";
     let texts = |text| ask("app", text).repairs(style()).later_causes.into_iter().map(|it| it.text);
     assert!(texts(regrouped).all(|text| !text.starts_with("`one` cannot")));
+    // A field that is dropped may be missed afterwards, but another was missing before.
+    let merge = "def r = {a = 1, b = 2}\ndef s = {a = 3, tag = 4}\ninfer (r ,, s).tga";
+    assert_eq!(causes("app-disjoint", merge).len(), 2);
+    let missed = "def r = {a = 1, b = 2}\ninfer {all = r ,, {a = 3, c = 4}, own = r.a}";
+    assert_eq!(causes("app-disjoint", missed).len(), 1);
     // `agee` is respelt, and only then clashes.
     let clash = "def r = {agee = 1}\ninfer {next = r.age + 1, all = r ,, {age = 2}}";
     assert_eq!(causes("app-disjoint", clash).len(), 1);

@@ -43,25 +43,43 @@ pub(super) struct Failures {
 /// What the edits so far have done.
 #[derive(Clone, Default)]
 pub(super) struct Touched {
-    /// The words that they wrote or took away, but for those that were respelt.
+    /// The words that they wrote, and those that they wrote over.
     words: Vec<String>,
-    /// What those became.
+    /// What misspelt words became.
     respelt: Vec<String>,
-    /// Whether any did more than to respell a word.
+    /// The words that were taken away, with nothing in their place.
+    dropped: Vec<String>,
+    /// Whether any did more than to respell or to drop.
     is_changed: bool,
 }
 
 impl Touched {
     pub fn with(&self, edit: &Candidate, before: &Draft) -> Self {
         let mut touched = self.clone();
-        touched.is_changed |= edit.kind != MISSPELLING;
+        let is_drop = edit.splices.iter().all(|(_, text)| text.is_empty());
+        touched.is_changed |= edit.kind != MISSPELLING && !is_drop;
         for (range, text) in &edit.splices {
-            touched.words.extend(words_in(before.text.get(range.clone()).unwrap_or_default()));
+            let gone = if is_drop { &mut touched.dropped } else { &mut touched.words };
+            gone.extend(words_in(before.text.get(range.clone()).unwrap_or_default()));
             let written =
                 if edit.kind == MISSPELLING { &mut touched.respelt } else { &mut touched.words };
             written.extend(words_in(text));
         }
         touched
+    }
+
+    /// Whether a failure is about any of this. `marks` has the words of each of its labels and inputs.
+    fn is_in(&self, marks: &[Vec<String>]) -> bool {
+        // A label that was respelt or dropped may be one of many in a record that lacks another.
+        let stands_out = |word: &String| {
+            let mut with_it = marks.iter().filter(|words| words.contains(word));
+            with_it.clone().count() > 1 || with_it.any(|words| words.len() == 1)
+        };
+        let is_dropped = |word: &String| self.dropped.contains(word);
+        marks.iter().flatten().any(|word| self.words.contains(word))
+            || self.respelt.iter().chain(&self.dropped).any(stands_out)
+            || marks.last().is_some_and(|wanted| wanted.iter().any(is_dropped))
+            || marks.iter().any(|words| words.iter().all(is_dropped))
     }
 }
 
@@ -114,11 +132,6 @@ impl Derivation {
             return draft.has_new(self.question.ast[site.tree].span.range());
         }
         let marks = self.words_of(path);
-        // A respelt label may be one of many in a record that lacks another.
-        let is_about = |word: &String| {
-            let mut with_it = marks.iter().filter(|words| words.contains(word));
-            with_it.clone().count() > 1 || with_it.any(|words| words.len() == 1)
-        };
         let (ast, trees) = (&self.question.ast, &self.question.trees);
         // What is written beside a term may have been put around it.
         let has_edit = |roots: &[AstId], margin: usize| {
@@ -146,9 +159,7 @@ impl Derivation {
             return true;
         }
         (scene.sites.is_empty() || has_edit(&around, 1))
-            && (marks.iter().flatten().any(|word| touched.words.contains(word))
-                || touched.respelt.iter().any(is_about)
-                || (touched.is_changed && has_edit(&blamed, 0)))
+            && (touched.is_in(&marks) || (touched.is_changed && has_edit(&blamed, 0)))
     }
 
     /// Turns the path of a cause into text, since the workbook's derivation does not have it.
