@@ -278,6 +278,7 @@ fn every_repair_of_a_broken_program_holds() {
     });
     result.unwrap();
     let (rejected, repaired) = (rejected.get(), repaired.get());
+    println!("{repaired} of {rejected} rejections get a repair");
     // Some of these faults, such as a variable in the place of a type, leave no hint of what was meant.
     assert!(rejected > 100 && repaired * 100 > rejected * 95, "{repaired} of {rejected}");
 }
