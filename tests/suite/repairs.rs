@@ -133,6 +133,13 @@ fn each_cause_is_listed_once_with_its_own_evidence() {
         [["1", "4"], ["2", "3"]]
     );
 
+    // One switch has the last two clashes, and nothing says which of them its program shows.
+    let cases = "(a: Int | Bool) => 0, (b: Bool | Char) => 1, (c: Char | Int) => 2";
+    let mut outcome = ask("union-cost", &format!(r"infer \(v: Int). switch v {{ {cases} }}"));
+    let all = outcome.why(style()).unwrap().causes;
+    let have_one = outcome.ambiguities(&all, style()).into_iter().map(|it| it.is_some());
+    assert_eq!(Vec::from_iter(have_one), [true, false, false]);
+
     let witnesses =
         |calculus, text| causes(calculus, text).into_iter().flat_map(|it| it.1).collect::<Vec<_>>();
     assert_eq!(witnesses("bowtie", "infer {l = succ} ,, {l = pred}"), ["{l: Int -> Int}"]);

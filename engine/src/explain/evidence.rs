@@ -159,6 +159,27 @@ impl Derivation {
         Some(self.fill_places(calculus.judgment(goal.judgment).says.as_ref()?, &found, style))
     }
 
+    /// The goal that proposes programs for a path, and the calculi to run them in.
+    fn proposer_along(&mut self, path: &[NodeId]) -> Option<(Goal, Vec<String>)> {
+        path.iter().rev().find_map(|node| {
+            let formula = self.searched_formula(*node);
+            let (proposer, targets) =
+                self.calculus().judgment(formula.judgment).ambiguity.as_ref()?;
+            Some((self.companion_goal(&formula, *proposer), targets.clone()))
+        })
+    }
+
+    /// For each cause, whether the programs of its goal might as well be those of another.
+    fn share_programs(&mut self, causes: &[Cause]) -> Vec<bool> {
+        let goals: Vec<_> =
+            causes.iter().map(|it| Some(self.proposer_along(&it.path)?.0)).collect();
+        let is_shared = |(cause, goal): (&Cause, &Option<Goal>)| {
+            goals.iter().filter(|it| *it == goal).count() > 1
+                && self.marks_of_programs(&cause.path).is_empty()
+        };
+        causes.iter().zip(&goals).map(is_shared).collect()
+    }
+
     /// What tells the programs of a cause from those of another: its labels, or else the one type
     /// that both sides have.
     fn marks_of_programs(&mut self, path: &[NodeId]) -> Vec<Id> {
@@ -181,8 +202,12 @@ impl Outcome {
     pub fn ambiguities(&mut self, causes: &[Cause], style: Style) -> Vec<Option<Ambiguity>> {
         let mut left = self.limits.allowance().min(self.limits.steps);
         let mut found = Vec::<Option<Ambiguity>>::new();
-        for cause in causes {
-            let ambiguity = self.ambiguity_along(&cause.path, &mut left, style);
+        let derivation = self.derivation.as_deref_mut();
+        let shared = derivation.map(|it| it.on_allowance(|it| it.share_programs(causes)));
+        for (index, cause) in causes.iter().enumerate() {
+            let is_own = index == 0 || shared.as_ref().is_some_and(|shared| !shared[index]);
+            let ambiguity =
+                is_own.then(|| self.ambiguity_along(&cause.path, &mut left, style)).flatten();
             let is_new =
                 |it: &Ambiguity| found.iter().flatten().all(|old| old.program != it.program);
             found.push(ambiguity.filter(is_new));
@@ -199,12 +224,7 @@ impl Outcome {
     ) -> Option<Ambiguity> {
         let fails = self.verdict() == Verdict::Fails && self.draft.is_none();
         let derivation = self.derivation.as_deref_mut().filter(|_| fails)?;
-        let calculus = derivation.solver.calculus.clone();
-        let (goal, targets) = path.iter().rev().find_map(|node| {
-            let formula = derivation.searched_formula(*node);
-            let (proposer, targets) = calculus.judgment(formula.judgment).ambiguity.as_ref()?;
-            Some((derivation.companion_goal(&formula, *proposer), targets))
-        })?;
+        let (goal, targets) = derivation.proposer_along(path)?;
         let (programs, labels) = derivation.on_steps(*left, |this| {
             let found = (this.solver.solve(goal), this.marks_of_programs(path));
             *left = this.solver.steps_left();
@@ -218,7 +238,7 @@ impl Outcome {
         for program in programs.into_iter().take(PROGRAMS_TRIED) {
             let query = format!("eval {}", derivation.print(program, Style::portable()));
             let statement = Workbook::parse(&query).statements().next()?;
-            for target in targets {
+            for target in &targets {
                 let mut run = statement.ask(&self.library, target, &self.limits.share(*left / 2));
                 let values = run.first_answers(VALUES_SHOWN, style);
                 *left = left.saturating_sub(run.spent);
