@@ -373,4 +373,5 @@ fn names_are_numbered_as_they_come_into_sight() {
         }
     }
     assert!(seen > 3);
+    interpreter(SIZE).press("b4").shows("│ (E₂ ,, ");
 }

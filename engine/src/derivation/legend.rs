@@ -128,11 +128,7 @@ impl Legend {
 
     /// The parts whose names occur in `text`.
     fn mentioned(&self, text: &str, store: &Store) -> Vec<Id> {
-        let words: FxHashSet<&str> =
-            text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
-        // `λ` and `Λ` are letters, so they can cling to a name.
-        let words: FxHashSet<&str> =
-            words.iter().map(|word| word.trim_start_matches(['λ', 'Λ'])).collect();
+        let words: FxHashSet<&str> = words(text).collect();
         let occurs = |name: Id| {
             store
                 .meta(name)
@@ -140,6 +136,12 @@ impl Legend {
         };
         self.names.iter().filter(|(_, name)| occurs(*name)).map(|(part, _)| *part).collect()
     }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    // `λ` and `Λ` are letters, so they can cling to a name.
+    words.map(|word| word.trim_start_matches(['λ', 'Λ']))
 }
 
 fn latin(letters: &str) -> Vec<(char, char)> {
@@ -201,7 +203,7 @@ impl Derivation {
     }
 
     /// Printing gives out names that no screen shows in the end. This takes those back, so that the
-    /// names that are new in `shown` follow the earlier screens' with no gap. It says whether any of
+    /// names that are new in `shown` follow the earlier screens', in reading order. It says whether any of
     /// them has changed, in which case the screen must be printed again.
     pub fn renumber(&mut self, legend: &mut Legend, shown: &str) -> bool {
         if !Arc::ptr_eq(&legend.owner, &self.naming.identity) {
@@ -209,11 +211,17 @@ impl Derivation {
         }
         let (store, mut has_changed) = (&mut self.solver.store, false);
         if legend.work <= MOST_WORK_REPEATED {
-            let parts = legend.mentioned(shown, store);
             let new = legend.names.split_off(legend.shown);
             new.iter().for_each(|(part, _)| _ = legend.name_of.remove(part));
             legend.numbers = legend.shown_numbers.clone();
-            for (part, name) in new.into_iter().filter(|(part, _)| parts.contains(part)) {
+            let placed = new.into_iter().filter_map(|(part, name)| {
+                let meta = store.meta(name)?;
+                let place = words(shown).position(|it| it == meta.name || it == meta.display)?;
+                Some((place, part, name))
+            });
+            let mut placed: Vec<_> = placed.collect();
+            placed.sort();
+            for (_, part, name) in placed {
                 has_changed |= legend.name(part, store) != name;
             }
         }
