@@ -26,6 +26,9 @@ const LARGEST_WRITTEN: usize = 400;
 /// A term in a repair's words is elided to this many columns.
 pub(super) const TERM_WIDTH: usize = 32;
 
+/// A type gets more, since two that are cut short may read the same.
+const TYPE_WIDTH: usize = 64;
+
 impl Matcher<'_> {
     pub fn candidates(&mut self, style: Style) -> Vec<Candidate> {
         let (remedy, mut candidates) = (self.remedy, Vec::new());
@@ -210,6 +213,7 @@ impl Matcher<'_> {
                 format!("`{}`", visible(&path.join(".")))
             }
             None if store.signature.is_within(store.sort(term), sort::TYPE) => {
+                let style = style.within(TYPE_WIDTH);
                 self.printed(term, style).unwrap_or_else(|| self.derivation.quoted(term, style))
             }
             None => self.derivation.quoted(term, style),
