@@ -223,7 +223,7 @@ impl Walk {
                 let (view, shows_all) = (self.view, self.shows_all);
                 let scene = match self.place {
                     Some(_) => easel.derivation.scene_from(self.term(), *next, view, shows_all),
-                    None => easel.derivation.opening_scene(*next, view, shows_all),
+                    None => easel.derivation.opening_scene_of(*next, view, shows_all),
                 }?;
                 let typing = easel.derivation.scene_typing(&scene, true, easel.type_style());
                 let stem =
@@ -303,5 +303,5 @@ fn opening(
     view: View,
     shows_all: bool,
 ) -> Option<Rc<Staged>> {
-    derivation.opening_scene(start, view, shows_all).map(|scene| Rc::new(Staged::new(scene)))
+    derivation.opening_scene_of(start, view, shows_all).map(|scene| Rc::new(Staged::new(scene)))
 }

@@ -188,9 +188,19 @@ impl Derivation {
         (is_term && is_predefined && self.is_value(argument)).then_some(function)
     }
 
+    /// [`Derivation::opening_scene_of`] the graph's first start.
+    pub fn opening_scene(&mut self, view: View, shows_all: bool) -> Option<Scene> {
+        self.opening_scene_of(0, view, shows_all)
+    }
+
     /// How the program comes to a start of the graph, if that looks different, as a translation
     /// does, or if there are several.
-    pub fn opening_scene(&mut self, start: TermId, view: View, shows_all: bool) -> Option<Scene> {
+    pub fn opening_scene_of(
+        &mut self,
+        start: TermId,
+        view: View,
+        shows_all: bool,
+    ) -> Option<Scene> {
         let (program, start) = (self.program(), self.configuration(start));
         let [runs] = start[..] else { return None };
         let shown = [program, runs].map(|term| self.hidden(term, program));
