@@ -177,7 +177,7 @@ fn rules_that_no_case_reached_are_reported() {
 #[test]
 fn cases_have_the_constructs_that_only_sugar_reads() {
     let mut tester = Tester::new(&LIBRARY, "uaena").unwrap();
-    tester.test("progress", 1, 500, |_| {}).unwrap();
+    tester.test("progress", 1, 2_000, |_| {}).unwrap();
     let unreached = tester.unreached_rules();
     assert!(!unreached.contains(&"Ela-NAbs") && !unreached.contains(&"Ela-NApp"), "{unreached:?}");
 }
