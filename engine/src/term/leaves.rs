@@ -69,6 +69,7 @@ impl Store {
 
     fn spare_leaf(&mut self) -> Id {
         if self.leaves.spare.is_empty() {
+            self.make_room();
             let first = self.nodes.len() as u32;
             self.leaves.spare = first..first + LEAVES_AT_ONCE;
             self.nodes.resize(self.leaves.spare.end as usize, self.nodes[Id::NONE.index()]);

@@ -12,7 +12,12 @@ use super::{Construct, Op, Signature, Sort, op, sort};
 
 const STEPS_PER_TERM: u64 = 4;
 
-/// A store grows by doubling until it has this many terms, and then by [`Store::reserve_for`].
+/// A store that outgrows this many terms takes room for [`ROOMY`] at once. Room costs nothing
+/// until it is written to, whereas each doubling copies the terms to fresh pages.
+const FEW_TERMS: usize = 8 << 10;
+const ROOMY: usize = 2 << 20;
+
+/// From this many terms on, a store grows by [`Store::reserve_for`].
 const MANY_TERMS: usize = 4 << 20;
 
 #[derive(
@@ -256,8 +261,19 @@ impl Store {
 
     #[inline(always)]
     fn push(&mut self, node: Node) -> Id {
+        if self.nodes.len() == self.nodes.capacity() {
+            self.make_room();
+        }
         self.nodes.push(node);
         Id(self.nodes.len() as u32 - 1)
+    }
+
+    #[cold]
+    pub(super) fn make_room(&mut self) {
+        if (FEW_TERMS..ROOMY).contains(&self.nodes.len()) {
+            // If that much is refused, doubling may still do.
+            let _ = self.nodes.try_reserve_exact(ROOMY - self.nodes.len());
+        }
     }
 
     /// The first term to be built on a child is found through that child, and the table holds only
