@@ -19,10 +19,6 @@ const STEPS_PER_TERM: u64 = 4;
 const DEPTH_OF_FOCUS: usize = 2;
 const DEPTH_OF_CONTEXT: usize = 5;
 
-/// A graph that outgrows this many terms takes room for many at once, as a store does.
-const FEW_TERMS: usize = 1 << 10;
-const MANY_TERMS: usize = 256 << 10;
-
 /// A table by id grows by this much more than it must.
 const SPARE_IDS: usize = 1024;
 
@@ -140,10 +136,6 @@ impl Graph {
             if depth > deepest {
                 return Err(Stop::Growth(deepest));
             }
-        }
-        if self.term_count() == FEW_TERMS {
-            self.terms.reserve_nodes(MANY_TERMS);
-            self.terms.reserve_edges(MANY_TERMS);
         }
         Ok(self.terms.add_node((term, TermKind::Unexplored)))
     }

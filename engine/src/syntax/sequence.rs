@@ -20,6 +20,7 @@ struct Progress {
 }
 
 impl Progress {
+    #[inline(always)]
     fn new(start: usize, at: usize, parts: &[AstId]) -> Self {
         Self { start, at, parts: Trees::from_slice(parts), is_tolerated: false }
     }

@@ -105,9 +105,8 @@ impl Spelling {
 
     pub(super) fn note_label(&mut self, written: Id, is_abbreviated: bool, store: &Store) {
         let construct = store.construct(written);
-        for (kid, _) in store.children(written).zip(&construct.slots).filter(|(_, slot)| slot.inert)
-        {
-            *self.labels.entry(kid).or_default() |= is_abbreviated;
+        for (index, _) in construct.slots.iter().enumerate().filter(|(_, slot)| slot.inert) {
+            *self.labels.entry(store.child(written, index)).or_default() |= is_abbreviated;
         }
     }
 
