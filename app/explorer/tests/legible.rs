@@ -341,3 +341,11 @@ eval both (3 : Int | Bool)";
     let screen = explorer.press("a").hides("more derivations").screen();
     assert!(screen.matches("⊢ both (3 : Int | Bool) : Int").count() > 1, "{screen}");
 }
+
+#[test]
+fn the_declared_context_is_named_whole() {
+    let workbook = "calculus union-poly\nnominal Guest\nnominal Admin\ninfer \\(n: Int). n + 1\n";
+    let screen = Explorer::of(workbook, (120, 40)).screen();
+    assert!(screen.contains("Γ₁ = Guest <: Top, Admin <: Top"), "{screen}");
+    assert!(screen.contains("Γ₁, n: Int ⊢"), "{screen}");
+}

@@ -291,9 +291,12 @@ impl Derivation {
     }
 
     /// A long context keeps its last entry in sight if it can: by a name for the earlier ones, or
-    /// else for that entry's type.
+    /// else for that entry's type. That of the workbook's declarations has no entry that is news.
     fn name_context(&mut self, legend: &mut Legend, context: Id, width: usize) {
         if width <= WIDEST_CONTEXT {
+            return;
+        } else if context == self.fold(self.solver.context, Style::default().rich()) {
+            legend.always.insert(context);
             return;
         }
         let store = &self.solver.store;
