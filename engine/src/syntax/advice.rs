@@ -76,7 +76,9 @@ impl Advice {
         self.steps.iter().all(|step| match step {
             Step::Token { typed: Some(typed), .. } => text.contains(typed),
             Step::Token { text: own, is_tight: true, .. } => {
-                text.match_indices(own).any(|(at, _)| !text[..at].ends_with(char::is_whitespace))
+                let is_tight = |(at, _)| !text[..at].ends_with(char::is_whitespace);
+                // Most texts lack it, and `contains` says so far sooner.
+                text.contains(own) && text.match_indices(own).any(is_tight)
             }
             Step::Token { text: own, .. } => !text.is_ascii() || text.contains(own),
             _ => true,

@@ -1,13 +1,22 @@
 //! A tree as it was written: with names unresolved and a span on each node.
 
+use std::num::NonZeroU32;
+
 use smallvec::SmallVec;
 
 use crate::error::Span;
 use crate::limits::deep;
 use crate::term::{Children, Id, Op, Store, op};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct AstId(u32);
+/// One more than a node's position, so that an optional one takes no more room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AstId(NonZeroU32);
+
+impl AstId {
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
 
 pub(crate) type Trees = SmallVec<[AstId; 4]>;
 
@@ -63,8 +72,9 @@ impl Ast {
     }
 
     fn push(&mut self, node: AstNode) -> AstId {
+        let id = AstId(NonZeroU32::MIN.saturating_add(self.0.len() as u32));
         self.0.push(node);
-        AstId(self.0.len() as u32 - 1)
+        id
     }
 
     /// A copy of a node with another span. Other readings of the text may share the original.
@@ -91,12 +101,12 @@ impl std::ops::Index<AstId> for Ast {
     type Output = AstNode;
 
     fn index(&self, id: AstId) -> &AstNode {
-        &self.0[id.0 as usize]
+        &self.0[id.index()]
     }
 }
 
 impl std::ops::IndexMut<AstId> for Ast {
     fn index_mut(&mut self, id: AstId) -> &mut AstNode {
-        &mut self.0[id.0 as usize]
+        &mut self.0[id.index()]
     }
 }

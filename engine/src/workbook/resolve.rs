@@ -259,11 +259,10 @@ impl<'a> Resolver<'a> {
             let kid = self.ast[tree].kids()[index];
             let of_labels = construct.label_binder.as_ref().map(|binder| (binder, &labels));
             let binders = construct.binders.iter().zip(&bound).chain(of_labels);
-            let in_scope: Vec<Id> = binders
-                .filter(|(binder, _)| binder.covers(index))
-                .flat_map(|(_, names)| names)
-                .copied()
-                .collect();
+            let mut in_scope = Vec::new();
+            for (_, names) in binders.filter(|(binder, _)| binder.covers(index)) {
+                in_scope.extend_from_slice(names);
+            }
             scope.enter(&in_scope, self.store);
             kids.push(match self.ast[kid].term {
                 _ if construct.label_binder.is_some_and(|binder| binder.slot == index) => {
