@@ -108,6 +108,11 @@ fn every_rule_is_used_by_some_case() {
         outcome.why(Style::default());
         outcome.ambiguity(Style::default());
         let Some(derivation) = outcome.derivation() else { return };
+        // Others only serve to show a run.
+        if derivation.term_count() > 0 {
+            derivation.shown_term(0, Style::default(), false);
+            derivation.shown_typing(0, Style::default(), false);
+        }
         for rule in derivation.rules_used() {
             unused.remove(&derivation.calculus().listing(rule, Charset::Ascii).written_at);
         }

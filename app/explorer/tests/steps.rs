@@ -327,6 +327,34 @@ fn a_call_with_named_arguments_skips_what_its_translation_adds() {
 }
 
 #[test]
+fn nested_named_calls_run_as_they_were_written() {
+    let program = "def price = \\{base: Int, tax = 20, discount = 0}. base + tax - discount
+def label = \\{name: String, loud = false}. if loud then name ++ \"!\" else name
+def tea = price {discount = 5, base = 100}
+eval label {name = showInt tea, loud = true}";
+    let frames = steps("uaena", program).shows("before step 1 of 12").frames();
+    for translated in [",,", "switch", "Null", ".name", "…"] {
+        assert!(frames.iter().all(|it| !it.contains(translated)), "{translated}: {frames:#?}");
+    }
+    steps("uaena", program)
+        .reaches(&["price {base = 100, tax = null, discount = 5}"])
+        .reaches(&["let tax = 20 in"])
+        .reaches(&["→  label {name = showInt 115, loud = true}"])
+        .press("a")
+        .shows("{loud: Bool | Null =");
+}
+
+#[test]
+fn arguments_that_are_computed_are_marked_one_copy_at_a_time() {
+    let program = "def make = \\(n: Int). {from = n, to = n * 2}
+eval (\\{from: Int, to: Int}. \\{by = 1}. to - from + by) (make 3)";
+    let mut explorer = steps("uaena", program);
+    explorer.reaches(&["1  ", "{from = (make 3).from, to = (make 3).to}"]);
+    assert_eq!(explorer.screen().matches(" ━━━━━━ ").count(), 1, "{}", explorer.screen());
+    explorer.shows("{from = 3, to = (make 3).to}").shows("type {by?: Int} → Int");
+}
+
+#[test]
 fn each_translation_of_a_program_can_be_run() {
     steps("dunfield", "eval (succ ,, pred) 1")
         .shows("this program can start in 3 ways")

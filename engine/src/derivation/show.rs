@@ -36,7 +36,7 @@ impl Derivation {
 
     /// A value without what its calculus hides, and with a merge of fields as one record.
     pub(crate) fn print_value(&mut self, value: Id, style: Style) -> Text {
-        let shown = self.on_allowance(|this| this.shown_value(value));
+        let shown = self.on_allowance(|this| this.hidden(value, Id::NONE));
         let folded = self.fold(shown, style);
         let store = &mut self.solver.store;
         let is_small = store.size(folded) <= LARGEST_NAMED;

@@ -79,7 +79,12 @@ impl Loader<'_> {
         let long = self.told_pattern(long.span(), None)?;
         let mut known = self.calculus.store.metas(long);
         let (conditions, _) = self.conditions(body, &mut known)?;
-        let short = self.told_pattern(short.span(), Some(&known))?;
+        // Some text reads both as a term and as a type, such as a record's.
+        let sort = self.calculus.store.sort(long);
+        let short = match self.pattern(short.span(), sort) {
+            Ok(pattern) => self.told(pattern, short.span(), Some(&known))?,
+            Err(_) => self.told_pattern(short.span(), Some(&known))?,
+        };
         let store = &self.calculus.store;
         if store.size(short) >= store.size(long) {
             return Err(header.fault("the form after `as` must be the shorter one"));
@@ -225,6 +230,10 @@ impl Loader<'_> {
     /// With `known`, it may have no other metavariables.
     fn told_pattern(&mut self, span: Span, known: Option<&[Id]>) -> Result<Id, Fault> {
         let pattern = self.pattern(span, sort::ANY)?;
+        self.told(pattern, span, known)
+    }
+
+    fn told(&mut self, pattern: Id, span: Span, known: Option<&[Id]>) -> Result<Id, Fault> {
         let store = &self.calculus.store;
         if known.is_some_and(|known| !store.is_determined(pattern, &|meta| known.contains(&meta))) {
             return Err(Fault::new(span, "a metavariable of this is not known here"));

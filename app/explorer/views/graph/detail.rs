@@ -25,7 +25,8 @@ pub fn detail(
         }
         Selection::Cell(index) => {
             let (first, term) = (window.cells[index].first, window.cells[index].last);
-            let typing = typing_line(&derivation.typing(term, style.within(width / 2)));
+            let typing =
+                typing_line(&derivation.shown_typing(term, style.within(width / 2), shows_all));
             let title =
                 Line::new(format!("Term {} of {}", first + 1, derivation.term_count()), Ink::Key)
                     .and(if typing.width() > 0 { " · " } else { "" }, Ink::Faint)

@@ -286,7 +286,7 @@ impl Walk {
             ),
         };
         let shown = easel.fitted(|it, style| it.shown_term(term, style, self.shows_all));
-        let typing = easel.derivation.typing(term, easel.type_style());
+        let typing = easel.derivation.shown_typing(term, easel.type_style(), self.shows_all);
         let mut picture = easel.term(sign, &shown, &typing);
         let (beat, around) = (table.last_beat(), picture.len());
         let rows = easel.narrowed(MARGIN, |easel| table.draw(easel, beat, around)).rows;

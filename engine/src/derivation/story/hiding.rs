@@ -122,7 +122,8 @@ impl Derivation {
         if let Some(shown) = so_far.named.get(&term).or(so_far.shown.get(&(term, written))) {
             return *shown;
         }
-        let look = deep(|| self.hidden_inside(term, written));
+        let look =
+            deep(|| self.untranslated(term).unwrap_or_else(|| self.hidden_inside(term, written)));
         let (so_far, store) = (self.story.hidden.get_or_insert_default(), &mut self.solver.store);
         let alike = so_far.looks.get(&store.size(look)).into_iter().flatten().copied();
         let known = [look].into_iter().chain(alike.filter(|other| store.same(*other, look)));
@@ -208,7 +209,8 @@ impl Derivation {
             let kept = find_marks(hiding.long, pattern, store, &mut marks)
                 .then(|| store.only_towards(hiding.short, &marks))
                 .filter(|kept| *kept != Id::NONE);
-            if let Some(pattern) = kept.or_else(|| store.marks_of_copies(marked, shorter)) {
+            let is_result = !is_redex && store.meta(hiding.short).is_some();
+            if let Some(pattern) = kept.or_else(|| store.marks_inside(marked, shorter, is_result)) {
                 let marked = Marked { term: shorter, pattern };
                 return deep(|| self.hidden_around(marked, written, is_redex));
             }
@@ -247,26 +249,39 @@ fn find_marks(form: Id, pattern: Id, store: &Store, marks: &mut Bindings) -> boo
 }
 
 impl Store {
-    /// Marks for `shorter`, which shows once what `long` has several marked copies of. If it has
-    /// none of the marked parts, all of it is marked.
-    fn marks_of_copies(&mut self, long: Marked, shorter: Id) -> Option<Id> {
-        let (mut patterns, mut pending, mut count) = (Bindings::default(), vec![long], 0);
+    /// Marks for `shorter`, which conditions made of `long`, in the largest parts that both have.
+    /// If it has none of the marked parts, all of it is marked where it stands for them: as their
+    /// result, or as the one term that they are copies of.
+    fn marks_inside(&mut self, long: Marked, shorter: Id, is_result: bool) -> Option<Id> {
+        let (mut kept, mut pending) = (FxHashSet::from_iter([shorter]), vec![shorter]);
+        while let Some(part) = pending.pop() {
+            pending.extend(self.children(part).filter(|kid| kept.insert(*kid)));
+        }
+        let (mut patterns, mut pending, mut count) = (FxHashMap::default(), vec![long], 0);
         while let Some(Marked { term, pattern }) = pending.pop() {
             count += usize::from(self.op(pattern) == op::BOUND);
-            patterns.0.push((term, pattern));
+            if kept.contains(&term) {
+                patterns.entry(term).or_insert(pattern);
+                continue;
+            }
             let parts = self.children(term).zip(self.children(pattern));
             let parts = parts.filter(|(_, pattern)| *pattern != Id::NONE);
             pending.extend(parts.map(|(term, pattern)| Marked { term, pattern }));
         }
-        if count < 2 {
-            return None;
+        match patterns.is_empty() {
+            true => (is_result || count > 1).then(|| self.build(op::BOUND, &[])),
+            false => Some(self.marks_by(shorter, &mut patterns)),
         }
-        let of_parts = |store: &mut Self| {
-            let kept = store.map(shorter, |_, _, kid| patterns.get(kid).unwrap_or_default());
-            store.children(kept).any(|kid| kid != Id::NONE).then_some(kept)
-        };
-        let kept = patterns.get(shorter).or_else(|| of_parts(self));
-        Some(kept.unwrap_or_else(|| self.build(op::BOUND, &[])))
+    }
+
+    /// The marks of `term`, from those of its outermost parts that have `patterns`.
+    fn marks_by(&mut self, term: Id, patterns: &mut FxHashMap<Id, Id>) -> Id {
+        if let Some(known) = patterns.get(&term) {
+            return *known;
+        }
+        let marks = self.map(term, |store, _, kid| deep(|| store.marks_by(kid, patterns)));
+        let is_marked = self.children(marks).any(|kid| kid != Id::NONE);
+        *patterns.entry(term).or_insert(if is_marked { marks } else { Id::NONE })
     }
 
     /// `pattern` with `bindings` put in, and nothing of the parts that hold none of them.

@@ -41,7 +41,7 @@ pub(crate) struct Story {
     origins: Option<origins::Origins>,
     /// For each branch that was shown: the definition that it is a part of.
     sources: FxHashMap<Id, Option<String>>,
-    untranslated: untranslated::Untranslated,
+    translated: Option<Vec<[Id; 2]>>,
     types: FxHashMap<Id, Option<Vec<Id>>>,
     /// For a function whose annotations were erased: the one function that the program had.
     erased: Option<FxHashMap<Id, Option<Id>>>,

@@ -194,7 +194,7 @@ impl Derivation {
     }
 
     /// How the program comes to a start of the graph, if that looks different, as a translation
-    /// does, or if there are several.
+    /// does, if translating it makes a choice, or if there are several.
     pub fn opening_scene_of(
         &mut self,
         start: TermId,
@@ -204,8 +204,9 @@ impl Derivation {
         let (program, start) = (self.program(), self.configuration(start));
         let [runs] = start[..] else { return None };
         let shown = [program, runs].map(|term| self.hidden(term, program));
-        let is_told = self.start_count() > 1 || self.are_shown_otherwise(&shown[..1], &shown[1..]);
-        if !is_told || self.question.inputs.len() > 2 {
+        let differs = self.start_count() > 1 || self.are_shown_otherwise(&shown[..1], &shown[1..]);
+        let may_choose = self.source_typer().is_some_and(|typer| typer.translates());
+        if !(differs || may_choose) || self.question.inputs.len() > 2 {
             return None;
         }
         let roots = self.roots(view);
@@ -219,7 +220,7 @@ impl Derivation {
             true => self.on_allowance(|this| worth_showing(this.choices_below(node))),
             false => Vec::new(),
         };
-        Some(Scene {
+        (differs || !choices.is_empty()).then(|| Scene {
             node,
             rule: None,
             caption: Words::new(caption, &[]),

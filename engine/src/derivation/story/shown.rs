@@ -85,7 +85,7 @@ impl Derivation {
     pub fn scene_typing(&mut self, scene: &Scene, is_result: bool, style: Style) -> Typing {
         let is_running = scene.length > 0 || is_result;
         if is_running {
-            self.typing_of(&scene.sides[usize::from(is_result)], style)
+            self.typing_of(&scene.sides[usize::from(is_result)], style, scene.shows_all)
         } else {
             self.program_typing(style)
         }

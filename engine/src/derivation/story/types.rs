@@ -140,8 +140,13 @@ impl Derivation {
 
     /// The type of a term of the graph.
     pub fn typing(&mut self, term: TermId, style: Style) -> Typing {
+        self.shown_typing(term, style, true)
+    }
+
+    /// Likewise, but without what the calculus hides unless it `shows_all`.
+    pub fn shown_typing(&mut self, term: TermId, style: Style, shows_all: bool) -> Typing {
         let parts = self.configuration(term);
-        self.typing_of(&parts, style)
+        self.typing_of(&parts, style, shows_all)
     }
 
     /// A judgment `typed` of the whole configuration comes first, since it can look at a store.
@@ -162,7 +167,7 @@ impl Derivation {
         self.outputs_by(&typer, restored, 0)
     }
 
-    pub(super) fn typing_of(&mut self, parts: &[Id], style: Style) -> Typing {
+    pub(super) fn typing_of(&mut self, parts: &[Id], style: Style, shows_all: bool) -> Typing {
         let whole = self.solver.store.tuple(parts);
         if !self.story.types.contains_key(&whole) {
             let types = self.find_types(parts);
@@ -170,7 +175,11 @@ impl Derivation {
         }
         match self.story.types[&whole].clone() {
             None => Typing::Unknown,
-            Some(types) if !types.is_empty() => self.printed(types, style),
+            Some(types) if !types.is_empty() => {
+                let shown = |it| if shows_all { it } else { self.hidden(it, Id::NONE) };
+                let types = types.into_iter().map(shown).collect();
+                self.printed(types, style)
+            }
             Some(_) => match self.program_typing(style) {
                 Typing::Own(mut types) => Typing::OfProgram(types.swap_remove(0)),
                 other => other,

@@ -9,42 +9,17 @@ use crate::derivation::{Derivation, View};
 use crate::limits::deep;
 use crate::term::{Id, Store};
 
-/// No more of the program's typing is read, and no larger value is looked into.
+/// No more of the program's typing is read.
 const MOST_NODES: usize = 1000;
-const LARGEST_VALUE: usize = 3000;
-
-#[derive(Default)]
-pub(super) struct Untranslated {
-    /// Each function of the program, with its translation.
-    functions: Option<Vec<[Id; 2]>>,
-    values: FxHashMap<Id, Id>,
-}
 
 impl Derivation {
-    /// A value as it is shown beside its answer.
-    pub(crate) fn shown_value(&mut self, value: Id) -> Id {
-        if let Some(known) = self.story.untranslated.values.get(&value) {
-            return *known;
-        }
-        let shown = self.hidden(value, Id::NONE);
-        let is_small = self.solver.store.size(value) <= LARGEST_VALUE;
-        let Some(typer) = self.source_typer().filter(|it| it.translates() && is_small) else {
-            return shown;
-        };
-        let (mut pending, mut sources) = (vec![value], FxHashMap::default());
-        while let Some(part) = pending.pop().filter(|_| self.has_room()) {
-            if !binds(part, &self.solver.store) {
-                pending.extend(self.solver.store.children(part));
-            } else if let Some(source) = deep(|| self.source_of(part, &typer)) {
-                sources.insert(self.hidden(part, Id::NONE), source);
-            }
-        }
-        let shown = replaced(shown, &mut sources, &mut self.solver.store);
-        *self.story.untranslated.values.entry(value).or_insert(shown)
-    }
-
-    fn source_of(&mut self, function: Id, typer: &Typer) -> Option<Id> {
-        self.functions(typer).into_iter().find_map(|[source, translation]| {
+    /// What the user wrote, if `function` is a value that comes of translating it.
+    pub(super) fn untranslated(&mut self, function: Id) -> Option<Id> {
+        let is_function = binds(function, &self.solver.store)
+            && !self.translated_functions().is_empty()
+            && self.is_value(function);
+        let functions = is_function.then(|| self.translated_functions().to_vec())?;
+        functions.into_iter().find_map(|[source, translation]| {
             let (mut given, store) = (FxHashMap::default(), &mut self.solver.store);
             let is_small = store.size(translation) <= store.size(function);
             (is_small && is_instance(translation, translation, function, &mut given, store))
@@ -56,15 +31,21 @@ impl Derivation {
             {
                 return None;
             }
-            let values: Vec<Id> = values.into_iter().map(|it| self.shown_value(it)).collect();
+            let values: Vec<Id> = values.into_iter().map(|it| self.hidden(it, Id::NONE)).collect();
             Some(self.solver.store.substitute_all(source, &names, &values))
         })
     }
 
-    fn functions(&mut self, typer: &Typer) -> Vec<[Id; 2]> {
-        if let Some(known) = &self.story.untranslated.functions {
-            return known.clone();
+    /// Each function of the program, with its translation.
+    fn translated_functions(&mut self) -> &[[Id; 2]] {
+        if self.story.translated.is_none() {
+            let typer = self.source_typer().filter(Typer::translates);
+            self.story.translated = typer.map(|typer| self.find_functions(&typer));
         }
+        self.story.translated.get_or_insert_default()
+    }
+
+    fn find_functions(&mut self, typer: &Typer) -> Vec<[Id; 2]> {
         let (mut pending, mut seen) = (self.query_nodes(View::Search), FxHashSet::default());
         let mut functions = Vec::new();
         while let Some(node) = pending.pop().filter(|_| seen.len() < MOST_NODES) {
@@ -80,7 +61,7 @@ impl Derivation {
             }
             pending.extend(self.premises(node).iter().copied());
         }
-        self.story.untranslated.functions.insert(functions).clone()
+        functions
     }
 }
 
@@ -94,13 +75,4 @@ fn rebinds(term: Id, names: &[Id], store: &Store) -> bool {
     let mut bound = store.construct(term).binders.iter().flat_map(|it| store.bound_by(term, *it));
     bound.any(|name| names.contains(&name))
         || store.children(term).any(|part| deep(|| rebinds(part, names, store)))
-}
-
-/// `term` with each part that is `known` replaced. Every other part becomes known too.
-fn replaced(term: Id, known: &mut FxHashMap<Id, Id>, store: &mut Store) -> Id {
-    if let Some(replacement) = known.get(&term) {
-        return *replacement;
-    }
-    let result = store.map(term, |store, _, part| deep(|| replaced(part, known, store)));
-    *known.entry(term).or_insert(result)
 }
