@@ -14,8 +14,6 @@ mod report;
 mod settings;
 mod snippet;
 
-use std::process::ExitCode;
-
 // A short query spends much of its time on page faults, and this allocator takes fewer.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -29,10 +27,18 @@ pub fn engine_thread() -> std::thread::Builder {
     std::thread::Builder::new().stack_size(STACK)
 }
 
-fn main() -> ExitCode {
-    match engine_thread().spawn(cli::main) {
+/// A second thread, and freeing the heap page by page, would take a quarter of a short query's time.
+#[cfg(unix)]
+fn main() {
+    stacker::grow(STACK, || signal_hook::low_level::exit(cli::main() as i32))
+}
+
+#[cfg(not(unix))]
+fn main() -> std::process::ExitCode {
+    let exit = match engine_thread().spawn(cli::main) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         // The engine grows a small stack as it needs to.
         Err(_) => cli::main(),
-    }
+    };
+    (exit as u8).into()
 }

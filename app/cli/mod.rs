@@ -10,7 +10,6 @@ mod verify;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -64,18 +63,19 @@ pub enum Exit {
     BadInput = 2,
 }
 
-pub fn main() -> ExitCode {
+/// Runs the command line, and flushes all that it prints.
+pub fn main() -> Exit {
     let mut out = BufWriter::new(output::Output::default());
     let exit =
         dispatch(Arguments::parse(), &mut out).and_then(|exit| Ok(out.flush().map(|()| exit)?));
-    ExitCode::from(exit.unwrap_or_else(|error| {
+    exit.unwrap_or_else(|error| {
         let _ = out.flush();
         match error.downcast_ref::<derivo_engine::Error>() {
             Some(mistake) => complain(&crate::diagnostic::render(mistake, "", false)),
             None => complain(&visible(&format!("error: {error:#}"))),
         }
         Exit::BadInput
-    }) as u8)
+    })
 }
 
 fn dispatch(

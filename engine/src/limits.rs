@@ -101,6 +101,9 @@ impl Limits {
 /// The most tokens that one statement may have. Each takes some hundred bytes once it is parsed.
 pub(crate) const MOST_TOKENS: usize = 2_000_000;
 
+/// An entry in a table takes memory, so it costs this many steps.
+pub(crate) const STEPS_PER_ENTRY: u64 = 4;
+
 /// Why a query was stopped before it had an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {

@@ -35,13 +35,9 @@ struct Known {
 
 impl Known {
     /// The node of a term. If there is none, it is to be the graph's next.
+    #[inline(always)]
     fn node(&mut self, term: Position, graph: &Graph, store: &mut Store) -> NodeIndex {
-        let (parts, new) = ([term.stack, term.focus], NodeIndex::new(graph.term_count()));
-        let is_its = |index: NodeIndex, store: &mut Store| {
-            graph.terms.node_weight(index).is_none_or(|(other, _)| {
-                store.same(other.focus, term.focus) && store.same(other.stack, term.stack)
-            })
-        };
+        let new = NodeIndex::new(graph.term_count());
         if !store.has_binders(term.focus) {
             if self.first_with_focus.len() <= term.focus.index() {
                 self.first_with_focus.resize(term.focus.index() + SPARE_IDS, NodeIndex::end());
@@ -49,13 +45,19 @@ impl Known {
             let first = &mut self.first_with_focus[term.focus.index()];
             // The mark for none comes after every node.
             *first = new.min(*first);
-            if is_its(*first, store) {
+            if graph.may_be(*first, term, store) {
                 return *first;
             }
         }
+        self.node_up_to_names(term, graph, store)
+    }
+
+    #[inline(never)]
+    fn node_up_to_names(&mut self, term: Position, graph: &Graph, store: &mut Store) -> NodeIndex {
+        let (parts, new) = ([term.stack, term.focus], NodeIndex::new(graph.term_count()));
         let fingerprint = parts.map(|part| store.fingerprint(part));
         let first = *self.first_with_fingerprint.entry(fingerprint).or_insert(new);
-        if is_its(first, store) {
+        if graph.may_be(first, term, store) {
             return first;
         }
         *self.nameless.entry(parts.map(|part| store.canonical(part))).or_insert(new)
@@ -80,11 +82,11 @@ impl Graph {
             self.add(solver.position(reduction, *start)?, solver, &mut known)?;
             self.starts = self.terms.node_count();
         }
-        let (mut next, mut successors) = (0, Vec::new());
+        let (calculus, mut next, mut successors) = (solver.calculus.clone(), 0, Vec::new());
         while next < self.terms.node_count() {
             let (from, position) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
             next += 1;
-            solver.successors(reduction, position, &mut successors)?;
+            solver.successors((&calculus, reduction), position, &mut successors)?;
             for &(focus, successor) in &successors {
                 let to = self.add(successor, solver, &mut known)?;
                 self.terms.add_edge(from, to, focus);
@@ -115,6 +117,15 @@ impl Graph {
         Ok(())
     }
 
+    /// Whether a node has this term, or is yet to be added.
+    #[inline(always)]
+    fn may_be(&self, index: NodeIndex, term: Position, store: &mut Store) -> bool {
+        self.terms.node_weight(index).is_none_or(|(other, _)| {
+            store.same(other.focus, term.focus) && store.same(other.stack, term.stack)
+        })
+    }
+
+    #[inline(always)]
     fn add(
         &mut self,
         term: Position,

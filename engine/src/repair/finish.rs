@@ -117,7 +117,7 @@ fn new_pairs(draft: &Draft, calculus: &Calculus) -> Vec<[Splice; 2]> {
     let (tokens, mut open, mut pairs) = (draft.tokens(calculus), Vec::new(), Vec::new());
     let is_opener = |it: &Token| {
         (it.kind == TokenKind::Symbol && it.bracket() == 0)
-            || calculus.grammar.keywords.contains(&it.text)
+            || calculus.grammar.keywords.contains(it.text.as_str())
     };
     for (at, token) in tokens.iter().enumerate() {
         match (token.bracket(), open.last_mut()) {

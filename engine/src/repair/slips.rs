@@ -38,7 +38,8 @@ impl Suspects {
         // One that is declared, but not yet, is spelled as it was meant.
         let workbook = scene.query.workbook();
         let first = first.filter(|token| workbook.names().all(|name| name != token.text));
-        let (words, own) = first.map(|it| (it.text.clone(), it.span.range())).into_iter().unzip();
+        let (words, own) =
+            first.map(|it| (it.text.to_string(), it.span.range())).into_iter().unzip();
         Self { words, own }
     }
 
@@ -87,7 +88,7 @@ impl Suspects {
             known.chain(grammar.constant_words(sort::TERM, &calculus.store.signature)).collect();
         uses.extend(known.iter().map(|word| (*word, Vec::new())));
         let is_syntax =
-            |it: &Token| grammar.keywords.contains(&it.text) && !known.contains(&&*it.text);
+            |it: &Token| grammar.keywords.contains(it.text.as_str()) && !known.contains(&&*it.text);
         let workbook = scene.query.workbook();
         let starts: Vec<usize> = workbook.statements().map(|it| it.span().start).collect();
         for token in scene

@@ -106,7 +106,7 @@ impl Loader<'_> {
             } else {
                 let typed = token.is_respelled.then(|| text[token.span.range()].to_string());
                 let is_tight = !advice.steps.is_empty() && std::mem::take(&mut is_tight);
-                Step::Token { text: token.text, typed, is_tight, is_numbered: false }
+                Step::Token { text: token.text.into(), typed, is_tight, is_numbered: false }
             };
             advice.steps.push(step);
         }

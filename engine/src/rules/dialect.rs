@@ -96,7 +96,7 @@ impl Loader<'_> {
             || rest.fault("expected symbols and what they stand for, as in `symbol → means ->`");
         let (typed, meant) = rest.split_once(" means ").ok_or_else(expected)?;
         let tokens: Vec<String> =
-            self.tokens(meant.span())?.into_iter().map(|token| token.text).collect();
+            self.tokens(meant.span())?.into_iter().map(|token| token.text.into()).collect();
         for symbol in typed.split(" ") {
             let is_one_character = symbol.text.chars().count() == 1;
             let is_symbol = if symbol.text.is_ascii() {

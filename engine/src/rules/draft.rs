@@ -79,7 +79,7 @@ impl Loader<'_> {
                 }
             };
             let Some(family) = calculus.families.family(&token.text) else { continue };
-            if draft.names.contains(&token.text) {
+            if draft.names.iter().any(|name| *name == token.text) {
                 return Err(Fault::new(
                     token.span,
                     format!("two places are named `{}`", token.text),
@@ -95,7 +95,7 @@ impl Loader<'_> {
                 role,
                 is_juxtaposed: false,
             }));
-            draft.names.push(token.text);
+            draft.names.push(token.text.into());
             start = token.span.end;
         }
         draft.pieces.extend(literal(Span::new(start, written.span().end)));

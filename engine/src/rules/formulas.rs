@@ -23,7 +23,7 @@ impl Loader<'_> {
 
     pub(super) fn string(&self, span: Span) -> Result<String, Fault> {
         match &self.tokens(span)?[..] {
-            [token] if token.kind == TokenKind::String => Ok(token.text.clone()),
+            [token] if token.kind == TokenKind::String => Ok(token.text.to_string()),
             _ => Err(Fault::new(span, "expected text in double quotes")),
         }
     }

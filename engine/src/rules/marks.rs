@@ -141,7 +141,10 @@ impl Loader<'_> {
             ("if" | "unless", "lowercase") => marks.restraints.lowercase = Some(word.text == "if"),
             ("unless", _) if rest.after("before").is_some() => {
                 let tokens = self.tokens(rest.word().1.span())?;
-                marks.restraints.not_before.extend(tokens.into_iter().map(|token| token.text));
+                marks
+                    .restraints
+                    .not_before
+                    .extend(tokens.into_iter().map(|token| token.text.into()));
             }
             ("breaks", _) if rest.after("at").is_none() => marks.breaks.push(rest),
             _ if FLAGS.contains(&mark.text) => marks.flags.push(mark.text),

@@ -103,12 +103,10 @@ impl Store {
     /// What `term` stands for if its head is an abbreviation, and which one that is.
     pub fn expand_head(&mut self, term: Id, abbreviations: &[Abbreviation]) -> Option<(Id, usize)> {
         abbreviations.iter().enumerate().find_map(|(index, abbreviation)| {
-            let mut bindings = Bindings::default();
             let head = self.op(abbreviation.short);
-            let may_match = head == self.op(term) || head == op::META || head.is_function();
-            if !may_match || !self.matches(abbreviation.short, term, &mut bindings) {
-                return None;
-            }
+            (head == self.op(term) || head == op::META || head.is_function()).then_some(())?;
+            let mut bindings = Bindings::default();
+            self.matches(abbreviation.short, term, &mut bindings).then_some(())?;
             // A long form may bind `_`, which must not capture a variable of that name.
             let unused = self.named(op::NAME, WILDCARD);
             bindings.0.push((unused, self.fresh(unused, &[term])));

@@ -8,8 +8,8 @@ use super::frames::{Examiner, Finding, Frames};
 use super::memo::Goal;
 use super::solver::{Halt, Solver};
 use crate::limits::Stop;
-use crate::rules::Reduction;
-use crate::term::{Id, Store, op};
+use crate::rules::{Calculus, Reduction};
+use crate::term::{Id, Kids, Store, op};
 
 /// How many of the latest steps to branch are remembered. It is a power of two.
 const RECENT_STEPS: usize = 1024;
@@ -41,27 +41,35 @@ impl Position {
     /// Takes the child in `hole` out of `term`, and puts what is left on the stack.
     #[inline]
     fn push(&mut self, term: &mut Id, hole: usize, look: Id, store: &mut Store) {
-        let (head, mut kids) = (store.op(*term), store.kids(*term));
-        *term = std::mem::take(&mut kids[hole]);
-        let frame = store.make(head, kids);
+        let (head, kids) = (store.op(*term), store.kids(*term));
+        *term = kids[hole];
+        let frame = store.make(head, with_kid(kids, hole, Id::NONE));
         self.stack = store.make(op::TUPLE, [self.stack, frame, look, Id::NONE]);
         self.frames += 1;
     }
 
     /// Wraps `term` in the innermost frame, whose hole is the first child that it lacks.
-    #[inline]
+    #[inline(always)]
     fn pop(&mut self, term: &mut Id, store: &mut Store) {
         let [outer, frame, ..] = store.kids(self.stack);
-        let mut kids = store.kids(frame);
-        kids[kids.iter().position(|kid| *kid == Id::NONE).unwrap_or_default()] = *term;
-        *term = store.make(store.op(frame), kids);
+        let kids = store.kids(frame);
+        let hole = kids.iter().position(|kid| *kid == Id::NONE).unwrap_or_default();
+        *term = store.make(store.op(frame), with_kid(kids, hole, *term));
         self.stack = outer;
         self.frames -= 1;
     }
 }
 
+/// Writing to a slot by its number would send the children through memory, and stall the next read.
+#[inline(always)]
+fn with_kid(kids: Kids, slot: usize, kid: Id) -> Kids {
+    std::array::from_fn(|index| if index == slot { kid } else { kids[index] })
+}
+
 pub(super) struct Contexts {
     frames: Frames,
+    /// Whether `step` takes the workbook's context beside the configuration.
+    has_context: bool,
     /// Branches that part mostly meet again soon. This has where some were before and after
     /// their cut was moved, by a hash of the former.
     recent: Vec<(Position, Position)>,
@@ -70,73 +78,92 @@ pub(super) struct Contexts {
 impl Solver {
     /// Where a configuration is cut.
     pub fn position(&mut self, reduction: &Reduction, whole: Id) -> Result<Position, Stop> {
-        let start = Position { focus: whole, ..Position::default() };
-        self.examining(reduction, start, |examiner, _| examiner.settle(start))
+        let (calculus, start) =
+            (self.calculus.clone(), Position { focus: whole, ..Position::default() });
+        self.examining(&calculus, reduction, start, |solver, contexts| {
+            let (program, known) = (&calculus.program, &mut contexts.frames);
+            Examiner { solver, program, reduction, known }.settle(start)
+        })
     }
 
-    /// For each step from here: what the focus becomes, and where the result is cut.
+    /// For each step from here: what the focus becomes, and where the result is cut. `calculus` is
+    /// the solver's own, which costs too much to share anew for each term.
+    #[inline]
     pub fn successors(
         &mut self,
-        reduction: &Reduction,
+        (calculus, reduction): (&Calculus, &Reduction),
         from: Position,
         successors: &mut Vec<(Id, Position)>,
     ) -> Result<(), Stop> {
-        let parts = self.store.untuple(from.focus, reduction.sorts.len());
-        let goal = self.goal(reduction.step.judgment, &parts);
-        self.examining(reduction, from, |examiner, recent| {
-            let answers = examiner.solver.call(examiner.program, &goal)?;
-            // The rules of the frames are not run, but they have their part in each step of the focus.
-            for (_, rule) in
-                examiner.known.unfired.extract_if(.., |(stack, _)| *stack == from.stack)
-            {
-                examiner.solver.fired[rule.index()] |= answers.count() > 0;
+        let (program, judgment) = (&calculus.program, reduction.step.judgment);
+        self.examining(calculus, reduction, from, |solver, contexts| {
+            let Contexts { frames: known, has_context, recent } = contexts;
+            let inputs = solver.store.untuple(from.focus, reduction.sorts.len());
+            let goal = if *has_context {
+                solver.goal(judgment, &inputs)
+            } else {
+                Goal { judgment, inputs }
+            };
+            let answers = solver.call(program, &goal)?;
+            if !known.unfired.is_empty() {
+                // The rules of the frames are not run, but they have their part in each step of the focus.
+                for (_, rule) in known.unfired.extract_if(.., |(stack, _)| *stack == from.stack) {
+                    solver.fired[rule.index()] |= answers.count() > 0;
+                }
+            }
+            if answers.count() > 1 && recent.is_empty() {
+                recent.resize(RECENT_STEPS, Default::default());
             }
             successors.clear();
+            let mut examiner = Examiner { solver, program, reduction, known };
             for index in 0..answers.count() {
                 let next = Position { focus: examiner.solver.memo.answer(answers, index), ..from };
-                if answers.count() == 1 {
-                    successors.push((next.focus, examiner.settle(next)?));
-                    continue;
-                } else if recent.is_empty() {
-                    recent.resize(RECENT_STEPS, Default::default());
-                }
-                let entry = &mut recent[(next.focus.index() ^ next.stack.index()) % RECENT_STEPS];
-                if entry.0 != next {
-                    *entry = (next, examiner.settle(next)?);
-                }
-                successors.push((next.focus, entry.1));
+                let entry =
+                    recent.get_mut((next.focus.index() ^ next.stack.index()) % RECENT_STEPS);
+                let settled = match entry {
+                    Some((before, after)) if *before == next => *after,
+                    _ => {
+                        let settled = examiner.settle(next)?;
+                        entry.into_iter().for_each(|entry| *entry = (next, settled));
+                        settled
+                    }
+                };
+                successors.push((next.focus, settled));
             }
             Ok(())
         })
     }
 
+    #[inline(always)]
     fn examining<T>(
         &mut self,
+        calculus: &Calculus,
         reduction: &Reduction,
         position: Position,
-        mut work: impl FnMut(&mut Examiner, &mut Vec<(Position, Position)>) -> Result<T, Halt>,
+        mut work: impl FnMut(&mut Self, &mut Contexts) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
         let judgment = reduction.step.judgment;
+        let mut contexts = self.contexts.take().unwrap_or_else(|| {
+            let has_context = calculus.judgment(judgment).context().is_some();
+            let frames = Frames::new(calculus, judgment);
+            Box::new(Contexts { frames, has_context, recent: Vec::new() })
+        });
         // The size of these sets how deep the search may go.
         let inputs = [position.focus, position.stack, self.context, Id::NONE];
-        self.guarded(Goal { judgment, inputs }, |solver, calculus| {
-            let mut contexts = solver.contexts.take().unwrap_or_else(|| {
-                Box::new(Contexts { frames: Frames::new(calculus, judgment), recent: Vec::new() })
-            });
-            let (program, Contexts { frames, recent }) = (&calculus.program, &mut *contexts);
-            let result = work(&mut Examiner { solver, program, reduction, known: frames }, recent);
-            solver.contexts = Some(contexts);
-            result
-        })
+        let goal = Goal { judgment, inputs };
+        let result = self.guarded_in(calculus, goal, |solver, _| work(solver, &mut contexts));
+        self.contexts = Some(contexts);
+        result
     }
 }
 
 impl Examiner<'_> {
     /// Moves the cut to where it belongs, after the focus has changed.
+    #[inline(always)]
     fn settle(&mut self, mut position: Position) -> Result<Position, Halt> {
-        let count = self.reduction.sorts.len();
-        let mut parts = self.solver.store.untuple(position.focus, count);
-        let term = &mut parts[self.reduction.reduced_part()];
+        let (count, part) = (self.reduction.sorts.len(), self.reduction.reduced_part());
+        let configuration = (count > 1).then(|| self.solver.store.kids(position.focus));
+        let term = &mut configuration.map_or(position.focus, |parts| parts[part]);
         while position.stack != Id::NONE
             && !self.has_look(*term, self.solver.store.kids(position.stack)[2])?
         {
@@ -166,6 +193,7 @@ impl Examiner<'_> {
                 self.known.unfired.push((position.stack, rule));
             }
         }
-        Ok(Position { focus: self.solver.store.tuple(&parts[..count]), ..position })
+        let whole = |parts| self.solver.store.make(op::TUPLE, with_kid(parts, part, *term));
+        Ok(Position { focus: configuration.map_or(*term, whole), ..position })
     }
 }

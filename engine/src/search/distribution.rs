@@ -145,11 +145,17 @@ impl Distribution {
 }
 
 /// What the counts say of a goal.
-pub(super) enum Choice {
-    Made(Route),
-    /// There are many cases. These alternatives are fewer, and one of them may hold as it stands.
+pub(super) struct Choice {
+    /// Where there are many cases, the alternatives that are fewer and may hold as they stand.
     /// Each comes with the rule that leads towards it.
-    After(Vec<(Goal, usize)>, Route),
+    pub worth_trying: Vec<(Goal, usize)>,
+    pub otherwise: Route,
+}
+
+impl From<Route> for Choice {
+    fn from(otherwise: Route) -> Self {
+        Self { worth_trying: Vec::new(), otherwise }
+    }
 }
 
 impl Solver {
@@ -191,12 +197,12 @@ impl Solver {
             alternatives[own] = self.count_parts(program, distribution, other, terms[own])?;
         }
         if cases == [1, 1] || cases.iter().chain(&alternatives).all(|count| *count <= FEW_PARTS) {
-            return Ok(Choice::Made(Route::Usual));
+            return Ok(Route::Usual.into());
         }
         // Taking a type apart as it stands copies nothing.
         for own in [0, 1] {
             if self.own_halves(program, sides[own].splitter, terms[own])?.is_some() {
-                return Ok(Choice::Made(distribution.only(sides[own].cases)));
+                return Ok(distribution.only(sides[own].cases).into());
             }
         }
         // Against a single case, one alternative must do.
@@ -212,7 +218,7 @@ impl Solver {
                     true => self.alternatives(program, goal, sides[other], sides[own].splitter)?,
                     false => Vec::new(),
                 };
-                return Ok(Choice::After(worth_trying, distribution.only(kept)));
+                return Ok(Choice { worth_trying, otherwise: distribution.only(kept) });
             }
         }
         let cheaper = usize::from(cases[1] < cases[0]);
@@ -223,7 +229,7 @@ impl Solver {
                 worth_trying.extend(listed);
             }
         }
-        Ok(Choice::After(worth_trying, distribution.only(sides[cheaper].cases)))
+        Ok(Choice { worth_trying, otherwise: distribution.only(sides[cheaper].cases) })
     }
 
     /// The two parts of a term, if that is how it splits.

@@ -12,7 +12,7 @@ use super::memo::{Answers, Goal};
 use super::shortcuts::Route;
 use super::solver::{Halt, Solver};
 use super::trace::Path;
-use crate::limits::{Stop, deep};
+use crate::limits::{STEPS_PER_ENTRY, Stop, deep};
 use crate::rules::{JudgmentId, Plan, Program, Register, RuleId, RuleSet};
 use crate::term::{Id, Kids, packed, unpacked};
 
@@ -22,9 +22,6 @@ const WORTH_REMEMBERING: u64 = 48;
 
 /// A goal with outputs, such as a cast, comes back more often, and each step of it builds terms.
 const WORTH_REMEMBERING_OUTPUTS: u64 = 4;
-
-/// An entry in the table of goals takes memory, so it costs this many steps.
-const STEPS_PER_ENTRY: u64 = 4;
 
 /// Up to this many answers are told apart by comparing each with the others.
 const FEW_ANSWERS: usize = 8;

@@ -136,6 +136,11 @@ impl Solver {
                         break;
                     }
                 }
+                Instruction::Is { from, term } => {
+                    if frame.get(*from) != *term {
+                        break;
+                    }
+                }
                 Instruction::HasSort { from, sorts } => {
                     if self.store.construct(frame.get(*from)).sort.bit() & sorts == 0 {
                         break;
@@ -222,7 +227,6 @@ impl Solver {
     ) -> Next {
         let store = &mut self.store;
         let holds = match code[position] {
-            Instruction::Is { from, term } => frame.get(from) == term,
             Instruction::Same(left, right) => store.same(frame.get(left), frame.get(right)),
             Instruction::Differ(left, right) => !store.same(frame.get(left), frame.get(right)),
             Instruction::Free { name, term } => store.is_free(frame.get(name), frame.get(term)),
@@ -272,6 +276,7 @@ impl Solver {
     }
 
     /// One primitive can do a great deal of work, so the budget is checked after each.
+    #[inline(always)]
     fn apply(&mut self, function: Op, arguments: Kids) -> Result<Option<Id>, Halt> {
         let before = self.store.work;
         let mut result = self.store.call(function, arguments).map_err(|stop| self.halt(stop))?;

@@ -78,26 +78,25 @@ impl Solver {
 
     /// Which rules to try on a large goal. Showing it follows the same choice as deciding it.
     pub(super) fn choose_rules(&mut self, program: &Program, goal: &Goal) -> Result<Route, Halt> {
-        let chosen = self.with_derived(program, goal, |solver, derived| {
-            let Some(distribution) = &mut derived.distribution else { return Ok(None) };
-            let first = solver.before_splitting(program, distribution, goal)?;
-            Ok(Some((first, solver.choose_split(program, distribution, goal)?)))
+        let first = self.with_derived(program, goal, |solver, derived| {
+            let distribution = derived.distribution.as_mut();
+            distribution.map(|it| solver.before_splitting(program, it, goal)).transpose()
         })?;
-        let Some((first, choice)) = chosen else { return Ok(Route::Usual) };
+        let Some(first) = first else { return Ok(Route::Usual) };
         if let Some(position) = self.first_to_prove(program, goal, first)? {
             return Ok(Route::Holds(position));
         }
-        match choice {
-            Choice::Made(route) => Ok(route),
-            Choice::After(alternatives, route) => {
-                for (alternative, rule) in alternatives {
-                    if self.call(program, &alternative)?.count() > 0 {
-                        return Ok(Route::Holds(rule));
-                    }
-                }
-                Ok(route)
+        let choice = self.with_derived(program, goal, |solver, derived| {
+            let distribution = derived.distribution.as_mut();
+            distribution.map(|it| solver.choose_split(program, it, goal)).transpose()
+        })?;
+        let Some(Choice { worth_trying, otherwise }) = choice else { return Ok(Route::Usual) };
+        for (alternative, rule) in worth_trying {
+            if self.call(program, &alternative)?.count() > 0 {
+                return Ok(Route::Holds(rule));
             }
         }
+        Ok(otherwise)
     }
 
     /// The position of the first of these rules that proves a goal without outputs.

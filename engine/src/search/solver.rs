@@ -164,34 +164,50 @@ impl Solver {
     pub(super) fn guarded<T>(
         &mut self,
         goal: Goal,
+        search: impl FnMut(&mut Self, &Calculus) -> Result<T, Halt>,
+    ) -> Result<T, Stop> {
+        self.guarded_in(&self.calculus.clone(), goal, search)
+    }
+
+    #[inline(always)]
+    pub(super) fn guarded_in<T>(
+        &mut self,
+        calculus: &Calculus,
+        goal: Goal,
         mut search: impl FnMut(&mut Self, &Calculus) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
-        let calculus = self.calculus.clone();
         let size: usize = goal.inputs.iter().map(|input| self.store.size(*input)).sum();
         self.deepest =
             self.limits.depth.saturating_add(size.saturating_mul(DEPTH_PER_NODE).min(DEEPEST));
         loop {
             self.abandoned.clear();
             self.abandoned_paths.clear();
-            if let Ok(result) = search(self, &calculus) {
-                return Ok(result);
+            match search(self, calculus) {
+                Ok(result) => return Ok(result),
+                Err(Halt) => self.table_repeated_goal(calculus)?,
             }
-            self.depth = 0;
-            self.found.clear();
-            self.tables.abandon();
-            let mut seen = FxHashSet::default();
-            let repeated = self
-                .abandoned
-                .iter()
-                .find(|goal| !self.tables.is_tabled(goal.judgment) && !seen.insert(**goal));
-            match repeated {
-                Some(goal) if !matches!(self.stop, Stop::Cancelled | Stop::Steps(_)) => {
-                    self.tables.table(&calculus.program, goal.judgment)
-                }
-                _ => return Err(self.stop),
-            }
-            self.memo.forget();
         }
+    }
+
+    /// After a halt, prepares another try. It fails if no goal had come back on its own path.
+    #[cold]
+    fn table_repeated_goal(&mut self, calculus: &Calculus) -> Result<(), Stop> {
+        self.depth = 0;
+        self.found.clear();
+        self.tables.abandon();
+        let mut seen = FxHashSet::default();
+        let repeated = self
+            .abandoned
+            .iter()
+            .find(|goal| !self.tables.is_tabled(goal.judgment) && !seen.insert(**goal));
+        match repeated {
+            Some(goal) if !matches!(self.stop, Stop::Cancelled | Stop::Steps(_)) => {
+                self.tables.table(&calculus.program, goal.judgment)
+            }
+            _ => return Err(self.stop),
+        }
+        self.memo.forget();
+        Ok(())
     }
 
     /// All the steps so far: one for each goal and each further answer, and what the terms cost.

@@ -187,7 +187,7 @@ impl<'a> Parser<'a> {
         let Some(families) = self.families else {
             let is_binding =
                 [crate::term::sort::TYPEVAR, crate::term::sort::NOMINAL].contains(&sort);
-            let is_built_in = is_binding && grammar.type_keywords.contains(word);
+            let is_built_in = is_binding && grammar.type_keywords.contains(word.as_str());
             return is_built_in
                 .then(|| format!("`{word}` is a built-in type, and cannot be a name"));
         };
@@ -198,7 +198,7 @@ impl<'a> Parser<'a> {
                 name(family.sort),
                 name(sort)
             )),
-            None if grammar.keywords.contains(word) => None,
+            None if grammar.keywords.contains(word.as_str()) => None,
             None if word.chars().filter(|c| c.is_alphabetic()).count() > 2 => Some(format!(
                 "`{word}` is not a declared metavariable; for a constant, declare `construct {}: {} = {word}`",
                 word.to_lowercase(),

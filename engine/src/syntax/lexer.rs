@@ -3,6 +3,7 @@
 use std::iter::Peekable;
 use std::str::CharIndices;
 
+use compact_str::CompactString;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
@@ -39,7 +40,7 @@ pub(crate) struct Token {
     pub(super) spelling: u8,
     bracket: i8,
     /// The ASCII spelling, or a literal's content.
-    pub text: String,
+    pub text: CompactString,
     pub span: Span,
 }
 
@@ -131,10 +132,14 @@ impl<'a> Lexer<'a> {
             if self.tokens.len() > MOST_TOKENS {
                 return Err(Fault::limit(Span::new(self.start, self.start), Stop::Tokens));
             }
+            if let Some(length) = self.plain() {
+                self.start += length;
+                continue;
+            }
             self.start += match self.next(first) {
                 Ok(length) => length,
                 Err(_) if self.manner == Manner::Loose => {
-                    self.push(TokenKind::Symbol, first.into(), first.len_utf8())
+                    self.push(TokenKind::Symbol, self.sign(first), first.len_utf8())
                 }
                 Err(fault) => return Err(fault),
             };
@@ -142,17 +147,39 @@ impl<'a> Lexer<'a> {
         Ok(self.tokens)
     }
 
+    /// Takes what needs no second look, as most of a text does: a space, or a word in ASCII.
     #[inline]
-    fn push(&mut self, kind: TokenKind, text: String, length: usize) -> usize {
-        let (key, span) = (key(kind, &text), Span::new(self.start, self.start + length));
+    fn plain(&mut self) -> Option<usize> {
+        let rest = self.text.as_bytes().get(self.start..)?;
+        let (kind, length) = match *rest.first()? {
+            b' ' => return Some(1),
+            _ if !self.lexicon.affixed.is_empty() => return None,
+            b'a'..=b'z' | b'A'..=b'Z' => {
+                let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+                let ends = |next: &u8| next.is_ascii() && !matches!(next, b'_' | b'\'' | b'^');
+                rest.get(length).is_none_or(ends).then_some((TokenKind::Word, length))?
+            }
+            _ => return None,
+        };
+        Some(self.push(kind, self.text.get(self.start..self.start + length)?, length))
+    }
+
+    #[inline(always)]
+    fn push(&mut self, kind: TokenKind, text: &str, length: usize) -> usize {
+        let (key, span) = (key(kind, text), Span::new(self.start, self.start + length));
         let bracket = match (kind, text.as_bytes()) {
             (TokenKind::Symbol, b"(" | b"[" | b"{") => 1,
             (TokenKind::Symbol, b")" | b"]" | b"}") => -1,
             _ => 0,
         };
-        let spelling = spelling_bit(key);
+        let (spelling, text) = (spelling_bit(key), text.into());
         self.tokens.push(Token { kind, is_respelled: false, key, spelling, bracket, text, span });
         length
+    }
+
+    /// The next character, as a part of the text.
+    fn sign(&self, first: char) -> &'a str {
+        &self.text[self.start..][..first.len_utf8()]
     }
 
     fn push_respelled(&mut self, spellings: &[String], length: usize) -> usize {
@@ -160,7 +187,7 @@ impl<'a> Lexer<'a> {
         for spelling in spellings {
             let is_word = spelling.starts_with(char::is_alphabetic);
             let kind = if is_word { TokenKind::Word } else { TokenKind::Symbol };
-            self.push(kind, spelling.clone(), length);
+            self.push(kind, spelling, length);
         }
         self.tokens[first..].iter_mut().for_each(|token| token.is_respelled = true);
         length
@@ -172,7 +199,7 @@ impl<'a> Lexer<'a> {
         if is_blank(first) {
             Ok(first.len_utf8())
         } else if let Some((op, word, length)) = self.affixed(rest) {
-            Ok(self.push(TokenKind::Affixed(op), word, length))
+            Ok(self.push(TokenKind::Affixed(op), &word, length))
         } else if first.is_ascii_digit() {
             let (kind, length) = number(rest);
             // `1_000` and `0x10` would be read as a number applied to a variable.
@@ -185,10 +212,10 @@ impl<'a> Lexer<'a> {
                     "a number is written in decimal, with no `_`",
                 ));
             }
-            Ok(self.push(kind, rest[..length].into(), length))
+            Ok(self.push(kind, &rest[..length], length))
         } else if lexicon.is_word_char(first) {
             let length = self.word_length(rest);
-            Ok(self.push(TokenKind::Word, self.plain_letters(&rest[..length]), length))
+            Ok(self.push(TokenKind::Word, &self.plain_letters(&rest[..length]), length))
         } else if let Some(length) = self.comment(rest) {
             Ok(length)
         } else if let Some(spellings) = lexicon.respelling(first) {
@@ -200,13 +227,13 @@ impl<'a> Lexer<'a> {
         } else if let Some(symbol) = self.compound(rest) {
             Ok(match lexicon.respellings.get(symbol) {
                 Some(spellings) => self.push_respelled(spellings, symbol.len()),
-                None => self.push(TokenKind::Symbol, symbol.clone(), symbol.len()),
+                None => self.push(TokenKind::Symbol, symbol, symbol.len()),
             })
         } else if first.is_control() {
             let message = format!("unexpected control character {}", first.escape_unicode());
             Err(Fault::new(Span::new(self.start, self.start + first.len_utf8()), message))
         } else {
-            Ok(self.push(TokenKind::Symbol, first.into(), first.len_utf8()))
+            Ok(self.push(TokenKind::Symbol, self.sign(first), first.len_utf8()))
         }
     }
 
@@ -223,7 +250,7 @@ impl<'a> Lexer<'a> {
         if second.is_ascii_alphanumeric() || *second == b' ' {
             return None;
         }
-        self.lexicon.compounds.iter().find(|symbol| opens(rest, symbol))
+        self.lexicon.compound_opening(rest)
     }
 
     fn comment(&mut self, rest: &str) -> Option<usize> {
@@ -269,14 +296,14 @@ impl<'a> Lexer<'a> {
     fn quotation(&mut self, rest: &str, opening: char) -> Result<usize, Fault> {
         let is_single = matches!(opening, '\'' | '‘' | '’');
         if is_single && self.lexicon.affixed.iter().any(|class| class.prefix == "'") {
-            return Ok(self.push(TokenKind::Symbol, "'".into(), opening.len_utf8()));
+            return Ok(self.push(TokenKind::Symbol, "'", opening.len_utf8()));
         }
         let is_raw = opening == '"' && self.lexicon.has_raw_strings && self.manner != Manner::Rule;
         if is_raw
             && let Some(end) = rest[1..].find(['"', '\n'])
             && rest[1 + end..].starts_with('"')
         {
-            return Ok(self.push(TokenKind::String, rest[1..=end].into(), end + 2));
+            return Ok(self.push(TokenKind::String, &rest[1..=end], end + 2));
         }
         let (kind, content, length) = quoted(rest, opening).map_err(|fault| {
             let span = Span::new(self.start + fault.span.start, self.start + fault.span.end);
@@ -294,7 +321,7 @@ impl<'a> Lexer<'a> {
             };
             Fault::new(span, message)
         })?;
-        Ok(self.push(kind, content, length))
+        Ok(self.push(kind, &content, length))
     }
 
     /// Mathematical italics, ligatures and subscripts become the letters and digits that they
@@ -323,7 +350,7 @@ impl<'a> Lexer<'a> {
 
 /// `starts_with`, without a call where the first bytes differ.
 #[inline]
-fn opens(text: &str, start: &str) -> bool {
+pub(super) fn opens(text: &str, start: &str) -> bool {
     text.as_bytes().first() == start.as_bytes().first() && text.starts_with(start)
 }
 

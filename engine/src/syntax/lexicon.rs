@@ -25,6 +25,8 @@ pub(crate) struct Affixed {
 pub(crate) struct Lexicon {
     /// The symbols of several characters, longest first. Any other character is a symbol alone.
     pub(super) compounds: Vec<String>,
+    /// A bit for the first byte of each, and one for the second, modulo the bits that there are.
+    pub(super) compound_bytes: [u128; 2],
     /// The tokens that a symbol stands for, such as `->` for `→`.
     pub(super) respellings: FxHashMap<String, Vec<String>>,
     /// What opens and what closes each kind of comment. One with no closer ends with its line.
@@ -38,6 +40,16 @@ impl Lexicon {
     pub fn add_compound(&mut self, symbol: &str) {
         let position = self.compounds.partition_point(|other| other.len() >= symbol.len());
         self.compounds.insert(position, symbol.into());
+        for (set, byte) in self.compound_bytes.iter_mut().zip(symbol.bytes()) {
+            *set |= 1 << (byte % 128);
+        }
+    }
+
+    /// The longest symbol of several characters that `text` starts with.
+    pub(super) fn compound_opening(&self, text: &str) -> Option<&String> {
+        let mut bytes = self.compound_bytes.iter().zip(text.bytes());
+        bytes.all(|(set, byte)| set >> (byte % 128) & 1 == 1).then_some(())?;
+        self.compounds.iter().find(|symbol| super::lexer::opens(text, symbol))
     }
 
     pub fn add_respelling(&mut self, typed: &str, tokens: Vec<String>) {
@@ -98,7 +110,7 @@ impl Lexicon {
 
     fn lexemes(&self, text: &str) -> Vec<Lexeme> {
         let tokens = self.lex_rule(text, Span::new(0, text.len())).unwrap_or_default();
-        tokens.into_iter().map(|token| Lexeme { key: token.key, text: token.text }).collect()
+        tokens.into_iter().map(|token| Lexeme { key: token.key, text: token.text.into() }).collect()
     }
 
     fn in_ascii(&self, text: &str) -> String {

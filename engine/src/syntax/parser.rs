@@ -272,6 +272,7 @@ impl<'a> Parser<'a> {
         None
     }
 
+    #[inline]
     pub(super) fn spend(&mut self, amount: usize) -> Option<()> {
         match self.fuel.checked_sub(amount) {
             Some(left) => self.fuel = left,

@@ -218,7 +218,7 @@ impl<'a> Parser<'a> {
     }
 
     fn names_type(&self, token: &Token) -> bool {
-        self.grammar.type_keywords.contains(&token.text)
+        self.grammar.type_keywords.contains(token.text.as_str())
             || self.is_defined.is_some_and(|is_defined| is_defined(&token.text, sort::TYPE))
     }
 
@@ -300,7 +300,9 @@ impl<'a> Parser<'a> {
     }
 
     /// In a rule: the metavariable at `at`, if it can stand for a phrase of this category.
+    #[inline]
     pub(super) fn metavariable(&mut self, category: Category, at: usize) -> Option<AstId> {
+        self.families?;
         let token = self.rest(at).first().filter(|token| token.kind == TokenKind::Word)?;
         self.named_metavariable(category, token)
     }
@@ -329,7 +331,7 @@ impl<'a> Parser<'a> {
         let is_own = self.store.signature.sort(sort).provenance != Provenance::Dialect;
         let can_be_named = is_own || [sort::TERM, sort::TYPE, sort::INTEGER].contains(&sort);
         if !can_be_named
-            || self.grammar.keywords.contains(&token.text)
+            || self.grammar.keywords.contains(token.text.as_str())
             || !self.is_defined?(&token.text, sort)
         {
             return None;

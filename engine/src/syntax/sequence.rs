@@ -261,23 +261,25 @@ impl<'a> Parser<'a> {
     fn is_name(&self, word: &Token, head: Op) -> bool {
         let grammar = self.grammar;
         if self.place == Place::Rule {
-            return head == op::NAME && grammar.constants.contains(&word.text);
+            return head == op::NAME && grammar.constants.iter().any(|it| *it == word.text);
         }
         let is_kept = match head {
             op::NAME => grammar.has_lowercase_names && word.text.starts_with(char::is_uppercase),
-            _ => grammar.type_keywords.contains(&word.text),
+            _ => grammar.type_keywords.contains(word.text.as_str()),
         };
-        !is_kept && !grammar.keywords.contains(&word.text)
+        !is_kept && !grammar.keywords.contains(word.text.as_str())
     }
 
     /// In a rule, a word before a suffix is a metavariable or a mistake.
     fn is_constant_word(&self, token: &Token, head: Op) -> bool {
         let class = self.grammar.lexicon.affixed(head);
-        class.is_some_and(|class| class.suffix.is_empty() || class.others.contains(&token.text))
+        class.is_some_and(|class| {
+            class.suffix.is_empty() || class.others.iter().any(|it| *it == token.text)
+        })
     }
 
     fn number(&mut self, token: &Token, is_negated: bool) -> Option<Id> {
-        let text = if is_negated { &format!("-{}", token.text) } else { &token.text };
+        let text = if is_negated { &format!("-{}", token.text) } else { token.text.as_str() };
         let (term, stop) = if token.kind == TokenKind::Int {
             (text.parse().ok().map(|value| self.store.make_int(value)), Stop::IntOverflow)
         } else {

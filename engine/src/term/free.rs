@@ -6,16 +6,13 @@
 use smallvec::SmallVec;
 
 use super::{Id, Store, op};
-use crate::limits::deep;
+use crate::limits::{STEPS_PER_ENTRY, deep};
 
 /// A shallower term is as quick to visit as to summarize.
 const WORTH_SUMMARIZING: usize = 64;
 
 /// A part smaller than this is summarized again each time.
 const WORTH_KEEPING: usize = 16;
-
-/// An entry in a table takes memory, so it costs this many steps.
-const STEPS_PER_ENTRY: u64 = 4;
 
 const MOST_NAMES: usize = 6;
 

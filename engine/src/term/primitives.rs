@@ -18,11 +18,18 @@ impl Store {
     }
 
     /// Calls a primitive function. It has no result on arguments outside its domain.
+    #[inline(always)]
     pub fn call(&mut self, function: Op, [a, b, c, _]: Kids) -> Result<Option<Id>, Stop> {
+        match function {
+            op::DELTA_BINARY => self.binary(self.op(a), b, c),
+            _ => self.call_other(function, a, b, c),
+        }
+    }
+
+    fn call_other(&mut self, function: Op, a: Id, b: Id, c: Id) -> Result<Option<Id>, Stop> {
         Ok(match function {
             op::SUBSTITUTE => Some(self.substitute(a, b, c)),
             op::TYPE_OF => self.literal_type(a).map(|base| self.build(base, &[])),
-            op::DELTA_BINARY => self.binary(self.op(a), b, c)?,
             op::DELTA_UNARY => self.unary(self.op(a), b),
             op::FRESH_TYPE if self.signature.type_variable_mark.is_some() => {
                 Some(self.variable_after(a, b))
@@ -110,6 +117,7 @@ impl Store {
         self.build(if value { op::TRUE } else { op::FALSE }, &[])
     }
 
+    #[inline]
     fn binary(&mut self, operator: Op, left: Id, right: Id) -> Result<Option<Id>, Stop> {
         if let (Some(a), Some(b)) = (self.int(left), self.int(right)) {
             let result = match operator {
@@ -128,6 +136,10 @@ impl Store {
             };
             return Ok(Some(self.make_int(result.ok_or(Stop::IntOverflow)?)));
         }
+        self.binary_on_others(operator, left, right)
+    }
+
+    fn binary_on_others(&mut self, operator: Op, left: Id, right: Id) -> Result<Option<Id>, Stop> {
         if let (op::FLOAT_PLUS, Some(a), Some(b)) = (operator, self.float(left), self.float(right))
         {
             return if (a + b).is_finite() {

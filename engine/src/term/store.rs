@@ -324,11 +324,9 @@ impl Store {
 
     /// The term with this head and these children, however many.
     pub fn build(&mut self, op: Op, children: &[Id]) -> Id {
-        let mut kids = [Id::NONE; 4];
-        if children.len() <= kids.len() {
-            kids[..children.len()].copy_from_slice(children);
-        } else {
-            kids[..3].copy_from_slice(&children[..3]);
+        let mut kids: Kids =
+            std::array::from_fn(|at| children.get(at).copied().unwrap_or_default());
+        if children.len() > kids.len() {
             kids[3] = self.build(op::MORE, &children[3..]);
         }
         self.make(op, kids)

@@ -77,7 +77,7 @@ fn expected_verdict(
     let [Token { kind: TokenKind::Word, text, span, .. }] = wanted else { return Ok(None) };
     let is_declared =
         |namespace| statement.source.declaration(namespace, text, statement.index).is_some();
-    let is_name = calculus.grammar.keywords.contains(text)
+    let is_name = calculus.grammar.keywords.contains(text.as_str())
         || [Namespace::Terms, Namespace::Types].into_iter().any(is_declared);
     let word = if is_name { text.clone() } else { text.to_lowercase() };
     let is_short = |verdict: &Verdict| !is_name && verdict.name().strip_suffix('s') == Some(&word);

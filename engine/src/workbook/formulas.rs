@@ -93,7 +93,8 @@ impl Statement {
             pending.extend(source.signature(index).filter(|signature| needed.insert(*signature)));
             let body = source.body(index);
             let tokens = standard_grammar().lexicon.lex_loosely(&source.text, body);
-            let words: Vec<String> = tokens.into_iter().flatten().map(|token| token.text).collect();
+            let words: Vec<String> =
+                tokens.into_iter().flatten().map(|token| token.text.into()).collect();
             for (word, namespace) in
                 words.iter().flat_map(|word| [(word, Namespace::Terms), (word, Namespace::Types)])
             {

@@ -157,6 +157,7 @@ impl<'a> Resolver<'a> {
         self.calculus.grammar.has(self.store.signature.construct(op).feature)
     }
 
+    #[inline]
     fn require(&self, op: Op, span: Span) -> Result<(), Unasked> {
         let signature = &self.store.signature;
         match signature.construct(op).feature {
@@ -376,11 +377,13 @@ impl Scope {
         self.bound.get(&name).is_some_and(|count| *count > 0)
     }
 
+    #[inline]
     fn enter(&mut self, names: &[Id], store: &Store) {
         self.forget_types(names, store);
         names.iter().for_each(|name| *self.bound.entry(*name).or_default() += 1);
     }
 
+    #[inline]
     fn leave(&mut self, names: &[Id], store: &Store) {
         self.forget_types(names, store);
         names.iter().for_each(|name| *self.bound.entry(*name).or_insert(1) -= 1);

@@ -199,7 +199,7 @@ impl Source {
         let is_def = self.keyword(index) == "def";
         if let Some(name) = if is_def { bare::defined_name(&tokens) } else { tokens.first() } {
             self.nominals.extend((self.keyword(index) == "nominal").then_some(index));
-            self.record(index, name.text.clone());
+            self.record(index, name.text.to_string());
         }
     }
 

@@ -75,7 +75,7 @@ pub(super) fn recognize(text: &str, span: Span, is_own_calculus: bool) -> Option
         }
         _ => return None,
     };
-    Some((bare, name.text.clone()))
+    Some((bare, name.text.to_string()))
 }
 
 /// The name among the tokens after `def`.
