@@ -93,6 +93,12 @@ def variants(keyword, symbol, other):
     return lambda n: f"calculus bowtie\n{keyword} {union(range(n))} {symbol} {union(other(n))} ==> holds\n"
 
 
+def classes(calculus):
+    union = lambda names: " | ".join(f"C{i}" for i in names)
+    declared = lambda n: "".join(f"nominal C{i}\n" for i in range(n))
+    return lambda n: f"calculus {calculus}\n{declared(n)}sub {union(range(n))} <: {union(range(n - 1, -1, -1))} ==> holds\n"
+
+
 def pairs(n):
     return "calculus app-disjoint\ninfer (" + " ,, ".join(f"{{a{i} = {i}, b{i} = true}}" for i in range(n)) + ").b7 ==> Bool\n"
 
@@ -144,6 +150,7 @@ SHAPES = {
     "mergeable": (apart("bowtie", "mergeable", "><"), 900, 9000, True),
     "variants": (variants("sub", "<:", lambda n: range(n, -1, -1)), 900, 9000, True),
     "distinguishable": (variants("distinguishable", "<>", lambda n: range(n, 2 * n)), 900, 9000, True),
+    **{f"classes/{calculus}": (classes(calculus), 900, 9000, True) for calculus in ("union-dist", "union-poly")},
     "pairs": (pairs, 900, 9000, True),
     **{f"projections/{calculus}": (projections(calculus), 900, 9000, True) for calculus in ("app", "bowtie", "iu")},
     **{f"field/{calculus}": (field(calculus), 900, 9000, True) for calculus in ("app", "fiplus", "bowtie", "iu")},

@@ -124,6 +124,26 @@ fn on_unions_and_intersections() {
     }
 }
 
+/// Here any link may matter, since a name may be declared below another.
+#[test]
+fn on_wide_unions_of_declared_names() {
+    let nominal = "nominal P\nnominal Q <: P\nnominal R <: Q\nnominal S\nnominal T <: S\n";
+    let bounded = "assume P <: Top\nassume Q <: P\nassume R <: Q\nassume S <: Top\nassume T <: S\n";
+    let atoms = ["P", "Q", "R", "S", "T", "R", "T", "Int", "(Q -> S)", "(R & T)", "(Q | T)"];
+    for (calculus, declared) in
+        [("union-dist", nominal), ("union-poly", nominal), ("duo-kernel", bounded)]
+    {
+        assert_generated_agree(calculus, |random| {
+            let [left, right] = [4, 6].map(|most| {
+                let link = [" | ", " & "][random.usize(..2)];
+                let parts = (0..random.usize(1..most)).map(|_| atoms[random.usize(..atoms.len())]);
+                parts.collect::<Vec<_>>().join(link)
+            });
+            format!("{declared}sub {left} <: {right}")
+        });
+    }
+}
+
 #[test]
 fn on_wide_records() {
     let atoms = ["Int", "Int", "Bool", "Top", "{a: Int}"];

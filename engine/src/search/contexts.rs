@@ -148,10 +148,9 @@ impl Solver {
             let frames = Frames::new(calculus, judgment);
             Box::new(Contexts { frames, has_context, recent: Vec::new() })
         });
-        // The size of these sets how deep the search may go.
-        let inputs = [position.focus, position.stack, self.context, Id::NONE];
-        let goal = Goal { judgment, inputs };
-        let result = self.guarded_in(calculus, goal, |solver, _| work(solver, &mut contexts));
+        let size = [position.focus, position.stack, self.context].map(|it| self.store.size(it));
+        let result =
+            self.guarded_in(calculus, size.iter().sum(), |solver, _| work(solver, &mut contexts));
         self.contexts = Some(contexts);
         result
     }
@@ -173,10 +172,11 @@ impl Examiner<'_> {
         loop {
             let rule = match self.examine(*term)? {
                 Finding::Frame(hole, look, rule) => {
-                    position.push(term, hole, look, &mut self.solver.store);
+                    position.push(term, hole.into(), look, &mut self.solver.store);
                     rule
                 }
                 Finding::TwoFrames(outer, inner, rule) => {
+                    let [outer, inner] = [outer, inner].map(usize::from);
                     position.push(term, outer, Id::NONE, &mut self.solver.store);
                     let look = self.glance_to_keep(self.solver.store.kids(*term)[inner])?;
                     position.push(term, inner, look, &mut self.solver.store);

@@ -49,9 +49,9 @@ impl Look {
 #[derive(Clone, Copy)]
 pub(super) enum Finding {
     /// With this slot as the hole, while the term there has this look, which is kept as a number.
-    Frame(usize, Id, RuleId),
+    Frame(u8, Id, RuleId),
     /// Together with the child in the first slot, as `([] : A) ,, e` is. The second is its hole.
-    TwoFrames(usize, usize, RuleId),
+    TwoFrames(u8, u8, RuleId),
     NotProved,
     /// No child could take a step.
     Redex,
@@ -108,17 +108,22 @@ pub(super) struct Examiner<'a> {
 
 impl Examiner<'_> {
     /// Whether a term is a frame around one of its parts.
+    #[inline(always)]
     pub fn examine(&mut self, term: Id) -> Result<Finding, Halt> {
         let (head, [a, b, c, d]) = (self.solver.store.op(term), self.kids(term));
         // A glance is tried first, since a frame that rests on less stays longer.
         let glances = [self.glance(a)?, self.glance(b)?, self.glance(c)?, self.glance(d)?];
         match self.find_hole(head, glances)? {
-            Finding::NotProved => {
-                let looks = [self.look(a)?, self.look(b)?, self.look(c)?, self.look(d)?];
-                self.find_hole(head, looks)
-            }
+            Finding::NotProved => self.examine_closely(term),
             finding => Ok(finding),
         }
+    }
+
+    #[inline(never)]
+    fn examine_closely(&mut self, term: Id) -> Result<Finding, Halt> {
+        let [a, b, c, d] = self.kids(term);
+        let looks = [self.look(a)?, self.look(b)?, self.look(c)?, self.look(d)?];
+        self.find_hole(self.solver.store.op(term), looks)
     }
 
     /// Whether a term has the look that a frame has kept, if it has kept one.
@@ -225,7 +230,7 @@ impl Examiner<'_> {
         for &slot in &slots {
             if let Some(rule) = self.prove_frames(head, looks, &[slot])? {
                 let look = self.solver.store.make_int(looks[slot].bits());
-                return Ok(Finding::Frame(slot, look, rule));
+                return Ok(Finding::Frame(slot as u8, look, rule));
             }
         }
         for &slot in &slots {
@@ -235,7 +240,7 @@ impl Examiner<'_> {
                     && signature.is_within(child.slots[inner].sort, stepped)
                     && let Some(rule) = self.prove_frames(head, looks, &[slot, inner])?
                 {
-                    return Ok(Finding::TwoFrames(slot, inner, rule));
+                    return Ok(Finding::TwoFrames(slot as u8, inner as u8, rule));
                 }
             }
         }

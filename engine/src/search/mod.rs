@@ -14,6 +14,7 @@ mod outline;
 mod shortcuts;
 mod sieve;
 mod solver;
+mod spines;
 mod symbolic;
 mod tabling;
 mod trace;

@@ -166,17 +166,18 @@ impl Solver {
         goal: Goal,
         search: impl FnMut(&mut Self, &Calculus) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
-        self.guarded_in(&self.calculus.clone(), goal, search)
+        let size = goal.inputs.iter().map(|input| self.store.size(*input)).sum();
+        self.guarded_in(&self.calculus.clone(), size, search)
     }
 
+    /// The `size` of the goal sets how deep the search may go.
     #[inline(always)]
     pub(super) fn guarded_in<T>(
         &mut self,
         calculus: &Calculus,
-        goal: Goal,
+        size: usize,
         mut search: impl FnMut(&mut Self, &Calculus) -> Result<T, Halt>,
     ) -> Result<T, Stop> {
-        let size: usize = goal.inputs.iter().map(|input| self.store.size(*input)).sum();
         self.deepest =
             self.limits.depth.saturating_add(size.saturating_mul(DEPTH_PER_NODE).min(DEEPEST));
         loop {

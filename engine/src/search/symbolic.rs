@@ -120,6 +120,12 @@ impl<'a> Prover<'a> {
         Ok(self.sure_rule.filter(|_| prospect.is_certain && prospect.answers[..] == [wanted]))
     }
 
+    /// The rule by which every instance of `goal` holds, if there is one.
+    pub fn proves(&mut self, goal: Goal) -> Result<Option<RuleId>, Halt> {
+        let holds = self.decides(goal)? == Some(true);
+        Ok(self.sure_rule.filter(|_| holds))
+    }
+
     fn unknown(&self, goal: Goal, is_certain: bool) -> Prospect {
         let has_outputs = self.program.plans[goal.judgment.index()].has_outputs;
         let answer = if has_outputs { self.anything } else { Id::NONE };
@@ -236,6 +242,9 @@ impl<'a> Prover<'a> {
         let mut commits = Truth::No;
         while reached != Truth::No {
             match way.code[position] {
+                // Once a goal without outputs is proved, no later rule is missed.
+                Instruction::Commit
+                    if matches!(way.code[position + 1], Instruction::Yield(Register::NONE)) => {}
                 Instruction::Commit => commits = reached,
                 Instruction::Found => break,
                 Instruction::Yield(register) => {
