@@ -355,6 +355,28 @@ eval (\\{from: Int, to: Int}. \\{by = 1}. to - from + by) (make 3)";
 }
 
 #[test]
+fn a_narrow_pane_gives_a_term_more_rows_before_it_cuts_the_redex() {
+    let book = "calculus uaena
+def connect = \\{host: String, port = 80, secure = port == 443}.
+    (if secure then \"https://\" else \"http://\") ++ host ++ \":\" ++ showInt port
+def fetch = \\{url: String, retries = 3}. url ++ showInt retries
+eval fetch {url = connect {host = \"example.org\", port = 400 + 43}}";
+    let mut explorer = Explorer::of(book, (80, 24));
+    explorer.press("3").reaches(&["Step-Op"]).shows("port = 400 + 43").hides("= …");
+    explorer.reaches(&["Step-If-True"]).shows("if true then").hides("= …");
+}
+
+#[test]
+fn a_fork_says_if_its_ways_look_alike() {
+    let show = "def show = (\\(x: Int). x + 1) ,, (\\(b: Bool). 0)";
+    steps("dunfield", &format!("{show}\neval (\\(k: Int). show k * 2) (show true)"))
+        .shows("some differ only in what a shows")
+        .press("a")
+        .hides("some differ");
+    steps("dunfield", "eval (1 ,, 2) + 0").shows("A fork").hides("some differ");
+}
+
+#[test]
 fn each_translation_of_a_program_can_be_run() {
     steps("dunfield", "eval (succ ,, pred) 1")
         .shows("this program can start in 3 ways")

@@ -97,9 +97,9 @@ impl Fitting {
             let (useful, wasted) = (excess.min(*saving), saving.saturating_sub(excess));
             let score = WORTH_OF_A_COLUMN * useful.cast_signed() - wasted.cast_signed();
             let bonus = if candidate.is_known { BONUS_IF_KNOWN } else { 0 };
-            let is_poor = !candidate.is_phrase || *saving < LEAST_GOOD_SAVING;
-            let malus = if is_poor { MALUS_IF_POOR } else { 0 };
-            score + bonus - malus
+            let flaws =
+                isize::from(!candidate.is_phrase) + isize::from(*saving < LEAST_GOOD_SAVING);
+            score + bonus - flaws * MALUS_IF_POOR
         };
         let rank =
             |it: &(usize, &Candidate)| (!it.1.is_place || it.1.is_known, score(it), it.1.term);

@@ -21,19 +21,26 @@ const SPARE_ROWS: usize = 2;
 const TYPE_GAP: usize = 3;
 
 impl Easel<'_> {
-    /// A term that may take several rows. More of it is named until it breaks into few enough.
+    /// A term that may take several rows. More of it is named until it breaks into few enough. If
+    /// that would take an ellipsis, it may have up to half of the page instead.
     pub(super) fn fitted(
         &mut self,
         print: impl Fn(&mut Derivation, Style) -> ShownTerm,
     ) -> ShownTerm {
         let (width, mut rows) = (self.width.saturating_sub(MARGIN).max(12), self.term_rows);
-        loop {
-            let term = print(self.derivation, within_rows(self.style, width, rows));
-            if rows <= 1 || term.text.lines(width).len() <= self.term_rows + SPARE_ROWS {
-                return term;
-            }
+        let mut within = |rows| print(self.derivation, within_rows(self.style, width, rows));
+        let mut term = within(rows);
+        while rows > 1 && term.text.lines(width).len() > self.term_rows + SPARE_ROWS {
             rows /= 2;
+            term = within(rows);
         }
+        let is_whole =
+            |term: &ShownTerm| !["…", "..."].iter().any(|it| term.text.string.contains(it));
+        if is_whole(&term) {
+            return term;
+        }
+        let roomier = [2 * rows, 4 * rows].into_iter().map(within).find(is_whole);
+        roomier.filter(|it| it.text.lines(width).len() <= self.height / 2).unwrap_or(term)
     }
 
     pub(super) fn type_style(&self) -> Style {

@@ -1,5 +1,6 @@
 //! A walk along a run, scene by scene, which asks the way at a fork.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use derivo_engine::{Derivation, TermId, TermKind, View};
@@ -242,13 +243,19 @@ impl Walk {
                 };
                 Some(if index == way { Line(row.0.into_iter().map(lit).collect()) } else { row })
             });
-        let listed = listed.collect();
+        let listed: Vec<Line> = listed.collect();
+        let terms: HashSet<String> =
+            listed.iter().map(|row| row.text().chars().skip(MARGIN).collect()).collect();
+        let alike = match terms.len() < listed.len() && !self.shows_all {
+            true => ", of which some differ only in what `a` shows",
+            false => "",
+        };
         let mut slide = staged.slide(easel, margin, self.beat, listed);
         if self.beat >= staged.table.last_beat() {
             slide.focus += way - first;
             let forks = if self.place.is_some() { "term steps" } else { "program can start" };
             slide.caption = format!(
-                "A fork: this {forks} in {}. Choose one with `↑` `↓`, and take it with `→`. {}",
+                "A fork: this {forks} in {}{alike}. Choose one with `↑` `↓`, and take it with `→`. {}",
                 counted(ways.len(), "way"),
                 slide.caption
             );
