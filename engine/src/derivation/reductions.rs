@@ -70,12 +70,12 @@ impl Derivation {
 
     /// The terms that this one steps to, in the order found.
     pub fn successors(&self, term: TermId) -> Vec<TermId> {
-        self.graph.neighbours(term, petgraph::Outgoing)
+        self.graph.successors(term)
     }
 
     /// The terms that step to this one, in the order found.
     pub fn predecessors(&self, term: TermId) -> Vec<TermId> {
-        self.graph.neighbours(term, petgraph::Incoming)
+        self.graph.predecessors(term)
     }
 
     fn stage_goal(&self, stage: fn(&Reduction) -> Stage, term: Id) -> Option<Goal> {

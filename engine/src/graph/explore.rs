@@ -1,9 +1,8 @@
 //! Follows every step from the query's terms.
 
-use petgraph::graph::NodeIndex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graph, TermKind};
+use super::{Graph, Step, TermKind};
 use crate::limits::{Stop, deep};
 use crate::rules::{Reduction, Stage};
 use crate::search::{Position, Solver};
@@ -27,20 +26,20 @@ const SPARE_IDS: usize = 1024;
 #[derive(Default)]
 struct Known {
     /// By the id of a focus that has no binders. Most are new, so this stays in the cache.
-    first_with_focus: Vec<NodeIndex>,
-    first_with_fingerprint: FxHashMap<[u64; 2], NodeIndex>,
+    first_with_focus: Vec<u32>,
+    first_with_fingerprint: FxHashMap<[u64; 2], u32>,
     /// Taking the names out of a term copies it, so this is the last resort.
-    nameless: FxHashMap<[Id; 2], NodeIndex>,
+    nameless: FxHashMap<[Id; 2], u32>,
 }
 
 impl Known {
     /// The node of a term. If there is none, it is to be the graph's next.
     #[inline(always)]
-    fn node(&mut self, term: Position, graph: &Graph, store: &mut Store) -> NodeIndex {
-        let new = NodeIndex::new(graph.term_count());
+    fn node(&mut self, term: Position, graph: &Graph, store: &mut Store) -> u32 {
+        let new = graph.term_count() as u32;
         if !store.has_binders(term.focus) {
             if self.first_with_focus.len() <= term.focus.index() {
-                self.first_with_focus.resize(term.focus.index() + SPARE_IDS, NodeIndex::end());
+                self.first_with_focus.resize(term.focus.index() + SPARE_IDS, u32::MAX);
             }
             let first = &mut self.first_with_focus[term.focus.index()];
             // The mark for none comes after every node.
@@ -53,8 +52,8 @@ impl Known {
     }
 
     #[inline(never)]
-    fn node_up_to_names(&mut self, term: Position, graph: &Graph, store: &mut Store) -> NodeIndex {
-        let (parts, new) = ([term.stack, term.focus], NodeIndex::new(graph.term_count()));
+    fn node_up_to_names(&mut self, term: Position, graph: &Graph, store: &mut Store) -> u32 {
+        let (parts, new) = ([term.stack, term.focus], graph.term_count() as u32);
         let fingerprint = parts.map(|part| store.fingerprint(part));
         let first = *self.first_with_fingerprint.entry(fingerprint).or_insert(new);
         if graph.may_be(first, term, store) {
@@ -80,27 +79,27 @@ impl Graph {
         self.reduction = Some(reduction.clone());
         for start in starts {
             self.add(solver.position(reduction, *start)?, solver, &mut known)?;
-            self.starts = self.terms.node_count();
+            self.starts = self.terms.len();
         }
-        let (calculus, mut next, mut successors) = (solver.calculus.clone(), 0, Vec::new());
-        while next < self.terms.node_count() {
-            let (from, position) = (NodeIndex::new(next), self.terms[NodeIndex::new(next)].0);
-            next += 1;
+        let (calculus, mut successors) = (solver.calculus.clone(), Vec::new());
+        while let Some(&position) = self.terms.get(self.first_steps.len()) {
+            let from = self.first_steps.len();
+            self.first_steps.push(self.steps.len() as u32);
             solver.successors((&calculus, reduction), position, &mut successors)?;
             for &(focus, successor) in &successors {
                 let to = self.add(successor, solver, &mut known)?;
-                self.terms.add_edge(from, to, focus);
-                self.terms[from].1 = TermKind::Reducible;
+                self.steps.push(Step { to, focus });
+                self.kinds[from] = TermKind::Reducible;
             }
-            if self.terms[from].1 == TermKind::Reducible {
+            if !successors.is_empty() {
                 continue;
             }
             let term = position.whole(reduction, &mut solver.store);
             if solver.solve(goal(solver, reduction.value, term))?.is_empty() {
-                self.terms[from].1 = TermKind::Stuck;
+                self.kinds[from] = TermKind::Stuck;
                 self.stuck.get_or_insert(term);
             } else {
-                self.terms[from].1 = TermKind::Value;
+                self.kinds[from] = TermKind::Value;
                 let plain = match reduction.plain {
                     Some(plain) => solver.solve(goal(solver, plain, term))?.first().copied(),
                     None => None,
@@ -119,23 +118,18 @@ impl Graph {
 
     /// Whether a node has this term, or is yet to be added.
     #[inline(always)]
-    fn may_be(&self, index: NodeIndex, term: Position, store: &mut Store) -> bool {
-        self.terms.node_weight(index).is_none_or(|(other, _)| {
+    fn may_be(&self, index: u32, term: Position, store: &mut Store) -> bool {
+        self.terms.get(index as usize).is_none_or(|other| {
             store.same(other.focus, term.focus) && store.same(other.stack, term.stack)
         })
     }
 
     #[inline(always)]
-    fn add(
-        &mut self,
-        term: Position,
-        solver: &mut Solver,
-        known: &mut Known,
-    ) -> Result<NodeIndex, Stop> {
+    fn add(&mut self, term: Position, solver: &mut Solver, known: &mut Known) -> Result<u32, Stop> {
         let (limits, store) = (&solver.limits, &mut solver.store);
         store.work += STEPS_PER_TERM;
         let index = known.node(term, self, store);
-        if index.index() < self.term_count() {
+        if (index as usize) < self.term_count() {
             return Ok(index);
         } else if self.term_count() >= limits.terms {
             return Err(Stop::Terms(limits.terms));
@@ -148,7 +142,9 @@ impl Graph {
                 return Err(Stop::Growth(deepest));
             }
         }
-        Ok(self.terms.add_node((term, TermKind::Unexplored)))
+        self.terms.push(term);
+        self.kinds.push(TermKind::Unexplored);
+        Ok(index)
     }
 }
 

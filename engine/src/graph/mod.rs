@@ -2,7 +2,9 @@
 
 mod explore;
 
-use petgraph::Direction;
+use std::sync::OnceLock;
+
+use petgraph::Incoming;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -29,11 +31,23 @@ pub enum TermKind {
     Unexplored,
 }
 
+#[derive(Clone, Copy)]
+struct Step {
+    to: u32,
+    /// What it made of the focus. Put in its context, that may differ from the target's term in
+    /// bound names.
+    focus: Id,
+}
+
 #[derive(Default)]
 pub(crate) struct Graph {
-    /// An edge holds what its step made of the focus. Put in its context, that may differ from the
-    /// target's term in bound names.
-    terms: DiGraph<(Position, TermKind), Id>,
+    terms: Vec<Position>,
+    kinds: Vec<TermKind>,
+    /// The steps of one term after another, and where those of each explored term start.
+    steps: Vec<Step>,
+    first_steps: Vec<u32>,
+    /// The same steps, to be followed backwards. Only a picture needs that.
+    linked: OnceLock<DiGraph<(), ()>>,
     /// How many of the first terms are where the query starts.
     pub starts: usize,
     reduction: Option<Reduction>,
@@ -46,45 +60,61 @@ pub(crate) struct Graph {
 
 impl Graph {
     pub fn term_count(&self) -> usize {
-        self.terms.node_count()
+        self.terms.len()
     }
 
     pub fn kind(&self, term: TermId) -> Option<TermKind> {
-        Some(self.terms.node_weight(NodeIndex::new(term))?.1)
+        self.kinds.get(term).copied()
     }
 
     /// How many frames are around a term's focus.
     pub fn frames(&self, term: TermId) -> usize {
-        self.terms
-            .node_weight(NodeIndex::new(term))
-            .map_or(0, |(position, _)| position.frames as usize)
+        self.terms.get(term).map_or(0, |position| position.frames as usize)
     }
 
     /// A term is held in pieces, and putting it together costs the depth of its redex.
     pub fn term(&self, term: TermId, store: &mut Store) -> Option<(Id, TermKind)> {
-        let (position, kind) = *self.terms.node_weight(NodeIndex::new(term))?;
-        Some((position.whole(self.reduction.as_ref()?, store), kind))
+        Some((self.terms.get(term)?.whole(self.reduction.as_ref()?, store), self.kind(term)?))
     }
 
-    /// The terms one step after `term`, or one step before it, in the order found.
-    pub fn neighbours(&self, term: TermId, direction: Direction) -> Vec<TermId> {
-        let newest_first = self.terms.neighbors_directed(NodeIndex::new(term), direction);
-        let mut neighbours: Vec<TermId> = newest_first.map(NodeIndex::index).collect();
-        neighbours.reverse();
-        neighbours
+    fn steps_from(&self, term: TermId) -> &[Step] {
+        let first = |term| self.first_steps.get(term).map_or(self.steps.len(), |it| *it as usize);
+        &self.steps[first(term)..first(term.saturating_add(1))]
+    }
+
+    /// The terms one step after `term`, in the order found.
+    pub fn successors(&self, term: TermId) -> Vec<TermId> {
+        self.steps_from(term).iter().map(|step| step.to as TermId).collect()
+    }
+
+    /// The terms one step before `term`, in the order found.
+    pub fn predecessors(&self, term: TermId) -> Vec<TermId> {
+        let newest_first = self.linked().neighbors_directed(NodeIndex::new(term), Incoming);
+        let mut earlier: Vec<TermId> = newest_first.map(NodeIndex::index).collect();
+        earlier.reverse();
+        earlier
+    }
+
+    fn linked(&self) -> &DiGraph<(), ()> {
+        self.linked.get_or_init(|| {
+            let mut linked = DiGraph::with_capacity(self.terms.len(), self.steps.len());
+            linked.extend_with_edges((0..self.terms.len()).flat_map(|from| {
+                self.steps_from(from).iter().map(move |step| (from as u32, step.to))
+            }));
+            linked
+        })
     }
 
     /// What the step between two terms gave, if there is such a step.
     pub fn target(&self, from: TermId, to: TermId, store: &mut Store) -> Option<Id> {
         let (_, focus) = self.step_of_focus(from, to)?;
-        let (position, _) = self.terms[NodeIndex::new(from)];
-        Some(Position { focus, ..position }.whole(self.reduction.as_ref()?, store))
+        Some(Position { focus, ..self.terms[from] }.whole(self.reduction.as_ref()?, store))
     }
 
     /// That step without the frames around it: the focus before and after.
     pub fn step_of_focus(&self, from: TermId, to: TermId) -> Option<(Id, Id)> {
-        let edge = self.terms.find_edge(NodeIndex::new(from), NodeIndex::new(to))?;
-        Some((self.terms[NodeIndex::new(from)].0.focus, self.terms[edge]))
+        let step = self.steps_from(from).iter().rfind(|step| step.to as TermId == to)?;
+        Some((self.terms[from].focus, step.focus))
     }
 
     /// Tells [`TermKind::Looping`] from [`TermKind::Reducible`], which only a picture needs.
@@ -92,10 +122,9 @@ impl Graph {
         if std::mem::replace(&mut self.has_loops_marked, true) {
             return;
         }
-        let terms = &mut self.terms;
-        for component in kosaraju_scc(&*terms) {
-            if component.len() > 1 || terms.contains_edge(component[0], component[0]) {
-                component.into_iter().for_each(|member| terms[member].1 = TermKind::Looping);
+        for component in kosaraju_scc(self.linked()) {
+            if component.len() > 1 || self.linked().contains_edge(component[0], component[0]) {
+                component.iter().for_each(|member| self.kinds[member.index()] = TermKind::Looping);
             }
         }
     }

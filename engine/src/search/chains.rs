@@ -51,6 +51,8 @@ pub(super) struct Chains {
     input: usize,
     /// The rules that walk along a chain.
     walkers: RuleSet,
+    /// Whether one of them asks of only one part, in a judgment without outputs.
+    may_yield: bool,
     index: Index,
     /// Those that a walker asks of an answer before it passes it on, as in `v1 ,, v2 --> v'`.
     filters: Vec<JudgmentId>,
@@ -68,9 +70,13 @@ impl Chains {
         let (program, signature) = (&calculus.program, &calculus.store.signature);
         let plan = &program.plans[judgment.index()];
         let (mut walkers, mut filters) = (RuleSet::default(), Vec::new());
+        let is_own = |it: &&Instruction| matches!(it, Instruction::Call { judgment: asked, .. } if *asked == judgment);
+        let mut may_yield = false;
         for (position, rule) in plan.rules.iter().enumerate() {
             if let Some(answer) = answer_passed_on(&rule.instructions, judgment, input) {
                 walkers = walkers.or([position].into_iter().collect());
+                may_yield |=
+                    !plan.has_outputs && rule.instructions.iter().filter(is_own).count() == 1;
                 let is_filter = |asked, into| asked == answer && into == Register::NONE;
                 add_guards(&mut filters, program, plan, &rule.instructions, is_filter);
             }
@@ -93,7 +99,7 @@ impl Chains {
             own.fold(0, |set, (slot, _)| set | 1 << slot)
         });
         let index = Index { links: links.collect(), guards, ..Index::default() };
-        Some(Self { input, walkers, index, filters, ..Self::default() })
+        Some(Self { input, walkers, may_yield, index, filters, ..Self::default() })
     }
 }
 
@@ -297,7 +303,7 @@ impl Solver {
         outlined: Goal,
     ) -> Result<Option<[RuleId; 2]>, Halt> {
         let [link, rest, item] = chains.index.classes[class].parts;
-        if program.plans[outlined.judgment.index()].has_outputs || self.store.arity(link) != 2 {
+        if !chains.may_yield || self.store.arity(link) != 2 {
             return Ok(None);
         }
         // An outline numbers its unknown parts from 1.
@@ -314,7 +320,8 @@ impl Solver {
             let supposed = [(goal_on(rest), of_rest), (goal_on(any_item), of_item)];
             Prover::new(self, program, &[&facts[..], &supposed].concat()).proves(goal_on(link))
         };
-        let rules = rule_if(true, false)?.zip(rule_if(false, true)?);
-        Ok(rule_if(true, true)?.and(rules).map(<[RuleId; 2]>::from))
+        let Some(by_rest) = rule_if(true, false)? else { return Ok(None) };
+        let Some(by_item) = rule_if(false, true)? else { return Ok(None) };
+        Ok(rule_if(true, true)?.map(|_| [by_rest, by_item]))
     }
 }

@@ -68,8 +68,8 @@ fn with_kid(kids: Kids, slot: usize, kid: Id) -> Kids {
 
 pub(super) struct Contexts {
     frames: Frames,
-    /// Whether `step` takes the workbook's context beside the configuration.
-    has_context: bool,
+    /// Whether `step` takes nothing but a term, so that its goal needs no putting together.
+    is_unary: bool,
     /// Branches that part mostly meet again soon. This has where some were before and after
     /// their cut was moved, by a hash of the former.
     recent: Vec<(Position, Position)>,
@@ -97,14 +97,13 @@ impl Solver {
     ) -> Result<(), Stop> {
         let (program, judgment) = (&calculus.program, reduction.step.judgment);
         self.examining(calculus, reduction, from, |solver, contexts| {
-            let Contexts { frames: known, has_context, recent } = contexts;
-            let inputs = solver.store.untuple(from.focus, reduction.sorts.len());
-            let goal = if *has_context {
-                solver.goal(judgment, &inputs)
+            let Contexts { frames: known, is_unary, recent } = contexts;
+            let answers = if *is_unary {
+                solver.call(program, &Goal::unary(judgment, from.focus))?
             } else {
-                Goal { judgment, inputs }
+                let parts = solver.store.untuple(from.focus, reduction.sorts.len());
+                solver.call(program, &solver.goal(judgment, &parts))?
             };
-            let answers = solver.call(program, &goal)?;
             if !known.unfired.is_empty() {
                 // The rules of the frames are not run, but they have their part in each step of the focus.
                 for (_, rule) in known.unfired.extract_if(.., |(stack, _)| *stack == from.stack) {
@@ -144,9 +143,9 @@ impl Solver {
     ) -> Result<T, Stop> {
         let judgment = reduction.step.judgment;
         let mut contexts = self.contexts.take().unwrap_or_else(|| {
-            let has_context = calculus.judgment(judgment).context().is_some();
+            let is_unary = calculus.judgment(judgment).inputs().count() == 1;
             let frames = Frames::new(calculus, judgment);
-            Box::new(Contexts { frames, has_context, recent: Vec::new() })
+            Box::new(Contexts { frames, is_unary, recent: Vec::new() })
         });
         let size = [position.focus, position.stack, self.context].map(|it| self.store.size(it));
         let result =

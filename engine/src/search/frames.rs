@@ -69,7 +69,9 @@ pub(super) struct Frames {
     /// By a term's look.
     resting: FxHashMap<i64, bool>,
     /// By a term's head and the looks of its children.
-    findings: FxHashMap<(Op, i64, i64, i64, i64), Finding>,
+    findings: FxHashMap<(Op, [i64; 4]), Finding>,
+    /// Likewise by glances, which fit in one key that is quick to hash.
+    by_glances: FxHashMap<u128, Finding>,
     /// Stacks, each with a rule of one of its frames that has not yet been seen to give a step.
     pub unfired: Vec<(Id, RuleId)>,
 }
@@ -111,19 +113,30 @@ impl Examiner<'_> {
     #[inline(always)]
     pub fn examine(&mut self, term: Id) -> Result<Finding, Halt> {
         let (head, [a, b, c, d]) = (self.solver.store.op(term), self.kids(term));
+        let mut key = u128::from(head.0);
+        for kid in [a, b, c, d] {
+            key = key << Look::KIDS_SHIFT | self.glance(kid)?.bits() as u128;
+        }
         // A glance is tried first, since a frame that rests on less stays longer.
-        let glances = [self.glance(a)?, self.glance(b)?, self.glance(c)?, self.glance(d)?];
-        match self.find_hole(head, glances)? {
-            Finding::NotProved => self.examine_closely(term),
-            finding => Ok(finding),
+        match self.known.by_glances.get(&key) {
+            Some(Finding::NotProved) | None => self.examine_closely(term, key),
+            Some(finding) => Ok(*finding),
         }
     }
 
     #[inline(never)]
-    fn examine_closely(&mut self, term: Id) -> Result<Finding, Halt> {
-        let [a, b, c, d] = self.kids(term);
+    fn examine_closely(&mut self, term: Id, key: u128) -> Result<Finding, Halt> {
+        let (head, [a, b, c, d]) = (self.solver.store.op(term), self.kids(term));
+        if !self.known.by_glances.contains_key(&key) {
+            let glances = [self.glance(a)?, self.glance(b)?, self.glance(c)?, self.glance(d)?];
+            let finding = self.find_hole(head, glances)?;
+            self.known.by_glances.insert(key, finding);
+            if !matches!(finding, Finding::NotProved) {
+                return Ok(finding);
+            }
+        }
         let looks = [self.look(a)?, self.look(b)?, self.look(c)?, self.look(d)?];
-        self.find_hole(self.solver.store.op(term), looks)
+        self.find_hole(head, looks)
     }
 
     /// Whether a term has the look that a frame has kept, if it has kept one.
@@ -205,10 +218,8 @@ impl Examiner<'_> {
         Ok(rests)
     }
 
-    #[inline(always)]
     fn find_hole(&mut self, head: Op, looks: [Look; 4]) -> Result<Finding, Halt> {
-        let [a, b, c, d] = looks;
-        let key = (head, a.bits(), b.bits(), c.bits(), d.bits());
+        let key = (head, looks.map(Look::bits));
         if let Some(finding) = self.known.findings.get(&key) {
             return Ok(*finding);
         }

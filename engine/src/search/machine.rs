@@ -5,7 +5,7 @@ use super::solver::{Halt, Solver};
 use super::tabling::Finality;
 use crate::limits::Stop;
 use crate::rules::{Instruction, Program, Register};
-use crate::term::{Id, Kids, Op, op};
+use crate::term::{Id, Kids, Op, op, packed, unpacked};
 
 /// After a primitive that did this much work, the budget is checked at once.
 const HEAVY_WORK: u64 = 32;
@@ -150,6 +150,13 @@ impl Solver {
                 Instruction::Make { op, kids, into } => {
                     frame.set(*into, self.store.make(*op, frame.get_all(kids)))
                 }
+                Instruction::Apply { function, arguments, into } => {
+                    match self.apply(*function, packed(frame.get_all(arguments))) {
+                        Ok(Some(result)) => frame.set(*into, result),
+                        Ok(None) => break,
+                        Err(Halt) => return self.halted_at(position),
+                    }
+                }
                 Instruction::Commit => run = Run::Committed,
                 Instruction::Yield(register) => {
                     let answer = frame.get(*register);
@@ -239,13 +246,6 @@ impl Solver {
                 let opened = self.open(term, op, binder.into(), name, *frame.inputs());
                 put(frame, into, opened)
             }
-            Instruction::Apply { function, arguments, into } => {
-                let Ok(result) = self.apply(function, frame.get_all(&arguments)) else {
-                    self.halted_at(position);
-                    return Next::Halt;
-                };
-                put(frame, into, result)
-            }
             Instruction::Not { end } => return self.negate(program, code, position, end, frame),
             _ => false,
         };
@@ -276,9 +276,9 @@ impl Solver {
     }
 
     /// One primitive can do a great deal of work, so the budget is checked after each.
-    #[inline(always)]
-    fn apply(&mut self, function: Op, arguments: Kids) -> Result<Option<Id>, Halt> {
-        let before = self.store.work;
+    #[inline(never)]
+    fn apply(&mut self, function: Op, arguments: (u64, u64)) -> Result<Option<Id>, Halt> {
+        let (before, arguments) = (self.store.work, unpacked(arguments));
         let mut result = self.store.call(function, arguments).map_err(|stop| self.halt(stop))?;
         if function == op::ANNOTATE {
             result =

@@ -117,7 +117,7 @@ impl Store {
         self.build(if value { op::TRUE } else { op::FALSE }, &[])
     }
 
-    #[inline]
+    #[inline(always)]
     fn binary(&mut self, operator: Op, left: Id, right: Id) -> Result<Option<Id>, Stop> {
         if let (Some(a), Some(b)) = (self.int(left), self.int(right)) {
             let result = match operator {
