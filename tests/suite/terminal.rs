@@ -204,6 +204,8 @@ fn studying_a_proof() {
         .until("a copy", |terminal| terminal.raw.windows(5).any(|bytes| bytes == b"\x1b]52;"));
     terminal.master.resize(PtySize { rows: 24, cols: 80, ..PtySize::default() }).unwrap();
     terminal.parser.screen_mut().set_size(24, 80);
+    // crossterm holds back a key that comes in the same instant as a resize, until the next one.
+    terminal.sees("7 Prove   ‹ app ›");
     terminal.press("]").sees("holds: Char").press("q").ends();
 }
 

@@ -70,7 +70,10 @@ impl Chains {
         let (program, signature) = (&calculus.program, &calculus.store.signature);
         let plan = &program.plans[judgment.index()];
         let (mut walkers, mut filters) = (RuleSet::default(), Vec::new());
-        let is_own = |it: &&Instruction| matches!(it, Instruction::Call { judgment: asked, .. } if *asked == judgment);
+        let is_own = |instruction: &&Instruction| match instruction {
+            Instruction::Call { judgment: asked, .. } => *asked == judgment,
+            _ => false,
+        };
         let mut may_yield = false;
         for (position, rule) in plan.rules.iter().enumerate() {
             if let Some(answer) = answer_passed_on(&rule.instructions, judgment, input) {

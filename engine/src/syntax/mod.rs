@@ -12,6 +12,7 @@ mod grammar;
 mod lexer;
 mod lexicon;
 mod lines;
+mod literals;
 mod memory;
 mod metavariables;
 mod notation;
