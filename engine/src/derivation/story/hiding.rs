@@ -204,10 +204,10 @@ impl Derivation {
             return Marked { term: self.hidden(term, written), pattern };
         }
         if !is_mark && let Some((index, shorter)) = self.shortened(term, written) {
-            let (calculus, mut marks) = (self.solver.calculus.clone(), Bindings::default());
+            let (calculus, mut marks) = (self.solver.calculus.clone(), FxHashMap::default());
             let (hiding, store) = (&calculus.telling.hidings[index], &mut self.solver.store);
             let kept = find_marks(hiding.long, pattern, store, &mut marks)
-                .then(|| store.only_towards(hiding.short, &marks))
+                .then(|| store.marks_by(hiding.short, &mut marks))
                 .filter(|kept| *kept != Id::NONE);
             let is_result = !is_redex && store.meta(hiding.short).is_some();
             if let Some(pattern) = kept.or_else(|| store.marks_inside(marked, shorter, is_result)) {
@@ -236,11 +236,11 @@ fn has_same_types(term: Id, other: Id, store: &Store) -> bool {
 }
 
 /// Binds each metavariable of `form` to the marks below it. It fails if a mark is on `form` itself.
-fn find_marks(form: Id, pattern: Id, store: &Store, marks: &mut Bindings) -> bool {
+fn find_marks(form: Id, pattern: Id, store: &Store, marks: &mut FxHashMap<Id, Id>) -> bool {
     if pattern == Id::NONE {
         return true;
     } else if store.meta(form).is_some() {
-        marks.0.push((form, pattern));
+        marks.entry(form).or_insert(pattern);
         return true;
     }
     let mut parts = store.children(form).zip(store.children(pattern));
@@ -282,13 +282,5 @@ impl Store {
         let marks = self.map(term, |store, _, kid| deep(|| store.marks_by(kid, patterns)));
         let is_marked = self.children(marks).any(|kid| kid != Id::NONE);
         *patterns.entry(term).or_insert(if is_marked { marks } else { Id::NONE })
-    }
-
-    /// `pattern` with `bindings` put in, and nothing of the parts that hold none of them.
-    fn only_towards(&mut self, pattern: Id, bindings: &Bindings) -> Id {
-        bindings.get(pattern).unwrap_or_else(|| {
-            let kept = self.map(pattern, |store, _, kid| store.only_towards(kid, bindings));
-            if self.children(kept).all(|kid| kid == Id::NONE) { Id::NONE } else { kept }
-        })
     }
 }
