@@ -14,6 +14,8 @@ mod report;
 mod settings;
 mod snippet;
 
+use std::process::ExitCode;
+
 // A short query spends much of its time on page faults, and this allocator takes fewer.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -27,18 +29,17 @@ pub fn engine_thread() -> std::thread::Builder {
     std::thread::Builder::new().stack_size(STACK)
 }
 
-/// A second thread, and freeing the heap page by page, would take a quarter of a short query's time.
-#[cfg(unix)]
-fn main() {
-    stacker::grow(STACK, || signal_hook::low_level::exit(cli::main() as i32))
-}
-
-#[cfg(not(unix))]
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
+    // A second thread, and freeing the heap page by page, slow a short query down. But `stacker`
+    // panics if it is refused its stack, as it may be where the address space is limited.
+    #[cfg(target_os = "linux")]
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_none() {
+        stacker::grow(STACK, || signal_hook::low_level::exit(cli::main() as i32));
+    }
     let exit = match engine_thread().spawn(cli::main) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         // The engine grows a small stack as it needs to.
         Err(_) => cli::main(),
     };
-    (exit as u8).into()
+    ExitCode::from(exit as u8)
 }
